@@ -1,0 +1,13 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { distilR4 } from './distil-r4.js';
+
+const root = join(import.meta.dirname, '..');
+const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
+
+distilR4(join(root, 'data', 'r4'));
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+execFileSync(process.execPath, [join(typescript, 'bin', 'tsc')], { cwd: root, stdio: 'inherit' });
+chmodSync(join(root, 'dist', 'cli', 'main.js'), 0o755);

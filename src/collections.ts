@@ -1,0 +1,38 @@
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
+  const groups = new Map<K, [T, ...T[]]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function unique<T>(items: Iterable<T>): T[] {
+  return [...new Set(items)];
+}
+
+/** The one item of a list; nothing when there is none or a choice. */
+export function sole<T>(items: readonly T[]): T | undefined {
+  return items.length === 1 ? items[0] : undefined;
+}
+
+/** The value kept under `key`, which `make` supplies the first time. */
+export function remember<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
+  const kept = cache.get(key);
+  if (kept !== undefined || cache.has(key)) return kept as V;
+  const made = make();
+  cache.set(key, made);
+  return made;
+}
+
+/** Defers costly loading until the first use. */
+export function lazy<T>(make: () => T): () => T {
+  let made: { value: T } | undefined;
+  return () => {
+    made ??= { value: make() };
+    return made.value;
+  };
+}

@@ -1,0 +1,93 @@
+import { remember } from '../collections.js';
+import { didYouMean } from '../input/names.js';
+import type { Reading } from '../input/value.js';
+import { isPrimitive, type Member, membersOf, structureAt, structureOf } from './definitions.js';
+import type { Structure } from './structure.js';
+
+export interface PathStep extends Member {
+  /** Present when the path gives one. */
+  index?: number;
+}
+
+/** Both `name.0.text` and `name[0].text` give name, 0, text. */
+export function splitPath(path: string): string[] {
+  return path.replace(/\[(\d+)\]/g, '.$1').split('.');
+}
+
+export const isIndex = (segment: string): boolean => /^\d+$/.test(segment);
+
+export function withoutIndexes(path: string): string {
+  return splitPath(path)
+    .filter((segment) => !isIndex(segment))
+    .join('.');
+}
+
+/** The path as a template writes it, with an index on every list. */
+export function formatPath(steps: readonly PathStep[]): string {
+  return steps.map(({ key, element, index }) => (element.repeats ? `${key}.${index ?? 0}` : key)).join('.');
+}
+
+/** A member by its JSON name. `_birthDate`, which holds a primitive's extensions, counts as one. */
+export function memberOf(structure: Structure, key: string): Member | undefined {
+  const members = membersOf(structure);
+  if (!key.startsWith('_')) return members.get(key);
+  const primitive = members.get(key.slice(1));
+  return primitive && isPrimitive(primitive.type.code) ? { ...primitive, key, type: { code: 'Element' } } : undefined;
+}
+
+const resolved = new Map<string, Reading<readonly PathStep[]>>();
+
+/** Follows a path of JSON names through the definitions of a resource type. */
+export function resolvePath(resourceType: string, path: string): Reading<readonly PathStep[]> {
+  return remember(resolved, `${resourceType}.${path}`, () => follow(resourceType, path));
+}
+
+function follow(resourceType: string, path: string): Reading<PathStep[]> {
+  const steps: PathStep[] = [];
+  const unknown = (cause: string, fix?: string): Reading<never> => ({
+    problem: { code: 'unknown-path', message: `R4 has no ${resourceType}.${path}: ${cause}.`, fix },
+  });
+  for (const segment of splitPath(path)) {
+    const last = steps.at(-1);
+    if (last && isIndex(segment)) {
+      if (!last.element.repeats || last.index !== undefined) return unknown(`${last.key} is not a list`);
+      last.index = Number(segment);
+      continue;
+    }
+    if (last && isPrimitive(last.type.code)) return unknown(`${last.key} is a ${last.type.code} and has no parts`);
+    const structure = last ? structureOf(last.type) : structureAt(resourceType);
+    const member = memberOf(structure, segment);
+    if (!member) {
+      const cause = `${structure.path} has no element "${segment}"`;
+      return unknown(cause, didYouMean(segment, [...membersOf(structure).keys()]));
+    }
+    steps.push({ ...member });
+  }
+  return { value: steps };
+}
+
+/** The element by which a resource names its patient, if the type has one. */
+export function subjectElement(resourceType: string): Member | undefined {
+  return referenceElement(resourceType, ['subject', 'patient', 'beneficiary', 'for'], 'Patient');
+}
+
+export function encounterElement(resourceType: string): Member | undefined {
+  return referenceElement(resourceType, ['encounter', 'context'], 'Encounter');
+}
+
+function referenceElement(resourceType: string, names: string[], target: string): Member | undefined {
+  const members = membersOf(structureAt(resourceType));
+  return names
+    .map((name) => members.get(name))
+    .find((member) => member?.type.code === 'Reference' && (member.type.targets?.includes(target) ?? true));
+}
+
+/** Everything at an index-free path of a JSON value. */
+export function valuesAt(json: unknown, path: string): unknown[] {
+  return path
+    .split('.')
+    .reduce<unknown[]>(
+      (nodes, key) => nodes.flatMap((node) => (node as Record<string, unknown> | undefined)?.[key] ?? []),
+      [json],
+    );
+}

@@ -1,0 +1,44 @@
+import { fold } from '../../input/names.js';
+
+export const LOINC = 'http://loinc.org';
+export const SNOMED_CT = 'http://snomed.info/sct';
+export const ICD_10 = 'http://hl7.org/fhir/sid/icd-10';
+export const CVX = 'http://hl7.org/fhir/sid/cvx';
+export const UCUM = 'http://unitsofmeasure.org';
+export const NIK = 'https://fhir.kemkes.go.id/id/nik';
+export const MOTHER_NIK = 'https://fhir.kemkes.go.id/id/nik-ibu';
+export const DATA_ABSENT_REASON = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
+export const DATA_ABSENT_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
+
+/** Each system with the labels that dictionaries use for it, the usual one first. */
+const SYSTEMS: [url: string, label: string, ...aliases: string[]][] = [
+  [LOINC, 'LOINC', 'LN'],
+  [SNOMED_CT, 'SNOMED CT', 'SNOMED', 'SCT'],
+  [ICD_10, 'ICD-10', 'ICD-X'],
+  ['http://hl7.org/fhir/sid/icd-10-cm', 'ICD-10-CM'],
+  ['http://hl7.org/fhir/sid/icd-9-cm', 'ICD-9-CM', 'ICD-9'],
+  [CVX, 'CVX'],
+  ['http://sys-ids.kemkes.go.id/kfa', 'KFA'],
+  [UCUM, 'UCUM'],
+  ['http://www.nlm.nih.gov/research/umls/rxnorm', 'RxNorm'],
+  ['http://www.whocc.no/atc', 'ATC'],
+  ['http://terminology.kemkes.go.id/CodeSystem/clinical-term', 'Kemkes clinical-term', 'clinical-term'],
+  [NIK, 'NIK'],
+  [MOTHER_NIK, 'NIK ibu'],
+];
+
+const squash = (label: string): string => fold(label).replace(/[^a-z0-9]/g, '');
+const bareUrl = (url: string): string => url.toLowerCase().replace(/^https?:\/\/(www\.)?|\/+$/g, '');
+
+export const systemLabels = (): string[] => SYSTEMS.map(([, label]) => label);
+
+export function labelOfSystem(url: string): string {
+  return SYSTEMS.find(([known]) => known === url)?.[1] ?? url;
+}
+
+/** The canonical URL for a label, or for a known URL with a slip such as a trailing slash. Other URIs stand. */
+export function canonicalSystem(text: string): string | undefined {
+  if (/^(https?:\/\/|urn:)\S+$/i.test(text))
+    return SYSTEMS.find(([url]) => bareUrl(url) === bareUrl(text))?.[0] ?? text;
+  return SYSTEMS.find(([, ...labels]) => labels.some((label) => squash(label) === squash(text)))?.[0];
+}

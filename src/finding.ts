@@ -1,0 +1,61 @@
+export type Severity = 'error' | 'warning' | 'info';
+
+/** What is wrong, without where. */
+export interface Problem {
+  /** Stable, kebab-case, and listed in docs/validation.md. */
+  code: string;
+  message: string;
+  fix?: string;
+}
+
+export interface Place {
+  file?: string;
+  /** The row that a spreadsheet shows, or the line of a text file. */
+  row?: number;
+  /** The record's position in its file, from 1. */
+  record?: number;
+  /** The source field. */
+  field?: string;
+  /** The `fullUrl` of a resource in the template. */
+  resource?: string;
+  path?: string;
+}
+
+export interface Finding extends Problem, Place {
+  severity: Severity;
+}
+
+function finding(severity: Severity, { code, message, fix }: Problem, place: Place): Finding {
+  return { severity, code, message, ...(fix === undefined ? {} : { fix }), ...place };
+}
+
+export const error = (problem: Problem, place: Place = {}): Finding => finding('error', problem, place);
+export const warning = (problem: Problem, place: Place = {}): Finding => finding('warning', problem, place);
+export const info = (problem: Problem, place: Place = {}): Finding => finding('info', problem, place);
+
+export const isError = ({ severity }: Finding): boolean => severity === 'error';
+
+/** Input that cannot be used at all. Commands end on it with exit code 2. */
+export class InputError extends Error {
+  readonly findings: Finding[];
+
+  constructor(first: Finding, ...rest: Finding[]) {
+    super(first.message);
+    this.name = 'InputError';
+    this.findings = [first, ...rest];
+  }
+}
+
+export function rejectInput(problem: Problem, place: Place = {}): never {
+  throw new InputError(error(problem, place));
+}
+
+/** Throws an `InputError` with the errors among `findings`, if there are any. */
+export function rejectErrors(findings: readonly Finding[]): void {
+  const [first, ...rest] = findings.filter(isError);
+  if (first) throw new InputError(first, ...rest);
+}
+
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}

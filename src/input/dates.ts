@@ -1,0 +1,169 @@
+import { DateTime, FixedOffsetZone, IANAZone } from 'luxon';
+import { quote } from '../wording.js';
+import { fold } from './names.js';
+import type { DateOrder } from './notation.js';
+import { type Reading, textOf, type Value } from './value.js';
+
+interface Clock {
+  /** hh:mm:ss, with any fraction. */
+  time: string;
+  /** ±hh:mm, when the text gives a zone. */
+  offset?: string;
+}
+
+interface Moment {
+  /** YYYY, YYYY-MM or YYYY-MM-DD. */
+  date: string;
+  clock?: Clock;
+}
+
+const MONTHS = [
+  'january januari jan',
+  'february februari pebruari feb',
+  'march maret mar',
+  'april apr',
+  'may mei',
+  'june juni jun',
+  'july juli jul',
+  'august agustus aug agu agt ags',
+  'september sep sept',
+  'october oktober oct okt',
+  'november nopember nov',
+  'december desember dec des',
+].map((names) => names.split(' '));
+
+const ZONE_NAMES: Record<string, string> = {
+  z: '+00:00',
+  utc: '+00:00',
+  gmt: '+00:00',
+  wib: '+07:00',
+  wita: '+08:00',
+  wit: '+09:00',
+};
+
+const AND_TIME = String.raw`(?:(?:t|,? )(?<clock>\d.*))?$`;
+const EITHER_ORDER = new RegExp(String.raw`^(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`);
+const LAYOUTS = [
+  new RegExp(String.raw`^(?<year>\d{4})([-/.])(?<month>\d\d?)\2(?<day>\d\d?)${AND_TIME}`),
+  new RegExp(String.raw`^(?<day>\d\d?)[- /](?<month>[a-z]+)\.?[- /](?<year>\d{4})${AND_TIME}`),
+  new RegExp(String.raw`^(?<month>[a-z]+)\.? (?<day>\d\d?),? (?<year>\d{4})${AND_TIME}`),
+  /^(?<year>(?:19|20)\d\d)(?<month>0\d|1[0-2])(?<day>\d\d)$/,
+  /^(?<year>(?:19|20)\d\d)(?:-(?<month>\d\d))?$/,
+  EITHER_ORDER,
+];
+const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?([a-z]+|[-+]\d\d(?::?\d\d)?)?$/;
+
+const pad = (number: number | string): string => String(number).padStart(2, '0');
+
+export function isTimeZone(name: string): boolean {
+  return IANAZone.isValidZone(name);
+}
+
+export function looksLikeDate(value: Value): boolean {
+  const text = fold(textOf(value));
+  return !/^\d+$/.test(text) && LAYOUTS.some((layout) => layout.test(text));
+}
+
+export function dateOrderShownBy(text: string): DateOrder | undefined {
+  const parts = EITHER_ORDER.exec(fold(text))?.groups;
+  const [first, second] = [Number(parts?.first), Number(parts?.second)];
+  if (first > 12 && first <= 31 && second <= 12) return 'day-first';
+  return second > 12 && second <= 31 && first <= 12 ? 'month-first' : undefined;
+}
+
+function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
+  const text = textOf(value);
+  const folded = fold(text);
+  const parts = LAYOUTS.find((layout) => layout.test(folded))?.exec(folded)?.groups;
+  const clock = parts?.clock === undefined ? undefined : parseClock(parts.clock);
+  if (!parts || (parts.clock !== undefined && !clock)) {
+    const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30, with a four-digit year.';
+    return { problem: { code: 'not-a-date', message: `${quote(text)} is not a date.`, fix } };
+  }
+  let { month, day } = parts;
+  const { year, first, second } = parts;
+  if (first !== undefined) {
+    const settled = order ?? (Number(first) === Number(second) ? 'day-first' : dateOrderShownBy(text));
+    if (settled === undefined && Number(first) <= 12) {
+      const message = `${quote(text)} may have the day or the month first.`;
+      const fix = 'Set "dateOrder" to "day-first" or "month-first" in fhirloom.json.';
+      return { problem: { code: 'ambiguous-date', message, fix } };
+    }
+    [day, month] = settled === 'month-first' ? [second, first] : [first, second];
+  }
+  const monthName = month ?? '';
+  if (/^[a-z]/.test(monthName)) month = String(MONTHS.findIndex((names) => names.includes(monthName)) + 1);
+  if (!isCalendarDate(Number(year), Number(month ?? 1), Number(day ?? 1))) {
+    const reading = first !== undefined && order ? `, read ${order},` : '';
+    return { problem: { code: 'impossible-date', message: `${quote(text)}${reading} is not a day of the calendar.` } };
+  }
+  return { value: { date: [year, month && pad(month), day && pad(day)].filter(Boolean).join('-'), clock } };
+}
+
+export function isCalendarDate(year: number, month: number, day: number): boolean {
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day);
+  return year > 0 && date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
+}
+
+function parseClock(text: string): Clock | undefined {
+  const [, hours, minutes = '', seconds = '00', fraction, half, zone] = CLOCK.exec(text) ?? [];
+  if (hours === undefined || Number(hours) > (half ? 12 : 23) || minutes > '59' || seconds > '59') return undefined;
+  const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
+  const time = `${pad(hour)}:${minutes}:${seconds}${fraction ? `.${fraction.replace(/(?<=\d{3})0+$/, '')}` : ''}`;
+  if (zone === undefined) return { time };
+  const offset = /^[a-z]/.test(zone)
+    ? ZONE_NAMES[zone]
+    : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
+  return /^[-+]((0\d|1[0-3]):[0-5]\d|14:00)$/.test(offset ?? '') ? { time, offset } : undefined;
+}
+
+/** The day as it is written: a birth date never shifts with a zone. */
+export function readDate(value: Value, order?: DateOrder): Reading<string> {
+  const moment = readMoment(value, order);
+  return moment.problem ? moment : { value: moment.value.date };
+}
+
+/** A FHIR dateTime. A bare day stays one, unless `defaultTime` gives it a time. */
+export function readDateTime(value: Value, zone: string, order?: DateOrder, defaultTime?: string): Reading<string> {
+  const moment = readMoment(value, order);
+  if (moment.problem) return moment;
+  const { date } = moment.value;
+  const clock = moment.value.clock ?? (defaultTime && date.length === 10 ? parseClock(defaultTime) : undefined);
+  if (!clock) return { value: date };
+  const offset = clock.offset ?? offsetAt(`${date}T${clock.time}`, zone);
+  if (offset) return { value: `${date}T${clock.time}${offset}` };
+  const message = `${quote(textOf(value))} does not occur in ${zone}, where the clocks skip it.`;
+  return { problem: { code: 'impossible-date', message } };
+}
+
+export function readTime(value: Value): Reading<string> {
+  const clock = parseClock(fold(textOf(value)));
+  if (clock) return { value: clock.time };
+  return { problem: { code: 'not-a-time', message: `${quote(textOf(value))} is not a time of day.` } };
+}
+
+export function hasTime(value: Value): boolean {
+  return readMoment(value, dateOrderShownBy(textOf(value)) ?? 'day-first').value?.clock !== undefined;
+}
+
+export function hasZonelessTime(value: Value): boolean {
+  const clock = readMoment(value, dateOrderShownBy(textOf(value)) ?? 'day-first').value?.clock;
+  return clock !== undefined && clock.offset === undefined;
+}
+
+const offsets = new Map<string, string | undefined>();
+
+/** Asking the zone database takes tens of microseconds, and a record repeats its few times in many resources. */
+function offsetAt(local: string, zone: string): string | undefined {
+  const key = `${local.slice(0, 16)} ${zone}`;
+  if (offsets.has(key)) return offsets.get(key);
+  if (offsets.size >= 10_000) offsets.clear();
+  const placed = DateTime.fromISO(local.slice(0, 16), { zone });
+  const exists = placed.toISO({ includeOffset: false })?.startsWith(local.slice(0, 16));
+  // Luxon's pick for an hour that occurs twice depends on today's date; the earlier one is taken.
+  const minutes = Math.max(...placed.getPossibleOffsets().map(({ offset }) => Math.round(offset)));
+  const offset = exists ? FixedOffsetZone.instance(minutes).formatOffset(0, 'short') : undefined;
+  offsets.set(key, offset);
+  return offset;
+}

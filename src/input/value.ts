@@ -1,0 +1,53 @@
+import { LosslessNumber } from 'lossless-json';
+import type { Problem } from '../finding.js';
+
+/**
+ * What a record holds and a function returns. A number is a `LosslessNumber` only where a JavaScript number
+ * would change its digits, as with 36.50 or a 16-digit NIK.
+ */
+export type Value = string | number | boolean | LosslessNumber | null | undefined | readonly Value[] | ValueObject;
+
+export interface ValueObject {
+  readonly [key: string]: Value;
+}
+
+export type Numeric = number | LosslessNumber;
+
+/** The outcome of reading a value as some type. */
+export type Reading<T> = { value: T; problem?: undefined } | { value?: undefined; problem: Problem };
+
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === 'number' || value instanceof LosslessNumber;
+}
+
+export function isList(value: Value): value is readonly Value[] {
+  return Array.isArray(value);
+}
+
+export function isObject(value: unknown): value is ValueObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !isNumeric(value);
+}
+
+/** `digits` must be a JSON number. */
+export function exactNumber(digits: string): Numeric {
+  const plain = Number(digits);
+  return String(plain) === digits ? plain : new LosslessNumber(digits);
+}
+
+// FHIR strings allow no control characters but tab, line feed and carriage return.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is removed
+const INVISIBLE = /[\u0000-\u0008\u000b\u000c\u000e-\u001f\u200b\ufeff]/g;
+
+export function textOf(value: Value): string {
+  if (value === undefined || value === null) return '';
+  if (typeof value === 'string') return value.replace(INVISIBLE, ' ').trim();
+  if (isList(value)) return value.map(textOf).filter(Boolean).join('; ');
+  if (!isObject(value)) return String(value);
+  const filled = Object.entries(value).filter(([, inner]) => !isBlank(inner));
+  return filled.map(([key, inner]) => `${key}: ${textOf(inner)}`).join(', ');
+}
+
+/** `0` and `false` are values. */
+export function isBlank(value: Value): boolean {
+  return textOf(value) === '';
+}

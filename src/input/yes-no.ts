@@ -1,0 +1,27 @@
+import { quote } from '../wording.js';
+import { fold } from './names.js';
+import { type Reading, textOf, type Value } from './value.js';
+
+// "T" is in neither list: it is true in English and tidak (no) in Indonesian.
+const YES = ['true', 'yes', 'y', '1', '1.0', 'ya', 'iya', 'ada', 'sudah', 'done', 'dilakukan', 'diberikan'];
+const NO = [
+  ...['false', 'no', 'n', '0', '0.0', 'none', 'not done'],
+  ...['tidak', 'tdk', 'tidak ada', 'belum', 'tidak dilakukan', 'tidak diberikan'],
+];
+
+/** An answer as it is compared with options. Forms leave a list separator behind the last word. */
+export function foldAnswer(value: Value): string {
+  return fold(textOf(value)).replace(/[\s;,]+$/, '');
+}
+
+export function readYesNo(value: Value): Reading<boolean> {
+  const answer = foldAnswer(value).replaceAll('_', ' ');
+  if (YES.includes(answer)) return { value: true };
+  if (NO.includes(answer)) return { value: false };
+  return { problem: { code: 'not-yes-or-no', message: `${quote(textOf(value))} is neither yes nor no.` } };
+}
+
+/** "No", "none", or the dash that people type for them. */
+export function saysNothingFound(value: Value): boolean {
+  return readYesNo(value).value === false || /^[-–—]+$/.test(textOf(value));
+}
