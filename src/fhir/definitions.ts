@@ -68,3 +68,8 @@ export function codeSystemAt(url: string): Readonly<Record<string, string>> | un
   const file = index().codeSystems.get(url);
   return file === undefined ? undefined : load<Record<string, string>>(`code-systems/${file}`);
 }
+
+/** Quantity, and the types that specialise it. */
+export function isQuantity({ code }: ElementType): boolean {
+  return ['Quantity', 'Age', 'Count', 'Distance', 'Duration'].includes(code);
+}

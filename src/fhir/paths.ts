@@ -91,3 +91,34 @@ export function valuesAt(json: unknown, path: string): unknown[] {
       [json],
     );
 }
+
+/** Sorts things that have a resolved path as the specification lists their elements. */
+export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
+  resourceType: string,
+  items: readonly T[],
+): T[] {
+  const rankOf = ({ steps }: T): number[] =>
+    steps.flatMap(({ key, element, index = 0 }, depth) => {
+      const parent = steps[depth - 1];
+      const { elements } = parent ? structureOf(parent.type) : structureAt(resourceType);
+      return [elements.indexOf(element), Number(key.startsWith('_')), index];
+    });
+  const compare = (a: number[], b: number[]): number => a.map((rank, at) => rank - (b[at] ?? 0)).find(Boolean) ?? 0;
+  return items
+    .map((item) => ({ item, rank: rankOf(item) }))
+    .sort((a, b) => compare(a.rank, b.rank))
+    .map(({ item }) => item);
+}
+
+/** The path at the first free place of its innermost list without an index. Nothing when it has no free place. */
+export function atFreeIndex(
+  steps: readonly PathStep[],
+  isTaken: (path: string) => boolean,
+): readonly PathStep[] | undefined {
+  const list = steps.findLast(({ element, index }) => element.repeats && index === undefined);
+  if (!list) return isTaken(formatPath(steps)) ? undefined : steps;
+  for (let index = 0; ; index++) {
+    const moved = steps.map((step) => (step === list ? { ...step, index } : step));
+    if (!isTaken(formatPath(moved))) return moved;
+  }
+}

@@ -1,4 +1,4 @@
-import { groupBy, sole } from '../collections.js';
+import { groupBy, remember, sole } from '../collections.js';
 import { fold } from './names.js';
 import { isObject, type Value, type ValueObject } from './value.js';
 
@@ -29,6 +29,23 @@ export function fieldFinder(fields: Iterable<string>): (key: string) => string |
   const exact = new Set(fields);
   const folded = groupBy(exact, fold);
   return (key) => (exact.has(key) ? key : sole(folded.get(fold(key)) ?? []));
+}
+
+/** Renames a record's keys to the fields that they stand for. */
+export function recordLinker(fields: Iterable<string>): (record: SourceRecord) => SourceRecord {
+  const findField = fieldFinder(fields);
+  const known = new Map<string, string | undefined>();
+  return (record) => {
+    let linked: Map<string, Value> | undefined;
+    for (const [key, value] of record) {
+      const field = remember(known, key, () => findField(key));
+      if (field === undefined || field === key || (linked ?? record).has(field)) continue;
+      linked ??= new Map(record);
+      linked.delete(key);
+      linked.set(field, value);
+    }
+    return linked ?? record;
+  };
 }
 
 /** The fields by which Kobo and ODK identify a submission, the one that survives an edit first. */

@@ -24,6 +24,12 @@ export function isList(value: Value): value is readonly Value[] {
   return Array.isArray(value);
 }
 
+/** A list as it is, nothing as an empty list, and anything else as a list of one. */
+export function listOf(value: Value): readonly Value[] {
+  if (isList(value)) return value;
+  return isBlank(value) ? [] : [value];
+}
+
 export function isObject(value: unknown): value is ValueObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !isNumeric(value);
 }

@@ -121,7 +121,10 @@ class Walker {
     if (unbound) this.result.findings.push(error(unbound, { path }));
     if (!element.invariants) return;
     // The engine cannot start from a bare number, so the value is reached through a parent that holds only it.
-    const fromParent = element.invariants.map((rule) => ({ ...rule, expression: `\`${key}\`.select(${rule.expression})` }));
+    const fromParent = element.invariants.map((rule) => ({
+      ...rule,
+      expression: `\`${key}\`.select(${rule.expression})`,
+    }));
     this.#invariants(fromParent, { [key]: value }, owner.path, path, scope);
   }
 

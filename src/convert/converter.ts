@@ -1,0 +1,129 @@
+import { error, type Finding, rejectErrors } from '../finding.js';
+import type { Notation } from '../input/notation.js';
+import { recordLinker, type SourceRecord } from '../input/record.js';
+import { isBlank } from '../input/value.js';
+import { checkProgram, stopsConversion } from '../template/check.js';
+import type { Environment, Program, ProgramResource } from '../template/program.js';
+import { fieldsNamed, readersByField } from '../template/trace.js';
+import { Evaluation, type Instance, Refusal } from './evaluation.js';
+import { compileInstances } from './instances.js';
+import { OperandCompiler } from './operands.js';
+import { compileRecordKey } from './record-key.js';
+import { compileMembers, type Resolve } from './render.js';
+import { compileUnsentCheck } from './unsent.js';
+
+export interface ConvertOptions extends Environment {
+  /** The project's setting. It yields to what the template says of a single field. */
+  notation?: Notation;
+  /** What the records' own columns show. It settles only what nothing else does. */
+  columns?: ReadonlyMap<string, Notation>;
+}
+
+export interface Entry {
+  source: ProgramResource;
+  id: string;
+  fullUrl: string;
+  /** The resource, as JSON text: only text keeps the digits of 36.50. */
+  json: string;
+}
+
+export interface Conversion {
+  /** Absent when the record is refused; the last finding then says why. */
+  entries?: Entry[];
+  key?: string;
+  findings: Finding[];
+}
+
+/** Part of a record's conversion, for trying a small change to a record that was converted already. */
+export interface Excerpt {
+  key: string;
+  resources: ReadonlySet<ProgramResource>;
+}
+
+export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
+
+/** Compiles a template once, to run on any number of records. Rejects one that fails the static check. */
+export function compileConverter(program: Program, options: ConvertOptions): Converter {
+  rejectErrors(checkProgram(program, options).filter(stopsConversion));
+  const operands = new OperandCompiler(program, options.settings, notationFinder(program, options));
+  const finders = program.resources.map((resource) => compileInstances(resource, operands));
+  const instancesOf = ({ index }: ProgramResource, evaluation: Evaluation): Instance[] =>
+    finders[index]?.(evaluation) ?? [];
+  const resolve: Resolve = (target, { evaluation, item }) =>
+    instancesOf(target, evaluation).find(({ scope }) => !scope.item || scope.item.key === item?.key);
+  const writers = program.resources.map((source) => ({ source, write: compileMembers(source, operands, resolve) }));
+  const findKey = compileRecordKey(operands);
+  const warnOfUnsent = compileUnsentCheck(
+    program,
+    (resource, evaluation) => instancesOf(resource, evaluation).length > 0,
+  );
+  const link = recordLinker(fieldsNamed(program));
+  const fields = [...readersByField(program).keys()];
+
+  const entriesOf = (evaluation: Evaluation, chosen: typeof writers): Entry[] =>
+    chosen.flatMap(({ source, write }) =>
+      instancesOf(source, evaluation).map(({ scope, id, fullUrl }) => {
+        const json = `{"resourceType":"${source.type}","id":"${id}"${write(scope) ?? ''}}`;
+        return { source, id, fullUrl, json };
+      }),
+    );
+
+  const wholeBundle = (evaluation: Evaluation): Entry[] => {
+    if (fields.length > 0 && fields.every((field) => isBlank(evaluation.record.get(field)))) {
+      throw new Refusal({ code: 'empty-record', message: 'The record has a value for no field of the template.' });
+    }
+    const entries = entriesOf(evaluation, writers);
+    if (entries.length === 0)
+      throw new Refusal({ code: 'empty-bundle', message: 'Every resource is skipped for this record.' });
+    warnOfUnsent(evaluation);
+    return entries;
+  };
+
+  return (record, excerpt) => {
+    const evaluation = new Evaluation(program.template.name, link(record), excerpt ? () => excerpt.key : findKey);
+    try {
+      const chosen = excerpt && writers.filter(({ source }) => excerpt.resources.has(source));
+      const entries = chosen ? entriesOf(evaluation, chosen) : wholeBundle(evaluation);
+      refuseSharedIds(entries);
+      return { entries, key: evaluation.key, findings: evaluation.findings };
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+      return { findings: [...evaluation.findings, error(thrown.problem, thrown.place)] };
+    }
+  };
+}
+
+/** A transaction of PUTs, so that sending it again changes nothing. */
+export function bundleText(entries: readonly Entry[]): string {
+  const texts = entries.map(
+    ({ source, id, fullUrl, json }) =>
+      `{"fullUrl":"${fullUrl}","resource":${json},"request":{"method":"PUT","url":"${source.type}/${id}"}}`,
+  );
+  return `{"resourceType":"Bundle","type":"transaction","entry":[${texts.join(',')}]}`;
+}
+
+export function notationFinder(
+  { template }: Program,
+  options: ConvertOptions,
+): (field: string | undefined) => Notation {
+  const { fields = {}, ...general } = template.notation ?? {};
+  return (field = '') => ({
+    ...options.columns?.get(field),
+    ...general,
+    ...options.notation,
+    ...(Object.hasOwn(fields, field) ? fields[field] : {}),
+  });
+}
+
+function refuseSharedIds(entries: readonly Entry[]): void {
+  const owners = new Map<string, ProgramResource>();
+  for (const { source, fullUrl } of entries) {
+    const other = owners.get(fullUrl);
+    if (other) {
+      const message = `This resource has the same id as ${other.name}, so one would overwrite the other.`;
+      const fix = source.type === 'Patient' ? 'Check that the two people have different identifiers.' : undefined;
+      throw new Refusal({ code: 'duplicate-id', message, fix }, { resource: source.name });
+    }
+    owners.set(fullUrl, source);
+  }
+}

@@ -1,0 +1,83 @@
+import { deriveUuid, isUuid } from '../fhir/identifiers.js';
+import { type Finding, type Place, type Problem, warning } from '../finding.js';
+import type { SourceRecord } from '../input/record.js';
+import type { Value } from '../input/value.js';
+import type { ProgramResource } from '../template/program.js';
+
+/** Ends the conversion of one record. */
+export class Refusal extends Error {
+  constructor(
+    readonly problem: Problem,
+    readonly place: Place = {},
+  ) {
+    super(problem.message);
+  }
+}
+
+/** The state of one record's conversion. Calls run when their output is first needed, and only once. */
+export class Evaluation {
+  readonly findings: Finding[] = [];
+  /** The scope outside any `forEach`. */
+  readonly root: Scope = { evaluation: this, outputs: [] };
+  /** By the index of the resource. */
+  readonly instances: (Instance[] | undefined)[] = [];
+  readonly #said = new Set<string>();
+  #key?: string;
+  #isFindingKey = false;
+
+  constructor(
+    readonly templateName: string,
+    readonly record: SourceRecord,
+    private readonly findKey: (evaluation: Evaluation) => string,
+  ) {}
+
+  get key(): string {
+    if (this.#key !== undefined) return this.#key;
+    if (this.#isFindingKey) {
+      throw new Refusal({ code: 'circular-value', message: 'recordKey needs a value that derives from recordKey.' });
+    }
+    this.#isFindingKey = true;
+    this.#key = this.findKey(this);
+    return this.#key;
+  }
+
+  /** One field may feed many resources; what is wrong with it is said once. */
+  warn(problem: Problem, place: Place): void {
+    const saying = `${place.field ?? place.resource} ${problem.message}`;
+    if (!this.#said.has(saying)) this.findings.push(warning(problem, place));
+    this.#said.add(saying);
+  }
+}
+
+export interface Item {
+  /** Tells the item from its siblings, and is part of its resource's id. */
+  key: string;
+  fields: SourceRecord;
+}
+
+export interface Scope {
+  evaluation: Evaluation;
+  item?: Item;
+  /** By the index of the call. */
+  outputs: (readonly Value[] | undefined)[];
+}
+
+/** One resource of a Bundle. */
+export interface Instance {
+  scope: Scope;
+  id: string;
+  fullUrl: string;
+}
+
+/** The id that follows from template, record and resource. `ordinal` tells several ids of one resource apart. */
+export function recordScopedId({ evaluation, item }: Scope, resource: ProgramResource, ordinal = 0): string {
+  const parts = [evaluation.templateName, evaluation.key, resource.name];
+  if (item || ordinal > 0) parts.push(item?.key ?? '');
+  if (ordinal > 0) parts.push(String(ordinal));
+  return deriveUuid(...parts);
+}
+
+export function instanceOf(scope: Scope, resource: ProgramResource, givenId?: string): Instance {
+  const id = givenId ?? recordScopedId(scope, resource);
+  return { scope, id, fullUrl: `urn:uuid:${isUuid(id) ? id : deriveUuid(resource.type, id)}` };
+}

@@ -1,0 +1,36 @@
+import { deriveUuid, readIdentifier } from '../fhir/identifiers.js';
+import { isBlank, textOf, type Value } from '../input/value.js';
+import type { Evaluation } from './evaluation.js';
+import type { OperandCompiler } from './operands.js';
+
+/**
+ * Kobo writes one id as `uuid:…` in meta/rootUuid and bare in _uuid. A time's offset is left out so that correcting a
+ * template's zone does not change its ids.
+ */
+function keyPart(value: Value): string | undefined {
+  const text = readIdentifier(value, '').value;
+  const bare = text?.replace(/^uuid:/, '').replace(/(?<=T[\d:.]{8,})[-+]\d\d:\d\d$/, '');
+  return bare ? encodeURIComponent(bare.toWellFormed()) : undefined;
+}
+
+function contentHash({ record }: Evaluation): string {
+  const filled = [...record].filter(([, value]) => !isBlank(value)).sort(([a], [b]) => (a < b ? -1 : 1));
+  return deriveUuid('record', JSON.stringify(filled.map(([field, value]) => [field, textOf(value)])));
+}
+
+/** A record's key is the first of the template's whose parts all have a value, written as a URI path. */
+export function compileRecordKey(operands: OperandCompiler): (evaluation: Evaluation) => string {
+  const keys = operands.program.recordKeys
+    .filter((parts) => parts.length > 0)
+    .map((parts) => parts.map((part) => operands.getter(part)));
+  return (evaluation) => {
+    for (const getters of keys) {
+      const parts = getters.map((get) => keyPart(get(evaluation.root)));
+      if (!parts.includes(undefined)) return parts.join('/');
+    }
+    const message = 'The record has no key, so its ids derive from its content: an edited copy will get other ids.';
+    const fix = "Export the form's own id, or name a field that identifies a record as the template's recordKey.";
+    evaluation.warn({ code: 'no-record-key', message, fix }, {});
+    return contentHash(evaluation);
+  };
+}

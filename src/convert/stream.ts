@@ -1,0 +1,84 @@
+import { remember } from '../collections.js';
+import { type Finding, type Place, warning } from '../finding.js';
+import { ColumnEvidence } from '../input/column-evidence.js';
+import type { Notation } from '../input/notation.js';
+import { isFormMetadata, recordLinker, type SourceRecord } from '../input/record.js';
+import type { RecordFile } from '../input/records.js';
+import { isBlank } from '../input/value.js';
+import type { Program } from '../template/program.js';
+import { fieldsNamed } from '../template/trace.js';
+import { bundleText, type ConvertOptions, compileConverter } from './converter.js';
+
+export interface Outcome {
+  /** Absent when the record is refused. */
+  bundle?: string;
+  findings: Finding[];
+}
+
+const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
+
+/** What each field's values show about its notation. */
+async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
+  const link = recordLinker(fields);
+  const columns = new Map(fields.map((field) => [field, new ColumnEvidence()]));
+  for await (const entry of records.entries()) {
+    if (!entry.unreadable) for (const [field, value] of link(entry.record)) columns.get(field)?.add(value);
+  }
+  return new Map([...columns].map(([field, { notation }]) => [field, notation]));
+}
+
+/** Converts a file's records one by one, in order. A record that is refused does not stop the others. */
+export async function* convertRecords(
+  program: Program,
+  options: ConvertOptions,
+  records: RecordFile,
+): AsyncGenerator<Outcome> {
+  const warnOfUnread = unreadFieldWatcher(program);
+  const warnOfRepeat = repeatedKeyWatcher();
+  let convert = compileConverter(program, options);
+  let hasReadColumns = false;
+  for await (const entry of records.entries()) {
+    if (entry.unreadable) {
+      yield { findings: [entry.unreadable] };
+      continue;
+    }
+    const { record, place } = entry;
+    let conversion = convert(record);
+    // Most files have no 03/04/2024 to settle, and are read only once.
+    if (!hasReadColumns && conversion.findings.some(isAmbiguity)) {
+      hasReadColumns = true;
+      convert = compileConverter(program, { ...options, columns: await readColumns(records, fieldsNamed(program)) });
+      conversion = convert(record);
+    }
+    const { entries, key } = conversion;
+    const findings = [...warnOfUnread(record), ...warnOfRepeat(key, place), ...conversion.findings];
+    yield { bundle: entries && bundleText(entries), findings: findings.map((finding) => ({ ...finding, ...place })) };
+  }
+}
+
+/** Tells, once for each, of fields that hold a value and that the template neither reads nor ignores. */
+function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
+  const settled = new Set([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
+  const link = recordLinker(settled);
+  return (record) => {
+    const findings: Finding[] = [];
+    for (const [field, value] of link(record)) {
+      if (settled.has(field) || isBlank(value)) continue;
+      settled.add(field);
+      const message = 'The template does not read this field, so it is sent for no record.';
+      if (!isFormMetadata(field)) findings.push(warning({ code: 'unmapped-field', message }, { field }));
+    }
+    return findings;
+  };
+}
+
+export function repeatedKeyWatcher(): (key: string | undefined, place: Place) => Finding[] {
+  const firstSeen = new Map<string, number | undefined>();
+  return (key, { record }) => {
+    const first = key === undefined ? record : remember(firstSeen, key, () => record);
+    if (first === record) return [];
+    const message = `Record ${first} has the same key, so on a server this record replaces it.`;
+    const fix = "If they are different records, change the template's recordKey.";
+    return [warning({ code: 'repeated-record-key', message, fix })];
+  };
+}

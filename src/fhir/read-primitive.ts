@@ -1,0 +1,39 @@
+import { readDate, readDateTime, readTime } from '../input/dates.js';
+import type { Notation } from '../input/notation.js';
+import { readInteger, readNumber } from '../input/numbers.js';
+import { type Numeric, type Reading, textOf, type Value } from '../input/value.js';
+import { readYesNo } from '../input/yes-no.js';
+import { primitiveFault } from './check/primitives.js';
+
+export type Primitive = string | boolean | Numeric;
+
+/** What settles a value that its own text leaves open. */
+export interface Locale {
+  timezone: string;
+  notation: Notation;
+}
+
+type Reader = (value: Value, locale: Locale) => Reading<Primitive>;
+
+const asInteger: Reader = (value, { notation }) => readInteger(value, notation.decimalMark);
+const asDateTime: Reader = (value, { timezone, notation }) => readDateTime(value, timezone, notation.dateOrder);
+
+const READERS: Record<string, Reader> = {
+  boolean: readYesNo,
+  decimal: (value, { notation }) => readNumber(value, notation.decimalMark),
+  integer: asInteger,
+  positiveInt: asInteger,
+  unsignedInt: asInteger,
+  date: (value, { notation }) => readDate(value, notation.dateOrder),
+  dateTime: asDateTime,
+  instant: asDateTime,
+  time: readTime,
+};
+
+/** Reads a value that is not blank as a FHIR primitive. What comes back is valid for the type. */
+export function readPrimitive(value: Value, typeCode: string, locale: Locale): Reading<Primitive> {
+  const reading = READERS[typeCode]?.(value, locale) ?? { value: textOf(value).toWellFormed() };
+  if (reading.problem || typeCode === 'decimal') return reading;
+  const message = primitiveFault(reading.value, typeCode);
+  return message === undefined ? reading : { problem: { code: 'invalid-value', message } };
+}

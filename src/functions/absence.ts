@@ -1,0 +1,55 @@
+import { DATA_ABSENT_REASON, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { readNumber } from '../input/numbers.js';
+import { isBlank, textOf, type Value } from '../input/value.js';
+import { conceptFor, EXAMPLE_OPTIONS } from './choices.js';
+import { defineFunction, readOrWarn } from './define.js';
+
+type Reason = [system: Value, code: Value, display: Value];
+
+const UNKNOWN: Reason = [DATA_ABSENT_REASON, 'unknown', 'Unknown'];
+const NO_REASON: Reason = [undefined, undefined, undefined];
+const REASON_OUTPUTS = ['absentSystem', 'absentCode', 'absentDisplay'] as const;
+
+const valueOrReason = (value: Value): [Value, ...Reason] =>
+  isBlank(value) ? [undefined, ...UNKNOWN] : [value, ...NO_REASON];
+
+export const handleValueOrDataAbsentReason = defineFunction({
+  description: 'The value, or a dataAbsentReason when it is empty.',
+  inputs: ['answer'],
+  outputs: ['value', ...REASON_OUTPUTS],
+  carries: { value: 'answer' },
+  example: { input: [''], output: [undefined, ...UNKNOWN] },
+  run: valueOrReason,
+});
+
+export const handleNumericValueOrDataAbsentReason = defineFunction({
+  description: 'The number, or a dataAbsentReason when it is empty. Words give that too, with a warning.',
+  inputs: ['answer'],
+  outputs: ['value', ...REASON_OUTPUTS],
+  carries: { value: 'answer' },
+  example: { input: ['36,5'], output: [36.5] },
+  run: (answer, context) =>
+    valueOrReason(readOrWarn(answer, context, () => readNumber(answer, context.notation.decimalMark))),
+});
+
+export const handleCodeableConceptOrDataAbsentReason = defineFunction({
+  description:
+    'The concept that an answer stands for, its text when it has none, or a dataAbsentReason when it is empty.',
+  inputs: ['answer', 'options'],
+  outputs: ['system', 'code', 'display', 'text', ...REASON_OUTPUTS],
+  carries: { code: 'answer', text: 'answer' },
+  example: { input: ['kepala', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
+  run: (answer, options, context) => [
+    ...conceptFor(answer, options, context),
+    ...(isBlank(answer) ? UNKNOWN : NO_REASON),
+  ],
+});
+
+export const keepUnreadText = defineFunction({
+  description: 'What the record holds when no value came of it, for dataAbsentReason.text.',
+  inputs: ['answer', 'value'],
+  outputs: ['text'],
+  carries: { text: 'answer' },
+  example: { input: ['Tidak ada', ''], output: ['Tidak ada'] },
+  run: (answer, value) => (isBlank(value) ? [textOf(answer)] : []),
+});

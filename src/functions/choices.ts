@@ -1,0 +1,102 @@
+import { codeProblem } from '../fhir/terminology/codes.js';
+import { ICD_10, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { isBlank, listOf, textOf, type Value } from '../input/value.js';
+import { quote } from '../wording.js';
+import { defineFunction, type FunctionContext } from './define.js';
+import { indexOptions, outsideOptions } from './options.js';
+
+export const EXAMPLE_OPTIONS = [
+  { answer: 'kepala', system: SNOMED_CT, code: '70028003', display: 'Vertex presentation' },
+];
+
+type Concept = [system: Value, code: Value, display: Value, text: Value];
+
+const onlyText = (text: Value): Concept => [undefined, undefined, undefined, text];
+
+export function conceptFor(answer: Value, table: Value, context: FunctionContext): Concept {
+  if (isBlank(answer)) return onlyText(undefined);
+  const index = indexOptions(table);
+  const option = index.find(answer);
+  if (option?.code) return [option.system, option.code, option.display, undefined];
+  if (!option && index.options.length > 0) context.warn(outsideOptions(answer, index));
+  return onlyText(option?.display ?? textOf(answer));
+}
+
+export const mapAnswer = defineFunction({
+  description: 'The concept that an answer stands for. An answer without a code comes back as text.',
+  inputs: ['answer', 'options'],
+  outputs: ['system', 'code', 'display', 'text'],
+  carries: { code: 'answer', text: 'answer' },
+  example: { input: ['Kepala', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
+  run: conceptFor,
+});
+
+export const decodeAnswer = defineFunction({
+  description:
+    "An answer's code, or its label when it has no code. An answer outside the options stays as it is, with a warning.",
+  inputs: ['answer', 'options'],
+  outputs: ['meaning'],
+  carries: { meaning: 'answer' },
+  example: { input: ['P', [{ answer: 'P', code: 'female' }]], output: ['female'] },
+  run: (answer, options, context) => {
+    const [, code, , text] = conceptFor(answer, options, context);
+    return [code ?? text];
+  },
+});
+
+export const parseCode = defineFunction({
+  description:
+    'A code that the record itself holds, perhaps followed by its name. What cannot be a code of the system comes back as text, with a warning.',
+  inputs: ['answer', 'system'],
+  outputs: ['code', 'text'],
+  carries: { code: 'answer', text: 'answer' },
+  example: { input: ['o13 - Hipertensi gestasional', ICD_10], output: ['O13', 'Hipertensi gestasional'] },
+  run: (answer, system, context) => {
+    const text = textOf(answer);
+    if (text === '') return [];
+    const [, typed = text, name] = /^([^\s:|]*\d[^\s:|]*)(?:\s+[-–]\s+|\s*[:|]\s*|\s+)(\p{L}{2}.*)$/su.exec(text) ?? [];
+    const code = system === ICD_10 ? typed.toUpperCase() : typed;
+    const cause = /\s/.test(code)
+      ? `${quote(text)} is not one code.`
+      : codeProblem({ system: textOf(system), code })?.message;
+    if (cause === undefined) return [code, name];
+    context.warn({ code: 'not-a-code', message: `${cause} It is kept as text.` });
+    return [undefined, text];
+  },
+});
+
+export const splitChoices = defineFunction({
+  description: 'The choices of a multi-select answer, as a list for forEach.',
+  inputs: ['answer', 'options'],
+  outputs: ['choices'],
+  carries: { choices: 'answer' },
+  example: { input: ['demam batuk', [{ answer: 'demam' }, { answer: 'batuk' }]], output: [['demam', 'batuk']] },
+  run: (answer, options) => [indexOptions(options).split(answer)],
+});
+
+export const atLeastOne = defineFunction({
+  description: 'The list, or one empty item in place of none, so that forEach still gives a resource.',
+  inputs: ['list'],
+  outputs: ['items'],
+  carries: { items: 'list' },
+  example: { input: [[]], output: [['']] },
+  run: (list) => [isBlank(list) ? [''] : listOf(list)],
+});
+
+export const ifChosen = defineFunction({
+  description: 'The value when the answer is among the choices.',
+  inputs: ['choices', 'answer', 'value'],
+  outputs: ['chosen'],
+  example: { input: [['demam', 'batuk'], 'demam', '386661006'], output: ['386661006'] },
+  run: (choices, answer, value) => (listOf(choices).includes(textOf(answer)) ? [value] : []),
+});
+
+export const otherChoices = defineFunction({
+  description: 'The choices that have no code, as one text. Warns of those outside the options.',
+  inputs: ['choices', 'options'],
+  outputs: ['text'],
+  example: { input: [['kepala', 'miring'], EXAMPLE_OPTIONS], output: ['miring'] },
+  run: (choices, options, context) => [
+    textOf(listOf(choices).map((choice) => conceptFor(choice, options, context)[3])),
+  ],
+});

@@ -1,0 +1,99 @@
+import { groupBy, sole, unique } from '../collections.js';
+import type { Problem } from '../finding.js';
+import { isList, isObject, listOf, textOf, type Value } from '../input/value.js';
+import { foldAnswer } from '../input/yes-no.js';
+import { listSome, quote } from '../wording.js';
+
+/** An answer that a field may hold, and what it means: a concept, a bare code, or only a label. */
+export type Option = {
+  answer: string;
+  system?: string;
+  code?: string;
+  display?: string;
+};
+
+const MOST_PIECES_IN_A_LABEL = 12;
+const NEGATION = /^(no|not|non|never|without|denies|tidak|tdk|tak|tanpa|bukan|belum|disangkal|\(?-\)?)$/i;
+
+/** Finds the option that an answer names: by its answer, or else by a code or display that only one option has. */
+export class OptionIndex {
+  readonly options: readonly Option[];
+  readonly #byName = new Map<string, Option>();
+
+  constructor(options: readonly Option[]) {
+    this.options = options;
+    for (const key of ['display', 'code'] as const) {
+      for (const [name, alike] of groupBy(options, (option) => foldAnswer(option[key]))) {
+        if (name !== '' && sole(unique(alike.map(({ code }) => code ?? name)))) this.#byName.set(name, alike[0]);
+      }
+    }
+    for (const option of options) this.#byName.set(foldAnswer(option.answer), option);
+  }
+
+  find(answer: Value): Option | undefined {
+    const text = textOf(answer);
+    // Spreadsheets export the answer 1 as 1.0.
+    const named = this.#byName.get(foldAnswer(text)) ?? this.#byName.get(text.replace(/^(\d+)\.0$/, '$1'));
+    // Options may differ in letter case alone, as the genotypes AA and Aa do.
+    return named && (this.options.find((option) => option.answer === text) ?? named);
+  }
+
+  /** The choices of a multi-select answer, each once and under its option's own name. */
+  split(answer: Value): string[] {
+    const choices = isList(answer) ? answer.map(textOf) : this.#splitText(textOf(answer));
+    const named = choices.filter(Boolean).map((choice) => this.find(choice)?.answer ?? choice);
+    return [...groupBy(named, foldAnswer).values()].map(([first]) => first);
+  }
+
+  /** A label may hold the separator itself, so the longest run of pieces that names an option is taken first. */
+  #splitText(text: string): string[] {
+    const pieces = text.split(/(?<=[;,|\n])/);
+    const choices: string[] = [];
+    for (let start = 0; start < pieces.length; ) {
+      const run = (end: number): string =>
+        pieces
+          .slice(start, end)
+          .join('')
+          .replace(/[\s;,|]+$/, '')
+          .trim();
+      let end = Math.min(pieces.length, start + MOST_PIECES_IN_A_LABEL);
+      while (end > start + 1 && !this.find(run(end))) end--;
+      choices.push(...this.#splitWords(run(end)));
+      start = end;
+    }
+    return choices;
+  }
+
+  /** Kobo and ODK put spaces between choices. "No cough" is not two choices, though "cough" is an option. */
+  #splitWords(text: string): string[] {
+    if (this.find(text)) return [text];
+    const words = text.split(/\s+/);
+    const unknown = words.filter((word) => !this.find(word));
+    const isSpaced = this.options.every(({ answer }) => !/\s/.test(answer));
+    const looksLikeNames = unknown.length < words.length && !unknown.some((word) => NEGATION.test(word));
+    return unknown.length === 0 || (isSpaced && looksLikeNames) ? words : [text];
+  }
+}
+
+const indexes = new WeakMap<object, OptionIndex>();
+
+/** The index of a table that a template gives as an input. It is built once. */
+export function indexOptions(table: Value): OptionIndex {
+  const rows = listOf(table);
+  const index = indexes.get(rows) ?? new OptionIndex(rows.filter(isObject).map(toOption));
+  indexes.set(rows, index);
+  return index;
+}
+
+function toOption({ answer, system, code, display }: Record<string, Value>): Option {
+  const optional = (value: Value): string | undefined => textOf(value) || undefined;
+  return { answer: textOf(answer), system: optional(system), code: optional(code), display: optional(display) };
+}
+
+export function outsideOptions(answer: Value, { options }: OptionIndex): Problem {
+  return {
+    code: 'answer-outside-options',
+    message: `${quote(textOf(answer))} is not among the options, so it gets no code.`,
+    fix: `Add it to the field's options, which are ${listSome(options.map((option) => quote(option.answer)))}.`,
+  };
+}

@@ -1,0 +1,90 @@
+import { groupBy } from '../collections.js';
+import type { FunctionTable } from '../functions/define.js';
+import { slug, UniqueNames } from '../input/names.js';
+import { textOf, type Value } from '../input/value.js';
+import { assignmentsOf, isReferenceLeaf } from './assignments.js';
+import { outputName, parseExpression } from './expression.js';
+import type { Call, Operand, Output, Program, ProgramResource } from './program.js';
+import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
+import type { Template } from './schema.js';
+import { operandAt } from './trace.js';
+
+/** Looks up every name in a template. It never fails: `checkProgram` reports what was not found. */
+export function bindTemplate(template: Template, functions: FunctionTable): Program {
+  const resources = outline(template, functions);
+  const bind = operandBinder(resources);
+  let callsSoFar = 0;
+  for (const resource of resources) {
+    const { definition, calls } = resource;
+    for (const [position, call] of calls.entries()) {
+      call.inputs = (definition.extraLogics?.[position]?.input ?? []).map((input) => bind(input, call.index, resource));
+    }
+    callsSoFar += calls.length;
+    const bindHere = (value: Value): Operand => bind(value, callsSoFar, resource);
+    resource.keyField = definition.keyField ? bindHere(definition.keyField) : undefined;
+    resource.forEach = definition.forEach ? bindHere(definition.forEach) : undefined;
+    resource.assignments = assignmentsOf(definition, bindHere);
+  }
+  linkReferences(resources);
+  const written = writtenRecordKeys(template)?.map((parts) => parts.map((part) => bind(part, 0)));
+  return { template, resources, recordKeys: written ?? defaultRecordKeys(resources) };
+}
+
+/** The resources and their calls, as yet without operands. */
+function outline(template: Template, functions: FunctionTable): ProgramResource[] {
+  const given = template.resources.flatMap(({ fullUrl }) => fullUrl ?? []);
+  const names = new UniqueNames('-', given);
+  let callIndex = 0;
+  return template.resources.map((definition, index) => {
+    const { resourceType, fullUrl, extraLogics = [] } = definition;
+    const name = fullUrl || names.claim(`urn:uuid:${slug(resourceType)}`);
+    const owner: ProgramResource = { index, name, type: resourceType, definition, calls: [], assignments: [] };
+    owner.calls = extraLogics.map(({ type, output = [] }): Call => {
+      const outputs = output.map(outputName);
+      return { index: callIndex++, owner, type, function: functions.get(type), inputs: [], outputs };
+    });
+    return owner;
+  });
+}
+
+type Binder = (value: Value, beforeCall: number, reader?: ProgramResource) => Operand;
+
+/**
+ * A generated value comes from the nearest call before its reader, or else from the first one after it. The values
+ * of a resource with `forEach` are its own.
+ */
+function operandBinder(resources: ProgramResource[]): Binder {
+  const outputs = resources
+    .flatMap(({ calls }) => calls)
+    .flatMap((call) => call.outputs.map((_, position): Output => ({ call, position })));
+  const producers = groupBy(outputs, ({ call, position }) => call.outputs[position]);
+  return (value, beforeCall, reader) => {
+    const expression = parseExpression(value);
+    if (expression.kind !== 'generated') return expression;
+    const visible = (producers.get(expression.name) ?? []).filter(
+      ({ call: { owner } }: Output) => owner === reader || !owner.definition.forEach,
+    );
+    return { ...expression, producer: visible.findLast(({ call }) => call.index < beforeCall) ?? visible[0] };
+  };
+}
+
+function linkReferences(resources: ProgramResource[]): void {
+  const byName = new Map(resources.map((resource) => [resource.name, resource]));
+  const patients = resources.filter(({ type }) => type === 'Patient');
+  for (const assignment of resources.flatMap(({ assignments }) => assignments)) {
+    const { steps, operand } = assignment;
+    if (!isReferenceLeaf(steps)) continue;
+    if (operand.kind === 'constant') assignment.target = byName.get(textOf(operand.value));
+    else assignment.target = patients.find((patient) => isReferenceTo(operand, patient));
+  }
+}
+
+/** A reference made by `returnPatientReference` from the value that is also the Patient's id. */
+function isReferenceTo({ producer }: Operand, patient: ProgramResource): boolean {
+  if (producer?.call.type !== 'returnPatientReference' || producer.position !== 0) return false;
+  const [given] = producer.call.inputs;
+  const id = operandAt(patient, 'id');
+  if (!id) return given?.producer?.call.owner === patient;
+  if (id.kind === 'field') return given?.kind === 'field' && given.name === id.name;
+  return id.producer !== undefined && given?.producer === id.producer;
+}

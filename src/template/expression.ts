@@ -1,0 +1,41 @@
+import type { Value } from '../input/value.js';
+
+/** What a value in a template stands for. */
+export type Expression =
+  { kind: 'constant'; value: Value } | { kind: 'field' | 'generated' | 'setting' | 'item'; name: string };
+
+/** `record/` is needed only for a field whose own name starts like one of these. */
+const KINDS = { generated: 'generated', settings: 'setting', each: 'item', record: 'field' } as const;
+const PREFIX = /^(generated|settings|each|record)\/(.*)$/s;
+const BRACKETED = /^(\\*)\[(.+)\]$/s;
+
+export function parseExpression(value: Value): Expression {
+  const [, escapes, inner] = (typeof value === 'string' && BRACKETED.exec(value)) || [];
+  if (inner === undefined) return { kind: 'constant', value };
+  if (escapes) return { kind: 'constant', value: `${escapes.slice(1)}[${inner}]` };
+  const [, prefix = 'record', name = inner] = PREFIX.exec(inner) ?? [];
+  return { kind: KINDS[prefix as keyof typeof KINDS], name: name.trim() };
+}
+
+export const fromField = (name: string): string => (PREFIX.test(name) ? `[record/${name}]` : `[${name}]`);
+export const fromGenerated = (name: string): string => `[generated/${name}]`;
+
+/** The choice or list item that `forEach` is at. */
+export const EACH_VALUE = '[each/value]';
+
+/** Text that stays text, though it may look like an expression, as the unit [degF] does. */
+export const literal = (text: string): string => (BRACKETED.test(text) ? `\\${text}` : text);
+
+export function formatExpression(expression: Expression): Value {
+  if (expression.kind === 'constant') {
+    return typeof expression.value === 'string' ? literal(expression.value) : expression.value;
+  }
+  const { kind, name } = expression;
+  if (kind === 'field') return fromField(name);
+  return kind === 'generated' ? fromGenerated(name) : `[${kind === 'item' ? 'each' : 'settings'}/${name}]`;
+}
+
+/** An output is written `[name]`. `name` and `[generated/name]` mean the same. */
+export function outputName(written: string): string {
+  return written.replace(/^\[(?:generated\/)?(.*)\]$/s, '$1').trim();
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import type { Place } from '../finding.js';
+import { isTimeZone } from '../input/dates.js';
+import { parseShape, rejectNewerFormat } from '../input/json.js';
+import { notationSchema } from '../input/notation.js';
+import type { Value } from '../input/value.js';
+
+export const TEMPLATE_FORMAT = 1;
+export const DEFAULT_TIMEZONE = 'UTC';
+
+export const timezoneSchema = z.string().refine(isTimeZone, 'Expected a time zone such as Asia/Jakarta');
+
+const value = z.unknown() as z.ZodType<Value>;
+export const fieldsSchema = z.record(z.string(), value);
+
+const logicSchema = z.object({
+  type: z.string(),
+  input: z.array(value).optional(),
+  output: z.array(z.string()).optional(),
+});
+
+export const resourceSchema = z.object({
+  resourceType: z.string(),
+  fullUrl: z.string().optional(),
+  description: z.string().optional(),
+  keyField: z.string().optional(),
+  forEach: z.string().optional(),
+  mergeWithExistingData: z.boolean().optional(),
+  extraLogics: z.array(logicSchema).optional(),
+  requiredFields: fieldsSchema.optional(),
+  optionalFields: fieldsSchema.optional(),
+  references: fieldsSchema.optional(),
+  dynamicReferences: z.array(z.object({ key: z.string(), path: z.string() })).optional(),
+});
+
+export const templateSchema = z.object({
+  formatVersion: z.literal(TEMPLATE_FORMAT).optional(),
+  name: z.string().min(1).optional(),
+  target: z.string().optional(),
+  timezone: timezoneSchema.optional(),
+  /** One expression, the parts of one key, or several such keys to try in turn. */
+  recordKey: z.union([z.string(), z.array(z.string()), z.array(z.array(z.string()))]).optional(),
+  /** How all fields write dates and numbers, and how single fields do. */
+  notation: notationSchema.extend({ fields: z.record(z.string(), notationSchema).optional() }).optional(),
+  ignoredFields: z.array(z.string()).optional(),
+  resources: z.array(resourceSchema).min(1),
+});
+
+export type Logic = z.infer<typeof logicSchema>;
+export type ResourceDefinition = z.infer<typeof resourceSchema>;
+export type Template = z.infer<typeof templateSchema> & { name: string };
+
+/**
+ * Reads a template, or a bare array of its resources. The resources are the given objects themselves, so that a
+ * repair keeps their order of keys, and keys that fhirloom does not know.
+ */
+export function parseTemplate(json: unknown, fallbackName: string, place: Place = {}): Template {
+  const whole = Array.isArray(json) ? { resources: json } : json;
+  rejectNewerFormat(whole, TEMPLATE_FORMAT, place);
+  const { name = fallbackName } = parseShape(templateSchema, whole, 'invalid-template', place);
+  return { ...(whole as Template), name };
+}
+
+/** The JSON from which a template was read, in the same form, with other resources. */
+export function withResources(json: unknown, resources: ResourceDefinition[]): unknown {
+  return Array.isArray(json) ? resources : { ...(json as object), resources };
+}

@@ -1,0 +1,97 @@
+import { groupBy, unique } from '../collections.js';
+import { textOf } from '../input/value.js';
+import type { Assignment, Call, Operand, Program, ProgramResource } from './program.js';
+
+export function operandAt(resource: ProgramResource, path: string): Operand | undefined {
+  return resource.assignments.find((assignment) => assignment.path === path)?.operand;
+}
+
+export function constantAt(resource: ProgramResource, path: string): string | undefined {
+  const operand = operandAt(resource, path);
+  return operand?.kind === 'constant' ? textOf(operand.value) : undefined;
+}
+
+/** The operands that decide whether, and how often, a resource is made. */
+export function conditionsOf({ keyField, forEach }: ProgramResource): Operand[] {
+  return [keyField ?? [], forEach ?? []].flat();
+}
+
+/** The operands that a resource reads itself, outside its calls. */
+export function operandsOf(resource: ProgramResource): Operand[] {
+  return [...conditionsOf(resource), ...resource.assignments.map(({ operand }) => operand)];
+}
+
+/** Every operand that is written in a resource. */
+export function operandsWithin(resource: ProgramResource): Operand[] {
+  return [...resource.calls.flatMap(({ inputs }) => inputs), ...operandsOf(resource)];
+}
+
+/** The calls that must run for these operands, each after those that it needs. Safe on a cycle. */
+export function callsBehind(operands: readonly Operand[]): Call[] {
+  const seen = new Set<Call>();
+  const ordered: Call[] = [];
+  const visit = ({ producer }: Operand): void => {
+    if (!producer || seen.has(producer.call)) return;
+    seen.add(producer.call);
+    producer.call.inputs.forEach(visit);
+    ordered.push(producer.call);
+  };
+  operands.forEach(visit);
+  return ordered;
+}
+
+/** The record's fields on which the operands depend, first input first. `list` is the reader's `forEach`. */
+export function fieldsBehind(operands: Operand | readonly Operand[], list?: Operand): string[] {
+  const seen = new Set<Call>();
+  const visit = (operand: Operand): string[] => {
+    if (operand.kind === 'field') return [operand.name];
+    if (operand.kind === 'item') return list ? fieldsBehind(list) : [];
+    const call = operand.producer?.call;
+    if (!call || seen.has(call)) return [];
+    seen.add(call);
+    return call.inputs.flatMap(visit);
+  };
+  return unique([operands].flat().flatMap(visit));
+}
+
+/** Every field that a template names, whether or not anything comes of it. */
+export function fieldsNamed({ resources, recordKeys }: Program): string[] {
+  const operands = [...resources.flatMap(operandsWithin), ...recordKeys.flat()];
+  return unique(operands.flatMap((operand) => (operand.kind === 'field' ? operand.name : [])));
+}
+
+/** For each field, the resources whose content or existence depends on it. */
+export function readersByField({ resources }: Program): Map<string, ProgramResource[]> {
+  const uses = resources.flatMap((resource) =>
+    fieldsBehind(operandsOf(resource), resource.forEach).map((field) => ({ field, resource })),
+  );
+  const groups = [...groupBy(uses, ({ field }) => field)];
+  return new Map(groups.map(([field, group]) => [field, group.map(({ resource }) => resource)]));
+}
+
+/** A field's value on its way to an element. */
+export interface Flow {
+  field: string;
+  assignment: Assignment;
+  /** The calls that it passes, from the field onwards. */
+  via: Call[];
+}
+
+/** Where a resource holds the values of fields, as far as its functions declare what they carry. */
+export function flowsOf(resource: ProgramResource): Flow[] {
+  const follow = (operand: Operand, assignment: Assignment, via: Call[]): Flow[] => {
+    if (operand.kind === 'field') return [{ field: operand.name, assignment, via }];
+    if (operand.kind === 'item') {
+      const { forEach } = resource;
+      return operand.name === 'value' && forEach && forEach.kind !== 'item' ? follow(forEach, assignment, via) : [];
+    }
+    const { call, position = 0 } = operand.producer ?? {};
+    if (!call?.function || via.includes(call)) return [];
+    const { carries, inputs, outputs } = call.function;
+    const carried = carries?.[outputs[position] ?? ''] ?? '';
+    const from = inputs.indexOf(carried);
+    const sources = from < 0 ? [] : call.inputs.slice(from, carried.endsWith('...') ? undefined : from + 1);
+    return sources.flatMap((source) => follow(source, assignment, [call, ...via]));
+  };
+  return resource.assignments.flatMap((assignment) => follow(assignment.operand, assignment, []));
+}
