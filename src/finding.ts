@@ -19,6 +19,8 @@ export interface Place {
   /** The `fullUrl` of a resource in the template. */
   resource?: string;
   path?: string;
+  /** How the derived record that showed it differs from a full one. It completes "With …". */
+  derived?: string;
 }
 
 export interface Finding extends Problem, Place {

@@ -113,12 +113,37 @@ export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
 /** The path at the first free place of its innermost list without an index. Nothing when it has no free place. */
 export function atFreeIndex(
   steps: readonly PathStep[],
-  isTaken: (path: string) => boolean,
+  isTaken: (steps: readonly PathStep[]) => boolean,
 ): readonly PathStep[] | undefined {
   const list = steps.findLast(({ element, index }) => element.repeats && index === undefined);
-  if (!list) return isTaken(formatPath(steps)) ? undefined : steps;
+  if (!list) return isTaken(steps) ? undefined : steps;
   for (let index = 0; ; index++) {
     const moved = steps.map((step) => (step === list ? { ...step, index } : step));
-    if (!isTaken(formatPath(moved))) return moved;
+    if (!isTaken(moved)) return moved;
   }
+}
+
+/** The CodeableConcept that says what a resource is about, if the type has one. */
+export function codeElement(resourceType: string): Member | undefined {
+  const members = membersOf(structureAt(resourceType));
+  return ['code', 'vaccineCode', 'medicationCodeableConcept', 'description', 'type']
+    .map((name) => members.get(name))
+    .find((member) => member?.type.code === 'CodeableConcept' && !(member.key === 'type' && member.element.repeats));
+}
+
+/** The steps of a path that is known to exist. */
+export function stepsOf(resourceType: string, path: string): readonly PathStep[] {
+  const { value, problem } = resolvePath(resourceType, path);
+  if (problem) throw new Error(problem.message);
+  return value;
+}
+
+/** Whether two paths cannot both have a value: they are the same, or take two types of one choice. */
+export function pathsCollide(a: readonly PathStep[], b: readonly PathStep[]): boolean {
+  for (const [depth, step] of a.entries()) {
+    const other = b[depth];
+    if (other?.element !== step.element || (other.index ?? 0) !== (step.index ?? 0)) return false;
+    if (other.key !== step.key) return other.key.replace(/^_/, '') !== step.key.replace(/^_/, '');
+  }
+  return a.length === b.length;
 }

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { groupBy } from '../collections.js';
 import { error, type Finding, InputError, type Place, rejectInput } from '../finding.js';
 import { parseJson } from './json.js';
 import { fieldFinder, type SourceRecord, toRecord } from './record.js';
@@ -59,6 +60,15 @@ export async function readSamples(
   }
   if (samples.length === 0) rejectInput({ code: 'no-records', message: 'The file holds no records.' }, { file });
   return { samples, findings: source.findings };
+}
+
+/** Each key of the samples, with its values that are not blank. */
+export function columnsOf(samples: readonly Sample[]): Map<string, Value[]> {
+  const cells = samples.flatMap(({ record }) => [...record]);
+  const columns = [...groupBy(cells, ([key]) => key)];
+  return new Map(
+    columns.map(([key, column]) => [key, column.map(([, value]) => value).filter((value) => !isBlank(value))]),
+  );
 }
 
 /** In NDJSON each line starts an object at the margin. One of the first two must be whole, the other may be broken. */

@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import type { Place } from '../finding.js';
+import { parseShape, rejectNewerFormat } from '../input/json.js';
+
+const DECISIONS_FORMAT = 1;
+
+const decisionSchema = z.object({
+  id: z.string(),
+  kind: z.string(),
+  field: z.string(),
+  question: z.string(),
+  candidates: z.array(z.string()),
+  default: z.string(),
+  answer: z.string(),
+  by: z.enum(['default', 'person', 'claude']),
+  why: z.string(),
+});
+
+const fileSchema = z.object({ formatVersion: z.literal(DECISIONS_FORMAT), decisions: z.array(decisionSchema) });
+
+/** A Question with its answer, who gave it and why. */
+export type Decision = z.infer<typeof decisionSchema>;
+
+export function parseDecisions(json: unknown, place: Place): Decision[] {
+  rejectNewerFormat(json, DECISIONS_FORMAT, place);
+  return parseShape(fileSchema, json, 'invalid-decisions', place).decisions;
+}
+
+export function decisionsFile(decisions: Decision[]): z.infer<typeof fileSchema> {
+  return { formatVersion: DECISIONS_FORMAT, decisions };
+}

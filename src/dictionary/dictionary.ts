@@ -1,0 +1,48 @@
+import type { Finding } from '../finding.js';
+import type { Option } from '../functions/options.js';
+
+export const FIELD_TYPES = [
+  'numeric',
+  'integer',
+  'text',
+  'boolean',
+  'date',
+  'datetime',
+  'coded',
+  'multi-select',
+] as const;
+export type FieldType = (typeof FIELD_TYPES)[number];
+
+/** The resource of a row that leaves its field out on purpose. */
+export const IGNORE = 'ignore';
+
+export interface DictionaryRow {
+  /** The number that a spreadsheet shows. */
+  row: number;
+  field: string;
+  description: string;
+  /** R4 types, or `IGNORE`. None or several when the dictionary leaves the choice open. */
+  resources: string[];
+  /** Relative to the resource, and otherwise as written. */
+  path: string;
+  /** A canonical URL. */
+  system?: string;
+  code?: string;
+  display?: string;
+  type?: FieldType;
+  /** A UCUM code. */
+  unit?: string;
+  options: Option[];
+  group?: string;
+  subject?: 'mother' | 'baby';
+  instance?: string;
+}
+
+export interface Dictionary {
+  file: string;
+  /** Without the rows that have an error. */
+  rows: DictionaryRow[];
+  /** Those of every row, with or without an error. */
+  fields: string[];
+  findings: Finding[];
+}

@@ -1,0 +1,146 @@
+import { remember, unique } from '../collections.js';
+import { inSpecificationOrder, type PathStep, pathsCollide, stepsOf } from '../fhir/paths.js';
+import type { Coding } from '../fhir/structure.js';
+import type { UniqueNames } from '../input/names.js';
+import type { Value } from '../input/value.js';
+import type { PlannedResource } from '../plan/mapping.js';
+import { fromGenerated, literal } from '../template/expression.js';
+import type { Logic, ResourceDefinition } from '../template/schema.js';
+
+type Section = 'requiredFields' | 'optionalFields' | 'references';
+
+export interface Slot {
+  section: Section;
+  path: string;
+  steps: readonly PathStep[];
+  value: Value;
+}
+
+/** One resource of a template, while it is being written. Values are expressions, so text goes through `literal`. */
+export class Draft {
+  readonly slots: Slot[] = [];
+  /** The resource exists when none of these is empty. */
+  readonly conditions: Value[] = [];
+  /** Paths that have a value whenever the resource exists. */
+  readonly certain = new Set<string>();
+  readonly dynamicReferences: { key: string; path: string }[] = [];
+  forEach?: string;
+  mergeWithExistingData?: boolean;
+  readonly #logics: Logic[] = [];
+  readonly #calls = new Map<string, string[]>();
+
+  constructor(
+    readonly plan: PlannedResource,
+    private readonly names: UniqueNames,
+  ) {}
+
+  /** The start of the names of values that belong to the whole resource. */
+  get stem(): string {
+    return this.plan.name.replace('urn:uuid:', '').replaceAll('-', '_');
+  }
+
+  /** Adds a call, unless the same one is there, and returns the expressions of its outputs. */
+  call<const Names extends readonly string[]>(
+    type: string,
+    input: Value[],
+    outputs: Names,
+  ): { [At in keyof Names]: string } {
+    return remember(this.#calls, JSON.stringify([type, input]), () => {
+      const names = outputs.map((name) => this.names.claim(name));
+      this.#logics.push({ type, ...(input.length > 0 && { input }), output: names.map((name) => `[${name}]`) });
+      return names.map(fromGenerated);
+    }) as { [At in keyof Names]: string };
+  }
+
+  /** A call with one output. */
+  compute(type: string, input: Value[], output: string): string {
+    return this.call(type, input, [output])[0];
+  }
+
+  /** A value that is empty only when all of these are. */
+  any(values: readonly Value[], output: string): Value {
+    const distinct = unique(values);
+    return distinct.length > 1 ? this.compute('firstNotEmpty', distinct, output) : distinct[0];
+  }
+
+  require(path: string, value: Value): void {
+    this.#fill('requiredFields', path, value);
+  }
+
+  offer(path: string, value: Value): void {
+    this.#fill('optionalFields', path, value);
+  }
+
+  refer(path: string, { plan }: Draft): void {
+    this.#fill('references', `${path}.reference`, plan.name);
+  }
+
+  /** Writes a constant Coding. */
+  code(path: string, { system, code, display }: Coding, section: 'require' | 'offer' = 'require'): void {
+    for (const [part, text] of Object.entries({ system, code, display }))
+      this[section](`${path}.${part}`, text && literal(text));
+  }
+
+  /** The first value for an element stands, so the dictionary's rows go before any pattern. */
+  #fill(section: Section, path: string, value: Value): void {
+    const steps = stepsOf(this.plan.resourceType, path);
+    if (value === undefined || this.slots.some((slot) => pathsCollide(slot.steps, steps))) return;
+    this.slots.push({ section, path, steps, value });
+  }
+
+  valueAt(path: string): Value {
+    return this.slots.find((slot) => slot.path === path)?.value;
+  }
+
+  /** Whether a top-level element has a value, in any of its types. */
+  has(key: string): boolean {
+    const [step] = stepsOf(this.plan.resourceType, key);
+    return this.slots.some(({ steps }) => steps[0]?.element === step?.element);
+  }
+
+  /** The first index of a list that neither a value nor a planned field takes. */
+  freeIndex(list: string, except?: string): number {
+    const paths = [...this.slots, ...this.plan.fields.filter(({ path }) => path !== except)].map(
+      ({ path }) => `${path}.`,
+    );
+    let index = 0;
+    while (paths.some((path) => path.startsWith(`${list}.${index}.`))) index++;
+    return index;
+  }
+
+  finish(): ResourceDefinition {
+    const { resourceType, name } = this.plan;
+    const conditions = unique(this.conditions);
+    const key = conditions.length > 1 ? this.compute('allNotEmpty', conditions, `${this.stem}_exists`) : conditions[0];
+    const slots = inSpecificationOrder(resourceType, this.slots);
+    const filled = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
+    const section = (wanted: Section): Record<string, Value> | undefined => {
+      const entries = filled(slots.filter((slot) => slot.section === wanted));
+      return (
+        entries &&
+        Object.fromEntries(
+          entries.map(({ path, steps, value }) => (wanted === 'references' ? nested(steps, value) : [path, value])),
+        )
+      );
+    };
+    return {
+      resourceType,
+      fullUrl: name,
+      forEach: this.forEach,
+      keyField: key as string | undefined,
+      mergeWithExistingData: this.mergeWithExistingData,
+      extraLogics: filled(this.#logics),
+      requiredFields: section('requiredFields'),
+      optionalFields: section('optionalFields'),
+      references: section('references'),
+      dynamicReferences: filled(this.dynamicReferences),
+    };
+  }
+}
+
+/** A reference is written as the piece of JSON that it becomes. */
+function nested(steps: readonly PathStep[], value: Value): [key: string, json: Value] {
+  const [first, ...rest] = steps as [PathStep, ...PathStep[]];
+  const inner = rest.length === 0 ? value : Object.fromEntries([nested(rest, value)]);
+  return [first.key, first.element.repeats ? [inner] : inner];
+}

@@ -1,0 +1,113 @@
+import { codeElement, formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
+import type { Value } from '../input/value.js';
+import { saysNothingFound } from '../input/yes-no.js';
+import type { Defaults } from '../plan/defaults.js';
+import { SINGLE_TYPES } from '../plan/fields.js';
+import type { MappedField } from '../plan/mapping.js';
+import { EACH_VALUE, fromField, literal } from '../template/expression.js';
+import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
+import type { Draft } from './draft.js';
+import { answerTextPath, type FieldDraft, startField } from './field-draft.js';
+import { writePresence } from './presence.js';
+import { writePrimitive } from './primitive.js';
+import { writeQuantity } from './quantity.js';
+
+/** Writes a resource's own code and its fields, and the condition under which they make a resource. */
+export function writeFields(draft: Draft, defaults: Defaults): void {
+  const { resourceType, coding, text, fields } = draft.plan;
+  const codeKey = SINGLE_TYPES.includes(resourceType) ? undefined : codeElement(resourceType)?.key;
+  const namer = fields.find(({ path }) => path === codeKey);
+  // Options with codes say more than the row's code for the question.
+  const isNamedByOptions = namer?.form === 'concept' && namer.options?.some(({ code }) => code);
+  if (codeKey && coding && !isNamedByOptions) draft.code(`${codeKey}.coding.0`, coding);
+  if (codeKey && text) draft.require(`${codeKey}.text`, literal(text));
+
+  // A period's end needs its start, and a unit its number.
+  const ordered = inSpecificationOrder(
+    resourceType,
+    fields.map((field) => ({
+      field,
+      steps: stepsOf(resourceType, field.form === 'quantity' ? `${field.path}.value` : field.path),
+    })),
+  );
+  const decider = namer ?? fields.find((field) => field.coding);
+  const hasGapHandler = fields.some(({ handler }) => handler);
+  const isDecided =
+    codeKey !== undefined && decider !== undefined && !(resourceType === 'Observation' && decider !== namer);
+  for (const { field } of ordered) {
+    const part = startField(draft, field);
+    writeLabels(part);
+    const said = writeField(part, isDecided && field === decider, field === namer, defaults);
+    if (!isDecided || field !== decider) continue;
+    draft.conditions.push(said());
+    draft.certain.add(field.path);
+  }
+  const isAlways =
+    ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType) ||
+    (hasGapHandler && defaults['blank-value'] !== 'omit');
+  if (isDecided || isAlways || fields.length === 0) return;
+  const answers = fields.filter(({ handler }) => handler || !hasGapHandler).map(({ field }) => fromField(field));
+  if (!draft.forEach) draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
+}
+
+/** What says which question a value answers: a component's code, an item's link, an extension's URL. */
+function writeLabels({ draft, field, steps }: FieldDraft): void {
+  const { coding, description, system } = field;
+  const top = formatPath(steps.slice(0, 1));
+  if (field.resourceType === 'QuestionnaireResponse' && steps[0]?.key === 'item') {
+    draft.offer(`${top}.linkId`, literal(field.field));
+    draft.offer(`${top}.text`, description ? literal(description) : undefined);
+  }
+  if (field.resourceType === 'Observation' && steps[0]?.key === 'component') {
+    if (coding && coding.code !== draft.plan.coding?.code) draft.code(`${top}.code.coding.0`, coding, 'offer');
+    else draft.offer(`${top}.code.text`, literal(description || field.field));
+  }
+  const extension = steps.findLastIndex(({ type }) => type.code === 'Extension');
+  if (extension >= 0) draft.offer(`${formatPath(steps.slice(0, extension + 1))}.url`, system && literal(system));
+}
+
+/** Returns how to get a value that is empty when the field gives no reason to send its resource. */
+function writeField(given: FieldDraft, decides: boolean, isName: boolean, defaults: Defaults): () => Value {
+  const { draft, field, name } = given;
+  const constant = (value: Value) => (): Value => value;
+  if (field.form === 'presence') return constant(writePresence(given, decides, defaults));
+  let part = given;
+  if (field.type === 'multi-select') {
+    const isSplit = defaults['multi-select'] === 'resource-per-choice';
+    const isOwnResource = isName || (field.handler !== undefined && given.steps.length === 1);
+    const list = isSplit && choiceListOf(given);
+    if (isSplit && isOwnResource && !draft.forEach) part = forEachChoice(given, defaults);
+    else if (list) return constant(writeChoiceList(given, list));
+    else {
+      const text = writeChoicesAsText(given);
+      return () => draft.compute('unlessNo', [text], name('affirmed'));
+    }
+  }
+  if (decides && !hasCodeForNo(field))
+    part = { ...part, input: draft.compute('unlessNo', [part.input], name('affirmed')) };
+  if (field.form === 'concept' || field.form === 'coding') {
+    const { code, text } = writeConcept(part);
+    const affirmed = (): Value => (field.options ? draft.compute('unlessNo', [text], name('label')) : text);
+    return () => draft.any([code ?? [], affirmed()].flat(), name('found'));
+  }
+  const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, defaults);
+  const textPath = answerTextPath(part);
+  if (textPath) draft.offer(textPath, draft.compute('keepUnreadText', [part.input, value], name('unread')));
+  return constant(value);
+}
+
+/** 0 may be a dose or a score, or the answer that an option gives a real code. */
+function hasCodeForNo({ options = [], type }: MappedField): boolean {
+  if (type === 'numeric' || type === 'integer' || type === 'boolean') return true;
+  return options.some(
+    ({ answer, code, display }) => code && /^\d/.test(answer) && saysNothingFound(answer) && !saysNothingFound(display),
+  );
+}
+
+function forEachChoice(part: FieldDraft, defaults: Defaults): FieldDraft {
+  const { draft, field, input, name } = part;
+  const choices = draft.compute('splitChoices', [input, field.options ?? []], name('choices'));
+  const keepsGap = field.handler !== undefined && defaults['blank-value'] !== 'omit';
+  draft.forEach = keepsGap ? draft.compute('atLeastOne', [choices], name('items')) : choices;
+  return { ...part, input: EACH_VALUE };
+}

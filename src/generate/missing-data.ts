@@ -1,0 +1,100 @@
+import { isPrimitive, requiredConcepts } from '../fhir/definitions.js';
+import { type RequiredElement, requiredElements, unknownConceptOf } from '../fhir/required.js';
+import type { Coding } from '../fhir/structure.js';
+import { DATA_ABSENT_EXTENSION } from '../fhir/terminology/systems.js';
+import type { Value } from '../input/value.js';
+import { parseExpression } from '../template/expression.js';
+import type { Draft, Slot } from './draft.js';
+
+const isFromRecord = ({ value }: Slot): boolean => !['constant', 'setting'].includes(parseExpression(value).kind);
+const isWithin = (path: string, { path: inner }: { path: string }): boolean => `${inner}.`.startsWith(`${path}.`);
+
+/** Makes sure that every required element is there for every record, by FHIR's rules for missing data. */
+export function completeRequired(draft: Draft): void {
+  const done = new Set<string>();
+  // What is added may have required parts of its own.
+  for (let size = -1; size < done.size; ) {
+    size = done.size;
+    for (const required of requiredElements(
+      draft.plan.resourceType,
+      draft.slots.map(({ steps }) => steps),
+    )) {
+      if (!done.has(required.path)) complete(draft, required);
+      done.add(required.path);
+    }
+  }
+}
+
+function complete(draft: Draft, required: RequiredElement): void {
+  const { path, parent } = required;
+  const section = parent === '' ? 'require' : 'offer';
+  const own = draft.slots.filter((slot) => isWithin(path, slot));
+  const fixed = draft.plan.fixedCodes[path];
+  if (own.length === 0) {
+    if (fixed) writeCoding(draft, required, fixed, fixed.code, section);
+    else writeUnknown(draft, required, (code) => code, section);
+    return;
+  }
+  const fromRecord = own.filter(isFromRecord);
+  const isCertain =
+    own.some((slot) => slot.section !== 'optionalFields') ||
+    [...draft.certain].some((known) => isWithin(path, { path: known }));
+  // A nested element is missed only when something else keeps its parent alive.
+  const beside = draft.slots.filter(
+    (slot) => slot.path.startsWith(parent) && isFromRecord(slot) && !own.includes(slot),
+  );
+  if (isCertain || fromRecord.length === 0 || (parent !== '' && beside.length === 0)) return;
+  const name = (suffix: string): string => `${draft.stem}_${path.replace(/\W+/g, '_')}_${suffix}`;
+  const anyOf = (slots: Slot[], suffix: string): Value =>
+    draft.any(
+      slots.map(({ value }) => value),
+      name(suffix),
+    );
+  const whenMissing = (code: string): Value => {
+    const missing = draft.compute('addValueIfEmpty', [anyOf(fromRecord, 'given'), code], name('unknown'));
+    return parent === ''
+      ? missing
+      : draft.compute('addValueIfNotEmpty', [anyOf(beside, 'parent'), missing], name('missed'));
+  };
+  if (writeUnknown(draft, required, whenMissing, 'offer') || parent !== '') return;
+  // The value set has no "unknown", and any other code would be invented.
+  for (const slot of fromRecord.filter((slot) => slot.path === path || slot.path.endsWith('.code')))
+    slot.section = 'requiredFields';
+}
+
+/** Returns false when the element has no way to say that it is unknown. */
+function writeUnknown(
+  draft: Draft,
+  required: RequiredElement,
+  guard: (code: string) => Value,
+  section: 'require' | 'offer',
+): boolean {
+  const { path, member } = required;
+  const { code: type } = member.type;
+  if (type === 'CodeableConcept' || type === 'Coding' || requiredConcepts(member.element)) {
+    const unknown = unknownConceptOf(member);
+    if (unknown) writeCoding(draft, required, unknown, guard(unknown.code), section);
+    return unknown !== undefined;
+  }
+  const holder = isPrimitive(type) ? path.replace(/[a-z]\w*(\.\d+)?$/i, '_$&') : path;
+  const extension = `${holder}.extension.${draft.freeIndex(`${holder}.extension`)}`;
+  draft[section](`${extension}.url`, DATA_ABSENT_EXTENSION);
+  draft[section](`${extension}.valueCode`, guard('unknown'));
+  return true;
+}
+
+function writeCoding(
+  draft: Draft,
+  { path, member }: RequiredElement,
+  coding: Coding,
+  code: Value,
+  section: 'require' | 'offer',
+): void {
+  const { code: type } = member.type;
+  const at = type === 'CodeableConcept' ? `${path}.coding.${draft.freeIndex(`${path}.coding`)}` : path;
+  const codePath = type === 'code' ? path : `${at}.code`;
+  const given = draft.slots.find((slot) => slot.path === codePath);
+  if (given) given.value = draft.any([given.value, code], `${draft.stem}_${member.key}`);
+  else draft[section](codePath, code);
+  if (type !== 'code' && !given) draft.code(at, coding, section);
+}

@@ -1,0 +1,100 @@
+import { codeSystemAt } from '../fhir/definitions.js';
+import type { Coding } from '../fhir/structure.js';
+import { measureOf } from '../fhir/terminology/measures.js';
+import type { Value } from '../input/value.js';
+import type { Mapping } from '../plan/mapping.js';
+import { fromField } from '../template/expression.js';
+import type { Draft } from './draft.js';
+import { stemOf } from './field-draft.js';
+import type { Person } from './patient.js';
+
+/** The resources around the one that a pattern completes. */
+export interface Surroundings {
+  mapping: Mapping;
+  drafts: readonly Draft[];
+  person?: Person;
+  /** The start of its visit, and whether every resource of the visit is sure to have it. */
+  visitTime?: { value: Value; isCertain: boolean };
+}
+
+type Pattern = (draft: Draft, surroundings: Surroundings) => void;
+
+const HL7 = 'http://terminology.hl7.org/CodeSystem/';
+
+export function hl7Coding(system: string, code: string): Coding {
+  return { system: HL7 + system, code, display: codeSystemAt(HL7 + system)?.[code] };
+}
+
+/** What has no time of its own took place at its visit. */
+function timedAt(path: string): Pattern {
+  return (draft, { visitTime }) => {
+    if (visitTime && !draft.has(path)) draft[visitTime.isCertain ? 'require' : 'offer'](path, visitTime.value);
+  };
+}
+
+/** Where an Encounter names the people and places that the dictionary describes as resources. */
+const ENCOUNTER_LINKS: Record<string, string> = {
+  Practitioner: 'participant.individual',
+  Organization: 'serviceProvider',
+  Location: 'location.location',
+};
+
+const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
+  const { subject, visit } = draft.plan;
+  if (mapping.defaults['visit-end'] === 'same-as-start') draft.offer('period.end', visitTime?.value);
+  const episode = drafts.find(({ plan }) => plan.resourceType === 'EpisodeOfCare' && plan.subject === subject);
+  if (episode && !draft.has('episodeOfCare')) draft.refer('episodeOfCare.0', episode);
+  for (const [type, path] of Object.entries(ENCOUNTER_LINKS)) {
+    const linked = drafts.filter(
+      ({ plan, forEach }) => plan.resourceType === type && !forEach && (plan.visit ?? visit) === visit,
+    );
+    if (draft.has(path)) continue;
+    for (const { plan } of type === 'Organization' ? linked.slice(0, 1) : linked)
+      draft.dynamicReferences.push({ key: plan.name, path });
+  }
+};
+
+const episodeOfCare: Pattern = (draft, { mapping, person }) => {
+  const episode = mapping.episodes.find(({ subject }) => subject === draft.plan.subject);
+  if (!episode) return;
+  const { constants, strategy, programme, anchor } = episode;
+  for (const [path, value] of Object.entries(constants).filter(([path]) => !draft.has(path)))
+    draft.require(path, value);
+  if (strategy === 'per-record' || !person?.id) return;
+  const day =
+    anchor === undefined ? [] : [draft.compute('parseDate', [fromField(anchor)], `${stemOf({ field: anchor })}_day`)];
+  draft.require('id', draft.compute('deriveId', [person.id, programme, ...day], `${draft.stem}_id`));
+  draft.mergeWithExistingData = true;
+};
+
+const observation: Pattern = (draft, surroundings) => {
+  const { coding, fields } = draft.plan;
+  const measure = fields.some(({ form }) => form === 'quantity') ? measureOf(coding) : undefined;
+  if (measure && !draft.has('category'))
+    draft.code('category.0.coding.0', hl7Coding('observation-category', measure.category));
+  timedAt('effectiveDateTime')(draft, surroundings);
+};
+
+const condition: Pattern = (draft, surroundings) => {
+  timedAt('recordedDate')(draft, surroundings);
+  // con-4: a condition that has abated must say that it is no longer active.
+  const abatement = draft.slots.find(({ path }) => path.startsWith('abatement'));
+  if (!abatement || draft.has('clinicalStatus')) return;
+  const inactive = hl7Coding('condition-clinical', 'inactive');
+  draft.offer(
+    'clinicalStatus.coding.0.code',
+    draft.compute('addValueIfNotEmpty', [abatement.value, inactive.code], `${draft.stem}_status`),
+  );
+  draft.code('clinicalStatus.coding.0', inactive, 'offer');
+};
+
+/** What a type needs beyond its fields, its subject, its Encounter and the elements that R4 requires. */
+export const PATTERNS: Record<string, Pattern> = {
+  Encounter: encounter,
+  EpisodeOfCare: episodeOfCare,
+  Observation: observation,
+  Condition: condition,
+  Procedure: timedAt('performedDateTime'),
+  Immunization: timedAt('occurrenceDateTime'),
+  QuestionnaireResponse: timedAt('authored'),
+};

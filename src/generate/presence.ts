@@ -1,0 +1,38 @@
+import type { Value } from '../input/value.js';
+import type { Defaults } from '../plan/defaults.js';
+import { literal } from '../template/expression.js';
+import type { FieldDraft } from './field-draft.js';
+import { decoded } from './primitive.js';
+
+/** How a resource says that it did not happen: the element, and its value for yes and for no. */
+const NEGATIONS: Record<string, { path: string; yes: string; no: string; system?: string }> = {
+  Condition: {
+    path: 'verificationStatus.coding.0.code',
+    yes: '',
+    no: 'refuted',
+    system: 'http://terminology.hl7.org/CodeSystem/condition-ver-status',
+  },
+  Procedure: { path: 'status', yes: 'completed', no: 'not-done' },
+  Immunization: { path: 'status', yes: 'completed', no: 'not-done' },
+};
+
+/** Writes a yes or no that decides on the row's own code. Returns what is empty when nothing is to be sent. */
+export function writePresence(part: FieldDraft, decidesResource: boolean, defaults: Defaults): Value {
+  const { draft, field, name } = part;
+  const { coding, path, resourceType } = field;
+  const answer = draft.compute('parseBoolean', [decoded(part)], name('answer'));
+  const choose = (yes: Value, no: Value, output: string): string =>
+    draft.compute('chooseByAnswer', [answer, yes, no], name(output));
+  if (!decidesResource && coding) {
+    const code = choose(literal(coding.code), '', 'code');
+    draft.offer(`${path}.coding.0.code`, code);
+    draft.code(`${path}.coding.0`, coding, 'offer');
+    return code;
+  }
+  const negation = defaults['answer-no'] === 'negated-resource' ? NEGATIONS[resourceType] : undefined;
+  if (!negation) return choose(true, '', 'yes');
+  draft.offer(negation.path, choose(negation.yes, negation.no, 'status'));
+  draft.certain.add(negation.path);
+  if (negation.system) draft.offer(negation.path.replace(/code$/, 'system'), negation.system);
+  return answer;
+}

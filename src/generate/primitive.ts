@@ -1,0 +1,63 @@
+import { isQuantity, requiredConcepts } from '../fhir/definitions.js';
+import type { PathStep } from '../fhir/paths.js';
+import { UCUM } from '../fhir/terminology/systems.js';
+import type { Value } from '../input/value.js';
+import type { Defaults } from '../plan/defaults.js';
+import { literal } from '../template/expression.js';
+import { type FieldDraft, withAbsence } from './field-draft.js';
+
+const TEXT_TYPES = ['string', 'markdown'];
+
+const PARSERS: Record<string, [name: string, output: string]> = {
+  boolean: ['parseBoolean', 'yes'],
+  integer: ['parseInteger', 'integer'],
+  date: ['parseDate', 'date'],
+  dateTime: ['parseDateTime', 'moment'],
+  time: ['parseTime', 'time'],
+};
+
+/** The answer, or the label that its option gives it. */
+export function decoded({ draft, field, input, name }: FieldDraft): Value {
+  return field.options ? draft.compute('decodeAnswer', [input, field.options], name('meaning')) : input;
+}
+
+/** Writes a field to a primitive element. Returns the value, which is empty when the answer is unreadable. */
+export function writePrimitive(part: FieldDraft, defaults: Defaults): Value {
+  const { draft, field, steps, name } = part;
+  const [leaf, parent] = steps.toReversed() as [PathStep, ...PathStep[]];
+  const sibling = (key: string): string => field.path.replace(/[^.]+$/, key);
+  let value = parsed(part, leaf, parent, defaults);
+  if (parent?.type.code === 'Identifier' && leaf.key === 'value')
+    draft.offer(sibling('system'), field.system && literal(field.system));
+  const start = parent?.type.code === 'Period' && leaf.key === 'end' && draft.valueAt(sibling('start'));
+  if (start) value = draft.compute('checkPeriodEnd', [value, start], name('end'));
+  const number = parent && isQuantity(parent.type) && draft.valueAt(sibling('value'));
+  if (number) value = draft.compute('addValueIfNotEmpty', [number, value], name('guarded'));
+  // qty-3: a unit's code needs its system.
+  if (number && leaf.key === 'code')
+    draft.offer(sibling('system'), draft.compute('addValueIfNotEmpty', [value, UCUM], name('system')));
+  value = withAbsence(part, value);
+  draft.offer(field.path, value);
+  return value;
+}
+
+function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, defaults: Defaults): Value {
+  const { draft, field, input, name } = part;
+  if (parent?.type.code === 'Identifier' && leaf.key === 'value') {
+    return draft.compute('cleanIdentifier', [input, literal(field.system ?? '')], name('clean'));
+  }
+  if (field.resourceType === 'Encounter' && field.path === 'period.start') {
+    const time = defaults['visit-time'];
+    return draft.compute('parseVisitTime', [input, time === 'none' ? '' : time], name('moment'));
+  }
+  if (requiredConcepts(leaf.element)) {
+    const options = field.options?.map(({ answer, code, display }) => ({ answer, code, display }));
+    return draft.call('mapAnswer', [input, options], ['system', 'code', 'display', 'text'].map(name))[1];
+  }
+  const answer = decoded(part);
+  if (TEXT_TYPES.includes(leaf.type.code)) return answer;
+  const parser = PARSERS[leaf.type.code];
+  return parser
+    ? draft.compute(parser[0], [answer], name(parser[1]))
+    : draft.compute('parseAs', [answer, leaf.type.code], name('parsed'));
+}

@@ -1,0 +1,90 @@
+import { encounterElement, formatPath, subjectElement } from '../fhir/paths.js';
+import type { Value } from '../input/value.js';
+import { MAIN_SUBJECT, type Mapping } from '../plan/mapping.js';
+import { fromField } from '../template/expression.js';
+import type { Draft } from './draft.js';
+import { completePatient, type Person } from './patient.js';
+import { PATTERNS, type Surroundings } from './patterns.js';
+
+interface Visit {
+  encounter: Draft;
+  /** Empty when the visit did not take place. */
+  held: Value;
+  /** The fields that decide that. */
+  fields: string[];
+  time: Surroundings['visitTime'];
+}
+
+const ofType = (drafts: readonly Draft[], type: string): Draft[] =>
+  drafts.filter(({ plan }) => plan.resourceType === type);
+const fieldsOf = (drafts: readonly Draft[]): string[] =>
+  drafts.flatMap(({ plan }) => plan.fields.map(({ field }) => field));
+
+/** Ties drafts whose fields are written to their patient and visit, and completes each by its type's pattern. */
+export function wire(drafts: readonly Draft[], mapping: Mapping): void {
+  const visits = new Map(
+    ofType(drafts, 'Encounter').map((encounter) => [encounter.plan.visit, visitOf(encounter, drafts, mapping)]),
+  );
+  const people = new Map<string, Person>();
+  for (const draft of ofType(drafts, 'Patient')) {
+    const { subject } = draft.plan;
+    people.set(subject, completePatient(draft, mapping, people.get(MAIN_SUBJECT)));
+    if (subject !== MAIN_SUBJECT) requireAnythingAbout(draft, drafts, visits);
+  }
+  for (const draft of drafts.filter(({ plan }) => plan.resourceType !== 'Patient')) {
+    const { resourceType, subject } = draft.plan;
+    const person = people.get(subject);
+    const visit = draft.plan.visit === undefined ? undefined : visits.get(draft.plan.visit);
+    if (visit) linkVisit(draft, visit);
+    // A baby's own visit already says that there is a baby.
+    if (person) linkPerson(draft, person, visit?.encounter.plan.subject !== subject);
+    PATTERNS[resourceType]?.(draft, { mapping, drafts, person, visitTime: visit?.time });
+  }
+}
+
+function visitOf(encounter: Draft, drafts: readonly Draft[], { defaults }: Mapping): Visit {
+  const { visit, fields } = encounter.plan;
+  const start = encounter.valueAt('period.start');
+  const date = fields.find(({ path }) => path === 'period.start');
+  if (date && defaults['undated-visit'] === 'skip') {
+    return { encounter, held: start, fields: [date.field], time: { value: start, isCertain: true } };
+  }
+  const all = fieldsOf(drafts.filter(({ plan }) => plan.visit === visit));
+  const held = encounter.any(all.map(fromField), `${encounter.stem}_held`);
+  return { encounter, held, fields: all, time: date && { value: start, isCertain: false } };
+}
+
+/** A baby is in the record when anything about it is. */
+function requireAnythingAbout(
+  baby: Draft,
+  drafts: readonly Draft[],
+  visits: ReadonlyMap<string | undefined, Visit>,
+): void {
+  const { subject } = baby.plan;
+  const fields = drafts
+    .filter(({ plan }) => plan.subject === subject)
+    .flatMap((draft) => {
+      const visit = draft.plan.visit === undefined ? undefined : visits.get(draft.plan.visit);
+      return visit?.encounter.plan.subject === subject ? visit.fields : fieldsOf([draft]);
+    });
+  const motherFields = fieldsOf(ofType(drafts, 'Patient').filter(({ plan }) => plan.subject === MAIN_SUBJECT));
+  const own = fields.filter((field) => !motherFields.includes(field));
+  if (own.length > 0) baby.conditions.push(baby.any(own.map(fromField), `${baby.stem}_recorded`));
+}
+
+function linkVisit(draft: Draft, { encounter, held }: Visit): void {
+  draft.conditions.unshift(held);
+  const element = encounterElement(draft.plan.resourceType);
+  if (element && draft !== encounter) draft.refer(formatPath([element]), encounter);
+}
+
+function linkPerson(draft: Draft, { draft: patient, identifier }: Person, sharesCondition: boolean): void {
+  const element = subjectElement(draft.plan.resourceType);
+  if (!element) return;
+  const path = formatPath([element]);
+  if (sharesCondition) draft.conditions.unshift(...patient.conditions);
+  draft.refer(path, patient);
+  if (draft.valueAt(`${path}.identifier.value`) !== undefined) return;
+  draft.offer(`${path}.identifier.system`, identifier?.system);
+  draft.offer(`${path}.identifier.value`, identifier?.value);
+}

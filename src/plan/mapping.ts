@@ -1,0 +1,124 @@
+import type { FieldType } from '../dictionary/dictionary.js';
+import type { Coding } from '../fhir/structure.js';
+import type { Range } from '../fhir/terminology/measures.js';
+import type { Finding } from '../finding.js';
+import type { Option } from '../functions/options.js';
+import type { Value } from '../input/value.js';
+import type { Logic, Template } from '../template/schema.js';
+import type { Defaults, EpisodeStrategy } from './defaults.js';
+import type { Question } from './question.js';
+
+export const MAPPING_FORMAT = 1;
+
+/** The subject of a form about one person, or the mother in a form with a baby. */
+export const MAIN_SUBJECT = 'patient';
+
+/**
+ * How a field fills its element. A `presence` is a yes or no that decides whether the row's own code is sent at all.
+ */
+export type Form = 'quantity' | 'concept' | 'coding' | 'primitive' | 'presence';
+
+/** The calls and fields by which the reference template handles a field with a project's own function. */
+export interface Borrowing {
+  calls: Logic[];
+  /** Takes the field's place as the value of the mapped element. */
+  input?: Value;
+  fields: Record<string, Value>;
+}
+
+export interface MappedField {
+  /** Its key in the records. */
+  field: string;
+  row: number;
+  description: string;
+  type: FieldType;
+  resourceType: string;
+  /** The element that takes the value: a primitive, a Quantity, a CodeableConcept or a Coding. */
+  path: string;
+  form: Form;
+  /** The row's own code: what is observed, diagnosed or done. */
+  coding?: Coding;
+  /** The system of an identifier, the URL of an extension, or the system of codes that the record holds. */
+  system?: string;
+  unit?: string;
+  range?: Range;
+  options?: Option[];
+  /** Which number of a combined blood pressure. */
+  part?: 'systolic' | 'diastolic';
+  /** The function that gives a dataAbsentReason in place of a missing value. */
+  handler?: string;
+  borrowed?: Borrowing;
+  subject: string;
+  visit?: string;
+  instance?: string;
+  /** Why it is mapped so, where the row does not say it all. */
+  reasons: string[];
+}
+
+export interface PlannedResource {
+  /** Its fullUrl in the template. Ids derive from it. */
+  name: string;
+  resourceType: string;
+  subject: string;
+  visit?: string;
+  /** What the resource is about: a code, or failing that a text. */
+  coding?: Coding;
+  text?: string;
+  fields: MappedField[];
+  /** Codes for required elements that no field fills, by path without indexes. */
+  fixedCodes: Record<string, Coding>;
+}
+
+export interface Episode {
+  subject: string;
+  programme: string;
+  strategy: EpisodeStrategy;
+  /** The date field that tells one pregnancy from another. */
+  anchor?: string;
+  /** Its elements, by path. */
+  constants: Record<string, Value>;
+}
+
+/** How patients are recognised and records named. */
+export interface Identity {
+  matching: 'identifier' | 'fuzzy';
+  mergeWithExistingData: boolean;
+  /** An expression for the start of meta.source. */
+  sourceBase: Value;
+}
+
+export interface Mapping {
+  name: string;
+  target: string;
+  timezone: string;
+  notation: Template['notation'];
+  defaults: Defaults;
+  identity: Identity;
+  episodes: Episode[];
+  resources: PlannedResource[];
+  /** The fields that are not sent, each with the rule that says so. */
+  ignored: { field: string; rule: 'dictionary' | 'form-metadata' | 'unlisted-field' }[];
+  /** Those of `FORM_ID_FIELDS` that the samples hold. */
+  formIds: string[];
+  /** What was taken from the reference template. */
+  fromReference: string[];
+  questions: Question[];
+  findings: Finding[];
+}
+
+/** The mapping as enriched_mapping.json holds it: every field in the dictionary's order, with its resource's name. */
+export function mappingReport({ resources, ...rest }: Mapping): MappingReport {
+  const fields = resources.flatMap(({ name, fields }) => fields.map((field) => ({ ...field, resource: name })));
+  return {
+    formatVersion: MAPPING_FORMAT,
+    ...rest,
+    fields: fields.sort((a, b) => a.row - b.row),
+    resources: resources.map((resource) => ({ ...resource, fields: resource.fields.map(({ field }) => field) })),
+  };
+}
+
+export interface MappingReport extends Omit<Mapping, 'resources'> {
+  formatVersion: number;
+  fields: (MappedField & { resource: string })[];
+  resources: (Omit<PlannedResource, 'fields'> & { fields: string[] })[];
+}

@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import type { DictionaryRow } from '../dictionary/dictionary.js';
+
+export type QuestionKind =
+  | 'resource-type'
+  | 'coded-or-text'
+  | 'unit'
+  | 'option'
+  | 'field-name'
+  | 'subject'
+  | 'visit-date'
+  | 'belongs-to'
+  | 'required-code';
+
+/** What the planner cannot settle. The answer is always one of the candidates. */
+export interface Question {
+  /** Changes when the row, the question or its candidates do, and not otherwise. */
+  id: string;
+  kind: QuestionKind;
+  field: string;
+  row: number;
+  question: string;
+  candidates: string[];
+  default: string;
+  /** The reason for the default. */
+  why: string;
+}
+
+export type Query = Pick<Question, 'kind' | 'question' | 'candidates' | 'default' | 'why'>;
+
+/** Question id → answer. */
+export type Answers = ReadonlyMap<string, string>;
+
+export function questionAbout({ row, ...content }: DictionaryRow, query: Query): Question {
+  const about = JSON.stringify([content, query.question, query.candidates]);
+  const digest = createHash('sha256').update(about).digest('hex').slice(0, 8);
+  const { kind, ...rest } = query;
+  return { id: `${kind}:${content.field}:${digest}`, kind, field: content.field, row, ...rest };
+}

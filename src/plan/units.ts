@@ -1,0 +1,73 @@
+import { unique } from '../collections.js';
+import { type Measure, plausibleRange, type Range } from '../fhir/terminology/measures.js';
+import { unitOf, unitsMentioned } from '../fhir/terminology/units.js';
+import { readMeasurement } from '../input/numbers.js';
+import { textOf } from '../input/value.js';
+import type { Entry, Planning } from './planning.js';
+
+const NO_UNIT = '(no unit)';
+
+/** The unit from the row's own column, its description, its name, the samples' suffixes, or its code. */
+export function chooseUnit(
+  entry: Entry,
+  measure: Measure | undefined,
+  planning: Planning,
+): { unit?: string; range?: Range } {
+  const unit = entry.unit ?? statedUnit(entry, measure, planning) ?? unitOfCode(entry, measure, planning);
+  if (unit === undefined || unit === NO_UNIT) return {};
+  const range = plausibleRange(measure, unit);
+  if (measure && !range) {
+    const message = `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`;
+    planning.warn(entry, { code: 'unit-does-not-fit', message, fix: 'Check the code and the unit.' });
+  }
+  return { unit, range };
+}
+
+function statedUnit(entry: Entry, measure: Measure | undefined, planning: Planning): string | undefined {
+  const suffixes = entry.values.flatMap((value) => unitOf(readMeasurement(value, 'point').value?.suffix || '?') ?? []);
+  const inRow = [entry.description, entry.display ?? '', entry.field].flatMap(unitsMentioned);
+  // "Weight at 6 weeks, in weeks after birth" does not make weeks a unit of weight.
+  const stated = unique(inRow.length > 0 ? inRow : suffixes).filter(
+    (unit) => !measure || plausibleRange(measure, unit),
+  );
+  const [first, second] = stated;
+  if (first === undefined) return undefined;
+  const unit = !second
+    ? first
+    : planning.ask(entry.source, {
+        kind: 'unit',
+        question: 'The row speaks of more than one unit. Which is it?',
+        candidates: [...stated, NO_UNIT],
+        default: first,
+        why: 'It is named first, and the description goes before the field name.',
+      });
+  entry.reasons.push(`The unit ${unit} is read from the ${inRow.length > 0 ? "row's wording" : 'samples'}.`);
+  return unit;
+}
+
+/** A code with several units in use leaves a choice, which the samples' size may settle. */
+function unitOfCode(entry: Entry, measure: Measure | undefined, planning: Planning): string | undefined {
+  if (!measure) return undefined;
+  const numbers = entry.values
+    .flatMap((value) => readMeasurement(value).value?.number ?? [])
+    .map((number) => Number(textOf(number)));
+  const fits = (unit: string): boolean => {
+    const [lowest = 0, highest = 0] = plausibleRange(measure, unit) ?? [];
+    return numbers.filter((number) => number >= lowest && number <= highest).length > numbers.length / 2;
+  };
+  const fitting = measure.units.find(fits);
+  const unit =
+    measure.units.length === 1
+      ? measure.units[0]
+      : planning.ask(entry.source, {
+          kind: 'unit',
+          question: 'The row names no unit. Which is it?',
+          candidates: [...measure.units, NO_UNIT],
+          default: fitting ?? measure.units[0],
+          why: fitting
+            ? 'It is the most usual unit for the code in which the samples are plausible.'
+            : 'It is the usual unit for the code.',
+        });
+  entry.reasons.push(`The unit ${unit} follows from the code.`);
+  return unit;
+}

@@ -1,0 +1,91 @@
+/**
+ * Whether a value in a Bundle says what the record said. This is a second opinion on the converter, so it shares none of
+ * the converter's parsers: it takes the digits and words of both sides and compares them by the element's type.
+ */
+import { requiredConcepts } from '../fhir/definitions.js';
+import { indexOptions, type Option } from '../functions/options.js';
+import { fold } from '../input/names.js';
+import type { Notation } from '../input/notation.js';
+import { isNumeric, textOf, type Value } from '../input/value.js';
+import { readYesNo } from '../input/yes-no.js';
+import type { Flow } from '../template/trace.js';
+
+const passes = ({ via }: Flow, type: string): boolean => via.some((call) => call.type === type);
+const bare = (text: string): string => fold(text).replace(/[\s;,]+$/, '');
+
+function optionsOn({ via }: Flow): readonly Option[] {
+  const tables = via.flatMap(
+    ({ function: definition, inputs }) => inputs[definition?.inputs.indexOf('options') ?? -1] ?? [],
+  );
+  return tables.flatMap((table) => (table.kind === 'constant' ? indexOptions(table.value).options : []));
+}
+
+export function agrees(answer: Value, found: unknown, flow: Flow, notation: Notation): boolean {
+  const text = textOf(answer);
+  const isChoice = passes(flow, 'splitChoices');
+  const isNamed = (name: string | undefined): boolean =>
+    name !== undefined &&
+    (isChoice ? fold(text).includes(bare(name)) : [bare(text), text.replace(/\.0$/, '')].includes(bare(name)));
+  const meant = optionsOn(flow).filter(({ answer, code, display }) => [answer, code, display].some(isNamed));
+  const meanings = meant.flatMap(({ answer, code, display }) => [code ?? display ?? answer]);
+  if (meanings.some((meaning) => agreesByType(meaning, found, flow, notation))) return true;
+  if (isChoice || passes(flow, 'parseCode')) return typeof found === 'string' && fold(text).includes(fold(found));
+  return meant.length === 0 && agreesByType(answer, found, flow, notation);
+}
+
+function agreesByType(answer: Value, found: unknown, flow: Flow, notation: Notation): boolean {
+  const text = textOf(answer);
+  const [leaf, parent] = flow.assignment.steps.toReversed();
+  if (typeof found === 'boolean') return readYesNo(text).value === found;
+  if (typeof found === 'number')
+    return isNumeric(answer) ? Number(text) === found : numbersIn(text, flow, notation).includes(found);
+  if (typeof found !== 'string' || !leaf) return false;
+  if (['date', 'dateTime', 'instant', 'time'].includes(leaf.type.code)) return sameMoment(text, found, notation);
+  if (parent?.type.code === 'Identifier')
+    return found === text || found === text.replace(/\.0$/, '').replace(/\D/g, '');
+  const concept = requiredConcepts(leaf.element)?.find(({ code }) => code === found);
+  if ([found, concept?.display ?? found].some((name) => fold(name) === fold(text.toWellFormed()))) return true;
+  // A function may have read the answer as a number, a date or a yes before it was written as text.
+  return flow.via.some(({ type }) => /^(parse|handleNumeric)/.test(type));
+}
+
+function numbersIn(text: string, flow: Flow, { decimalMark }: Notation): number[] {
+  const side = passes(flow, 'parseDiastolicBP') ? (text.split(/[/\\]/)[1] ?? '') : text;
+  const written =
+    /[-−]?[.,]?\d(?:[.,'\s]?\d)*(?:e[-+]?\d+)?/i.exec(side)?.[0].replace('−', '-').replace(/['\s]/g, '') ?? '';
+  const withPoint = Number(written.replaceAll(',', ''));
+  const withComma = Number(written.replaceAll('.', '').replace(',', '.'));
+  if (/^-?[1-9]\d{0,2}[.,]\d{3}(e.*)?$/i.test(written))
+    return decimalMark ? [decimalMark === 'point' ? withPoint : withComma] : [];
+  const marks = written.replace(/[^.,]/g, '');
+  const last = marks.at(-1);
+  // The last mark is the decimal one, unless it repeats.
+  const isRepeated = marks.length > 1 && marks.at(-2) === last;
+  return [(last === ',') !== isRepeated ? withComma : withPoint];
+}
+
+function sameMoment(text: string, found: string, { dateOrder }: Notation): boolean {
+  const given = (text.replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3').match(/\d+/g) ?? []).map(Number);
+  const [, year, month, day] = (/^(\d{4})(?:-(\d\d))?(?:-(\d\d))?/.exec(found) ?? []).map(Number);
+  const [, hour, minute] = (/(?:^|T)(\d\d):(\d\d)/.exec(found) ?? []).map(Number);
+  const hasMonthName = /^(\d\d?[- /])?[a-z]/i.test(text);
+  const dayFirst = [day, month, year];
+  const monthFirst = [month, day, year];
+  const numeric = /^\d{4}/.test(text)
+    ? [[year, month, day]]
+    : dateOrder
+      ? [dateOrder === 'day-first' ? dayFirst : monthFirst]
+      : [dayFirst, monthFirst];
+  const layouts = year === undefined ? [[]] : hasMonthName ? [[day, year]] : numeric;
+  return layouts.some((layout) => {
+    const date = layout.filter((part) => !Number.isNaN(part));
+    const [givenHour, givenMinute] = given.slice(date.length);
+    const isHalfDay = /[ap]m/i.test(text);
+    const sameClock =
+      hour === undefined ||
+      givenHour === undefined ||
+      (givenMinute === minute &&
+        (isHalfDay ? givenHour % 12 === hour % 12 && /pm/i.test(text) === hour >= 12 : givenHour === hour));
+    return date.every((part, at) => part === given[at]) && sameClock;
+  });
+}

@@ -1,0 +1,129 @@
+import { remember } from '../collections.js';
+import type { Entry } from '../convert/converter.js';
+import { checkResource, type ResourceCheck } from '../fhir/check/resource.js';
+import { splitPath, subjectElement, valuesAt } from '../fhir/paths.js';
+import { NIK } from '../fhir/terminology/systems.js';
+import { error, type Finding } from '../finding.js';
+import { inLayer, type LayerFinding } from './layers.js';
+import { codingProblem } from './terminology.js';
+
+/** A Bundle's entry, parsed from the text that would be sent. */
+export interface CheckedEntry extends Entry {
+  resource: Record<string, unknown>;
+  references: ResourceCheck['references'];
+  /** Those that need no other entry. */
+  findings: LayerFinding[];
+}
+
+/** The types that are of no use without a patient, whatever R4 allows. */
+const ABOUT_A_PATIENT = ['Encounter', 'Observation', 'QuestionnaireResponse', 'DiagnosticReport', 'Specimen'];
+
+/** A FHIRPath location as a template writes it. */
+const templatePath = (location: string): string => splitPath(location).slice(1).join('.');
+
+/** Checks entries one by one. Derived records repeat most of them, so each text is checked once. */
+export function entryChecker(): (entry: Entry) => CheckedEntry {
+  const checked = new Map<string, CheckedEntry>();
+  return (entry) => remember(checked, entry.json, () => checkEntry(entry));
+}
+
+function checkEntry(entry: Entry): CheckedEntry {
+  const resource = JSON.parse(entry.json);
+  const { findings, references, codings } = checkResource(resource);
+  const wrongCodes = codings.flatMap(({ path, ...coding }) => {
+    const problem = codingProblem(coding);
+    return problem ? error(problem, { path }) : [];
+  });
+  const located = [...inLayer('schema', findings), ...inLayer('terminology', wrongCodes)].map((finding) => ({
+    ...finding,
+    path: templatePath(finding.path ?? '') || undefined,
+  }));
+  const all = [...located, ...checkMandatory(entry.source.type, resource, findings)];
+  return {
+    ...entry,
+    resource,
+    references,
+    findings: all.map((finding) => ({ ...finding, resource: entry.source.name })),
+  };
+}
+
+function checkMandatory(type: string, resource: object, schemaFindings: Finding[]): LayerFinding[] {
+  const subject = subjectElement(type);
+  if (!subject) return [];
+  const findings: LayerFinding[] = [];
+  const isSaid = schemaFindings.some(({ path }) => path === `${type}.${subject.key}`);
+  if (ABOUT_A_PATIENT.includes(type) && !isSaid && valuesAt(resource, subject.key).length === 0) {
+    const problem = { code: 'missing-subject', message: `The ${type} does not say whom it is about.` };
+    findings.push({ ...error(problem, { path: subject.key }), layer: 'mandatory-fields' });
+  }
+  if (valuesAt(resource, 'meta.source').length === 0) {
+    const problem = {
+      code: 'missing-source',
+      message: 'meta.source must name the source and the record.',
+      fix: 'Fill it from recordSource.',
+    };
+    findings.push({ ...error(problem, { path: 'meta.source' }), layer: 'traceability' });
+  }
+  return findings;
+}
+
+/** Layers 1 to 5 on some entries of a Bundle. `find` gives any of its entries by fullUrl. */
+export function checkEntries(
+  entries: readonly CheckedEntry[],
+  find: (fullUrl: string) => CheckedEntry | undefined,
+): LayerFinding[] {
+  return entries.flatMap((entry) => [
+    ...entry.findings,
+    ...inLayer('references', checkClosure(entry, find)),
+    ...inLayer('traceability', checkSubjectIdentifier(entry, find)),
+  ]);
+}
+
+function checkClosure(
+  { references, source }: CheckedEntry,
+  find: (fullUrl: string) => CheckedEntry | undefined,
+): Finding[] {
+  return references.flatMap(({ path, reference, targets }) => {
+    const place = { resource: source.name, path: `${templatePath(path)}.reference` };
+    const type = reference.startsWith('urn:')
+      ? find(reference)?.source.type
+      : /(?:^|\/)([A-Z][A-Za-z]+)[/?]/.exec(reference)?.[1];
+    if (type === undefined && !/^(#|https?:)/.test(reference)) {
+      return error(
+        { code: 'dangling-reference', message: 'The reference points to nothing in the Bundle or on a server.' },
+        place,
+      );
+    }
+    if (type === undefined || !targets || targets.includes(type) || reference.startsWith('http')) return [];
+    return error(
+      { code: 'wrong-reference-type', message: `This must refer to a ${targets.join(' or ')}, not a ${type}.` },
+      place,
+    );
+  });
+}
+
+function checkSubjectIdentifier(
+  { source, resource }: CheckedEntry,
+  find: (fullUrl: string) => CheckedEntry | undefined,
+): Finding[] {
+  const key = subjectElement(source.type)?.key;
+  const patient = key && find(String(valuesAt(resource, `${key}.reference`)[0]));
+  if (!patient || patient.source.type !== 'Patient') return [];
+  const identifiers = (valuesAt(patient.resource, 'identifier') as { system?: string; value?: string }[]).filter(
+    ({ value }) => value,
+  );
+  const niks = identifiers.filter(({ system }) => system === NIK);
+  const accepted = (niks.length > 0 ? niks : identifiers).map(({ value }) => value);
+  const [carried] = valuesAt(resource, `${key}.identifier.value`) as string[];
+  if (accepted.length === 0 || accepted.includes(carried)) return [];
+  const place = { resource: source.name, path: `${key}.identifier.value` };
+  const what = `the ${niks.length > 0 ? 'NIK' : 'identifier'} of ${patient.source.name}`;
+  return carried === undefined
+    ? [error({ code: 'untraceable-subject', message: `${key}.identifier must carry ${what}.` }, place)]
+    : [
+        error(
+          { code: 'wrong-subject', message: `${key}.identifier is not ${what}, to which the resource refers.` },
+          place,
+        ),
+      ];
+}

@@ -1,0 +1,82 @@
+import { groupBy, remember } from '../collections.js';
+import { formatPath, subjectElement, valuesAt, withoutIndexes } from '../fhir/paths.js';
+import { error, type Finding } from '../finding.js';
+import { fold } from '../input/names.js';
+import type { Notation } from '../input/notation.js';
+import type { SourceRecord } from '../input/record.js';
+import { isBlank, textOf } from '../input/value.js';
+import { saysNothingFound } from '../input/yes-no.js';
+import type { Assignment, ProgramResource } from '../template/program.js';
+import { type Flow, flowsOf } from '../template/trace.js';
+import { quote } from '../wording.js';
+import { agrees } from './agreement.js';
+import type { CheckedEntry } from './bundle.js';
+
+/** Functions that may rightly hold a value back. */
+const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText'];
+
+/** Warnings with which the value is still sent. Any other says why it is not. */
+const SENT_ANYWAY = ['implausible-value', 'malformed-nik'];
+
+type ValueCheck = (
+  record: SourceRecord,
+  entries: readonly CheckedEntry[],
+  conversionFindings: readonly Finding[],
+) => Finding[];
+
+/** Layer 6: each value of a record is at its own path, or the conversion has said why it is not. */
+export function valueChecker(notationOf: (field: string) => Notation): ValueCheck {
+  const flowCache = new Map<ProgramResource, Map<string, [Flow, ...Flow[]]>>();
+  const flowsByField = (source: ProgramResource): Map<string, [Flow, ...Flow[]]> =>
+    remember(flowCache, source, () => {
+      // Layer 4 sees to the subject.
+      const subject = subjectElement(source.type)?.key;
+      const flows = flowsOf(source).filter(({ assignment }) => assignment.steps[0]?.key !== subject);
+      return groupBy(flows, ({ field }) => field);
+    });
+  return (record, entries, conversionFindings) => {
+    const excused = new Set(
+      conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code)).map(({ field }) => field),
+    );
+    return entries.flatMap(({ source, resource }) =>
+      [...flowsByField(source)].flatMap(([field, flows]) => {
+        const answer = record.get(field);
+        const mayWithhold = (type: string): boolean =>
+          GUARDS.includes(type) || (type === 'unlessNo' && saysNothingFound(answer));
+        const direct = flows.find(({ via }) => !via.some(({ type }) => mayWithhold(type)));
+        if (!direct || isBlank(answer) || excused.has(field)) return [];
+        const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
+        if (flows.some((flow) => foundBy(flow).some((found) => agrees(answer, found, flow, notationOf(field)))))
+          return [];
+        const [found] = foundBy(direct);
+        // Only separators are no choice.
+        if (found === undefined && source.forEach && !/[^\s,;|]/.test(textOf(answer))) return [];
+        const outcome = found === undefined ? 'is missing from the Bundle' : `came out as ${quote(String(found))}`;
+        const problem = { code: 'value-mismatch', message: `${quote(textOf(answer))} ${outcome}.` };
+        return error(problem, { field, resource: source.name, path: direct.assignment.path });
+      }),
+    );
+  };
+}
+
+/** The values at a path. Empty items drop out of lists, so an item is known by its constants and not by its index. */
+function valuesOf({ steps }: Assignment, resource: unknown, { assignments }: ProgramResource): unknown[] {
+  return steps.reduce<unknown[]>(
+    (nodes, step, depth) => {
+      const items = nodes.flatMap((node) => valuesAt(node, step.key));
+      if (items.length < 2) return items;
+      const prefix = `${formatPath(steps.slice(0, depth + 1))}.`;
+      const marks = assignments.flatMap(({ path, operand, target }) =>
+        path.startsWith(prefix) && operand.kind === 'constant' && !target
+          ? { path: withoutIndexes(path.slice(prefix.length)), text: fold(textOf(operand.value)) }
+          : [],
+      );
+      const bears = (item: unknown, { path, text }: (typeof marks)[number]): boolean => {
+        const held = valuesAt(item, path).filter((value) => typeof value === 'string');
+        return held.length === 0 || held.some((value) => fold(value) === text);
+      };
+      return items.filter((item) => marks.every((mark) => bears(item, mark)));
+    },
+    [resource],
+  );
+}
