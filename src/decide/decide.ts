@@ -37,10 +37,13 @@ export function savedAnswers(saved: readonly Decision[]): Decider {
   return async () => answers;
 }
 
-/** The decisions to save: this run's, and people's earlier ones that no longer apply, in case their row returns. */
-export function decisionsToKeep(current: readonly Decision[], saved: readonly Decision[]): Decision[] {
+/**
+ * The decisions to save: this run's, and people's earlier ones that no longer apply, in case their row returns. A run
+ * that failed may not have reached every row, so it drops none.
+ */
+export function decisionsToKeep(current: readonly Decision[], saved: readonly Decision[], ok: boolean): Decision[] {
   const asked = new Set(current.map(({ id }) => id));
-  return [...current, ...saved.map(asGiven).filter(({ id, by }) => by === 'person' && !asked.has(id))];
+  return [...current, ...saved.map(asGiven).filter(({ id, by }) => (by === 'person' || !ok) && !asked.has(id))];
 }
 
 export function unusableAnswers(saved: readonly Decision[], place: Place): Finding[] {

@@ -7,7 +7,7 @@ import type { LooseField } from './fields.js';
 import type { Planning } from './planning.js';
 
 /** A form records what has taken place. */
-const USUAL_CODES: Record<string, string> = {
+export const USUAL_CODES: Record<string, string> = {
   'Observation.status': 'final',
   'Encounter.status': 'finished',
   'EpisodeOfCare.status': 'active',

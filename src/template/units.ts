@@ -5,11 +5,15 @@ import { fieldsBehind } from './trace.js';
 
 const UNIT_PARTS = ['unit', 'system', 'code'];
 
+export function isUnitPart({ steps }: Assignment): boolean {
+  const [parent, leaf] = steps.slice(-2);
+  return parent !== undefined && UNIT_PARTS.includes(leaf?.key ?? '') && isQuantity(parent.type);
+}
+
 /** The parts of a unit that do not depend on their number, where that number may be missing. */
 export function unguardedUnits({ assignments, forEach }: ProgramResource): { unit: Assignment; number: Assignment }[] {
   return assignments.flatMap((unit) => {
-    const [parent, leaf] = unit.steps.slice(-2);
-    if (!parent || !leaf || !UNIT_PARTS.includes(leaf.key) || !isQuantity(parent.type)) return [];
+    if (!isUnitPart(unit)) return [];
     const number = assignments.find(({ path }) => path === unit.path.replace(/\w+$/, 'value'));
     if (!number || number.section === 'requiredFields' || isConstant(number.operand)) return [];
     const measured = fieldsBehind(number.operand, forEach);

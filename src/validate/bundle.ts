@@ -107,8 +107,8 @@ function checkSubjectIdentifier(
   find: (fullUrl: string) => CheckedEntry | undefined,
 ): Finding[] {
   const key = subjectElement(source.type)?.key;
-  const patient = key && find(String(valuesAt(resource, `${key}.reference`)[0]));
-  if (!patient || patient.source.type !== 'Patient') return [];
+  const patient = key ? find(String(valuesAt(resource, `${key}.reference`)[0])) : undefined;
+  if (patient?.source.type !== 'Patient') return [];
   const identifiers = (valuesAt(patient.resource, 'identifier') as { system?: string; value?: string }[]).filter(
     ({ value }) => value,
   );

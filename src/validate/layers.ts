@@ -30,7 +30,7 @@ export interface LayerSummary {
   warnings: number;
 }
 
-export function summariseLayers(findings: readonly LayerFinding[], ran: boolean): LayerSummary[] {
+export function summariseLayers(findings: readonly (Finding & { layer?: Layer })[], ran: boolean): LayerSummary[] {
   return LAYERS.map((name, index) => {
     const total = (severity: string): number =>
       findings.filter((finding) => finding.layer === name && finding.severity === severity).length;

@@ -1,0 +1,30 @@
+import type { Finding } from '../../finding.js';
+import type { Assignment, Call, Program, ProgramResource } from '../../template/program.js';
+import type { Evidence, Validation } from '../../validate/validate.js';
+import type { Patch } from '../patch.js';
+
+/** One error, with what a mend may look at. It may edit only `patch`, which belongs to the failing resource. */
+export interface Fault {
+  finding: Finding;
+  resource: ProgramResource;
+  patch: Patch;
+  program: Program;
+  evidence: Evidence;
+  validation: Validation;
+}
+
+/** Returns a sentence on what it changed, or nothing when there is no mend or more than one. */
+export type Mend = (fault: Fault) => string | undefined;
+
+export function callAt({ finding, resource }: Fault): Call | undefined {
+  return resource.calls[Number(/^extraLogics\.(\d+)$/.exec(finding.path ?? '')?.[1])];
+}
+
+export function assignmentAt({ finding, resource }: Fault): Assignment | undefined {
+  return resource.assignments.find(({ path }) => path === finding.path);
+}
+
+/** The assignments at a path and below it. */
+export function assignmentsWithin({ assignments }: ProgramResource, parent: string): Assignment[] {
+  return assignments.filter(({ path }) => `${path}.`.startsWith(`${parent}.`));
+}

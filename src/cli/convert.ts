@@ -1,0 +1,115 @@
+import { pipeline } from 'node:stream/promises';
+import { Command } from 'commander';
+import { convertRecords, type Outcome } from '../convert/stream.js';
+import { type Finding, isError, warning } from '../finding.js';
+import { openRecords } from '../input/records.js';
+import { rejectOverwrite, streamToFile } from '../project/output.js';
+import { openProject } from '../project/project.js';
+import { readTemplate } from '../project/templates.js';
+import { bindTemplate } from '../template/bind.js';
+import { checkProgram, stopsConversion } from '../template/check.js';
+import { fieldsNamed } from '../template/trace.js';
+import { count } from '../wording.js';
+import { formatFinding, formatFindings, formatLeftOut, MOST_ALIKE } from './findings.js';
+import {
+  examples,
+  type ProjectOptions,
+  type ReportOptions,
+  TEMPLATE_ARGUMENT,
+  withFindings,
+  withProject,
+} from './options.js';
+import { EXIT, printLines } from './outcome.js';
+
+interface ConvertOptions extends ProjectOptions, Omit<ReportOptions, 'json'> {
+  out?: string;
+}
+
+export function convertCommand(): Command {
+  const command = new Command('convert')
+    .summary('turn records into FHIR Bundles')
+    .description(
+      'Prints one transaction Bundle for each record, as NDJSON in the order of the input. ' +
+        'A record that cannot be converted is reported on stderr with its number; the others go on, and the exit code is 1.',
+    )
+    .argument(...TEMPLATE_ARGUMENT)
+    .argument('<records>', 'the records, as JSON, NDJSON or CSV')
+    .option('--out <file>', 'write the Bundles to this file')
+    .addHelpText('after', examples('convert structure/anc.json export.csv --out bundles.ndjson'));
+  return withProject(withFindings(command)).action(convert);
+}
+
+async function convert(template: string, recordsFile: string, options: ConvertOptions): Promise<void> {
+  const project = await openProject(options.project);
+  const { environment } = project;
+  const stored = await readTemplate(project, template);
+  const program = bindTemplate(stored.template, environment.functions);
+  const faults = checkProgram(program, environment).map((finding) => ({ ...finding, file: stored.file }));
+  if (faults.some(stopsConversion)) {
+    printLines(process.stderr, [
+      ...formatFindings(faults, options.verbose),
+      'Nothing was converted. validate --fix may mend the template.',
+    ]);
+    process.exitCode = EXIT.errors;
+    return;
+  }
+  const records = await openRecords(recordsFile, fieldsNamed(program));
+  const log = new ConversionLog(options.verbose);
+  log.say([
+    ...project.findings,
+    ...faults.map((fault) => ({ ...fault, severity: 'warning' as const })),
+    ...records.findings,
+  ]);
+  const lines = log.watch(convertRecords(program, environment, records), recordsFile);
+  if (options.out === undefined) await pipeline(lines, process.stdout, { end: false });
+  else {
+    rejectOverwrite(options.out, [stored.file, recordsFile]);
+    await streamToFile(options.out, lines, () => log.converted > 0);
+  }
+  log.close();
+  process.exitCode = log.refused > 0 || (options.strict && log.warnings > 0) ? EXIT.errors : EXIT.fine;
+}
+
+/** Tells stderr of every error as it happens, and of the first few warnings of a kind on each field. */
+class ConversionLog {
+  converted = 0;
+  refused = 0;
+  warnings = 0;
+  readonly #seen = new Map<string, number>();
+  readonly #leftOut = new Map<string, { example: Finding; amount: number }>();
+
+  constructor(private readonly verbose = false) {}
+
+  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<string> {
+    for await (const { bundle, findings } of outcomes) {
+      this.say(findings);
+      if (bundle === undefined) this.refused++;
+      else {
+        this.converted++;
+        yield `${bundle}\n`;
+      }
+    }
+    if (this.converted + this.refused === 0) {
+      this.say([warning({ code: 'no-records', message: 'The file holds no records.' }, { file })]);
+    }
+  }
+
+  say(findings: readonly Finding[]): void {
+    for (const finding of findings) {
+      const { code, field, severity } = finding;
+      const times = (this.#seen.get(`${code} ${field}`) ?? 0) + 1;
+      this.#seen.set(`${code} ${field}`, times);
+      if (severity === 'warning') this.warnings++;
+      if (this.verbose || isError(finding) || times <= MOST_ALIKE.warning)
+        printLines(process.stderr, formatFinding(finding));
+      else this.#leftOut.set(code, { example: finding, amount: (this.#leftOut.get(code)?.amount ?? 0) + 1 });
+    }
+  }
+
+  close(): void {
+    printLines(process.stderr, [
+      ...[...this.#leftOut.values()].map(({ example, amount }) => formatLeftOut(example, amount)),
+      `Converted ${count(this.converted, 'record')}: ${this.refused} refused, ${count(this.warnings, 'warning')}.`,
+    ]);
+  }
+}

@@ -1,0 +1,97 @@
+import { Command } from 'commander';
+import { sole, unique } from '../collections.js';
+import { labelOfSystem } from '../fhir/terminology/systems.js';
+import { error } from '../finding.js';
+import { didYouMean, fold } from '../input/names.js';
+import { fieldFinder } from '../input/record.js';
+import { openProject } from '../project/project.js';
+import { type Reasons, readReasons } from '../project/reasons.js';
+import { readTemplate } from '../project/templates.js';
+import { bindTemplate } from '../template/bind.js';
+import { type Use, usesOf } from '../template/explain.js';
+import { fieldsBehind, fieldsNamed } from '../template/trace.js';
+import { count, listSome, quote } from '../wording.js';
+import {
+  examples,
+  type ProjectOptions,
+  type ReportOptions,
+  TEMPLATE_ARGUMENT,
+  withJson,
+  withProject,
+} from './options.js';
+import { report } from './outcome.js';
+
+export function explainCommand(): Command {
+  const command = new Command('explain')
+    .summary('show where a field goes, and why')
+    .description(
+      "Follows a source field through a template: its resources, paths, codes and functions, and the planner's reasons.",
+    )
+    .argument(...TEMPLATE_ARGUMENT)
+    .argument('<field>', "the field's name, or a part of it that no other field has")
+    .addHelpText('after', examples('explain structure/anc.json berat_badan'));
+  return withProject(withJson(command)).action(explain);
+}
+
+async function explain(name: string, wanted: string, options: ProjectOptions & ReportOptions): Promise<void> {
+  const project = await openProject(options.project);
+  const { file, template, source } = await readTemplate(project, name);
+  const program = bindTemplate(template, project.environment.functions);
+  const fields = unique([...fieldsNamed(program), ...(template.ignoredFields ?? [])]);
+  const partial = fields.filter((known) => fold(known).includes(fold(wanted)));
+  const field = fieldFinder(fields)(wanted) ?? sole(partial);
+  if (field === undefined) {
+    const fix = partial.length > 1 ? `Name one of ${listSome(partial.map(quote))}.` : didYouMean(wanted, fields);
+    const problem = { code: 'unknown-field', message: `The template reads no field ${quote(wanted)}.`, fix };
+    return report({ findings: [error(problem, { file, field: wanted })], data: { field: wanted, uses: [] } }, options);
+  }
+  const uses = usesOf(program, field);
+  const isRecordKey = fieldsBehind(program.recordKeys.flat()).includes(field);
+  const ignored = template.ignoredFields?.includes(field) ?? false;
+  const why = source ? await readReasons(project.folder, source.name, field) : { rows: [], reasons: [], decisions: [] };
+  const body = [
+    field,
+    ...why.rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
+    ...(isRecordKey ? ["  It is part of the record's key, from which the ids derive."] : []),
+    ...(uses.length === 0 ? [`  It is not sent${ignored ? ': it is ignored on purpose' : ''}.`] : []),
+    ...uses.filter(({ isIncidental }) => !isIncidental).flatMap(describeUse),
+    ...describeIncidental(uses.filter(({ isIncidental }) => isIncidental)),
+    ...describeReasons(why),
+  ];
+  report({ findings: [], data: { field, ignored, isRecordKey, uses, ...why }, body }, options);
+}
+
+function describeUse({ resource, resourceType, coding, elements, influences, decides }: Use): string[] {
+  const concept =
+    coding && `, ${labelOfSystem(coding.system)} ${coding.code}${coding.display ? ` ${quote(coding.display)}` : ''}`;
+  return [
+    '',
+    `${resource} (${resourceType}${concept ?? ''})`,
+    ...elements.map(({ path, unit, required, via }) => {
+      const route = via.length > 0 ? `, through ${via.join(' → ')}` : '';
+      return `  ${path}${unit ? ` in ${unit}` : ''} (${required ? 'required' : 'optional'})${route}`;
+    }),
+    ...(influences.length > 0 ? [`  It also settles ${listSome(influences, 8)}.`] : []),
+    ...(decides ? ['  It decides whether the resource is sent.'] : []),
+  ];
+}
+
+function describeIncidental(uses: Use[]): string[] {
+  if (uses.length === 0) return [];
+  const paths = unique(
+    uses.flatMap(({ elements, influences }) => [...elements.map(({ path }) => path), ...influences]),
+  );
+  const roles = [
+    paths.length > 0 ? `for ${listSome(paths)}` : [],
+    uses.some(({ decides }) => decides) ? 'to decide whether they are sent' : [],
+  ];
+  return ['', `It is reused in ${count(uses.length, 'other resource')} ${roles.flat().join(', and ')}.`];
+}
+
+function describeReasons({ reasons, decisions }: Reasons): string[] {
+  const lines = [
+    ...reasons,
+    ...decisions.map(({ question, answer, by, why }) => `${question} → ${answer} (${by}: ${why})`),
+  ];
+  return lines.length === 0 ? [] : ['', 'Why:', ...lines.map((line) => `  ${line}`)];
+}

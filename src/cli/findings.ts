@@ -1,0 +1,56 @@
+import { groupBy } from '../collections.js';
+import type { Finding, Severity } from '../finding.js';
+import { count } from '../wording.js';
+
+/** How many findings of one code are shown before the rest are counted. */
+export const MOST_ALIKE: Record<Severity, number> = { error: 20, warning: 3, info: 20 };
+
+const SEVERITIES: Severity[] = ['info', 'warning', 'error'];
+const LONGEST_FIELD = 70;
+
+export function shorten(text: string, most = LONGEST_FIELD): string {
+  const flat = text.replace(/\s+/g, ' ');
+  return flat.length > most ? `${flat.slice(0, most - 1)}…` : flat;
+}
+
+function placeOf({ file, row, record, field, resource, path }: Finding): string {
+  const position = [record === undefined ? [] : `record ${record}`, row === undefined ? [] : `row ${row}`].flat();
+  const inInput = [file, position.join(', '), field && `(${shorten(field)})`];
+  const text = [inInput, [resource, path]].map((parts) => parts.filter(Boolean).join(' '));
+  return text.filter(Boolean).join(', ');
+}
+
+/** The place, the cause and the way out. */
+export function formatFinding(finding: Finding): string[] {
+  const { severity, message, fix, derived, code } = finding;
+  const place = placeOf(finding);
+  const label = `${severity}  `;
+  const cause = derived === undefined ? message : `With ${derived}: ${message}`;
+  const first = `${label}${place && `${place}: `}${cause} [${code}]`;
+  return fix === undefined ? [first] : [first, ' '.repeat(label.length) + fix];
+}
+
+export function formatLeftOut({ severity, code }: Finding, amount: number): string {
+  return `${severity}  … and ${amount} more [${code}]. --verbose shows them.`;
+}
+
+/** Errors come last, where the eye lands. */
+export function formatFindings(findings: readonly Finding[], verbose = false): string[] {
+  return SEVERITIES.flatMap((severity) => {
+    const groups = groupBy(
+      findings.filter((finding) => finding.severity === severity),
+      ({ code }) => code,
+    );
+    return [...groups.values()].flatMap((alike) => {
+      const most = verbose || alike.length === MOST_ALIKE[severity] + 1 ? alike.length : MOST_ALIKE[severity];
+      const shown = alike.slice(0, most).flatMap(formatFinding);
+      return alike.length > most ? [...shown, formatLeftOut(alike[0], alike.length - most)] : shown;
+    });
+  });
+}
+
+export function tally(findings: readonly Finding[]): string {
+  const total = (wanted: Severity): string =>
+    count(findings.filter(({ severity }) => severity === wanted).length, wanted);
+  return `${total('error')}, ${total('warning')}`;
+}

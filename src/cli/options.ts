@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+
+export interface ProjectOptions {
+  project: string;
+}
+
+export interface ReportOptions {
+  json?: boolean;
+  strict?: boolean;
+  verbose?: boolean;
+}
+
+export function withProject(command: Command): Command {
+  return command.option('--project <dir>', 'the folder with fhirloom.json', '.');
+}
+
+export function withJson(command: Command): Command {
+  return command.option('--json', 'print one JSON object: ok, findings, and the results');
+}
+
+export function withFindings(command: Command): Command {
+  return command
+    .option('--strict', 'fail on warnings too')
+    .option('--verbose', 'show every finding, not only the first few of a kind');
+}
+
+/** The arguments and options from which a source is planned. */
+export function withSource(command: Command): Command {
+  return command
+    .argument('<dictionary>', 'the data dictionary, as CSV')
+    .argument('<samples>', 'one or more sample records, as JSON, NDJSON or CSV')
+    .option('--name <name>', "the source's name (default: the dictionary's file name)")
+    .option('--reference <template>', 'a template whose patient matching, systems and mappers to follow')
+    .option('--target <target>', 'the kind of receiving server (default: r4)')
+    .option('--timezone <zone>', 'the zone of times that name none, such as Asia/Jakarta')
+    .option('--defaults <file>', "decisions that go before the project's and the shipped defaults.md")
+    .option('--yes', 'ask nobody: take saved answers, and then the defaults')
+    .option('--no-llm', 'never ask a model');
+}
+
+export const TEMPLATE_ARGUMENT = ['<template>', 'a template file, or the name of a source in the project'] as const;
+
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  fhirloom ${command}`).join('\n')}`;
+}

@@ -1,0 +1,67 @@
+import { Command } from 'commander';
+import { type Plan, planSource } from '../agent/flow.js';
+import { labelOfSystem } from '../fhir/terminology/systems.js';
+import { type MappingReport, mappingReport } from '../plan/mapping.js';
+import { openProject } from '../project/project.js';
+import { readSource, type SourceOptions } from '../project/source.js';
+import { count } from '../wording.js';
+import { shorten, tally } from './findings.js';
+import {
+  examples,
+  type ProjectOptions,
+  type ReportOptions,
+  withFindings,
+  withJson,
+  withProject,
+  withSource,
+} from './options.js';
+import { report } from './outcome.js';
+import { table } from './summary.js';
+
+export function planCommand(): Command {
+  const command = withSource(new Command('plan'))
+    .summary('show how each field would be mapped, and write nothing')
+    .description('Runs only the first step of generate: prints the mapping, and the Questions with their answers.')
+    .addHelpText('after', examples('plan anc.csv anc-samples.json', 'plan anc.csv anc-samples.json --json'));
+  return withProject(withJson(withFindings(command))).action(plan);
+}
+
+async function plan(
+  dictionary: string,
+  samples: string,
+  options: SourceOptions & ProjectOptions & ReportOptions,
+): Promise<void> {
+  const project = await openProject(options.project, { mayBeNew: true });
+  const planned = await planSource(await readSource(project, { ...options, dictionary, samples }));
+  const { findings, decisions } = planned;
+  const { findings: _, ...mapping } = mappingReport(planned.mapping);
+  const totals = `${count(mapping.fields.length, 'field')} in ${count(mapping.resources.length, 'resource')}`;
+  const summary = [`${mapping.name}: ${totals}, ${mapping.ignored.length} not sent; ${tally(findings)}.`];
+  const body = [...describeFields(mapping.fields), ...describeChoices(planned)];
+  report({ findings, data: { mapping, questions: mapping.questions, decisions }, body, summary }, options);
+}
+
+function describeFields(fields: MappingReport['fields']): string[] {
+  const rows = fields.map(({ row, field, type, resourceType, path, coding, unit = '', subject, visit }) => [
+    String(row),
+    shorten(field, 32),
+    type,
+    `${resourceType}.${path}`,
+    coding ? `${labelOfSystem(coding.system)} ${coding.code}` : '',
+    unit,
+    [subject, visit].filter(Boolean).join(', '),
+  ]);
+  return rows.length === 0 ? [] : table([['Row', 'Field', 'Type', 'Goes to', 'Code', 'Unit', 'About'], ...rows], '');
+}
+
+function describeChoices({ mapping, decisions }: Plan): string[] {
+  const sections = {
+    'From the reference template:': mapping.fromReference,
+    'Questions:': decisions.map(
+      ({ field, question, answer, by }) => `${shorten(field, 32)}: ${question} → ${answer} (${by})`,
+    ),
+  };
+  return Object.entries(sections).flatMap(([title, lines]) =>
+    lines.length === 0 ? [] : ['', title, ...lines.map((line) => `  ${line}`)],
+  );
+}

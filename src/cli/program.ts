@@ -1,0 +1,50 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { error, type Finding, InputError, messageOf } from '../finding.js';
+import { convertCommand } from './convert.js';
+import { explainCommand } from './explain.js';
+import { formatFindings } from './findings.js';
+import { functionsCommand } from './functions.js';
+import { generateCommand } from './generate.js';
+import { EXIT, printJson, printLines } from './outcome.js';
+import { planCommand } from './plan.js';
+import { validateCommand } from './validate.js';
+
+const { version, description } = createRequire(import.meta.url)('../../package.json');
+
+const COMMANDS = [generateCommand, planCommand, convertCommand, validateCommand, explainCommand, functionsCommand];
+
+const EPILOGUE = `
+Start with:
+  fhirloom generate dictionary.csv samples.json
+
+Exit codes: 0 fine, warnings included; 1 errors found; 2 bad usage or unreadable input; 3 an outside service failed.`;
+
+function buildProgram(): Command {
+  const program = new Command('fhirloom').description(description).version(version).addHelpText('after', EPILOGUE);
+  program.exitOverride().showHelpAfterError('Add --help to see the usage.');
+  for (const build of COMMANDS) program.addCommand(build().copyInheritedSettings(program));
+  return program;
+}
+
+/** Runs a command line, and sets the exit code. */
+export async function runCommandLine(args: string[]): Promise<void> {
+  try {
+    await buildProgram().parseAsync(args, { from: 'user' });
+  } catch (thrown) {
+    const isUsage = thrown instanceof CommanderError;
+    if (isUsage && thrown.exitCode === 0) return;
+    process.exitCode = EXIT.badInput;
+    if (args.includes('--json')) printJson({ ok: false, findings: findingsOf(thrown) });
+    else if (!isUsage) printLines(process.stderr, formatFindings(findingsOf(thrown)));
+  }
+}
+
+function findingsOf(thrown: unknown): Finding[] {
+  if (thrown instanceof InputError) return thrown.findings;
+  if (thrown instanceof CommanderError)
+    return [error({ code: 'usage', message: thrown.message.replace(/^error: /, '') })];
+  if (process.env.FHIRLOOM_DEBUG) console.error(thrown);
+  const fix = 'This is a fault in fhirloom. Set FHIRLOOM_DEBUG=1 to see where, and report it.';
+  return [error({ code: 'internal-error', message: messageOf(thrown), fix })];
+}

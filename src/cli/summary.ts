@@ -1,0 +1,31 @@
+import { groupBy } from '../collections.js';
+import type { Decision } from '../decide/decisions.js';
+import type { Validation } from '../validate/validate.js';
+import { count } from '../wording.js';
+
+/** Lines whose cells stand in columns. */
+export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
+  const widths = (rows[0] ?? []).map((_, column) =>
+    rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
+  );
+  return rows.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')).trimEnd());
+}
+
+/** "3 Observation, 1 Patient", in the order of first appearance. */
+export function countBy<T>(items: readonly T[], labelOf: (item: T) => string): string {
+  return [...groupBy(items, labelOf)].map(([label, alike]) => `${alike.length} ${label}`).join(', ');
+}
+
+export function describeDecisions(decisions: readonly Decision[]): string {
+  return decisions.length === 0 ? 'none needed' : countBy(decisions, ({ by }) => `by ${by}`);
+}
+
+export function validationRows({ coverage, records }: Validation): string[][] {
+  if (!coverage) return [['Tried on', 'no records: the static check alone']];
+  const refused = records.samples - records.converted;
+  const samples = `${count(records.samples, 'sample')}${refused > 0 ? ` (${refused} refused)` : ''}`;
+  return [
+    ['Fields', `${coverage.mapped} mapped, ${coverage.ignored} ignored, ${coverage.unmapped.length} unmapped`],
+    ['Tried on', `${samples} and ${count(records.derived, 'derived record')}, in seven layers`],
+  ];
+}

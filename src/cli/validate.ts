@@ -1,0 +1,66 @@
+import { Command } from 'commander';
+import { type Repair, repairUntilValid } from '../agent/repair.js';
+import { readEvidence } from '../project/evidence.js';
+import { writeJson } from '../project/files.js';
+import { openProject } from '../project/project.js';
+import { readTemplate } from '../project/templates.js';
+import { withResources } from '../template/schema.js';
+import { validationReport } from '../validate/report.js';
+import { validateTemplate } from '../validate/validate.js';
+import { count } from '../wording.js';
+import { tally } from './findings.js';
+import {
+  examples,
+  type ProjectOptions,
+  type ReportOptions,
+  TEMPLATE_ARGUMENT,
+  withFindings,
+  withJson,
+  withProject,
+} from './options.js';
+import { passes, report } from './outcome.js';
+import { table, validationRows } from './summary.js';
+
+interface ValidateOptions extends ProjectOptions, ReportOptions {
+  fix?: boolean;
+}
+
+export function validateCommand(): Command {
+  const command = new Command('validate')
+    .summary('check a template, alone or on records')
+    .description(
+      'Checks a template statically. With records it also converts them, and records derived from them with values ' +
+        'missing or wrong, and checks the Bundles in seven layers.',
+    )
+    .argument(...TEMPLATE_ARGUMENT)
+    .argument('[records]', 'records to try it on, as JSON, NDJSON or CSV')
+    .option('--fix', 'mend the errors that have only one right mend, and rewrite the file')
+    .addHelpText('after', examples('validate structure/anc.json', 'validate structure/anc.json samples.json --fix'));
+  return withProject(withJson(withFindings(command))).action(validate);
+}
+
+async function validate(name: string, records: string | undefined, options: ValidateOptions): Promise<void> {
+  const project = await openProject(options.project);
+  const stored = await readTemplate(project, name);
+  const { file, json, template } = stored;
+  const { evidence, findings: ofReading } = await readEvidence(project, stored, records);
+  const proof: Repair = options.fix
+    ? repairUntilValid(template, evidence)
+    : { template, validation: validateTemplate(template, evidence), repairs: [], cycles: 0 };
+  const { validation, repairs, cycles } = proof;
+  if (repairs.length > 0) await writeJson(file, withResources(json, proof.template.resources));
+
+  const findings = [
+    ...ofReading,
+    ...[...repairs, ...validation.findings].map((finding) => ({ ...finding, file: finding.file ?? file })),
+  ];
+  const ok = passes(findings, options);
+  const { formatVersion: _, ...data } = validationReport(ok, findings, validation, cycles);
+  const rows = validationRows(validation);
+  if (options.fix) {
+    const done = repairs.length > 0 ? `${repairs.length}, in ${count(cycles, 'cycle')}; the file is rewritten` : 'none';
+    rows.push(['Repairs', validation.ok ? done : `${done}. The errors above need a person`]);
+  }
+  const summary = [`${file} ${ok ? 'passes' : 'fails'}: ${tally(findings)}.`, ...table(rows)];
+  report({ findings, data: { ...data, repairs }, summary }, options);
+}

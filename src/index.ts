@@ -1,0 +1,67 @@
+/** The library API. Whatever is exported here is supported for good, so it stays small. */
+import { generateSource } from './agent/flow.js';
+import { bundleText, compileConverter } from './convert/converter.js';
+import { type Finding, isError } from './finding.js';
+import { formatJson } from './input/json.js';
+import { toRecord } from './input/record.js';
+import type { ValueObject } from './input/value.js';
+import { readEvidence } from './project/evidence.js';
+import { openProject } from './project/project.js';
+import { readSource, type SourceOptions } from './project/source.js';
+import { readTemplate } from './project/templates.js';
+import { bindTemplate } from './template/bind.js';
+import { validateTemplate } from './validate/validate.js';
+
+export { type Finding, InputError } from './finding.js';
+export { defineFunction, type FunctionContext } from './functions/define.js';
+export type { Value } from './input/value.js';
+
+export interface ProjectOption {
+  /** The folder with fhirloom.json. The default is the current one. */
+  project?: string;
+}
+
+export interface Result {
+  ok: boolean;
+  findings: Finding[];
+}
+
+const resultOf = (findings: Finding[]): Result => ({ ok: !findings.some(isError), findings });
+
+/** Makes and proves a template from two files, and writes nothing. `template` is JSON text, given only when it passes. */
+export async function generate(
+  dictionary: string,
+  samples: string,
+  options: SourceOptions & ProjectOption = {},
+): Promise<Result & { template?: string }> {
+  const project = await openProject(options.project, { mayBeNew: true });
+  const { findings, proof } = await generateSource(
+    project,
+    await readSource(project, { ...options, dictionary, samples }),
+  );
+  const result = resultOf(findings);
+  return result.ok && proof ? { ...result, template: formatJson(proof.template) } : result;
+}
+
+/** Checks a template file statically and, given a file of records, on those. */
+export async function validate(template: string, records?: string, options: ProjectOption = {}): Promise<Result> {
+  const project = await openProject(options.project);
+  const stored = await readTemplate(project, template);
+  const { evidence, findings } = await readEvidence(project, stored, records);
+  return resultOf([...findings, ...validateTemplate(stored.template, evidence).findings]);
+}
+
+/** Compiles a template file to a function of one record. `bundle` is JSON text, since only text keeps 36.50. */
+export async function loadConverter(
+  template: string,
+  options: ProjectOption = {},
+): Promise<(record: ValueObject) => Result & { bundle?: string }> {
+  const project = await openProject(options.project);
+  const { environment } = project;
+  const stored = await readTemplate(project, template);
+  const convert = compileConverter(bindTemplate(stored.template, environment.functions), environment);
+  return (record) => {
+    const { entries, findings } = convert(toRecord(record));
+    return { ...resultOf(findings), bundle: entries && bundleText(entries) };
+  };
+}

@@ -1,0 +1,114 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { unusableAnswers } from '../decide/decide.js';
+import { type Decision, parseDecisions } from '../decide/decisions.js';
+import type { Dictionary } from '../dictionary/dictionary.js';
+import { readDictionary } from '../dictionary/parse.js';
+import { type Finding, rejectInput, warning } from '../finding.js';
+import { isTimeZone } from '../input/dates.js';
+import { readSamples, type Sample } from '../input/records.js';
+import { readText } from '../input/text.js';
+import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
+import type { Conventions } from '../plan/planning.js';
+import { DEFAULT_TARGET, targetNamed } from '../targets/targets.js';
+import { bindTemplate } from '../template/bind.js';
+import { quote } from '../wording.js';
+import { sourceNamed } from './config.js';
+import { readJsonIfThere } from './files.js';
+import { DEFAULTS_FILE, filesOf, fromStoredPath, sourceName } from './layout.js';
+import type { Project } from './project.js';
+import { readTemplate } from './templates.js';
+
+export interface SourceOptions {
+  name?: string;
+  /** The path of a template whose habits to follow. */
+  reference?: string;
+  target?: string;
+  timezone?: string;
+  /** The path of a defaults file, which goes before the project's. */
+  defaults?: string;
+}
+
+export interface SourceRequest extends SourceOptions {
+  dictionary: string;
+  samples: string;
+}
+
+/** Everything from which one template is made. */
+export interface Source {
+  /** With what the registry adds to it. */
+  request: SourceRequest & { name: string };
+  dictionary: Dictionary;
+  samples: Sample[];
+  conventions: Conventions;
+  saved: Decision[];
+  /** Those of reading the files, apart from the dictionary's. */
+  findings: Finding[];
+}
+
+const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.meta.url));
+
+export async function readSource(project: Project, given: SourceRequest): Promise<Source> {
+  const request = withRegistered(project, given);
+  const dictionary = await readDictionary(request.dictionary);
+  const { samples, findings } = await readSamples(request.samples, dictionary.fields);
+  const conventions = await readConventions(project, request);
+  const file = filesOf(project.folder, request.name).decisions;
+  const saved = await readDecisions(file);
+  const all = [...project.findings, ...findings, ...unusableAnswers(saved, { file })];
+  if (request.defaults !== undefined && Object.keys(await readDefaults(request.defaults)).length === 0) {
+    const problem = { code: 'invalid-default', message: 'The file makes no decision.' };
+    all.push(warning({ ...problem, fix: 'Write lines such as "visit-end: omit".' }, { file: request.defaults }));
+  }
+  return { request, dictionary, samples, conventions, saved, findings: all };
+}
+
+export async function readDecisions(file: string): Promise<Decision[]> {
+  const json = await readJsonIfThere(file);
+  return json === undefined ? [] : parseDecisions(json, { file });
+}
+
+/** An option holds until it is given anew: a forgotten --timezone would otherwise shift every time. */
+function withRegistered({ folder, config }: Project, request: SourceRequest): Source['request'] {
+  const name = sourceName(request.name, request.dictionary);
+  const { reference, defaults, target, timezone } = sourceNamed(config, name) ?? {};
+  return {
+    ...request,
+    name,
+    reference: request.reference ?? (reference && fromStoredPath(folder, reference)),
+    defaults: request.defaults ?? (defaults && fromStoredPath(folder, defaults)),
+    target: request.target ?? target,
+    timezone: request.timezone ?? timezone,
+  };
+}
+
+async function readConventions(project: Project, request: Source['request']): Promise<Conventions> {
+  const { name, target = DEFAULT_TARGET, timezone = project.config.timezone, defaults } = request;
+  if (timezone !== undefined && !isTimeZone(timezone)) {
+    const fix = 'Use a name such as Asia/Jakarta or UTC.';
+    rejectInput({ code: 'unknown-timezone', message: `There is no time zone ${quote(timezone)}.`, fix });
+  }
+  const own = join(project.folder, DEFAULTS_FILE);
+  const reference = request.reference === undefined ? undefined : await readTemplate(project, request.reference);
+  // It may have been given by its name.
+  request.reference = reference?.file;
+  return {
+    name,
+    target: targetNamed(target),
+    timezone,
+    notation: project.environment.notation,
+    shippedDefaults: requireAllDefaults(await readDefaults(SHIPPED_DEFAULTS), SHIPPED_DEFAULTS),
+    projectDefaults: {
+      ...(existsSync(own) && !isShipped(own) && (await readDefaults(own))),
+      ...(defaults !== undefined && (await readDefaults(defaults))),
+    },
+    reference: reference && bindTemplate(reference.template, project.environment.functions),
+  };
+}
+
+const isShipped = (file: string): boolean => resolve(file) === SHIPPED_DEFAULTS;
+
+async function readDefaults(file: string): Promise<Partial<Defaults>> {
+  return parseDefaults(await readText(file), file);
+}

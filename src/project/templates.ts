@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import { existsSync, statSync } from 'node:fs';
+import { parse, resolve } from 'node:path';
+import { formatJson } from '../input/json.js';
+import type { Value } from '../input/value.js';
+import { parseTemplate, type Template } from '../template/schema.js';
+import { type RegisteredSource, sourceNamed } from './config.js';
+import { readJson } from './files.js';
+import { filesOf, fromStoredPath, isSourceName } from './layout.js';
+import type { Project } from './project.js';
+
+export interface TemplateFile {
+  file: string;
+  /** As the file holds it, which may be a bare array. */
+  json: Value;
+  template: Template;
+  /** Present when the project generated this file. */
+  source?: RegisteredSource & { name: string };
+}
+
+/** Reads a template by its path, or by its name in the project. */
+export async function readTemplate({ folder, config }: Project, pathOrName: string): Promise<TemplateFile> {
+  const fileOf = (name: string): string => {
+    const stored = sourceNamed(config, name)?.template;
+    return stored === undefined ? filesOf(folder, name).template : fromStoredPath(folder, stored);
+  };
+  const isFile = existsSync(pathOrName) && !statSync(pathOrName).isDirectory();
+  const isName = !isFile && isSourceName(pathOrName) && existsSync(fileOf(pathOrName));
+  const file = isName ? fileOf(pathOrName) : pathOrName;
+  const json = await readJson(file);
+  const template = parseTemplate(json, parse(file).name, { file });
+  const name = Object.keys(config.sources ?? {}).find((known) => resolve(fileOf(known)) === resolve(file));
+  return { file, json, template, source: name === undefined ? undefined : { ...sourceNamed(config, name), name } };
+}
+
+/** The same for any layout of the JSON, so a formatter or a change of line ends is no edit. */
+export function hashOf(json: unknown): string {
+  return createHash('sha256').update(formatJson(json)).digest('hex').slice(0, 16);
+}

@@ -1,0 +1,33 @@
+import type { Finding } from '../finding.js';
+import { type LayerSummary, summariseLayers } from './layers.js';
+import type { Validation } from './validate.js';
+
+const REPORT_FORMAT = 1;
+
+export interface ValidationReport extends Pick<Validation, 'records'> {
+  formatVersion: number;
+  ok: boolean;
+  findings: Finding[];
+  layers: LayerSummary[];
+  /** Null when no record was run. */
+  coverage: Validation['coverage'] | null;
+  repairCycles: number;
+}
+
+/** What validation_report.json holds. There is no validation when the plan failed. */
+export function validationReport(
+  ok: boolean,
+  findings: Finding[],
+  validation: Validation | undefined,
+  repairCycles = 0,
+): ValidationReport {
+  return {
+    formatVersion: REPORT_FORMAT,
+    ok,
+    findings,
+    layers: summariseLayers(findings, validation?.coverage !== undefined),
+    coverage: validation?.coverage ?? null,
+    records: validation?.records ?? { samples: 0, converted: 0, derived: 0 },
+    repairCycles,
+  };
+}
