@@ -2,7 +2,7 @@ export type Severity = 'error' | 'warning' | 'info';
 
 /** What is wrong, without where. */
 export interface Problem {
-  /** Stable, kebab-case, and listed in docs/validation.md. */
+  /** Stable, kebab-case, and listed in docs/. */
   code: string;
   message: string;
   fix?: string;

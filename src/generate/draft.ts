@@ -83,8 +83,9 @@ export class Draft {
 
   /** The first value for an element stands, so the dictionary's rows go before any pattern. */
   #fill(section: Section, path: string, value: Value): void {
+    if (value === undefined) return;
     const steps = stepsOf(this.plan.resourceType, path);
-    if (value === undefined || this.slots.some((slot) => pathsCollide(slot.steps, steps))) return;
+    if (this.slots.some((slot) => pathsCollide(slot.steps, steps))) return;
     this.slots.push({ section, path, steps, value });
   }
 

@@ -6,6 +6,7 @@ import { formatExpression } from '../template/expression.js';
 import type { ProgramResource } from '../template/program.js';
 import { constantAt, operandAt } from '../template/trace.js';
 import type { EpisodeStrategy } from './defaults.js';
+import type { LooseField } from './fields.js';
 import { type Episode, MAIN_SUBJECT, type MappedField } from './mapping.js';
 import type { Planning } from './planning.js';
 
@@ -55,7 +56,7 @@ function programmeOf(resource: ProgramResource): Programme | undefined {
 }
 
 /** The EpisodeOfCare of each person who has visits, by programme. */
-export function planEpisodes(fields: readonly MappedField[], planning: Planning): Episode[] {
+export function planEpisodes(fields: readonly LooseField[], planning: Planning): Episode[] {
   const { name, reference } = planning.conventions;
   const examples = reference?.resources.filter(({ type }) => type === 'EpisodeOfCare');
   const cared = fields.filter(({ resourceType }) => resourceType === 'Encounter' || resourceType === 'EpisodeOfCare');
@@ -63,10 +64,14 @@ export function planEpisodes(fields: readonly MappedField[], planning: Planning)
     const own = cared.filter((field) => field.subject === subject);
     const isBaby = subject !== MAIN_SUBJECT;
     const named = isBaby ? NEONATAL : (programmeIn(own.map(({ visit }) => visit).join(' ')) ?? programmeIn(name));
-    const example = examples?.find((resource) => programmeOf(resource) === named) ?? examples?.[0];
-    const programme = named ?? (example && programmeOf(example)) ?? OTHER;
+    const nearest = examples?.find((resource) => programmeOf(resource) === named) ?? examples?.[0];
+    const offered = nearest && programmeOf(nearest);
+    const isApart = !named && offered !== undefined && !belongsTo(offered, fields, planning);
+    const example = isApart ? undefined : nearest;
+    const programme = named ?? (example && offered) ?? OTHER;
     const key = `episode-${programme.name}` as const;
-    const habit = reference && !planning.conventions.projectDefaults?.[key] ? strategyOf(example) : undefined;
+    const habit =
+      reference && !isApart && !planning.conventions.projectDefaults?.[key] ? strategyOf(example) : undefined;
     if (habit) planning.fromReference.add(`The EpisodeOfCare strategy: ${habit}.`);
     const strategy = habit === 'per-pregnancy' && isBaby ? 'per-patient' : (habit ?? planning.defaults[key]);
     const hasRows = own.some(({ resourceType }) => resourceType === 'EpisodeOfCare');
@@ -76,6 +81,26 @@ export function planEpisodes(fields: readonly MappedField[], planning: Planning)
     const constants = constantsFor(programme, example, planning);
     return { subject, programme: programme.name, strategy: isPerRecord ? 'per-record' : strategy, anchor, constants };
   });
+}
+
+const CHILD_WORDS = ['child', 'children', 'anak', 'balita', 'infant'];
+
+/** Whether a form that names no programme is part of the reference template's. */
+function belongsTo({ name, title }: Programme, fields: readonly LooseField[], planning: Planning): boolean {
+  const wording = fields.flatMap(({ resourceType, field }) => (resourceType === 'Patient' ? field : []));
+  const isAboutChild = mentions([planning.conventions.name, ...wording].join(' '), CHILD_WORDS);
+  const isUnlikely = isAboutChild && name !== 'tb';
+  const visit = fields.find(({ resourceType }) => resourceType === 'Encounter' || resourceType === 'EpisodeOfCare');
+  const answer =
+    visit &&
+    planning.ask(visit.entry.source, {
+      kind: 'programme',
+      question: `The reference template is for ${title?.toLowerCase()}. Is this form too?`,
+      candidates: [name, OTHER.name],
+      default: isUnlikely ? OTHER.name : name,
+      why: isUnlikely ? 'This form is about a child.' : 'Nothing in the form names another programme.',
+    });
+  return answer === name;
 }
 
 /** An episode's id shows what it follows: the patient and a date, the patient, or the record. */

@@ -59,8 +59,9 @@ const KINDS: Partial<Record<FieldType, string>> = {
   boolean: 'truth',
 };
 
-/** Text and codes can be read as anything, and anything can be kept as text. A date is never a number. */
+/** Text and codes can be read as anything, and anything can be kept as text. A date is never a number, nor a choice. */
 export function fitsElement(type: FieldType, elementType: string): boolean {
   const [given, wanted] = [KINDS[type], KINDS[TYPE_OF_ELEMENT[elementType] ?? 'text']];
+  if (type === 'multi-select' || (type === 'coded' && wanted === 'time')) return wanted === undefined;
   return given === undefined || wanted === undefined || given === wanted || (type === 'integer' && wanted === 'truth');
 }

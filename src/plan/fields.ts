@@ -56,7 +56,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
   const isAmount =
     form === 'quantity' || type === 'numeric' || (type === 'integer' && destination.typeCode === 'integer');
   const options =
-    isAmount && form !== 'concept'
+    isAmount && TYPE_OF_ELEMENT[destination.typeCode] !== 'coded'
       ? unusedOptions(entry, planning)
       : planOptions(
           { ...entry, type },

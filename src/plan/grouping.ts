@@ -69,10 +69,21 @@ function joinOrStart(field: LooseField, candidates: Group[], groups: Group[]): v
   if (!candidates.filter(isOpen).some((group) => join(field, group))) groups.push([field]);
 }
 
+/** Only an Observation has a place for a second code: a component. */
+function namesResource({ coding, resourceType }: LooseField): boolean {
+  return coding !== undefined && resourceType !== 'Observation' && !SINGLE_TYPES.includes(resourceType);
+}
+
 function fillOne(fields: Group, planning: Planning): Group {
   const group: LooseField[] = [];
   const hasIndex = ({ steps }: LooseField): number => Number(steps.some(({ index }) => index !== undefined));
   for (const field of fields.toSorted((a, b) => hasIndex(b) - hasIndex(a))) {
+    const namer = group.find((other) => namesResource(other) && codeKey(other.coding) !== codeKey(field.coding));
+    if (namer && namesResource(field)) {
+      const message = `Row ${namer.row} already gives this ${field.resourceType} another code.`;
+      planning.fail(field.entry, { code: 'path-taken', message, fix: 'Give one of them another instance.' });
+      continue;
+    }
     if (
       join(field, group) ||
       join(

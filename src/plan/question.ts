@@ -9,6 +9,7 @@ export type QuestionKind =
   | 'field-name'
   | 'subject'
   | 'visit-date'
+  | 'programme'
   | 'belongs-to'
   | 'required-code';
 

@@ -64,10 +64,13 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
   const converted = samples.filter((_, position) => conversions[position]?.entries);
   const fallback = converted[0] ?? samples[0];
   const derived = trials.onDerived(columnsOf(converted), fallback?.record ?? new Map());
+  const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
+  const shown = new Set(findings.filter(isError).map(spot));
+  const further = derived.findings.filter((finding) => !shown.has(spot(finding)));
   const { coverage, findings: gaps } = checkCoverage(program, [...columns.keys()], listed);
   const first = conversions.find(({ entries }) => entries)?.entries;
   return {
-    findings: [...findings, ...inLayer('values', checkHandlers(program, columns)), ...derived.findings, ...gaps],
+    findings: [...findings, ...inLayer('values', checkHandlers(program, columns)), ...further, ...gaps],
     coverage,
     records: { samples: samples.length, converted: converted.length, derived: derived.tried },
     bundle: first && bundleText(first),

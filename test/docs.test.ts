@@ -1,0 +1,35 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { functionReference } from '../scripts/function-reference.js';
+import { ROOT, textAt } from './support/files.js';
+
+const filesIn = (folder, ending) =>
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((file) => ending.test(file))
+    .map((file) => join(ROOT, folder, file));
+const pages = [join(ROOT, 'README.md'), ...filesIn('docs', /\.md$/)];
+
+it('the page on functions is what npm run docs writes', () => {
+  expect(textAt(ROOT, 'docs/functions.md')).toBe(functionReference());
+});
+
+it('every finding code is in the docs', () => {
+  const manual = pages.map((page) => textAt(page)).join('\n');
+  const source = filesIn('src', /\.tsx?$/)
+    .map((file) => textAt(file))
+    .join('\n');
+  const codes = [
+    ...source.matchAll(/(?:\bcode: |fail\((?:[^,()]+, )?)'([a-z]+(?:-[a-z]+)+)',\s+(?!display|system)/g),
+  ].map(([, code]) => code);
+  expect(codes.length).toBeGreaterThan(80);
+  expect([...new Set(codes)].filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
+});
+
+it('every link between pages leads somewhere', () => {
+  const links = pages.flatMap((page) =>
+    [...textAt(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),
+  );
+  expect(links.length).toBeGreaterThan(10);
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});
