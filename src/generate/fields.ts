@@ -16,7 +16,8 @@ import { writeQuantity } from './quantity.js';
 export function writeFields(draft: Draft, defaults: Defaults): void {
   const { resourceType, coding, text, fields } = draft.plan;
   const codeKey = SINGLE_TYPES.includes(resourceType) ? undefined : codeElement(resourceType)?.key;
-  const namer = fields.find(({ path }) => path === codeKey);
+  const wording = fields.find(({ path }) => resourceType !== 'Observation' && path === `${codeKey}.text`);
+  const namer = fields.find(({ path }) => path === codeKey) ?? wording;
   // Options with codes say more than the row's code for the question.
   const isNamedByOptions = namer?.form === 'concept' && namer.options?.some(({ code }) => code);
   if (codeKey && coding && !isNamedByOptions) draft.code(`${codeKey}.coding.0`, coding);
@@ -34,14 +35,18 @@ export function writeFields(draft: Draft, defaults: Defaults): void {
   const hasGapHandler = fields.some(({ handler }) => handler);
   const isDecided =
     codeKey !== undefined && decider !== undefined && !(resourceType === 'Observation' && decider !== namer);
+  const grounds: Value[] = [];
   for (const { field } of ordered) {
     const part = startField(draft, field);
     writeLabels(part);
-    const said = writeField(part, isDecided && field === decider, field === namer, defaults);
-    if (!isDecided || field !== decider) continue;
-    draft.conditions.push(said());
+    // A diagnosis that is given only in words is still a diagnosis.
+    const decides = isDecided && (field === decider || (field === wording && !coding));
+    const said = writeField(part, decides, field === namer, defaults);
+    if (!decides) continue;
+    grounds.push(said());
     draft.certain.add(field.path);
   }
+  if (grounds.length > 0) draft.conditions.push(draft.any(grounds, `${draft.stem}_named`));
   const isAlways =
     ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType) ||
     (hasGapHandler && defaults['blank-value'] !== 'omit');

@@ -82,6 +82,17 @@ it('takes a code from the record when the row has only a system', async () => {
   expect(codeOf('')).toBeUndefined();
 });
 
+it('sends a diagnosis that has a code or only words, and none for "none"', async () => {
+  const form = await visitForm(['dx,,Condition,code,ICD-10,,,coded', 'kata,,Condition,code.text,,,,text'], {
+    dx: 'O13',
+    kata: 'a',
+  });
+  const codeOf = (dx, kata) => form.convert({ dx, kata }).all('Condition')[0]?.code;
+  expect(codeOf('O13', '')).toEqual({ coding: [{ system: 'http://hl7.org/fhir/sid/icd-10', code: 'O13' }] });
+  expect(codeOf('', 'Perdarahan')).toEqual({ text: 'Perdarahan' });
+  expect(codeOf('', 'Tidak ada')).toBeUndefined();
+});
+
 it('gathers questions in one QuestionnaireResponse, without those that are skipped', async () => {
   const rows = [
     'a,Smokes,QuestionnaireResponse,,,,,boolean',

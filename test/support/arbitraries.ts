@@ -44,6 +44,7 @@ const SOUND_ROWS = [
   ['Condition', 'code', 'SNOMED CT', '386661006', 'boolean'],
   ['Condition', 'code', 'ICD-10', '', 'coded'],
   ['Condition', 'code', '', '', 'multi-select', '', CHOICES],
+  ['Condition', 'code.text', '', '', 'text'],
   ['Condition', 'onsetDateTime', '', '', 'date'],
   ['Condition', 'abatementDateTime', '', '', 'date'],
   ['Procedure', 'code', 'SNOMED CT', '409063005', 'boolean'],
