@@ -4,6 +4,7 @@ import { type Finding, isError } from '../finding.js';
 import { generateTemplate } from '../generate/generate.js';
 import type { Mapping } from '../plan/mapping.js';
 import { planMapping } from '../plan/plan.js';
+import { evidenceOf } from '../project/evidence.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
 import { type Repair, repairUntilValid } from './repair.js';
@@ -52,7 +53,7 @@ export async function generateSource(project: Project, source: Source, options: 
   onStage?.('generate');
   const template = generateTemplate(plan.mapping);
   onStage?.('validate');
-  const evidence = { ...project.environment, samples: source.samples, dictionary: source.dictionary };
+  const evidence = await evidenceOf(project, source);
   const proof = repairUntilValid(template, evidence, () => onStage?.('repair'));
   return { ...plan, proof, findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs] };
 }

@@ -25,7 +25,7 @@ interface ConvertOptions extends ProjectOptions, Omit<ReportOptions, 'json'> {
   out?: string;
 }
 
-export function convertCommand(): Command {
+export function buildCommand(): Command {
   const command = new Command('convert')
     .summary('turn records into FHIR Bundles')
     .description(

@@ -21,7 +21,7 @@ import {
 } from './options.js';
 import { report } from './outcome.js';
 
-export function explainCommand(): Command {
+export function buildCommand(): Command {
   const command = new Command('explain')
     .summary('show where a field goes, and why')
     .description(

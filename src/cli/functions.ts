@@ -7,7 +7,7 @@ import { quote } from '../wording.js';
 import { examples, type ProjectOptions, type ReportOptions, withJson, withProject } from './options.js';
 import { report } from './outcome.js';
 
-export function functionsCommand(): Command {
+export function buildCommand(): Command {
   const command = new Command('functions')
     .summary('list the functions that extraLogics can call')
     .description("Lists the built-in functions and the project's own, each with its signature and an example.")

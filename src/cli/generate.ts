@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { type Generation, generateSource, type Stage } from '../agent/flow.js';
-import { checkReplacement, saveGeneration } from '../agent/save.js';
+import { saveGeneration } from '../agent/save.js';
 import type { SourceFiles } from '../project/layout.js';
 import { openProject } from '../project/project.js';
 import { readSource, type SourceOptions } from '../project/source.js';
@@ -17,11 +17,16 @@ import {
   withSource,
 } from './options.js';
 import { passes, printLines, report } from './outcome.js';
+import {
+  generateUnattended,
+  isUnattended,
+  type ReplaceOptions,
+  settleReplacement,
+  withReplacement,
+} from './replace.js';
 import { countBy, describeDecisions, table, validationRows } from './summary.js';
 
-interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOptions {
-  force?: boolean;
-}
+interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOptions, ReplaceOptions {}
 
 const PROGRESS: Record<Stage, string> = {
   plan: 'Planning…',
@@ -31,14 +36,13 @@ const PROGRESS: Record<Stage, string> = {
   repair: 'Repairing…',
 };
 
-export function generateCommand(): Command {
-  const command = withSource(new Command('generate'))
+export function buildCommand(): Command {
+  const command = withReplacement(withSource(new Command('generate'), { mayLackFiles: true }))
     .summary('write a template from a dictionary and samples, and prove it')
     .description(
       'Plans the mapping, writes the template, and runs it on the samples and on records derived from them. ' +
         'Only a template that passes is put in structure/. Options are remembered for the source in fhirloom.json.',
     )
-    .option('--force', 'replace a template that was edited or written by hand')
     .addHelpText(
       'after',
       examples(
@@ -49,13 +53,20 @@ export function generateCommand(): Command {
   return withProject(withJson(withFindings(command))).action(generate);
 }
 
-async function generate(dictionary: string, samples: string, options: GenerateOptions): Promise<void> {
+async function generate(
+  dictionary: string | undefined,
+  samples: string | undefined,
+  options: GenerateOptions,
+  command: Command,
+): Promise<void> {
+  if (isUnattended(options)) return generateUnattended({ dictionary, samples }, options);
+  if (dictionary === undefined || samples === undefined) command.error('error: give a dictionary and samples');
   const project = await openProject(options.project, { mayBeNew: true });
   const source = await readSource(project, { ...options, dictionary, samples });
   const onStage = (stage: Stage): void => printLines(process.stderr, [PROGRESS[stage]]);
-  const generation = await generateSource(project, source, { onStage });
+  const generated = await generateSource(project, source, { onStage });
+  const generation = await settleReplacement(project, source, generated, { ...options, mayAsk: false });
   const { findings, proof, mapping, decisions } = generation;
-  if (proof && !options.force) findings.push(...(await checkReplacement(project, source, proof.template)));
   const ok = passes(findings, options);
   const files = await saveGeneration(project, source, generation, ok);
   const { formatVersion: _, ...validation } = validationReport(ok, findings, proof?.validation, proof?.cycles);

@@ -24,16 +24,26 @@ export function withFindings(command: Command): Command {
     .option('--verbose', 'show every finding, not only the first few of a kind');
 }
 
+export function withPackages(command: Command): Command {
+  return command.option(
+    '--ig <package>',
+    'definitions to load: a .tgz, a folder, a file, or name#version in ~/.fhir/packages; may be repeated',
+    (given: string, earlier: string[] = []) => [...earlier, given],
+  );
+}
+
 /** The arguments and options from which a source is planned. */
-export function withSource(command: Command): Command {
-  return command
-    .argument('<dictionary>', 'the data dictionary, as CSV')
-    .argument('<samples>', 'one or more sample records, as JSON, NDJSON or CSV')
+export function withSource(command: Command, { mayLackFiles = false } = {}): Command {
+  const argument = (name: string): string => (mayLackFiles ? `[${name}]` : `<${name}>`);
+  return withPackages(command)
+    .argument(argument('dictionary'), 'the data dictionary, as CSV or .xlsx')
+    .argument(argument('samples'), 'one or more sample records, as JSON, NDJSON, CSV or .xlsx')
     .option('--name <name>', "the source's name (default: the dictionary's file name)")
     .option('--reference <template>', 'a template whose patient matching, systems and mappers to follow')
-    .option('--target <target>', 'the kind of receiving server (default: r4)')
+    .option('--target <target>', 'the receiving server: r4, satusehat or au-core (default: r4)')
     .option('--timezone <zone>', 'the zone of times that name none, such as Asia/Jakarta')
     .option('--defaults <file>', "decisions that go before the project's and the shipped defaults.md")
+    .option('--field-map <file>', "a table that links the records' headers to the dictionary's fields")
     .option('--yes', 'ask nobody: take saved answers, and then the defaults')
     .option('--no-llm', 'never ask a model');
 }

@@ -18,7 +18,7 @@ import {
 import { report } from './outcome.js';
 import { table } from './summary.js';
 
-export function planCommand(): Command {
+export function buildCommand(): Command {
   const command = withSource(new Command('plan'))
     .summary('show how each field would be mapped, and write nothing')
     .description('Runs only the first step of generate: prints the mapping, and the Questions with their answers.')

@@ -1,18 +1,27 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { error, type Finding, InputError, messageOf } from '../finding.js';
-import { convertCommand } from './convert.js';
-import { explainCommand } from './explain.js';
 import { formatFindings } from './findings.js';
-import { functionsCommand } from './functions.js';
-import { generateCommand } from './generate.js';
 import { EXIT, printJson, printLines } from './outcome.js';
-import { planCommand } from './plan.js';
-import { validateCommand } from './validate.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json');
 
-const COMMANDS = [generateCommand, planCommand, convertCommand, validateCommand, explainCommand, functionsCommand];
+/** Each has a file of its name. */
+const COMMANDS = [
+  'init',
+  'generate',
+  'plan',
+  'convert',
+  'validate',
+  'check',
+  'diff',
+  'explain',
+  'functions',
+  'run',
+  'worker',
+  'export',
+].filter((name) => existsSync(new URL(`./${name}.js`, import.meta.url)));
 
 const EPILOGUE = `
 Start with:
@@ -20,17 +29,27 @@ Start with:
 
 Exit codes: 0 fine, warnings included; 1 errors found; 2 bad usage or unreadable input; 3 an outside service failed.`;
 
-function buildProgram(): Command {
+/** Loads only the command that is asked for, so that none pays for the others' imports. */
+async function buildProgram([asked = '']: string[]): Promise<Command> {
   const program = new Command('fhirloom').description(description).version(version).addHelpText('after', EPILOGUE);
   program.exitOverride().showHelpAfterError('Add --help to see the usage.');
-  for (const build of COMMANDS) program.addCommand(build().copyInheritedSettings(program));
+  for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
+    const { buildCommand }: { buildCommand: () => Command } = await import(`./${name}.js`);
+    program.addCommand(inherit(buildCommand(), program));
+  }
   return program;
+}
+
+function inherit(command: Command, parent: Command): Command {
+  command.copyInheritedSettings(parent);
+  for (const subcommand of command.commands) inherit(subcommand, command);
+  return command;
 }
 
 /** Runs a command line, and sets the exit code. */
 export async function runCommandLine(args: string[]): Promise<void> {
   try {
-    await buildProgram().parseAsync(args, { from: 'user' });
+    await (await buildProgram(args)).parseAsync(args, { from: 'user' });
   } catch (thrown) {
     const isUsage = thrown instanceof CommanderError;
     if (isUsage && thrown.exitCode === 0) return;

@@ -25,7 +25,7 @@ interface ValidateOptions extends ProjectOptions, ReportOptions {
   fix?: boolean;
 }
 
-export function validateCommand(): Command {
+export function buildCommand(): Command {
   const command = new Command('validate')
     .summary('check a template, alone or on records')
     .description(

@@ -45,4 +45,6 @@ export interface Dictionary {
   /** Those of every row, with or without an error. */
   fields: string[];
   findings: Finding[];
+  /** A published dictionary that its users cannot mend: a row that R4 cannot hold is left out with a warning. */
+  isPublished?: boolean;
 }

@@ -23,7 +23,7 @@ export function planMapping(
   conventions: Conventions,
   answers: Answers = new Map(),
 ): Mapping {
-  const planning = new Planning(dictionary.file, conventions, answers);
+  const planning = new Planning(dictionary, conventions, answers);
   const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
   const placed = settleVisits(placeSubjects(labelVisits(entries), planning), planning);
   const fields = placed

@@ -1,4 +1,4 @@
-import type { DictionaryRow } from '../dictionary/dictionary.js';
+import type { Dictionary, DictionaryRow } from '../dictionary/dictionary.js';
 import { error, type Finding, type Problem, warning } from '../finding.js';
 import type { Notation } from '../input/notation.js';
 import type { Value } from '../input/value.js';
@@ -39,7 +39,7 @@ export class Planning {
   readonly defaults: Defaults;
 
   constructor(
-    readonly dictionaryFile: string,
+    readonly dictionary: Pick<Dictionary, 'file' | 'isPublished'>,
     readonly conventions: Conventions,
     private readonly answers: Answers,
   ) {
@@ -55,10 +55,12 @@ export class Planning {
   }
 
   warn({ row, field }: Pick<DictionaryRow, 'row' | 'field'>, problem: Problem): void {
-    this.findings.push(warning(problem, { file: this.dictionaryFile, row, field }));
+    this.findings.push(warning(problem, { file: this.dictionary.file, row, field }));
   }
 
   fail({ row, field }: Pick<DictionaryRow, 'row' | 'field'>, problem: Problem): void {
-    this.findings.push(error(problem, { file: this.dictionaryFile, row, field }));
+    if (this.dictionary.isPublished)
+      this.warn({ row, field }, { ...problem, message: `${problem.message} It is left out.` });
+    else this.findings.push(error(problem, { file: this.dictionary.file, row, field }));
   }
 }

@@ -60,7 +60,7 @@ export function planResources(
     planning.findings.push(
       warning(
         { code: 'no-patient', message, fix: 'Add a row for Patient identifier.value.' },
-        { file: planning.dictionaryFile },
+        { file: planning.dictionary.file },
       ),
     );
   }

@@ -3,6 +3,10 @@ import type { Place } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { notationSchema } from '../input/notation.js';
 import { fieldsSchema, timezoneSchema } from '../template/schema.js';
+import { claudeSettings } from './settings/claude.js';
+import { deliverySettings } from './settings/delivery.js';
+import { inputSettings } from './settings/input.js';
+import { terminologySettings } from './settings/terminology.js';
 
 export const CONFIG_FORMAT = 1;
 
@@ -13,6 +17,8 @@ const sourceSchema = z.looseObject({
   template: z.string().optional(),
   reference: z.string().optional(),
   defaults: z.string().optional(),
+  fieldMap: z.string().optional(),
+  ig: z.array(z.string()).optional(),
   target: z.string().optional(),
   timezone: timezoneSchema.optional(),
   /** Of the template as it was generated, to tell whether it has been edited since. */
@@ -26,6 +32,10 @@ export const configSchema = z.looseObject({
   functions: z.string().optional(),
   timezone: timezoneSchema.optional(),
   ...notationSchema.shape,
+  ...inputSettings,
+  ...claudeSettings,
+  ...terminologySettings,
+  ...deliverySettings,
   settings: fieldsSchema.optional(),
   sources: z.record(z.string(), sourceSchema).optional(),
 });

@@ -1,13 +1,19 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
-import { readDictionary } from '../dictionary/parse.js';
 import { type Finding, InputError, info } from '../finding.js';
 import { readSamples } from '../input/records.js';
 import { bindTemplate } from '../template/bind.js';
 import { fieldsNamed } from '../template/trace.js';
 import type { Evidence } from '../validate/validate.js';
+import { readSourceDictionary } from './inputs.js';
 import { fromStoredPath } from './layout.js';
 import type { Project } from './project.js';
+import type { Source } from './source.js';
 import type { TemplateFile } from './templates.js';
+
+/** What the template that is made from a source is held against. */
+export async function evidenceOf({ environment }: Project, { samples, dictionary }: Source): Promise<Evidence> {
+  return { ...environment, samples, dictionary };
+}
 
 /** What a stored template is held against: the records, if any, and the dictionary from which it was generated. */
 export async function readEvidence(
@@ -17,7 +23,9 @@ export async function readEvidence(
 ): Promise<{ evidence: Evidence; findings: Finding[] }> {
   const findings = [...project.findings];
   const file = source?.dictionary && fromStoredPath(project.folder, source.dictionary);
-  const dictionary = file ? await readDictionaryIfUsable(file) : undefined;
+  const dictionary = file
+    ? await readDictionaryIfUsable(project, file, source.fieldMap && fromStoredPath(project.folder, source.fieldMap))
+    : undefined;
   if (file && !dictionary) {
     const message = "The template's dictionary cannot be read, so its codes are not compared with the template's.";
     findings.push(info({ code: 'dictionary-unavailable', message }, { file }));
@@ -31,9 +39,13 @@ export async function readEvidence(
   };
 }
 
-async function readDictionaryIfUsable(file: string): Promise<Dictionary | undefined> {
+async function readDictionaryIfUsable(
+  project: Project,
+  dictionary: string,
+  fieldMap?: string,
+): Promise<Dictionary | undefined> {
   try {
-    return await readDictionary(file);
+    return await readSourceDictionary(project, { dictionary, fieldMap });
   } catch (thrown) {
     if (thrown instanceof InputError) return undefined;
     throw thrown;

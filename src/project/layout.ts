@@ -52,3 +52,14 @@ export function toStoredPath(folder: string, file: string): string {
 export function fromStoredPath(folder: string, stored: string): string {
   return isAbsolute(stored) ? stored : join(folder, stored);
 }
+
+const isPackageName = (text: string): boolean => /^[\w.-]+#[\w.-]+$/.test(text);
+
+/** A package in the cache is stored by its name, and any other by its path. */
+export function toStoredPackage(folder: string, given: string): string {
+  return isPackageName(given) ? given : toStoredPath(folder, given);
+}
+
+export function fromStoredPackage(folder: string, stored: string): string {
+  return isPackageName(stored) ? stored : fromStoredPath(folder, stored);
+}

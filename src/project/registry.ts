@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { lock } from 'proper-lockfile';
 import { withSource } from './config.js';
 import { writeJson, writing } from './files.js';
-import { CONFIG_FILE, filesOf, toStoredPath } from './layout.js';
+import { CONFIG_FILE, filesOf, toStoredPackage, toStoredPath } from './layout.js';
 import { readConfig } from './project.js';
 import type { Source } from './source.js';
 
@@ -21,6 +21,8 @@ export async function register(folder: string, { request, conventions }: Source,
       template: stored(filesOf(folder, request.name).template),
       reference: stored(request.reference),
       defaults: stored(request.defaults),
+      fieldMap: stored(request.fieldMap),
+      ig: request.ig?.map((given) => toStoredPackage(folder, given)),
       target: conventions.target.name,
       timezone: request.timezone,
       hash,

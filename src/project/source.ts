@@ -4,10 +4,9 @@ import { fileURLToPath } from 'node:url';
 import { unusableAnswers } from '../decide/decide.js';
 import { type Decision, parseDecisions } from '../decide/decisions.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
-import { readDictionary } from '../dictionary/parse.js';
 import { type Finding, rejectInput, warning } from '../finding.js';
 import { isTimeZone } from '../input/dates.js';
-import { readSamples, type Sample } from '../input/records.js';
+import type { Sample } from '../input/records.js';
 import { readText } from '../input/text.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
 import type { Conventions } from '../plan/planning.js';
@@ -16,7 +15,8 @@ import { bindTemplate } from '../template/bind.js';
 import { quote } from '../wording.js';
 import { sourceNamed } from './config.js';
 import { readJsonIfThere } from './files.js';
-import { DEFAULTS_FILE, filesOf, fromStoredPath, sourceName } from './layout.js';
+import { readInputs } from './inputs.js';
+import { DEFAULTS_FILE, filesOf, fromStoredPackage, fromStoredPath, sourceName } from './layout.js';
 import type { Project } from './project.js';
 import { readTemplate } from './templates.js';
 
@@ -28,6 +28,10 @@ export interface SourceOptions {
   timezone?: string;
   /** The path of a defaults file, which goes before the project's. */
   defaults?: string;
+  /** The path of a table that links the records' headers to the dictionary's fields. */
+  fieldMap?: string;
+  /** Packages of definitions: paths, or name#version. */
+  ig?: string[];
 }
 
 export interface SourceRequest extends SourceOptions {
@@ -51,8 +55,7 @@ const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.
 
 export async function readSource(project: Project, given: SourceRequest): Promise<Source> {
   const request = withRegistered(project, given);
-  const dictionary = await readDictionary(request.dictionary);
-  const { samples, findings } = await readSamples(request.samples, dictionary.fields);
+  const { dictionary, samples, findings } = await readInputs(project, request);
   const conventions = await readConventions(project, request);
   const file = filesOf(project.folder, request.name).decisions;
   const saved = await readDecisions(file);
@@ -72,12 +75,14 @@ export async function readDecisions(file: string): Promise<Decision[]> {
 /** An option holds until it is given anew: a forgotten --timezone would otherwise shift every time. */
 function withRegistered({ folder, config }: Project, request: SourceRequest): Source['request'] {
   const name = sourceName(request.name, request.dictionary);
-  const { reference, defaults, target, timezone } = sourceNamed(config, name) ?? {};
+  const { reference, defaults, fieldMap, ig, target, timezone } = sourceNamed(config, name) ?? {};
   return {
     ...request,
     name,
     reference: request.reference ?? (reference && fromStoredPath(folder, reference)),
     defaults: request.defaults ?? (defaults && fromStoredPath(folder, defaults)),
+    fieldMap: request.fieldMap ?? (fieldMap && fromStoredPath(folder, fieldMap)),
+    ig: request.ig ?? ig?.map((stored) => fromStoredPackage(folder, stored)),
     target: request.target ?? target,
     timezone: request.timezone ?? timezone,
   };

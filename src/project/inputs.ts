@@ -1,0 +1,23 @@
+import type { Dictionary } from '../dictionary/dictionary.js';
+import { readDictionary } from '../dictionary/parse.js';
+import type { Finding } from '../finding.js';
+import { readSamples, type Sample } from '../input/records.js';
+import type { Project } from './project.js';
+
+interface DictionaryFiles {
+  dictionary: string;
+  fieldMap?: string;
+}
+
+export async function readSourceDictionary(_: Project, files: DictionaryFiles): Promise<Dictionary> {
+  return readDictionary(files.dictionary);
+}
+
+/** A source's dictionary and samples. `findings` are the samples'; the dictionary holds its own. */
+export async function readInputs(
+  project: Project,
+  files: DictionaryFiles & { samples: string },
+): Promise<{ dictionary: Dictionary; samples: Sample[]; findings: Finding[] }> {
+  const dictionary = await readSourceDictionary(project, files);
+  return { dictionary, ...(await readSamples(files.samples, dictionary.fields)) };
+}

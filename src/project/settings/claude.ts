@@ -1,0 +1,2 @@
+/** The keys of fhirloom.json for asking Claude. */
+export const claudeSettings = {};

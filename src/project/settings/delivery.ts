@@ -1,0 +1,2 @@
+/** The keys of fhirloom.json for production runs. */
+export const deliverySettings = {};

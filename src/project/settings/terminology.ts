@@ -1,0 +1,2 @@
+/** The keys of fhirloom.json for checking codes. */
+export const terminologySettings = {};
