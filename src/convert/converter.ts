@@ -1,15 +1,16 @@
 import { error, type Finding, rejectErrors } from '../finding.js';
 import type { Notation } from '../input/notation.js';
 import { recordLinker, type SourceRecord } from '../input/record.js';
-import { isBlank } from '../input/value.js';
+import { isBlank, type Value } from '../input/value.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
 import { fieldsNamed, readersByField } from '../template/trace.js';
-import { Evaluation, type Instance, Refusal } from './evaluation.js';
+import { Evaluation, fieldIn, type Instance, isInside, Refusal } from './evaluation.js';
 import { compileInstances } from './instances.js';
 import { OperandCompiler } from './operands.js';
 import { compileRecordKey } from './record-key.js';
 import { compileMembers, type Resolve } from './render.js';
+import { compileRepeats } from './repeats.js';
 import { compileUnsentCheck } from './unsent.js';
 
 export interface ConvertOptions extends Environment {
@@ -25,6 +26,8 @@ export interface Entry {
   fullUrl: string;
   /** The resource, as JSON text: only text keeps the digits of 36.50. */
   json: string;
+  /** For a resource of a repeat: a field's value in its item. */
+  read?: (field: string) => Value;
 }
 
 export interface Conversion {
@@ -46,17 +49,15 @@ export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
 export function compileConverter(program: Program, options: ConvertOptions): Converter {
   rejectErrors(checkProgram(program, options).filter(stopsConversion));
   const operands = new OperandCompiler(program, options.settings, notationFinder(program, options));
-  const finders = program.resources.map((resource) => compileInstances(resource, operands));
+  const scopesOf = compileRepeats(program);
+  const finders = program.resources.map((resource) => compileInstances(resource, operands, scopesOf));
   const instancesOf = ({ index }: ProgramResource, evaluation: Evaluation): Instance[] =>
     finders[index]?.(evaluation) ?? [];
-  const resolve: Resolve = (target, { evaluation, item }) =>
-    instancesOf(target, evaluation).find(({ scope }) => !scope.item || scope.item.key === item?.key);
+  const resolve: Resolve = (target, from) =>
+    instancesOf(target, from.evaluation).find(({ scope }) => isInside(from, scope));
   const writers = program.resources.map((source) => ({ source, write: compileMembers(source, operands, resolve) }));
   const findKey = compileRecordKey(operands);
-  const warnOfUnsent = compileUnsentCheck(
-    program,
-    (resource, evaluation) => instancesOf(resource, evaluation).length > 0,
-  );
+  const warnOfUnsent = compileUnsentCheck(program, instancesOf, scopesOf);
   const link = recordLinker(fieldsNamed(program));
   const fields = [...readersByField(program).keys()];
 
@@ -64,7 +65,8 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
     chosen.flatMap(({ source, write }) =>
       instancesOf(source, evaluation).map(({ scope, id, fullUrl }) => {
         const json = `{"resourceType":"${source.type}","id":"${id}"${write(scope) ?? ''}}`;
-        return { source, id, fullUrl, json };
+        const read = source.repeat === undefined ? undefined : (field: string): Value => fieldIn(scope, field);
+        return { source, id, fullUrl, json, read };
       }),
     );
 

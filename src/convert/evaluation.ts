@@ -21,6 +21,8 @@ export class Evaluation {
   readonly root: Scope = { evaluation: this, outputs: [] };
   /** By the index of the resource. */
   readonly instances: (Instance[] | undefined)[] = [];
+  /** The scopes of each repeat's items. */
+  readonly repeats = new Map<string, Scope[]>();
   readonly #said = new Set<string>();
   #key?: string;
   #isFindingKey = false;
@@ -52,14 +54,33 @@ export class Evaluation {
 export interface Item {
   /** Tells the item from its siblings, and is part of its resource's id. */
   key: string;
+  /** What `[each/…]` reads. */
   fields: SourceRecord;
+  /** In a repeat: the same under their whole path, as a plain field reads them. */
+  whole?: SourceRecord;
 }
 
 export interface Scope {
   evaluation: Evaluation;
   item?: Item;
+  outer?: Scope;
+  /** The repeat of which this is an item. */
+  repeat?: string;
   /** By the index of the call. */
   outputs: (readonly Value[] | undefined)[];
+}
+
+/** A field of the nearest repeat item that has it, or else of the record. */
+export function fieldIn(scope: Scope, field: string): Value {
+  for (let at: Scope | undefined = scope; at?.item; at = at.outer) {
+    if (at.item.whole?.has(field)) return at.item.whole.get(field);
+  }
+  return scope.evaluation.record.get(field);
+}
+
+/** Whether a scope is at the item of `outer`, or at one inside it. */
+export function isInside(scope: Scope | undefined, outer: Scope): boolean {
+  return !outer.item || (scope !== undefined && (scope.item?.key === outer.item.key || isInside(scope.outer, outer)));
 }
 
 /** One resource of a Bundle. */

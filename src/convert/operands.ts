@@ -7,9 +7,9 @@ import type { Value, ValueObject } from '../input/value.js';
 import { constantOf } from '../template/constants.js';
 import type { Call, Operand, Program, ProgramResource } from '../template/program.js';
 import { DEFAULT_TIMEZONE } from '../template/schema.js';
-import { fieldsBehind } from '../template/trace.js';
+import { fieldsBehind, hasOwnList } from '../template/trace.js';
 import { count } from '../wording.js';
-import { Refusal, recordScopedId, type Scope } from './evaluation.js';
+import { fieldIn, Refusal, recordScopedId, type Scope } from './evaluation.js';
 
 export type Getter = (scope: Scope) => Value;
 type Runner = (scope: Scope) => readonly Value[];
@@ -39,7 +39,7 @@ export class OperandCompiler {
   }
 
   getter(operand: Operand): Getter {
-    if (operand.kind === 'field') return ({ evaluation }) => evaluation.record.get(operand.name);
+    if (operand.kind === 'field') return (scope) => fieldIn(scope, operand.name);
     if (operand.kind === 'item') return ({ item }) => item?.fields.get(operand.name);
     if (!operand.producer) {
       const value = constantOf(operand, this.settings);
@@ -56,10 +56,13 @@ export class OperandCompiler {
     const inputs = call.inputs.map((input) => this.getter(input));
     const origin = this.origin(call.inputs, owner);
     const ordinal = owner.calls.filter((other) => other.type === type && other.index < index).length;
+    const isShared = !hasOwnList(owner);
     const failure = (cause: string): Refusal =>
       new Refusal({ code: 'function-failed', message: `${type} ${cause}` }, origin.place);
     return (from) => {
-      const scope = owner.forEach ? from : from.evaluation.root;
+      let scope = from;
+      while (isShared && scope.outer && (owner.repeat === undefined || scope.repeat !== owner.repeat))
+        scope = scope.outer;
       const known = scope.outputs[index];
       if (known) return known;
       const values = inputs.map((input) => input(scope));

@@ -1,11 +1,13 @@
 import { remember } from '../collections.js';
 import { type Finding, type Place, warning } from '../finding.js';
+import { cellsOf, isRepeat } from '../input/cells.js';
 import { ColumnEvidence } from '../input/column-evidence.js';
 import type { Notation } from '../input/notation.js';
 import { isFormMetadata, recordLinker, type SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
 import { isBlank } from '../input/value.js';
 import type { Program } from '../template/program.js';
+import { repeatCoverage } from '../template/repeats.js';
 import { fieldsNamed } from '../template/trace.js';
 import { bundleText, type ConvertOptions, compileConverter } from './converter.js';
 
@@ -22,7 +24,7 @@ async function readColumns(records: RecordFile, fields: readonly string[]): Prom
   const link = recordLinker(fields);
   const columns = new Map(fields.map((field) => [field, new ColumnEvidence()]));
   for await (const entry of records.entries()) {
-    if (!entry.unreadable) for (const [field, value] of link(entry.record)) columns.get(field)?.add(value);
+    if (!entry.unreadable) for (const { field, value } of cellsOf(link(entry.record))) columns.get(field)?.add(value);
   }
   return new Map([...columns].map(([field, { notation }]) => [field, notation]));
 }
@@ -59,11 +61,13 @@ export async function* convertRecords(
 /** Tells, once for each, of fields that hold a value and that the template neither reads nor ignores. */
 function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
   const settled = new Set([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
+  const isCovered = repeatCoverage(program);
   const link = recordLinker(settled);
   return (record) => {
     const findings: Finding[] = [];
-    for (const [field, value] of link(record)) {
-      if (settled.has(field) || isBlank(value)) continue;
+    for (const { field, value, repeats } of cellsOf(link(record))) {
+      if (settled.has(field) || isBlank(value) || isRepeat(value)) continue;
+      if (isCovered(field, repeats)) continue;
       settled.add(field);
       const message = 'The template does not read this field, so it is sent for no record.';
       if (!isFormMetadata(field)) findings.push(warning({ code: 'unmapped-field', message }, { field }));

@@ -3,36 +3,47 @@ import { saysNothingFound } from '../input/yes-no.js';
 import type { Program, ProgramResource } from '../template/program.js';
 import { conditionsOf, fieldsBehind, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
-import type { Evaluation } from './evaluation.js';
+import { type Evaluation, fieldIn, type Instance, isInside, type Scope } from './evaluation.js';
+import type { RepeatScopes } from './repeats.js';
 
-type Exists = (resource: ProgramResource, evaluation: Evaluation) => boolean;
+type InstancesOf = (resource: ProgramResource, evaluation: Evaluation) => Instance[];
 
 /** Compiles the warning for values that only skipped resources would have held, such as those of an undated visit. */
-export function compileUnsentCheck(program: Program, exists: Exists): (evaluation: Evaluation) => void {
+export function compileUnsentCheck(
+  program: Program,
+  instancesOf: InstancesOf,
+  scopesOf: RepeatScopes,
+): (evaluation: Evaluation) => void {
+  const repeats = [...new Set(program.resources.flatMap(({ repeat }) => repeat ?? []))];
   const atRisk = [...readersByField(program)].flatMap(([field, readers]) => {
     const [reader] = readers;
-    if (!reader || readers.some((resource) => conditionsOf(resource).length === 0)) return [];
+    if (!reader || repeats.includes(field) || readers.some((resource) => conditionsOf(resource).length === 0))
+      return [];
     const deciders = fieldsBehind(conditionsOf(reader), reader.forEach);
     return {
       field,
       readers,
+      repeat: repeats.filter((repeat) => field.startsWith(`${repeat}/`)).sort((a, b) => b.length - a.length)[0],
       resource: reader.name,
       decides: deciders.includes(field),
-      others: deciders.filter((other) => other !== field),
+      others: deciders.filter((other) => other !== field && !repeats.includes(other)),
     };
   });
+  const check = ({ field, readers, resource, decides, others }: (typeof atRisk)[number], scope: Scope): void => {
+    const { evaluation } = scope;
+    const value = fieldIn(scope, field);
+    const isSent = (reader: ProgramResource): boolean =>
+      instancesOf(reader, evaluation).some((instance) => isInside(instance.scope, scope));
+    if (readers.some(isSent) || isBlank(value)) return;
+    if (evaluation.findings.some((finding) => finding.field === field && finding.code !== 'value-not-sent')) return;
+    const wanting = others.find((other) => isBlank(fieldIn(scope, other)) || saysNothingFound(fieldIn(scope, other)));
+    // An answer that skips its own resource has been heard.
+    if (decides && (saysNothingFound(value) || wanting === undefined)) return;
+    const cause = wanting === undefined ? '' : ` because ${wanting} is empty or says no`;
+    const message = `${quote(textOf(value))} is not sent: its resource is skipped${cause}.`;
+    evaluation.warn({ code: 'value-not-sent', message }, { field, resource });
+  };
   return (evaluation) => {
-    const { record, findings } = evaluation;
-    for (const { field, readers, resource, decides, others } of atRisk) {
-      if (readers.some((reader) => exists(reader, evaluation))) continue;
-      const value = record.get(field);
-      if (isBlank(value) || findings.some((finding) => finding.field === field)) continue;
-      const wanting = others.filter((other) => isBlank(record.get(other)) || saysNothingFound(record.get(other)));
-      // An answer that skips its own resource has been heard.
-      if (decides && (saysNothingFound(value) || wanting.length === 0)) continue;
-      const cause = wanting[0] === undefined ? '' : ` because ${wanting[0]} is empty or says no`;
-      const message = `${quote(textOf(value))} is not sent: its resource is skipped${cause}.`;
-      evaluation.warn({ code: 'value-not-sent', message }, { field, resource });
-    }
+    for (const risk of atRisk) for (const scope of scopesOf(risk.repeat, evaluation)) check(risk, scope);
   };
 }

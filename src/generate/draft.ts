@@ -4,7 +4,7 @@ import type { Coding } from '../fhir/structure.js';
 import type { UniqueNames } from '../input/names.js';
 import type { Value } from '../input/value.js';
 import type { PlannedResource } from '../plan/mapping.js';
-import { fromGenerated, literal } from '../template/expression.js';
+import { fromField, fromGenerated, literal } from '../template/expression.js';
 import type { Logic, ResourceDefinition } from '../template/schema.js';
 
 type Section = 'requiredFields' | 'optionalFields' | 'references';
@@ -110,7 +110,8 @@ export class Draft {
   }
 
   finish(): ResourceDefinition {
-    const { resourceType, name } = this.plan;
+    const { resourceType, name, repeat } = this.plan;
+    const list = repeat === undefined ? undefined : fromField(repeat);
     const conditions = unique(this.conditions);
     const key = conditions.length > 1 ? this.compute('allNotEmpty', conditions, `${this.stem}_exists`) : conditions[0];
     const slots = inSpecificationOrder(resourceType, this.slots);
@@ -127,7 +128,7 @@ export class Draft {
     return {
       resourceType,
       fullUrl: name,
-      forEach: this.forEach,
+      forEach: list && this.forEach ? [list, this.forEach] : (this.forEach ?? list),
       keyField: key as string | undefined,
       mergeWithExistingData: this.mergeWithExistingData,
       extraLogics: filled(this.#logics),

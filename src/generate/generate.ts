@@ -44,7 +44,7 @@ export function generateTemplate(mapping: Mapping): Template {
 function writeSources(drafts: readonly Draft[], { identity }: Mapping): void {
   const sourceIn = (draft: Draft): string => draft.compute('recordSource', [identity.sourceBase], 'source');
   // The values of a resource with forEach are its own.
-  const owner = drafts.find(({ forEach }) => !forEach);
+  const owner = drafts.find(({ forEach, plan }) => !forEach && plan.repeat === undefined);
   for (const draft of drafts) draft.require('meta.source', sourceIn(owner ?? draft));
 }
 

@@ -1,5 +1,5 @@
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
-import { MAIN_SUBJECT, type Mapping, type PlannedResource } from '../plan/mapping.js';
+import { isBaby, MAIN_SUBJECT, type Mapping, type PlannedResource } from '../plan/mapping.js';
 import type { Draft } from './draft.js';
 import { hl7Coding } from './patterns.js';
 
@@ -12,7 +12,7 @@ export function motherLinks({ resources, defaults }: Mapping): PlannedResource[]
     patients.some((patient) => patient.subject === subject && patient.fields.some(({ system }) => system === wanted));
   if (defaults['baby-link'] === 'none' || holds(MAIN_SUBJECT, NIK)) return [];
   return patients
-    .filter(({ subject }) => subject !== MAIN_SUBJECT && !holds(subject, MOTHER_NIK))
+    .filter(({ subject, repeat }) => isBaby(subject) && repeat === undefined && !holds(subject, MOTHER_NIK))
     .map(({ subject }) => ({
       name: linkName(subject),
       resourceType: 'RelatedPerson',

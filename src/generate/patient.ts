@@ -1,7 +1,7 @@
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
 import { namesOthers } from '../plan/identifiers.js';
-import type { Mapping } from '../plan/mapping.js';
+import { isBaby, type Mapping } from '../plan/mapping.js';
 import { literal } from '../template/expression.js';
 import type { Draft } from './draft.js';
 
@@ -58,7 +58,8 @@ function idOf(draft: Draft, mapping: Mapping, primary: Identifier | undefined, m
   const name = draft.valueAt('name.0.text') ?? draft.valueAt('name.0.given.0') ?? '';
   const [birthDate, gender] = [draft.valueAt('birthDate') ?? '', draft.valueAt('gender') ?? ''];
   // The form's own numbering of twins cannot clash, as two typed birth orders can.
-  const hasTwin = mapping.resources.filter(({ resourceType }) => resourceType === 'Patient').length > 2;
+  const hasTwin =
+    mapping.resources.filter(({ resourceType, subject }) => resourceType === 'Patient' && isBaby(subject)).length > 1;
   const order = hasTwin
     ? (/\d$/.exec(draft.plan.subject)?.[0] ?? (draft.plan.subject === 'baby' ? 1 : ''))
     : draft.valueAt('multipleBirthInteger');

@@ -1,6 +1,7 @@
 import { codeSystemAt } from '../fhir/definitions.js';
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
+import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
 import type { Mapping } from '../plan/mapping.js';
 import { fromField } from '../template/expression.js';
@@ -46,7 +47,11 @@ const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
   if (episode && !draft.has('episodeOfCare')) draft.refer('episodeOfCare.0', episode);
   for (const [type, path] of Object.entries(ENCOUNTER_LINKS)) {
     const linked = drafts.filter(
-      ({ plan, forEach }) => plan.resourceType === type && !forEach && (plan.visit ?? visit) === visit,
+      ({ plan, forEach }) =>
+        plan.resourceType === type &&
+        !forEach &&
+        isWithin(draft.plan.repeat, plan.repeat) &&
+        (plan.visit ?? visit) === visit,
     );
     if (draft.has(path)) continue;
     for (const { plan } of type === 'Organization' ? linked.slice(0, 1) : linked)

@@ -1,6 +1,7 @@
 import { encounterElement, formatPath, subjectElement } from '../fhir/paths.js';
+import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
-import { MAIN_SUBJECT, type Mapping } from '../plan/mapping.js';
+import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping } from '../plan/mapping.js';
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { completePatient, type Person } from './patient.js';
@@ -11,14 +12,20 @@ interface Visit {
   /** Empty when the visit did not take place. */
   held: Value;
   /** The fields that decide that. */
-  fields: string[];
+  fields: MappedField[];
   time: Surroundings['visitTime'];
 }
 
 const ofType = (drafts: readonly Draft[], type: string): Draft[] =>
   drafts.filter(({ plan }) => plan.resourceType === type);
-const fieldsOf = (drafts: readonly Draft[]): string[] =>
-  drafts.flatMap(({ plan }) => plan.fields.map(({ field }) => field));
+const fieldsOf = (drafts: readonly Draft[]): MappedField[] => drafts.flatMap(({ plan }) => plan.fields);
+
+/** What shows to a resource that any of the fields has a value. Of a repeat inside its own it sees only the list. */
+function signsOf(fields: readonly MappedField[], { plan }: Draft): string[] {
+  return fields
+    .flatMap(({ field, repeats = [] }) => [field, ...repeats.filter((repeat) => !isWithin(plan.repeat, repeat))])
+    .map(fromField);
+}
 
 /** Ties drafts whose fields are written to their patient and visit, and completes each by its type's pattern. */
 export function wire(drafts: readonly Draft[], mapping: Mapping): void {
@@ -28,7 +35,7 @@ export function wire(drafts: readonly Draft[], mapping: Mapping): void {
   const people = new Map<string, Person>();
   for (const draft of ofType(drafts, 'Patient')) {
     const { subject } = draft.plan;
-    people.set(subject, completePatient(draft, mapping, people.get(MAIN_SUBJECT)));
+    people.set(subject, completePatient(draft, mapping, isBaby(subject) ? people.get(MAIN_SUBJECT) : undefined));
     if (subject !== MAIN_SUBJECT) requireAnythingAbout(draft, drafts, visits);
   }
   for (const draft of drafts.filter(({ plan }) => plan.resourceType !== 'Patient')) {
@@ -47,10 +54,10 @@ function visitOf(encounter: Draft, drafts: readonly Draft[], { defaults }: Mappi
   const start = encounter.valueAt('period.start');
   const date = fields.find(({ path }) => path === 'period.start');
   if (date && defaults['undated-visit'] === 'skip') {
-    return { encounter, held: start, fields: [date.field], time: { value: start, isCertain: true } };
+    return { encounter, held: start, fields: [date], time: { value: start, isCertain: true } };
   }
   const all = fieldsOf(drafts.filter(({ plan }) => plan.visit === visit));
-  const held = encounter.any(all.map(fromField), `${encounter.stem}_held`);
+  const held = encounter.any(signsOf(all, encounter), `${encounter.stem}_held`);
   return { encounter, held, fields: all, time: date && { value: start, isCertain: false } };
 }
 
@@ -68,8 +75,8 @@ function requireAnythingAbout(
       return visit?.encounter.plan.subject === subject ? visit.fields : fieldsOf([draft]);
     });
   const motherFields = fieldsOf(ofType(drafts, 'Patient').filter(({ plan }) => plan.subject === MAIN_SUBJECT));
-  const own = fields.filter((field) => !motherFields.includes(field));
-  if (own.length > 0) baby.conditions.push(baby.any(own.map(fromField), `${baby.stem}_recorded`));
+  const own = fields.filter(({ field }) => !motherFields.some((hers) => hers.field === field));
+  if (own.length > 0) baby.conditions.push(baby.any(signsOf(own, baby), `${baby.stem}_recorded`));
 }
 
 function linkVisit(draft: Draft, { encounter, held }: Visit): void {

@@ -2,9 +2,10 @@ import { groupBy, sole, unique } from '../collections.js';
 import { type Dictionary, type DictionaryRow, IGNORE } from '../dictionary/dictionary.js';
 import { CVX, ICD_10 } from '../fhir/terminology/systems.js';
 import { error, rejectInput, warning } from '../finding.js';
+import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
 import { fold, intendedName, mentions, similarName } from '../input/names.js';
 import { fieldFinder, isFormMetadata } from '../input/record.js';
-import { columnsOf, type Sample } from '../input/records.js';
+import type { Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';
 import { listSome, quote } from '../wording.js';
 import { typeShownBy } from './field-type.js';
@@ -21,7 +22,15 @@ export function crossWithSamples(
   samples: readonly Sample[],
   planning: Planning,
 ): { entries: Entry[]; ignored: Mapping['ignored'] } {
-  const columns = columnsOf(samples);
+  const cells = cellsByField(samples);
+  const isListed = fieldFinder(dictionary.fields);
+  const leftOut = dictionary.rows.filter(({ resources }) => resources.includes(IGNORE)).map(({ field }) => field);
+  const isOpen = (repeat: string): boolean => !isFormMetadata(repeat) && !leftOut.includes(isListed(repeat) ?? '');
+  const columns = valuesByField(
+    new Map(
+      [...cells].filter(([key, column]) => column[0].repeats.every(isOpen) && !(isRepeatColumn(column) && isOpen(key))),
+    ),
+  );
   const keys = linkKeys(dictionary, [...columns.keys()], planning);
   const file = samples[0]?.place.file;
   if (keys.size === 0 && dictionary.rows.length > 0) {
@@ -36,7 +45,9 @@ export function crossWithSamples(
     // The converter overlooks letter case, so the dictionary's own spelling will do.
     const key = found.find((name) => fold(name) !== fold(row.field)) ?? row.field;
     const entry: Entry = { ...row, resourceType: '', key, values, source: row, reasons: [] };
-    if (key !== row.field) entry.reasons.push(`The dictionary calls it ${quote(row.field)}.`);
+    const repeats = cells.get(found[0] ?? '')?.find((cell) => cell.repeats.length > 0)?.repeats;
+    if (repeats) Object.assign(entry, { repeats, key: found[0] });
+    else if (key !== row.field) entry.reasons.push(`The dictionary calls it ${quote(row.field)}.`);
     entry.resourceType = chooseResourceType(entry, planning);
     if (entry.resourceType === IGNORE) ignored.push({ field: key, rule: 'dictionary' });
     else entries.push(entry);
@@ -135,7 +146,7 @@ function reportUnlisted(
   file: string | undefined,
   { defaults, findings }: Planning,
 ): 'form-metadata' | 'unlisted-field' {
-  if (isFormMetadata(field) && defaults['form-metadata'] === 'ignore') return 'form-metadata';
+  if (isFormMetadata(field.replace(/^.*\/(?=_)/, '')) && defaults['form-metadata'] === 'ignore') return 'form-metadata';
   if (defaults['unlisted-field'] !== 'ignore') {
     const row = `${csvCell(field)},,Observation,value[x],,,,${typeShownBy(values) ?? 'text'}`;
     const problem = {

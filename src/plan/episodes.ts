@@ -7,7 +7,7 @@ import type { ProgramResource } from '../template/program.js';
 import { constantAt, operandAt } from '../template/trace.js';
 import type { EpisodeStrategy } from './defaults.js';
 import type { LooseField } from './fields.js';
-import { type Episode, MAIN_SUBJECT, type MappedField } from './mapping.js';
+import { type Episode, isBaby, type MappedField } from './mapping.js';
 import type { Planning } from './planning.js';
 
 const KEMKES_EPISODE_TYPE = 'http://terminology.kemkes.go.id/CodeSystem/episodeofcare-type';
@@ -62,8 +62,9 @@ export function planEpisodes(fields: readonly LooseField[], planning: Planning):
   const cared = fields.filter(({ resourceType }) => resourceType === 'Encounter' || resourceType === 'EpisodeOfCare');
   return unique(cared.map(({ subject }) => subject)).flatMap((subject) => {
     const own = cared.filter((field) => field.subject === subject);
-    const isBaby = subject !== MAIN_SUBJECT;
-    const named = isBaby ? NEONATAL : (programmeIn(own.map(({ visit }) => visit).join(' ')) ?? programmeIn(name));
+    const named = isBaby(subject)
+      ? NEONATAL
+      : (programmeIn(own.map(({ visit }) => visit).join(' ')) ?? programmeIn(name));
     const nearest = examples?.find((resource) => programmeOf(resource) === named) ?? examples?.[0];
     const offered = nearest && programmeOf(nearest);
     const isApart = !named && offered !== undefined && !belongsTo(offered, fields, planning);
@@ -73,10 +74,16 @@ export function planEpisodes(fields: readonly LooseField[], planning: Planning):
     const habit =
       reference && !isApart && !planning.conventions.projectDefaults?.[key] ? strategyOf(example) : undefined;
     if (habit) planning.fromReference.add(`The EpisodeOfCare strategy: ${habit}.`);
-    const strategy = habit === 'per-pregnancy' && isBaby ? 'per-patient' : (habit ?? planning.defaults[key]);
+    const strategy = habit === 'per-pregnancy' && isBaby(subject) ? 'per-patient' : (habit ?? planning.defaults[key]);
     const hasRows = own.some(({ resourceType }) => resourceType === 'EpisodeOfCare');
     if (strategy === 'none' && !hasRows) return [];
-    const anchor = strategy === 'per-pregnancy' ? anchorOf(programme, fields) : undefined;
+    const anchor =
+      strategy === 'per-pregnancy'
+        ? anchorOf(
+            programme,
+            fields.filter(({ repeats }) => !repeats),
+          )
+        : undefined;
     const isPerRecord = strategy === 'none' || (strategy === 'per-pregnancy' && !anchor);
     const constants = constantsFor(programme, example, planning);
     return { subject, programme: programme.name, strategy: isPerRecord ? 'per-record' : strategy, anchor, constants };
@@ -115,7 +122,7 @@ function anchorOf({ name, anchor }: Programme, fields: readonly MappedField[]): 
   const dated = fields.find(
     ({ coding, type }) => anchor !== undefined && coding?.code === anchor && type.startsWith('date'),
   );
-  const born = fields.find(({ subject, path }) => name === 'pnc' && subject !== MAIN_SUBJECT && path === 'birthDate');
+  const born = fields.find(({ subject, path }) => name === 'pnc' && isBaby(subject) && path === 'birthDate');
   return (dated ?? born)?.field;
 }
 

@@ -75,6 +75,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
       subject: person,
       visit,
       instance,
+      repeats: entry.repeats,
       reasons,
       steps,
       entry,

@@ -13,6 +13,8 @@ export const MAPPING_FORMAT = 1;
 /** The subject of a form about one person, or the mother in a form with a baby. */
 export const MAIN_SUBJECT = 'patient';
 
+export const isBaby = (subject: string): boolean => subject.startsWith('baby');
+
 /**
  * How a field fills its element. A `presence` is a yes or no that decides whether the row's own code is sent at all.
  */
@@ -51,6 +53,8 @@ export interface MappedField {
   subject: string;
   visit?: string;
   instance?: string;
+  /** The repeat groups that it stands in, the outermost first. */
+  repeats?: readonly string[];
   /** Why it is mapped so, where the row does not say it all. */
   reasons: string[];
 }
@@ -61,6 +65,8 @@ export interface PlannedResource {
   resourceType: string;
   subject: string;
   visit?: string;
+  /** The repeat group for each of whose items it is made. */
+  repeat?: string;
   /** What the resource is about: a code, or failing that a text. */
   coding?: Coding;
   text?: string;

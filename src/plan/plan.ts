@@ -12,6 +12,7 @@ import type { Mapping } from './mapping.js';
 import { fieldNotation, generalNotation, planNotation, planTimezone } from './notation.js';
 import { type Conventions, Planning } from './planning.js';
 import type { Answers } from './question.js';
+import { labelRepeats } from './repeats.js';
 import { planResources } from './resources.js';
 import { placeSubjects } from './subjects.js';
 import { labelVisits, settleVisits } from './visits.js';
@@ -25,7 +26,7 @@ export function planMapping(
 ): Mapping {
   const planning = new Planning(dictionary, conventions, answers);
   const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
-  const placed = settleVisits(placeSubjects(labelVisits(entries), planning), planning);
+  const placed = settleVisits(placeSubjects(labelVisits(labelRepeats(entries)), planning), planning);
   const fields = placed
     .flatMap((entry) => splitBloodPressure(entry, placed, planning))
     .flatMap((entry) => mapField(entry, planning) ?? []);

@@ -26,6 +26,10 @@ export interface Entry extends DictionaryRow {
   key: string;
   /** The samples' values that are not blank. */
   values: Value[];
+  /** The repeat groups that the field stands in, the outermost first. */
+  repeats?: readonly string[];
+  /** The subject of a repeat that names other people than the patient and her babies. */
+  member?: string;
   /** The row as the dictionary has it. */
   source: DictionaryRow;
   reasons: string[];

@@ -6,6 +6,7 @@ import { isObservedValue, type LooseField, SINGLE_TYPES } from './fields.js';
 import { codingOfGroup, type Group, groupFields, isComponent, isMain } from './grouping.js';
 import { type Episode, MAIN_SUBJECT, type MappedField, type PlannedResource } from './mapping.js';
 import type { Planning } from './planning.js';
+import { repeatFinder } from './repeats.js';
 import { fixedCodesFor } from './required-codes.js';
 import { MAIN_VISIT } from './visits.js';
 
@@ -29,10 +30,10 @@ export function planResources(
   episodes: readonly Episode[],
   planning: Planning,
 ): PlannedResource[] {
-  const buckets = groupBy(
-    fields,
-    ({ resourceType, subject, visit }) => `${resourceType} ${resourceType === 'Encounter' ? '' : subject} ${visit}`,
-  );
+  const buckets = groupBy(fields, ({ resourceType, subject, visit, repeats }) => {
+    const isWhole = ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType);
+    return `${resourceType} ${resourceType === 'Encounter' ? '' : subject} ${visit} ${isWhole ? '' : repeats}`;
+  });
   const outlines = [...buckets.values()]
     .flatMap((bucket) => groupFields(bucket, planning))
     .map(
@@ -65,7 +66,11 @@ export function planResources(
     );
   }
   const names = new UniqueNames('-');
-  return outlines.map((outline) => complete(outline, `urn:uuid:${names.claim(nameOf(outline))}`, planning));
+  const repeatOf = repeatFinder(outlines, planning);
+  return outlines.map((outline) => ({
+    ...complete(outline, `urn:uuid:${names.claim(nameOf(outline))}`, planning),
+    repeat: repeatOf(outline),
+  }));
 }
 
 /** Ids derive from these names, so each rests only on its own resource's rows. */

@@ -11,17 +11,26 @@ const MOTHER = 'mother';
 const BABY_WORD = /^(bayi|baby|babies|neonat\p{L}*|newborn|kn)$/u;
 const MOTHER_WORDS = ['ibu', 'mother', 'maternal', 'bumil', 'bufas'];
 
-const saysBaby = (text: string): boolean => wordsOf(text).some((word) => BABY_WORD.test(word));
-const saysMother = (text: string): boolean => mentions(text, MOTHER_WORDS);
+export const saysBaby = (text: string): boolean => wordsOf(text).some((word) => BABY_WORD.test(word));
+export const saysMother = (text: string): boolean => mentions(text, MOTHER_WORDS);
+
+const element = ({ path }: Entry): string => withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
+
+/** Whether a Patient row says who the person is. */
+export const isIdentifying = (entry: Entry): boolean =>
+  ['name', 'identifier', 'birthdate', 'gender'].includes(element(entry));
 
 /** Says whom each entry is about: the form's one patient, or a mother and her babies. */
 export function placeSubjects(visits: ReadonlyMap<Entry, string | undefined>, planning: Planning): PlacedEntry[] {
-  const entries = [...visits].map(([entry, visit]): PlacedEntry => ({ ...entry, visit, person: MAIN_SUBJECT }));
+  const all = [...visits].map(
+    ([entry, visit]): PlacedEntry => ({ ...entry, visit, person: entry.member ?? MAIN_SUBJECT }),
+  );
+  const entries = all.filter(({ member }) => member === undefined);
   const patientRows = entries.filter(({ resourceType }) => resourceType === 'Patient');
   const babyRows = patientRows.filter(describesBaby);
   const motherRows = patientRows.filter((entry) => !babyRows.includes(entry));
   const isDeclared = motherRows.length > 0 && entries.some(({ subject }) => subject === BABY);
-  if (!isDeclared && !areTwoPeople(motherRows, babyRows, planning)) return entries;
+  if (!isDeclared && !areTwoPeople(motherRows, babyRows, planning)) return all;
 
   const tags = unique(babyRows.flatMap((entry) => tagOf(entry) ?? []));
   // Only a second tag makes twins; rows without one are then the first baby's.
@@ -37,7 +46,7 @@ export function placeSubjects(visits: ReadonlyMap<Entry, string | undefined>, pl
   )) {
     entry.person = entries.find((other) => other.visit === entry.visit && isVisitDate(other))?.person ?? entry.person;
   }
-  return entries;
+  return all;
 }
 
 function describesBaby({ subject, field, description, group = '', system }: Entry): boolean {
@@ -52,8 +61,7 @@ function describesBaby({ subject, field, description, group = '', system }: Entr
 /** A child's own form also says "bayi", so the word alone does not make a second Patient. */
 function areTwoPeople(others: Entry[], babyRows: Entry[], planning: Planning): boolean {
   const [first] = babyRows.filter(({ system }) => system !== MOTHER_NIK);
-  const element = ({ path }: Entry): string => withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
-  const identifying = others.filter((entry) => ['name', 'identifier', 'birthdate', 'gender'].includes(element(entry)));
+  const identifying = others.filter(isIdentifying);
   if (!first || identifying.length === 0) return false;
   const isSaidTwice = identifying.some(
     (entry) => element(entry) !== 'identifier' && babyRows.some((baby) => element(baby) === element(entry)),

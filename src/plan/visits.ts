@@ -71,7 +71,7 @@ export function settleVisits(labelled: readonly PlacedEntry[], planning: Plannin
   const mainVisits = nameLooseDates(entries, planning);
   const dates = entries.filter(isVisitDate);
   // A lone visit without a number is the form's visit, even when its date stands in a group.
-  const lone = sole(dates.filter(({ visit = '' }) => !/\d/.test(visit)));
+  const lone = sole(dates.filter(({ visit = '', repeats }) => !/\d/.test(visit) && !repeats));
   const mainFor = ({ person }: PlacedEntry): string | undefined =>
     mainVisits.get(person) ?? [...mainVisits.values()][0] ?? lone?.visit;
   const borrowedDates = [...groupBy(entries, ({ visit }) => visit)].flatMap(([visit, members]) => {

@@ -1,5 +1,6 @@
 import { groupBy } from '../collections.js';
 import type { FunctionTable } from '../functions/define.js';
+import { isWithin } from '../input/cells.js';
 import { slug, UniqueNames } from '../input/names.js';
 import { textOf, type Value } from '../input/value.js';
 import { assignmentsOf, isReferenceLeaf } from './assignments.js';
@@ -7,7 +8,7 @@ import { outputName, parseExpression } from './expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from './program.js';
 import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
 import type { Template } from './schema.js';
-import { operandAt } from './trace.js';
+import { hasOwnList, operandAt } from './trace.js';
 
 /** Looks up every name in a template. It never fails: `checkProgram` reports what was not found. */
 export function bindTemplate(template: Template, functions: FunctionTable): Program {
@@ -22,7 +23,7 @@ export function bindTemplate(template: Template, functions: FunctionTable): Prog
     callsSoFar += calls.length;
     const bindHere = (value: Value): Operand => bind(value, callsSoFar, resource);
     resource.keyField = definition.keyField ? bindHere(definition.keyField) : undefined;
-    resource.forEach = definition.forEach ? bindHere(definition.forEach) : undefined;
+    resource.forEach = definition.forEach ? bindHere([definition.forEach].flat().at(-1)) : undefined;
     resource.assignments = assignmentsOf(definition, bindHere);
   }
   linkReferences(resources);
@@ -39,6 +40,8 @@ function outline(template: Template, functions: FunctionTable): ProgramResource[
     const { resourceType, fullUrl, extraLogics = [] } = definition;
     const name = fullUrl || names.claim(`urn:uuid:${slug(resourceType)}`);
     const owner: ProgramResource = { index, name, type: resourceType, definition, calls: [], assignments: [] };
+    const outermost = parseExpression([definition.forEach].flat()[0]);
+    if (outermost.kind === 'field') owner.repeat = outermost.name;
     owner.calls = extraLogics.map(({ type, output = [] }): Call => {
       const outputs = output.map(outputName);
       return { index: callIndex++, owner, type, function: functions.get(type), inputs: [], outputs };
@@ -51,7 +54,7 @@ type Binder = (value: Value, beforeCall: number, reader?: ProgramResource) => Op
 
 /**
  * A generated value comes from the nearest call before its reader, or else from the first one after it. The values
- * of a resource with `forEach` are its own.
+ * of a resource with `forEach` are its own, or else shared within its repeat.
  */
 function operandBinder(resources: ProgramResource[]): Binder {
   const outputs = resources
@@ -62,7 +65,8 @@ function operandBinder(resources: ProgramResource[]): Binder {
     const expression = parseExpression(value);
     if (expression.kind !== 'generated') return expression;
     const visible = (producers.get(expression.name) ?? []).filter(
-      ({ call: { owner } }: Output) => owner === reader || !owner.definition.forEach,
+      ({ call: { owner } }: Output) =>
+        owner === reader || (!hasOwnList(owner) && isWithin(reader?.repeat, owner.repeat)),
     );
     return { ...expression, producer: visible.findLast(({ call }) => call.index < beforeCall) ?? visible[0] };
   };

@@ -2,6 +2,7 @@ import { groupBy } from '../collections.js';
 import { isResourceType, resourceTypes } from '../fhir/definitions.js';
 import { error, type Finding, type Problem, warning } from '../finding.js';
 import { type FunctionTable, isVariadic, signatureOf } from '../functions/define.js';
+import { isWithin } from '../input/cells.js';
 import { didYouMean } from '../input/names.js';
 import { textOf, type ValueObject } from '../input/value.js';
 import { count, quote } from '../wording.js';
@@ -9,7 +10,7 @@ import { isReferenceLeaf } from './assignments.js';
 import { isConstant, readConstant } from './constants.js';
 import type { Assignment, Call, Environment, Operand, Program, ProgramResource } from './program.js';
 import { resourceSchema, templateSchema } from './schema.js';
-import { callsBehind, operandsWithin } from './trace.js';
+import { callsBehind, hasOwnList, operandsWithin } from './trace.js';
 import { unguardedUnits } from './units.js';
 
 /** Everything that is wrong with a template whatever the record. */
@@ -145,8 +146,11 @@ function referenceProblem(assignment: Assignment, from: ProgramResource, program
     const message = `${target.name} is a ${target.type}, and this must refer to a ${allowed.join(' or ')}.`;
     return { code: 'wrong-reference-type', message };
   }
-  if (!target.forEach || target.definition.forEach === from.definition.forEach) return undefined;
-  const message = `${target.name} repeats, so only a resource with the same forEach can refer to it.`;
+  const isAround = hasOwnList(target)
+    ? String(target.definition.forEach) === String(from.definition.forEach)
+    : isWithin(from.repeat, target.repeat);
+  if (isAround) return undefined;
+  const message = `${target.name} repeats, so only a resource with the same forEach, or one inside it, can refer to it.`;
   return { code: 'ambiguous-reference', message };
 }
 

@@ -29,7 +29,10 @@ export interface ProgramResource {
   type: string;
   definition: ResourceDefinition;
   keyField?: Operand;
+  /** The innermost list that it is made for. */
   forEach?: Operand;
+  /** The record's repeat group that it is made for, or that its list is made from. */
+  repeat?: string;
   calls: Call[];
   assignments: Assignment[];
 }

@@ -24,7 +24,8 @@ export const resourceSchema = z.object({
   fullUrl: z.string().optional(),
   description: z.string().optional(),
   keyField: z.string().optional(),
-  forEach: z.string().optional(),
+  /** A list, or a repeat and a list that is made from each of its items. */
+  forEach: z.union([z.string(), z.tuple([z.string(), z.string()])]).optional(),
   mergeWithExistingData: z.boolean().optional(),
   extraLogics: z.array(logicSchema).optional(),
   requiredFields: fieldsSchema.optional(),

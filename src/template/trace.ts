@@ -11,6 +11,11 @@ export function constantAt(resource: ProgramResource, path: string): string | un
   return operand?.kind === 'constant' ? textOf(operand.value) : undefined;
 }
 
+/** Whether a resource is made for a list that a function gives, and not only for the items of a repeat. */
+export function hasOwnList({ definition: { forEach }, repeat }: ProgramResource): boolean {
+  return Array.isArray(forEach) || (Boolean(forEach) && repeat === undefined);
+}
+
 /** The operands that decide whether, and how often, a resource is made. */
 export function conditionsOf({ keyField, forEach }: ProgramResource): Operand[] {
   return [keyField ?? [], forEach ?? []].flat();

@@ -24,7 +24,7 @@ const templatePath = (location: string): string => splitPath(location).slice(1).
 /** Checks entries one by one. Derived records repeat most of them, so each text is checked once. */
 export function entryChecker(): (entry: Entry) => CheckedEntry {
   const checked = new Map<string, CheckedEntry>();
-  return (entry) => remember(checked, entry.json, () => checkEntry(entry));
+  return (entry) => ({ ...remember(checked, entry.json, () => checkEntry(entry)), read: entry.read });
 }
 
 function checkEntry(entry: Entry): CheckedEntry {

@@ -1,4 +1,5 @@
 import { unique } from '../collections.js';
+import { isWithin } from '../input/cells.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
 import type { Program, ProgramResource } from '../template/program.js';
@@ -53,6 +54,12 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
   return [
     ...single,
     ...visits,
+    ...unique(program.resources.flatMap(({ repeat }) => repeat ?? [])).map((repeat) =>
+      vary(
+        `no item in ${repeat}`,
+        fields.filter((field) => isWithin(field, repeat)),
+      ),
+    ),
     vary(
       'every optional field missing',
       fields.filter((field) => !required.includes(field)),

@@ -2,6 +2,7 @@ import { jsonTypeOf } from '../fhir/check/primitives.js';
 import { requiredConcepts } from '../fhir/definitions.js';
 import { indexOptions } from '../functions/options.js';
 import { BUILT_IN_FUNCTIONS } from '../functions/table.js';
+import { isRepeat } from '../input/cells.js';
 import type { SourceRecord } from '../input/record.js';
 import { listOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
@@ -67,9 +68,14 @@ export function fullRecord(
   const deciders = new Set(
     program.resources.flatMap((resource) => fieldsBehind(conditionsOf(resource), resource.forEach)),
   );
-  const fields = new Set([...columns.keys(), ...readersByField(program).keys()]);
+  const named = [...readersByField(program).keys()];
+  const isSpelledOut = (repeat: string): boolean =>
+    (columns.get(repeat) ?? []).some(isRepeat) && named.some((field) => field.startsWith(`${repeat}/`));
+  const fields = new Set([...columns.keys(), ...named]);
   return new Map(
     [...fields].map((field) => {
+      // A repeat whose fields are named stands as a plain group, which is one item, so that each can be varied.
+      if (isSpelledOut(field)) return [field, undefined];
       const values = columns.get(field) ?? [];
       const usable = values.find((value) => !deciders.has(field) || !saysNothingFound(value));
       return [field, usable ?? invented.get(field) ?? values[0]];

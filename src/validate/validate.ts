@@ -2,14 +2,16 @@ import { groupBy } from '../collections.js';
 import { bundleText, type ConvertOptions } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import { isError } from '../finding.js';
+import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
 import { notationOf } from '../input/column-evidence.js';
 import { recordLinker } from '../input/record.js';
-import { columnsOf, type Sample } from '../input/records.js';
+import type { Sample } from '../input/records.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import type { Program } from '../template/program.js';
+import { repeatCoverage } from '../template/repeats.js';
 import type { Template } from '../template/schema.js';
-import { fieldsNamed } from '../template/trace.js';
+import { fieldsNamed, readersByField } from '../template/trace.js';
 import { type Coverage, checkCoverage } from './coverage.js';
 import { inLayer, type LayerFinding, type LayerSummary, summariseLayers } from './layers.js';
 import { checkHandlers, checkPlacement } from './placement.js';
@@ -52,10 +54,19 @@ export function validateTemplate(template: Template, evidence: Evidence): Valida
 }
 
 function runLayers(program: Program, given: readonly Sample[], evidence: Evidence): Outcome {
+  const readers = readersByField(program);
   const listed = evidence.dictionary?.fields ?? [];
   const link = recordLinker([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
   const samples = given.map(({ record, place }) => ({ record: link(record), place }));
-  const columns = columnsOf(samples);
+  const cells = cellsByField(samples);
+  const columns = valuesByField(cells);
+  const isCovered = repeatCoverage(program);
+  const sampled = [...cells]
+    .filter(
+      ([field, [{ repeats }]]) =>
+        readers.has(field) || !(isCovered(field, repeats) || isRepeatColumn(cells.get(field))),
+    )
+    .map(([field]) => field);
   const trials = new Trials(program, {
     ...evidence,
     columns: new Map([...columns].map(([field, values]) => [field, notationOf(values)])),
@@ -63,11 +74,11 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
   const { conversions, findings } = trials.onSamples(samples);
   const converted = samples.filter((_, position) => conversions[position]?.entries);
   const fallback = converted[0] ?? samples[0];
-  const derived = trials.onDerived(columnsOf(converted), fallback?.record ?? new Map());
+  const derived = trials.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
   const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
   const shown = new Set(findings.filter(isError).map(spot));
   const further = derived.findings.filter((finding) => !shown.has(spot(finding)));
-  const { coverage, findings: gaps } = checkCoverage(program, [...columns.keys()], listed);
+  const { coverage, findings: gaps } = checkCoverage(program, sampled, listed);
   const first = conversions.find(({ entries }) => entries)?.entries;
   return {
     findings: [...findings, ...inLayer('values', checkHandlers(program, columns)), ...further, ...gaps],

@@ -38,9 +38,9 @@ export function valueChecker(notationOf: (field: string) => Notation): ValueChec
     const excused = new Set(
       conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code)).map(({ field }) => field),
     );
-    return entries.flatMap(({ source, resource }) =>
+    return entries.flatMap(({ source, resource, read }) =>
       [...flowsByField(source)].flatMap(([field, flows]) => {
-        const answer = record.get(field);
+        const answer = read ? read(field) : record.get(field);
         const mayWithhold = (type: string): boolean =>
           GUARDS.includes(type) || (type === 'unlessNo' && saysNothingFound(answer));
         const direct = flows.find(({ via }) => !via.some(({ type }) => mayWithhold(type)));

@@ -1,0 +1,22 @@
+import { isWithin } from '../input/cells.js';
+import { isFormMetadata } from '../input/record.js';
+import type { Program } from './program.js';
+import { fieldsNamed, operandsWithin } from './trace.js';
+
+/**
+ * Whether a field of a repeat is seen to although the template does not name it: it is read as `[each/…]`, or its
+ * repeat is ignored or given whole to a function.
+ */
+export function repeatCoverage(program: Program): (field: string, repeats: readonly string[]) => boolean {
+  const { resources, template } = program;
+  const byItem = resources.flatMap((resource) =>
+    operandsWithin(resource).flatMap((operand) =>
+      operand.kind === 'item' ? [operand.name, `${resource.repeat}/${operand.name}`] : [],
+    ),
+  );
+  const asWhole = fieldsNamed(program).filter((field) => !resources.some(({ repeat }) => isWithin(repeat, field)));
+  const whole = new Set([...asWhole, ...(template.ignoredFields ?? [])]);
+  return (field, repeats) =>
+    repeats.some((repeat) => whole.has(repeat) || isFormMetadata(repeat)) ||
+    (repeats.length > 0 && (byItem.includes(field) || isFormMetadata(field.slice(field.lastIndexOf('/') + 1))));
+}
