@@ -4,11 +4,16 @@ import { quote } from '../../wording.js';
 import { codeSystemAt } from '../definitions.js';
 import type { Coding } from '../structure.js';
 import { loincCheckDigit, passesVerhoeff } from './check-digits.js';
+import { describeConcept, HeldCodes } from './code-table.js';
+import { commonTables } from './common-concepts.js';
 import { loincDisplay } from './measures.js';
+import { nearestConcept, respelled } from './nearest.js';
 import { CVX, canonicalSystem, ICD_10, LOINC, labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
 import { isUcum } from './ucum.js';
+import { unitOf } from './units.js';
 
-type Fault = { cause: string; fix?: string } | undefined;
+/** The cause completes "The code …". */
+export type Fault = { cause: string; fix?: string } | undefined;
 
 const misshapen = (example: string): Fault => ({ cause: `does not have the form of one, such as ${example}` });
 
@@ -44,7 +49,8 @@ function snomedFault(code: string): Fault {
   return { cause: passesVerhoeff(code) ? 'is not the identifier of a concept' : 'has a wrong check digit', fix };
 }
 
-function publishedFault({ system, code }: Coding): Fault {
+/** A code that one of HL7's own systems lacks. */
+export function publishedFault({ system, code }: Coding): Fault {
   const concepts = codeSystemAt(system);
   if (!concepts || Object.hasOwn(concepts, code)) return undefined;
   return { cause: 'does not exist', fix: didYouMean(code, Object.keys(concepts)) };
@@ -57,15 +63,34 @@ export function systemProblem(system: string): Problem | undefined {
   return { code: 'wrong-system', message, fix: canonical && `Write ${canonical}.` };
 }
 
+/** What is wrong with the form of a code, check digit included. */
+export function formFault({ system, code }: Coding): Fault {
+  return /^\S+( \S+)*$/.test(code) ? RULES.get(system)?.(code) : { cause: 'has stray spaces' };
+}
+
+function nearestCode(coding: Coding, held: HeldCodes): string | undefined {
+  if (coding.system === UCUM) return unitOf(coding.code);
+  const code = respelled(coding);
+  const concept = nearestConcept(coding, held);
+  const isMended = code !== coding.code && !formFault({ ...coding, code }) && !held.authorityOn(code);
+  // A partial table may lack the respelled code, which is still nearer than a slip of it.
+  if (isMended && !held.find(code)) return code;
+  return concept && describeConcept(concept);
+}
+
+/** The problem of a wrong code, with the nearest right one among `held`. */
+export function wrongCode(coding: Coding, fault: NonNullable<Fault>, held: HeldCodes): Problem {
+  const nearest = nearestCode(coding, held);
+  return {
+    code: 'wrong-code',
+    message: `${labelOfSystem(coding.system)} code ${coding.code} ${fault.cause}.`,
+    fix: nearest === undefined ? fault.fix : `Did you mean ${nearest}?`,
+  };
+}
+
 /** Why the code cannot be right. No problem does not prove that a LOINC or SNOMED CT code exists. */
 export function codeProblem(coding: Coding): Problem | undefined {
-  const { system, code } = coding;
-  const rule = RULES.get(system);
-  const fault = /^\S+( \S+)*$/.test(code)
-    ? rule
-      ? rule(code)
-      : publishedFault(coding)
-    : { cause: 'has stray spaces' };
+  const fault = formFault(coding) ?? (RULES.has(coding.system) ? undefined : publishedFault(coding));
   if (!fault) return undefined;
-  return { code: 'wrong-code', message: `${labelOfSystem(system)} code ${code} ${fault.cause}.`, fix: fault.fix };
+  return wrongCode(coding, fault, new HeldCodes(commonTables().filter(({ system }) => system === coding.system)));
 }

@@ -27,7 +27,11 @@ const named = ({ code, display = code }: Coding): Record<string, string> => ({ [
 
 const MEASURES: Measure[] = [
   {
-    codes: { '29463-7': 'Body weight', '3141-9': 'Body weight Measured', '56077-1': 'Pre-gestational weight' },
+    codes: {
+      '29463-7': 'Body weight',
+      '3141-9': 'Body weight Measured',
+      '56077-1': 'Body weight --pre current pregnancy',
+    },
     units: ['kg', 'g', '[lb_av]'],
     range: [0.2, 450],
     category: 'vital-signs',

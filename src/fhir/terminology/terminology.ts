@@ -1,10 +1,12 @@
-import { lazy, remember } from '../../collections.js';
+import { groupBy, lazy, remember } from '../../collections.js';
 import type { Finding, Problem } from '../../finding.js';
-import { codeSystemAt } from '../definitions.js';
 import type { Coding } from '../structure.js';
-import { codeProblem, systemProblem } from './codes.js';
-import { measureOf } from './measures.js';
-import { UCUM } from './systems.js';
+import { builtInTables } from './built-in.js';
+import { codeSystemTable, systemListedBy } from './code-system.js';
+import { type CodeTable, type Concept, describeConcept, HeldCodes } from './code-table.js';
+import { type Fault, formFault, publishedFault, systemProblem, wrongCode } from './codes.js';
+import { displayProblem } from './displays.js';
+import { ICD_10, labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
 
 export type CodeStatus = 'verified' | 'wrong' | 'unverified';
 
@@ -15,22 +17,107 @@ export interface Judgement {
   severity?: 'error' | 'warning';
 }
 
+/** A code without its display, which may be a patient's own words. */
+export type BareCode = Pick<Coding, 'system' | 'code'>;
+
+/** Someone to ask about the codes that are not held. */
+export interface CodeAuthority {
+  ask(codes: readonly BareCode[]): Promise<Finding[]>;
+  /** The concept, `absent` when its system lacks it, and nothing when that is not known. */
+  answerFor(code: BareCode): Concept | 'absent' | undefined;
+}
+
+export interface TerminologySources {
+  /** Of the user's release files. */
+  tables?: readonly CodeTable[];
+  /** CodeSystem resources, as JSON. */
+  codeSystems?: Iterable<object>;
+  server?: CodeAuthority;
+}
+
+export const codeKey = ({ system, code }: BareCode): string => JSON.stringify([system, code]);
+
+const wrong = (problem: Problem): Judgement => ({ status: 'wrong', problem, severity: 'error' });
+
+/** ICD-10's dagger and asterisk mark how a code is used, and are no part of it. */
+const listedCode = ({ system, code }: Coding): string => (system === ICD_10 ? code.replace(/[*†]$/, '') : code);
+
+const isExpression = ({ system, code }: Coding): boolean => system === SNOMED_CT && /\D/.test(code);
+
 export class Terminology {
+  readonly #tables: readonly CodeTable[];
+  readonly #codeSystems: ReadonlyMap<string | undefined, object[]>;
+  readonly #server: CodeAuthority | undefined;
+  readonly #held = new Map<string, HeldCodes>();
   readonly #judged = new Map<string, Judgement>();
 
-  judge(coding: Coding): Judgement {
-    return remember(this.#judged, JSON.stringify([coding.system, coding.code, coding.display]), () => {
-      const problem = systemProblem(coding.system) ?? codeProblem(coding);
-      if (problem) return { status: 'wrong', problem, severity: 'error' };
-      const isHeld = coding.system === UCUM || codeSystemAt(coding.system) || measureOf(coding);
-      return { status: isHeld ? 'verified' : 'unverified' };
-    });
+  constructor({ tables = [], codeSystems = [], server }: TerminologySources = {}) {
+    this.#tables = tables;
+    this.#codeSystems = groupBy(codeSystems, systemListedBy);
+    this.#server = server;
   }
 
-  /** Asks the terminology server, if there is one, so that `judge` need not wait. */
-  async prefetch(_codings: Iterable<Coding>): Promise<Finding[]> {
-    return [];
+  judge(coding: Coding): Judgement {
+    const key = JSON.stringify([coding.system, coding.code, coding.display]);
+    return remember(this.#judged, key, () => this.#judge(coding));
   }
+
+  /** Asks the terminology server, if there is one, about the codes that are not held, so that `judge` need not wait. */
+  async prefetch(codings: Iterable<Coding>): Promise<Finding[]> {
+    if (!this.#server) return [];
+    const open = distinctCodes(codings)
+      .filter((coding) => coding.system !== UCUM && !systemProblem(coding.system) && !formFault(coding))
+      .map((coding) => ({ system: coding.system, code: listedCode(coding) }))
+      .filter((coding) => !isExpression(coding) && !this.#heldIn(coding.system).find(coding.code));
+    if (open.length === 0) return [];
+    const findings = await this.#server.ask(open);
+    this.#judged.clear();
+    return findings;
+  }
+
+  #judge(coding: Coding): Judgement {
+    const { system } = coding;
+    const problem = systemProblem(system);
+    if (problem) return wrong(problem);
+    const [held, code] = [this.#heldIn(system), listedCode(coding)];
+    const answer = held.find(code) ?? this.#server?.answerFor({ system, code });
+    if (typeof answer === 'object') return verified(coding, answer, held);
+    const fault = formFault(coding) ?? absence(coding, held, answer === 'absent');
+    if (fault) return wrong(wrongCode(coding, fault, held));
+    return { status: system === UCUM ? 'verified' : 'unverified' };
+  }
+
+  #heldIn(system: string): HeldCodes {
+    return remember(this.#held, system, () => {
+      const released = this.#tables.filter((table) => table.system === system);
+      const packaged = (this.#codeSystems.get(system) ?? []).flatMap((resource) => codeSystemTable(resource) ?? []);
+      return new HeldCodes([...released, ...packaged, ...builtInTables(system)]);
+    });
+  }
+}
+
+function verified(coding: Coding, concept: Concept, held: HeldCodes): Judgement {
+  const retired = {
+    code: 'retired-code',
+    message: `${labelOfSystem(coding.system)} code ${describeConcept(concept)} is no longer in use.`,
+    fix: 'Look up the code that replaces it.',
+  };
+  const problem = displayProblem(coding, concept, held) ?? (concept.isRetired ? retired : undefined);
+  return problem ? { status: 'verified', problem, severity: 'warning' } : { status: 'verified' };
+}
+
+/** Who says that a well-formed code which is not held does not exist. */
+function absence(coding: Coding, held: HeldCodes, isAbsentOnServer: boolean): Fault {
+  if (isExpression(coding)) return undefined;
+  const source = held.authorityOn(coding.code)?.source ?? (isAbsentOnServer ? 'the terminology server' : undefined);
+  if (source === undefined) return undefined;
+  return publishedFault(coding) ?? { cause: `does not exist in ${source}`, fix: 'Look it up.' };
+}
+
+function distinctCodes(codings: Iterable<Coding>): Coding[] {
+  const distinct = new Map<string, Coding>();
+  for (const coding of codings) distinct.set(codeKey(coding), coding);
+  return [...distinct.values()];
 }
 
 /** What fhirloom knows without a project. */
@@ -38,8 +125,7 @@ export const builtInTerminology = lazy(() => new Terminology());
 
 /** How many distinct codes have each status. A code counts once, whatever its displays. */
 export function countByStatus(terminology: Terminology, codings: Iterable<Coding>): Record<CodeStatus, number> {
-  const distinct = new Map(Array.from(codings, (coding) => [JSON.stringify([coding.system, coding.code]), coding]));
   const counts = { verified: 0, wrong: 0, unverified: 0 };
-  for (const coding of distinct.values()) counts[terminology.judge(coding).status]++;
+  for (const coding of distinctCodes(codings)) counts[terminology.judge(coding).status]++;
   return counts;
 }

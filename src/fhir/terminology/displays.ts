@@ -1,0 +1,81 @@
+import { sole, unique } from '../../collections.js';
+import type { Problem } from '../../finding.js';
+import { quote } from '../../wording.js';
+import type { Coding } from '../structure.js';
+import { branchOf, type Concept, describeConcept, type HeldCodes, nameKey } from './code-table.js';
+import { TOPICS, type Topic, topicOf } from './common-concepts.js';
+import { LOINC, labelOfSystem } from './systems.js';
+
+/** A name that loses one of these is not shortened, but reversed. */
+const NEGATIONS = ['no', 'not', 'non', 'never', 'without'];
+
+function shortens(key: string, name: string): boolean {
+  const [words, whole] = [key.split(' '), nameKey(name).split(' ')];
+  const keepsSense = whole.every((word) => !NEGATIONS.includes(word) || words.includes(word));
+  return keepsSense && words.every((word) => whole.includes(word));
+}
+
+function namesAndLabels(system: string, { code, names }: Concept): string[] {
+  return [...names, ...(topicOf({ system, code })?.labels ?? [])];
+}
+
+/** Whether the display is a name or a usual label of the concept, or a short form of one. */
+export function displayFits(system: string, concept: Concept, display: string): boolean {
+  const key = nameKey(display);
+  return namesAndLabels(system, concept).some((name) => shortens(key, name));
+}
+
+/** The labels in a display. The longest reading stands: "fundal height" does not also mention height. */
+function labelsIn(display: string): { topic: Topic; label: string }[] {
+  const holds = (text: string, label: string): boolean => ` ${text} `.includes(` ${label} `);
+  const key = nameKey(display);
+  const found = TOPICS.flatMap((topic) =>
+    topic.labels.filter((label) => holds(key, label)).map((label) => ({ topic, label })),
+  );
+  return found.filter(({ label }) => !found.some((other) => other.label !== label && holds(other.label, label)));
+}
+
+/** The usual code of the one topic that a display speaks of, when that is not the topic of the concept. */
+function otherTopic(system: string, concept: Concept, display: string): Required<Coding> | undefined {
+  const own = topicOf({ system, code: concept.code });
+  const mentioned = labelsIn(display);
+  if (!own || mentioned.some(({ topic }) => topic === own)) return undefined;
+  // Two letters inside a longer display say too little: TB is also tuberculosis.
+  const telling = mentioned.filter(({ label }) => label.length > 2 || label === nameKey(display));
+  const foreign = telling.filter(({ label }) => !displayFits(system, concept, label));
+  const codings = sole(unique(foreign.map(({ topic }) => topic)))?.codings;
+  return codings?.find((coding) => coding.system === system) ?? codings?.[0];
+}
+
+/** The concepts that have this display as a name. A LOINC answer or part is no stand-in for a term. */
+export function namesakes({ system, code, display = '' }: Coding, held: HeldCodes): Concept[] {
+  const isAlike = (other: Concept): boolean => branchOf(system, other.code) === branchOf(system, code);
+  return held.named(display).filter((other) => system !== LOINC || isAlike(other));
+}
+
+/** What the display names instead of the concept, worded for a message. */
+function meantInstead(coding: Required<Coding>, concept: Concept, held: HeldCodes): string[] {
+  const named = namesakes(coding, held);
+  if (named.length > 0) return named.map(describeConcept);
+  const other = otherTopic(coding.system, concept, coding.display);
+  if (!other) return [];
+  const described = describeConcept({ code: other.code, names: [other.display] });
+  return [other.system === coding.system ? described : `${labelOfSystem(other.system)} ${described}`];
+}
+
+/**
+ * A problem only when the display is known to name something else. Dictionaries label codes in their own words and
+ * languages, so a display that is merely unfamiliar proves nothing.
+ */
+export function displayProblem(coding: Coding, concept: Concept, held: HeldCodes): Problem | undefined {
+  const { system, code, display = '' } = coding;
+  const [name] = concept.names;
+  if (name === undefined || nameKey(display) === '' || displayFits(system, concept, display)) return undefined;
+  const meant = meantInstead({ system, code, display }, concept, held);
+  if (meant.length === 0) return undefined;
+  return {
+    code: 'wrong-display',
+    message: `${labelOfSystem(system)} code ${code} is ${JSON.stringify(name)}, not ${quote(display)}.`,
+    fix: `Did you mean ${meant.slice(0, 3).join(' or ')}? If the code is right, correct its display.`,
+  };
+}
