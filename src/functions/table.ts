@@ -6,7 +6,9 @@ import * as choices from './choices.js';
 import type { FunctionDefinition, FunctionTable } from './define.js';
 import * as guards from './guards.js';
 import * as identity from './identity.js';
+import * as moments from './moments.js';
 import * as readings from './readings.js';
+import * as references from './references.js';
 
 function declarationsIn(module: object): [name: string, definition: FunctionDefinition][] {
   return Object.entries(module).filter(([, exported]) => typeof exported === 'object' && exported && 'run' in exported);
@@ -14,7 +16,9 @@ function declarationsIn(module: object): [name: string, definition: FunctionDefi
 
 /** A function's name in templates is the name under which it is exported. */
 export const BUILT_IN_FUNCTIONS: FunctionTable = new Map(
-  [absence, choices, guards, identity, readings].flatMap(declarationsIn).sort(([a], [b]) => (a < b ? -1 : 1)),
+  [absence, choices, guards, identity, moments, readings, references]
+    .flatMap(declarationsIn)
+    .sort(([a], [b]) => (a < b ? -1 : 1)),
 );
 
 const declarationSchema = z.object({

@@ -33,6 +33,8 @@ export interface ProgramResource {
   forEach?: Operand;
   /** The record's repeat group that it is made for, or that its list is made from. */
   repeat?: string;
+  /** Gives the reference of the resource that these Parameters patch. */
+  patches?: Operand;
   calls: Call[];
   assignments: Assignment[];
 }

@@ -26,6 +26,8 @@ export const resourceSchema = z.object({
   keyField: z.string().optional(),
   /** A list, or a repeat and a list that is made from each of its items. */
   forEach: z.union([z.string(), z.tuple([z.string(), z.string()])]).optional(),
+  /** On Parameters: the reference of the resource on the server that they patch. */
+  patches: z.string().optional(),
   mergeWithExistingData: z.boolean().optional(),
   extraLogics: z.array(logicSchema).optional(),
   requiredFields: fieldsSchema.optional(),
@@ -44,6 +46,8 @@ export const templateSchema = z.object({
   /** How all fields write dates and numbers, and how single fields do. */
   notation: notationSchema.extend({ fields: z.record(z.string(), notationSchema).optional() }).optional(),
   ignoredFields: z.array(z.string()).optional(),
+  /** What the Bundles say that no record does, for people to read. */
+  assumptions: z.array(z.string()).optional(),
   resources: z.array(resourceSchema).min(1),
 });
 

@@ -22,7 +22,7 @@ const ABOUT_A_PATIENT = ['Encounter', 'Observation', 'QuestionnaireResponse', 'D
 const templatePath = (location: string): string => splitPath(location).slice(1).join('.');
 
 /** Checks entries one by one. Derived records repeat most of them, so each text is checked once. */
-export function entryChecker(): (entry: Entry) => CheckedEntry {
+export function entryChecker(_: object = {}): (entry: Entry) => CheckedEntry {
   const checked = new Map<string, CheckedEntry>();
   return (entry) => ({ ...remember(checked, entry.json, () => checkEntry(entry)), read: entry.read });
 }

@@ -1,0 +1,43 @@
+import { readDateTime } from '../input/dates.js';
+import { isBlank, textOf } from '../input/value.js';
+import { quote } from '../wording.js';
+import { defineFunction, readOrWarn } from './define.js';
+
+const inUtc = (milliseconds: number): string => new Date(milliseconds).toISOString().replace(/\.\d+Z$/, '+00:00');
+
+export const toUtc = defineFunction({
+  description:
+    "A parsed day or moment in UTC, to the second. A bare day gets the default time, in the template's zone. Less than a day gives nothing, and a warning.",
+  inputs: ['moment', 'defaultTime'],
+  outputs: ['utc'],
+  carries: { utc: 'moment' },
+  example: { input: ['2024-03-05T06:30:00+07:00', '09:00'], output: ['2024-03-04T23:30:00+00:00'] },
+  run: (moment, defaultTime, context) => [
+    readOrWarn(moment, context, () => {
+      const reading = readDateTime(moment, context.timezone, undefined, textOf(defaultTime));
+      if (reading.problem) return reading;
+      if (reading.value.includes('T')) return { value: inUtc(Date.parse(reading.value)) };
+      return {
+        problem: { code: 'not-a-date', message: `${quote(reading.value)} names no day, and the target needs one.` },
+      };
+    }),
+  ],
+});
+
+export const endAfter = defineFunction({
+  description:
+    'The end of a visit when it lies after the start, and otherwise so many minutes after the start. All are in UTC.',
+  inputs: ['end', 'start', 'minutes'],
+  outputs: ['end'],
+  carries: { end: 'end' },
+  example: { input: ['', '2024-03-05T02:00:00+00:00', 15], output: ['2024-03-05T02:15:00+00:00'] },
+  run: (end, start, minutes, context) => {
+    const [to, from] = [Date.parse(textOf(end)), Date.parse(textOf(start))];
+    if (to > from || Number.isNaN(from)) return [end];
+    if (!isBlank(end)) {
+      const message = `The end is no later than the start, so it is set ${textOf(minutes)} minutes after it.`;
+      context.warn({ code: 'ends-before-start', message });
+    }
+    return [inUtc(from + Number(textOf(minutes)) * 60_000)];
+  },
+});

@@ -1,0 +1,82 @@
+import { isBlank, listOf, textOf } from '../input/value.js';
+import { quote } from '../wording.js';
+import { defineFunction } from './define.js';
+
+export const PLACEHOLDER = 'PLACEHOLDER';
+
+const ID = /^[A-Za-z0-9.-]{1,64}$/;
+const LITERAL_REFERENCE = /^(?:https?:\/\/\S+\/)?([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})$/;
+
+export const referenceTo = defineFunction({
+  description:
+    'A reference to a resource on the server, and its id, from either. Without a type, only a whole reference will do. Anything else gives nothing, and a warning.',
+  inputs: ['idOrReference', 'type'],
+  outputs: ['reference', 'id'],
+  example: { input: ['N10000001', 'Practitioner'], output: ['Practitioner/N10000001', 'N10000001'] },
+  run: (given, wanted, context) => {
+    const [text, type] = [textOf(given), textOf(wanted)];
+    if (text === '') return [];
+    const [, named, id] = LITERAL_REFERENCE.exec(text) ?? [];
+    if (id !== undefined && (type === '' || named === type)) return [text, id];
+    if (type !== '' && ID.test(text) && /[A-Za-z1-9]/.test(text)) return [`${type}/${text}`, text];
+    const message = `${quote(text)} is not ${type ? `the id of a ${type}` : 'a reference such as Practitioner/123'}.`;
+    context.warn({ code: 'not-a-reference', message });
+    return [];
+  },
+});
+
+export const orPlaceholder = defineFunction({
+  description: 'A setting, or a placeholder that no server has while it is not set.',
+  inputs: ['setting', 'name'],
+  outputs: ['value'],
+  example: { input: ['', 'location'], output: [`${PLACEHOLDER}-location`] },
+  run: (setting, name) => [isBlank(setting) ? `${PLACEHOLDER}-${textOf(name)}` : setting],
+});
+
+export const joinText = defineFunction({
+  description: 'The parts as one text, or nothing when one of them is empty.',
+  inputs: ['parts...'],
+  outputs: ['text'],
+  example: { input: ['https://example.org/visits/', 7], output: ['https://example.org/visits/7'] },
+  run: (parts) => (listOf(parts).some(isBlank) ? [] : [listOf(parts).map(textOf).join('')]),
+});
+
+export const firstVisit = defineFunction({
+  description:
+    "Of pairs of an Encounter's start and its id, the first that took place: a reference to it, and its start.",
+  inputs: ['pairs...'],
+  outputs: ['reference', 'start'],
+  example: { input: ['', 'a', '2024-03-05', 'b'], output: ['urn:uuid:b', '2024-03-05'] },
+  run: (pairs) => {
+    const inputs = listOf(pairs);
+    const at = inputs.findIndex((input, position) => position % 2 === 0 && !isBlank(input));
+    return at < 0 ? [] : [`urn:uuid:${textOf(inputs[at + 1])}`, inputs[at]];
+  },
+});
+
+export const requireCode = defineFunction({
+  description: 'The code. As a keyField, it skips a resource that has only a text, with a warning.',
+  inputs: ['code', 'text'],
+  outputs: ['code'],
+  example: { input: ['O13', ''], output: ['O13'] },
+  run: (code, text, context) => {
+    if (isBlank(code) && !isBlank(text)) {
+      const message = `${quote(textOf(text))} is not sent: it has no code, and the target takes no text in its place.`;
+      context.warn({ code: 'value-not-sent', message });
+    }
+    return [code];
+  },
+});
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+export const toNarrative = defineFunction({
+  description: "A text as a Narrative's XHTML. It stays text, whatever it holds.",
+  inputs: ['text'],
+  outputs: ['div'],
+  example: { input: ['Hb < 11'], output: ['<div xmlns="http://www.w3.org/1999/xhtml">Hb &lt; 11</div>'] },
+  run: (text) => {
+    const escaped = textOf(text).replace(/[&<>"]/g, (mark) => ENTITIES[mark] ?? mark);
+    return escaped ? [`<div xmlns="http://www.w3.org/1999/xhtml">${escaped.replace(/\r\n?|\n/g, '<br/>')}</div>`] : [];
+  },
+});
