@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { lastSegment } from '../src/fhir/profiles/canonical.js';
 import type {
   Coding,
   DefinitionIndex,
@@ -11,6 +12,7 @@ import type {
   Invariant,
   Structure,
 } from '../src/fhir/structure.js';
+import { distilCore } from './distil-core.js';
 
 interface SourceElement {
   path: string;
@@ -52,10 +54,10 @@ interface SourceTerminology {
   expansion?: { contains?: Concept[]; parameter?: { name: string }[] };
 }
 
+const SOURCES = ['distil-r4.ts', 'distil-core.ts', '../src/fhir/profiles/resources.ts'];
 const QUANTITY_PROFILES = ['SimpleQuantity', 'MoneyQuantity'];
 const HL7_SYSTEM = /^http:\/\/(terminology\.hl7\.org\/CodeSystem\/|hl7\.org\/fhir\/(?!sid\/))/;
 
-const lastSegment = (url: string): string => url.slice(url.lastIndexOf('/') + 1);
 const flatten = (concepts: Concept[] = []): Concept[] =>
   concepts.flatMap((concept) => [concept, ...flatten(concept.concept ?? concept.contains)]);
 
@@ -123,10 +125,11 @@ function requiredValueSets(structure: Structure): string[] {
 }
 
 export function distilR4(folder: string): void {
-  // The packages are pinned, so the output changes only with this script.
-  const stamp = createHash('sha256')
-    .update(readFileSync(import.meta.filename))
-    .digest('hex');
+  // The packages are pinned, so the output changes only with the code that makes it.
+  const stamp = SOURCES.reduce(
+    (hash, file) => hash.update(readFileSync(new URL(file, import.meta.url))),
+    createHash('sha256'),
+  ).digest('hex');
   const stampFile = join(folder, 'stamp');
   if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
   rmSync(folder, { recursive: true, force: true });
@@ -136,7 +139,7 @@ export function distilR4(folder: string): void {
     writeFileSync(file, JSON.stringify(json));
   };
 
-  const index: DefinitionIndex = { resourceTypes: [], valueSets: {}, codeSystems: {} };
+  const index: DefinitionIndex = { resourceTypes: [], otherTypes: [], valueSets: {}, codeSystems: {} };
   const required = new Set<string>();
   for (const source of resourcesOf<SourceStructure>('hl7.fhir.r4.examples', 'StructureDefinition')) {
     if (source.kind === 'logical') continue;
@@ -144,6 +147,7 @@ export function distilR4(folder: string): void {
     const structure = distilStructure(source, source.kind);
     write(`types/${source.id}`, structure);
     if (source.kind === 'resource' && !source.abstract) index.resourceTypes.push(source.id);
+    else if (source.derivation !== 'constraint') index.otherTypes?.push(source.id);
     for (const url of requiredValueSets(structure)) required.add(url);
   }
 
@@ -167,6 +171,11 @@ export function distilR4(folder: string): void {
     );
   }
 
+  const core = distilCore(
+    ['StructureDefinition', 'ValueSet', 'CodeSystem'].flatMap((type) => [...resourcesOf('hl7.fhir.r4.examples', type)]),
+  );
+  writeFileSync(join(folder, 'core.ndjson'), core.lines);
+  write('core-index', core.index);
   write('index', index);
   writeFileSync(stampFile, stamp);
 }

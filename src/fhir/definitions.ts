@@ -17,9 +17,10 @@ function load<T>(name: string): T {
 }
 
 const index = lazy(() => {
-  const { resourceTypes, valueSets, codeSystems } = load<DefinitionIndex>('index');
+  const { resourceTypes, otherTypes, valueSets, codeSystems } = load<DefinitionIndex>('index');
   return {
     resourceTypes: new Set(resourceTypes),
+    otherTypes: new Set(otherTypes),
     valueSets: new Map(Object.entries(valueSets)),
     codeSystems: new Map(Object.entries(codeSystems)),
   };
@@ -27,6 +28,7 @@ const index = lazy(() => {
 
 export const resourceTypes = (): string[] => [...index().resourceTypes];
 export const isResourceType = (name: string): boolean => index().resourceTypes.has(name);
+export const isTypeName = (name: string): boolean => isResourceType(name) || index().otherTypes.has(name);
 export const isPrimitive = (typeCode: string): boolean => typeCode.charAt(0) >= 'a';
 export const isChoice = ({ name }: ElementDefinition): boolean => name.endsWith('[x]');
 
@@ -59,7 +61,12 @@ export function membersOf(structure: Structure): ReadonlyMap<string, Member> {
 
 /** The concepts of an element's required binding; nothing when there is none, or its value set cannot be listed. */
 export function requiredConcepts({ binding }: ElementDefinition): Coding[] | undefined {
-  const file = binding?.strength === 'required' ? index().valueSets.get(binding.valueSet) : undefined;
+  return binding?.strength === 'required' ? listedConcepts(binding.valueSet) : undefined;
+}
+
+/** HL7's expansion of a value set to which R4 has a required binding. */
+export function listedConcepts(url: string): Coding[] | undefined {
+  const file = index().valueSets.get(url);
   return file === undefined ? undefined : load<Coding[]>(`value-sets/${file}`);
 }
 

@@ -37,6 +37,8 @@ export interface Invariant {
 
 export interface DefinitionIndex {
   resourceTypes: string[];
+  /** The data types, and the abstract resource types. */
+  otherTypes?: string[];
   /** Canonical URL → file name. */
   valueSets: Record<string, string>;
   codeSystems: Record<string, string>;

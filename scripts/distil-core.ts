@@ -1,0 +1,51 @@
+import type { CoreIndex } from '../src/fhir/profiles/core.js';
+import { type Definition, type DefinitionOf, definitionSchema } from '../src/fhir/profiles/resources.js';
+
+type StructureDefinition = DefinitionOf<'StructureDefinition'>;
+
+/** HL7's own content. The package also has samples of code systems, such as SNOMED CT, that are not ours to ship. */
+const HL7_SYSTEM = /^http:\/\/(terminology\.hl7\.org\/CodeSystem\/|hl7\.org\/fhir\/(?!sid\/))/;
+
+/** R4's profiles, extensions, value sets and code systems, one on a line, and where each line lies. */
+export function distilCore(resources: readonly unknown[]): { lines: string; index: CoreIndex } {
+  const index: CoreIndex = {};
+  const lines: string[] = [];
+  let offset = 0;
+  for (const resource of resources) {
+    const definition = reduce(definitionSchema.parse(resource));
+    if (!definition) continue;
+    const line = `${JSON.stringify(definition)}\n`;
+    const length = Buffer.byteLength(line);
+    index[`${definition.resourceType} ${definition.url}`] = [offset, length];
+    lines.push(line);
+    offset += length;
+  }
+  return { lines: lines.join(''), index };
+}
+
+function reduce(definition: Definition): Definition | undefined {
+  if (definition.resourceType === 'StructureDefinition') {
+    return definition.derivation === 'constraint' ? withoutSnapshot(definition) : undefined;
+  }
+  if (definition.resourceType !== 'ValueSet') return HL7_SYSTEM.test(definition.url) ? definition : undefined;
+  for (const { system = '', concept = [] } of definition.compose?.include ?? []) {
+    if (!HL7_SYSTEM.test(system)) for (const listed of concept) listed.display = undefined;
+  }
+  return { ...definition, expansion: undefined };
+}
+
+/** R4's snapshots read `valueQuantity` as "only a Quantity", which later tools do not, so the differential is told. */
+function withoutSnapshot({ snapshot, differential, ...definition }: StructureDefinition): StructureDefinition {
+  const choices = (snapshot?.element ?? []).filter(({ path, type }) => path.endsWith('[x]') && type?.length === 1);
+  const element = (differential?.element ?? []).flatMap((given) => {
+    const choice = choices.find(({ id, type }) => {
+      const code = type?.[0]?.code ?? '';
+      return id?.replace(/\[x\]$/, code.charAt(0).toUpperCase() + code.slice(1)) === given.id;
+    });
+    // A few differentials forbid an element and then slice it. The slices are what was meant.
+    const isSliced = differential?.element.some(({ id }) => id?.startsWith(`${given.id}:`));
+    if (!choice) return [{ ...given, max: isSliced && given.max === '0' ? undefined : given.max }];
+    return [{ id: choice.id, path: choice.path, type: [{ code: choice.type?.[0]?.code }] }, given];
+  });
+  return { ...definition, extension: undefined, differential: { element } };
+}
