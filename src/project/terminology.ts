@@ -1,7 +1,17 @@
+import type { CodeTable } from '../fhir/terminology/code-table.js';
 import { Terminology } from '../fhir/terminology/terminology.js';
 import type { Project } from './project.js';
+import { openCodeFile } from './terminology/releases.js';
+import { openServer } from './terminology/server.js';
 
 /** The terminology of a project. `codeSystems` are the CodeSystem resources of its packages. */
-export async function openTerminology(_project: Project, codeSystems: Iterable<object> = []): Promise<Terminology> {
-  return new Terminology({ codeSystems });
+export async function openTerminology(project: Project, codeSystems: Iterable<object> = []): Promise<Terminology> {
+  const { folder, config } = project;
+  const settings = config.terminology ?? {};
+  const tables: CodeTable[] = [];
+  for (const file of settings.files ?? []) {
+    tables.push(...(await openCodeFile(folder, typeof file === 'string' ? { path: file } : file)));
+  }
+  const server = settings.server === undefined ? undefined : await openServer(folder, settings.server, settings);
+  return new Terminology({ tables, codeSystems, server });
 }

@@ -1,6 +1,7 @@
 import { groupBy, lazy, unique } from '../../collections.js';
 import { fold } from '../../input/names.js';
-import { LOINC, SNOMED_CT } from './systems.js';
+import type { Coding } from '../structure.js';
+import { ICD_10, LOINC, SNOMED_CT } from './systems.js';
 
 export interface Concept {
   code: string;
@@ -12,10 +13,12 @@ export interface Concept {
 /** Codes of one system, from one source. */
 export interface CodeTable {
   system: string;
-  /** Where the codes come from. It completes "is not in …". */
+  /** Where the codes come from. It completes "does not exist in …". */
   source: string;
   /** The branches of which it holds every code, so that one which it lacks is wrong. See `branchOf`. */
   complete: readonly string[];
+  /** All its codes, unless it is too large to list. */
+  codes?: readonly string[];
   find(code: string): Concept | undefined;
   /** The codes that have, or once had, a name with this `nameKey`. */
   codesNamed(key: string): string[];
@@ -33,6 +36,11 @@ export function branchOf(system: string, code: string): string {
   return MAIN_BRANCH;
 }
 
+/** ICD-10's dagger and asterisk mark how a code is used, and are no part of it. */
+export function listedCode({ system, code }: Coding): string {
+  return system === ICD_10 ? code.replace(/[*†]$/, '') : code;
+}
+
 /** A name without its letter case and punctuation. */
 export function nameKey(name: string): string {
   return (fold(name).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join(' ');
@@ -48,6 +56,7 @@ export function tableOf(about: Pick<CodeTable, 'system' | 'source' | 'complete'>
   );
   return {
     ...about,
+    codes: [...byCode.keys()],
     find: (code) => byCode.get(code),
     codesNamed: (key) => (byName().get(key) ?? []).map(({ code }) => code),
   };

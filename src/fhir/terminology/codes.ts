@@ -6,6 +6,7 @@ import type { Coding } from '../structure.js';
 import { loincCheckDigit, passesVerhoeff } from './check-digits.js';
 import { describeConcept, HeldCodes } from './code-table.js';
 import { commonTables } from './common-concepts.js';
+import { displayFits } from './displays.js';
 import { loincDisplay } from './measures.js';
 import { nearestConcept, respelled } from './nearest.js';
 import { CVX, canonicalSystem, ICD_10, LOINC, labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
@@ -49,8 +50,7 @@ function snomedFault(code: string): Fault {
   return { cause: passesVerhoeff(code) ? 'is not the identifier of a concept' : 'has a wrong check digit', fix };
 }
 
-/** A code that one of HL7's own systems lacks. */
-export function publishedFault({ system, code }: Coding): Fault {
+function publishedFault({ system, code }: Coding): Fault {
   const concepts = codeSystemAt(system);
   if (!concepts || Object.hasOwn(concepts, code)) return undefined;
   return { cause: 'does not exist', fix: didYouMean(code, Object.keys(concepts)) };
@@ -73,8 +73,9 @@ function nearestCode(coding: Coding, held: HeldCodes): string | undefined {
   const code = respelled(coding);
   const concept = nearestConcept(coding, held);
   const isMended = code !== coding.code && !formFault({ ...coding, code }) && !held.authorityOn(code);
+  const isNamed = concept !== undefined && displayFits(coding.system, concept, coding.display ?? '');
   // A partial table may lack the respelled code, which is still nearer than a slip of it.
-  if (isMended && !held.find(code)) return code;
+  if (isMended && !isNamed && !held.find(code)) return code;
   return concept && describeConcept(concept);
 }
 

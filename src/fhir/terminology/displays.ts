@@ -1,4 +1,4 @@
-import { sole, unique } from '../../collections.js';
+import { groupBy, sole, unique } from '../../collections.js';
 import type { Problem } from '../../finding.js';
 import { quote } from '../../wording.js';
 import type { Coding } from '../structure.js';
@@ -35,16 +35,15 @@ function labelsIn(display: string): { topic: Topic; label: string }[] {
   return found.filter(({ label }) => !found.some((other) => other.label !== label && holds(other.label, label)));
 }
 
-/** The usual code of the one topic that a display speaks of, when that is not the topic of the concept. */
-function otherTopic(system: string, concept: Concept, display: string): Required<Coding> | undefined {
+/** The one topic that a display speaks of, when that is not the topic of the concept. */
+function otherTopic(system: string, concept: Concept, display: string): Topic | undefined {
   const own = topicOf({ system, code: concept.code });
   const mentioned = labelsIn(display);
   if (!own || mentioned.some(({ topic }) => topic === own)) return undefined;
   // Two letters inside a longer display say too little: TB is also tuberculosis.
   const telling = mentioned.filter(({ label }) => label.length > 2 || label === nameKey(display));
   const foreign = telling.filter(({ label }) => !displayFits(system, concept, label));
-  const codings = sole(unique(foreign.map(({ topic }) => topic)))?.codings;
-  return codings?.find((coding) => coding.system === system) ?? codings?.[0];
+  return sole(unique(foreign.map(({ topic }) => topic)));
 }
 
 /** The concepts that have this display as a name. A LOINC answer or part is no stand-in for a term. */
@@ -57,10 +56,10 @@ export function namesakes({ system, code, display = '' }: Coding, held: HeldCode
 function meantInstead(coding: Required<Coding>, concept: Concept, held: HeldCodes): string[] {
   const named = namesakes(coding, held);
   if (named.length > 0) return named.map(describeConcept);
-  const other = otherTopic(coding.system, concept, coding.display);
-  if (!other) return [];
-  const described = describeConcept({ code: other.code, names: [other.display] });
-  return [other.system === coding.system ? described : `${labelOfSystem(other.system)} ${described}`];
+  const codings = otherTopic(coding.system, concept, coding.display)?.codings ?? [];
+  return [...groupBy(codings, ({ system }) => system)].map(([system, [{ code, display }]]) => {
+    return `${labelOfSystem(system)} ${describeConcept({ code, names: [display] })}`;
+  });
 }
 
 /**

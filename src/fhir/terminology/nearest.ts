@@ -38,7 +38,7 @@ function slipsOf(code: string): string[] {
     const swapped = before + (here + after).replace(/^(\d)([.-]?)(\d)/, '$3$2$1');
     return [...restored, ...DIGITS.map((digit) => before + digit + after), before + after, swapped];
   });
-  return unique(slips.flat());
+  return slips.flat();
 }
 
 /** The held concept that a wrong coding was most likely meant to be. Nothing when several are as likely. */
@@ -48,9 +48,11 @@ export function nearestConcept(coding: Coding, held: HeldCodes): Concept | undef
   const inUse = (codes: string[]): Concept[] =>
     codes.flatMap((candidate) => held.find(candidate) ?? []).filter(({ isRetired }) => !isRetired);
   const rewritten = inUse(unique([code, code.toLowerCase(), code.toUpperCase()]));
-  const slips = inUse(slipsOf(code));
-  if (nameKey(display) === '') return sole(rewritten) ?? sole(slips);
+  const withCheckDigit = system === LOINC ? DIGITS.map((digit) => `${coding.code}-${digit}`) : [];
+  const slips = inUse(unique([...slipsOf(code), ...withCheckDigit]));
+  const byCode = sole(rewritten) ?? sole(slips);
+  if (nameKey(display) === '') return byCode;
   const fitting = (concepts: Concept[]): Concept | undefined =>
     sole(concepts.filter((concept) => displayFits(system, concept, display)));
-  return fitting(rewritten) ?? fitting(slips) ?? sole(namesakes({ ...coding, code }, held)) ?? sole(rewritten);
+  return fitting(rewritten) ?? fitting(slips) ?? sole(namesakes({ ...coding, code }, held)) ?? byCode;
 }

@@ -42,3 +42,12 @@ export function canonicalSystem(text: string): string | undefined {
     return SYSTEMS.find(([url]) => bareUrl(url) === bareUrl(text))?.[0] ?? text;
   return SYSTEMS.find(([, ...labels]) => labels.some((label) => squash(label) === squash(text)))?.[0];
 }
+
+/** Whether the system is a published list of codes, and so neither a project's own nor a register of people. */
+export function isPublicCodeSystem(url: string): boolean {
+  if (url === NIK || url === MOTHER_NIK) return false;
+  return (
+    SYSTEMS.some(([known]) => known === url) ||
+    /^http:\/\/(terminology\.hl7\.org\/CodeSystem|hl7\.org\/fhir(?!\/sid\/))\//.test(url)
+  );
+}

@@ -1,12 +1,13 @@
 import { groupBy, lazy, remember } from '../../collections.js';
 import type { Finding, Problem } from '../../finding.js';
+import { didYouMean } from '../../input/names.js';
 import type { Coding } from '../structure.js';
 import { builtInTables } from './built-in.js';
 import { codeSystemTable, systemListedBy } from './code-system.js';
-import { type CodeTable, type Concept, describeConcept, HeldCodes } from './code-table.js';
-import { type Fault, formFault, publishedFault, systemProblem, wrongCode } from './codes.js';
+import { type CodeTable, type Concept, describeConcept, HeldCodes, listedCode } from './code-table.js';
+import { type Fault, formFault, systemProblem, wrongCode } from './codes.js';
 import { displayProblem } from './displays.js';
-import { ICD_10, labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
+import { labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
 
 export type CodeStatus = 'verified' | 'wrong' | 'unverified';
 
@@ -38,9 +39,6 @@ export interface TerminologySources {
 export const codeKey = ({ system, code }: BareCode): string => JSON.stringify([system, code]);
 
 const wrong = (problem: Problem): Judgement => ({ status: 'wrong', problem, severity: 'error' });
-
-/** ICD-10's dagger and asterisk mark how a code is used, and are no part of it. */
-const listedCode = ({ system, code }: Coding): string => (system === ICD_10 ? code.replace(/[*†]$/, '') : code);
 
 const isExpression = ({ system, code }: Coding): boolean => system === SNOMED_CT && /\D/.test(code);
 
@@ -109,9 +107,10 @@ function verified(coding: Coding, concept: Concept, held: HeldCodes): Judgement 
 /** Who says that a well-formed code which is not held does not exist. */
 function absence(coding: Coding, held: HeldCodes, isAbsentOnServer: boolean): Fault {
   if (isExpression(coding)) return undefined;
-  const source = held.authorityOn(coding.code)?.source ?? (isAbsentOnServer ? 'the terminology server' : undefined);
-  if (source === undefined) return undefined;
-  return publishedFault(coding) ?? { cause: `does not exist in ${source}`, fix: 'Look it up.' };
+  const table = held.authorityOn(coding.code);
+  if (!table && !isAbsentOnServer) return undefined;
+  const cause = table ? `does not exist in ${table.source}` : 'does not exist on the terminology server';
+  return { cause, fix: didYouMean(coding.code, table?.codes ?? []) ?? 'Look it up.' };
 }
 
 function distinctCodes(codings: Iterable<Coding>): Coding[] {

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { type Answer, answerSchema, TerminologyServer } from '../../fhir/terminology/server.js';
+import { canonicalSystem } from '../../fhir/terminology/systems.js';
+import type { TerminologySettings } from '../settings/terminology.js';
+import { cacheSlot } from './cache.js';
+
+const ANSWERS_FORMAT = 1;
+const DAY = 86_400_000;
+
+const answersSchema = z.object({ formatVersion: z.literal(ANSWERS_FORMAT), answers: z.array(answerSchema) });
+
+/** Damaged answers are asked for again. */
+function parseAnswers(kept: Buffer | undefined): Answer[] {
+  try {
+    return answersSchema.parse(JSON.parse(String(kept))).answers;
+  } catch {
+    return [];
+  }
+}
+
+/** The server at `url`, with the answers that the project has kept and that are still fresh. */
+export async function openServer(
+  folder: string,
+  url: string,
+  settings: TerminologySettings,
+): Promise<TerminologyServer> {
+  const { timeoutSeconds = 10, concurrency = 4, cacheDays = 30, systems = [] } = settings;
+  const slot = cacheSlot(folder, url, String(ANSWERS_FORMAT));
+  return new TerminologyServer({
+    url,
+    timeoutSeconds,
+    concurrency,
+    token: process.env.FHIRLOOM_TERMINOLOGY_TOKEN?.trim(),
+    systems: systems.flatMap((system) => canonicalSystem(system) ?? []),
+    answers: parseAnswers(await slot.read()).filter(({ askedAt }) => Date.now() - askedAt < cacheDays * DAY),
+    save: (answers) => slot.write(JSON.stringify({ formatVersion: ANSWERS_FORMAT, answers })),
+  });
+}
