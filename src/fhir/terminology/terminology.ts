@@ -110,7 +110,9 @@ function absence(coding: Coding, held: HeldCodes, isAbsentOnServer: boolean): Fa
   const table = held.authorityOn(coding.code);
   if (!table && !isAbsentOnServer) return undefined;
   const cause = table ? `does not exist in ${table.source}` : 'does not exist on the terminology server';
-  return { cause, fix: didYouMean(coding.code, table?.codes ?? []) ?? 'Look it up.' };
+  // A word is known by its likeness. Any short code or number is one character from another.
+  const similar = /\p{L}{4}/u.test(coding.code) ? didYouMean(coding.code, table?.codes ?? []) : undefined;
+  return { cause, fix: similar ?? 'Look it up.' };
 }
 
 function distinctCodes(codings: Iterable<Coding>): Coding[] {

@@ -16,6 +16,7 @@ export type Reply =
 /** Its message completes "The terminology server …". */
 export class ServerFailure extends Error {}
 
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 const MOST_REDIRECTS = 3;
 const MOST_BYTES = 1_000_000;
 /** With an OperationOutcome, these are how a working server says that it does not have a system. */
@@ -49,6 +50,9 @@ export async function validateCode(endpoint: Endpoint, { system, code }: BareCod
   url.pathname = `${url.pathname.replace(/\/+$/, '')}/CodeSystem/$validate-code`;
   url.searchParams.set('url', system);
   url.searchParams.set('code', code);
+  if (endpoint.token && url.protocol !== 'https:' && !LOOPBACK.test(url.hostname)) {
+    throw new ServerFailure('is not asked, because its token would travel unencrypted');
+  }
   const signal = AbortSignal.timeout(Math.ceil(endpoint.timeoutSeconds * 1000));
   try {
     const response = await get(url, endpoint.token, signal);

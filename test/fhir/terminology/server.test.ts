@@ -164,6 +164,15 @@ it('has as many requests open as the setting allows, and no more', async () => {
   expect(batches).toEqual([3, 3, 3]);
 });
 
+it('is not sent a token over plain HTTP to another machine', async () => {
+  vi.stubEnv('FHIRLOOM_TERMINOLOGY_TOKEN', 'dummy');
+  const send = vi.spyOn(globalThis, 'fetch').mockRejectedValue(new Error('not sent'));
+  onTestFinished(() => send.mockRestore());
+  const { findings } = await ask(projectOf({ base: 'http://terminology.invalid/fhir' }), [CREATININE]);
+  expect(findings[0].message).toContain('unencrypted');
+  expect(send).not.toHaveBeenCalled();
+});
+
 it.each(['ftp://127.0.0.1/fhir', 'http://user:secret@127.0.0.1/fhir', 'tx'])('cannot be at %s', async (base) => {
   await expect(openProject(projectOf({ base }))).rejects.toMatchObject({ findings: [{ code: 'invalid-config' }] });
 });
