@@ -5,11 +5,12 @@ import { isBlank, type Value } from '../input/value.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
 import { fieldsNamed, readersByField } from '../template/trace.js';
-import { Evaluation, fieldIn, type Instance, isInside, Refusal } from './evaluation.js';
-import { compileInstances } from './instances.js';
+import { Evaluation, fieldIn, Refusal, type Scope } from './evaluation.js';
+import { InstanceFinder } from './instances.js';
+import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
 import { compileRecordKey } from './record-key.js';
-import { compileMembers, type Resolve } from './render.js';
+import { ResourceWriter, type Workshop } from './render.js';
 import { compileRepeats } from './repeats.js';
 import { compileUnsentCheck } from './unsent.js';
 
@@ -49,32 +50,41 @@ export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
 export function compileConverter(program: Program, options: ConvertOptions): Converter {
   rejectErrors(checkProgram(program, options).filter(stopsConversion));
   const operands = new OperandCompiler(program, options.settings, notationFinder(program, options));
+  const leaves = new LeafCompiler(operands);
   const scopesOf = compileRepeats(program);
-  const finders = program.resources.map((resource) => compileInstances(resource, operands, scopesOf));
-  const instancesOf = ({ index }: ProgramResource, evaluation: Evaluation): Instance[] =>
-    finders[index]?.(evaluation) ?? [];
-  const resolve: Resolve = (target, from) =>
-    instancesOf(target, from.evaluation).find(({ scope }) => isInside(from, scope));
-  const writers = program.resources.map((source) => ({ source, write: compileMembers(source, operands, resolve) }));
+  const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
+  const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
+  const workshop: Workshop = { leaves, finderOf, texts: new Map() };
+  const makers = program.resources.map((source) => ({
+    source,
+    finder: finderOf(source),
+    writer: new ResourceWriter(source, workshop),
+  }));
   const findKey = compileRecordKey(operands);
-  const warnOfUnsent = compileUnsentCheck(program, instancesOf, scopesOf);
+  const warnOfUnsent = compileUnsentCheck(program, finderOf, scopesOf);
   const link = recordLinker(fieldsNamed(program));
   const fields = [...readersByField(program).keys()];
 
-  const entriesOf = (evaluation: Evaluation, chosen: typeof writers): Entry[] =>
-    chosen.flatMap(({ source, write }) =>
-      instancesOf(source, evaluation).map(({ scope, id, fullUrl }) => {
-        const json = `{"resourceType":"${source.type}","id":"${id}"${write(scope) ?? ''}}`;
-        const read = source.repeat === undefined ? undefined : (field: string): Value => fieldIn(scope, field);
-        return { source, id, fullUrl, json, read };
-      }),
-    );
+  const entriesOf = (evaluation: Evaluation, chosen: typeof makers): Entry[] => {
+    const entries: Entry[] = [];
+    for (const { source, finder, writer } of chosen) {
+      for (const instance of finder.all(evaluation)) {
+        const { scope, id, fullUrl } = instance;
+        const read = scope.item && source.repeat !== undefined ? readerIn(scope) : undefined;
+        entries.push({ source, id, fullUrl, json: writer.write(instance), read });
+      }
+    }
+    return entries;
+  };
+
+  const makersOf = ({ resources }: Excerpt): typeof makers =>
+    [...resources].sort((a, b) => a.index - b.index).flatMap(({ index }) => makers[index] ?? []);
 
   const wholeBundle = (evaluation: Evaluation): Entry[] => {
     if (fields.length > 0 && fields.every((field) => isBlank(evaluation.record.get(field)))) {
       throw new Refusal({ code: 'empty-record', message: 'The record has a value for no field of the template.' });
     }
-    const entries = entriesOf(evaluation, writers);
+    const entries = entriesOf(evaluation, makers);
     if (entries.length === 0)
       throw new Refusal({ code: 'empty-bundle', message: 'Every resource is skipped for this record.' });
     warnOfUnsent(evaluation);
@@ -84,8 +94,7 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   return (record, excerpt) => {
     const evaluation = new Evaluation(program.template.name, link(record), excerpt ? () => excerpt.key : findKey);
     try {
-      const chosen = excerpt && writers.filter(({ source }) => excerpt.resources.has(source));
-      const entries = chosen ? entriesOf(evaluation, chosen) : wholeBundle(evaluation);
+      const entries = excerpt ? entriesOf(evaluation, makersOf(excerpt)) : wholeBundle(evaluation);
       refuseSharedIds(entries);
       return { entries, key: evaluation.key, findings: evaluation.findings };
     } catch (thrown) {
@@ -95,13 +104,19 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   };
 }
 
+const readerIn =
+  (scope: Scope) =>
+  (field: string): Value =>
+    fieldIn(scope, field);
+
 /** A transaction of PUTs, so that sending it again changes nothing. */
 export function bundleText(entries: readonly Entry[]): string {
-  const texts = entries.map(
-    ({ source, id, fullUrl, json }) =>
-      `{"fullUrl":"${fullUrl}","resource":${json},"request":{"method":"PUT","url":"${source.type}/${id}"}}`,
-  );
-  return `{"resourceType":"Bundle","type":"transaction","entry":[${texts.join(',')}]}`;
+  let text = '';
+  for (const { source, id, fullUrl, json } of entries) {
+    const start = text === '' ? '{"fullUrl":"' : '"}},{"fullUrl":"';
+    text += `${start}${fullUrl}","resource":${json},"request":{"method":"PUT","url":"${source.type}/${id}`;
+  }
+  return `{"resourceType":"Bundle","type":"transaction","entry":[${text && `${text}"}}`}]}`;
 }
 
 export function notationFinder(

@@ -1,4 +1,4 @@
-import { deriveUuid, isUuid } from '../fhir/identifiers.js';
+import { type NameEnding, nameEnding, uuidsUnder } from '../fhir/identifiers.js';
 import { type Finding, type Place, type Problem, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
@@ -20,12 +20,13 @@ export class Evaluation {
   /** The scope outside any `forEach`. */
   readonly root: Scope = { evaluation: this, outputs: [] };
   /** By the index of the resource. */
-  readonly instances: (Instance[] | undefined)[] = [];
+  readonly instances: (readonly Instance[] | undefined)[] = [];
   /** The scopes of each repeat's items. */
   readonly repeats = new Map<string, Scope[]>();
   readonly #said = new Set<string>();
   #key?: string;
   #isFindingKey = false;
+  #idOf?: (ending: NameEnding) => string;
 
   constructor(
     readonly templateName: string,
@@ -41,6 +42,12 @@ export class Evaluation {
     this.#isFindingKey = true;
     this.#key = this.findKey(this);
     return this.#key;
+  }
+
+  /** The UUID whose name is the template's, the record's key, and then `ending`. */
+  idOf(ending: NameEnding): string {
+    this.#idOf ??= uuidsUnder(this.templateName, this.key);
+    return this.#idOf(ending);
   }
 
   /** One field may feed many resources; what is wrong with it is said once. */
@@ -91,14 +98,9 @@ export interface Instance {
 }
 
 /** The id that follows from template, record and resource. `ordinal` tells several ids of one resource apart. */
-export function recordScopedId({ evaluation, item }: Scope, resource: ProgramResource, ordinal = 0): string {
-  const parts = [evaluation.templateName, evaluation.key, resource.name];
-  if (item || ordinal > 0) parts.push(item?.key ?? '');
-  if (ordinal > 0) parts.push(String(ordinal));
-  return deriveUuid(...parts);
-}
-
-export function instanceOf(scope: Scope, resource: ProgramResource, givenId?: string): Instance {
-  const id = givenId ?? recordScopedId(scope, resource);
-  return { scope, id, fullUrl: `urn:uuid:${isUuid(id) ? id : deriveUuid(resource.type, id)}` };
+export function compileOwnId({ name }: ProgramResource, ordinal = 0): (scope: Scope) => string {
+  const endingAt = (item: string): NameEnding =>
+    ordinal > 0 ? nameEnding(name, item, String(ordinal)) : nameEnding(name, item);
+  const outsideItems = ordinal > 0 ? endingAt('') : nameEnding(name);
+  return ({ evaluation, item }) => evaluation.idOf(item ? endingAt(item.key) : outsideItems);
 }

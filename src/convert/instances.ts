@@ -1,31 +1,66 @@
+import { deriveUuid, isUuid } from '../fhir/identifiers.js';
 import { isBlank, textOf } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
 import { hasOwnList } from '../template/trace.js';
-import { type Evaluation, type Instance, instanceOf } from './evaluation.js';
-import { compileLeaf } from './leaves.js';
-import type { OperandCompiler } from './operands.js';
+import { compileOwnId, type Evaluation, type Instance, isInside, type Scope } from './evaluation.js';
+import type { Leaf, LeafCompiler } from './leaves.js';
+import type { Source } from './operands.js';
 import { type RepeatScopes, scopesOver } from './repeats.js';
 
-/** Compiles the choice of how many resources a definition gives for a record, and under which ids. */
-export function compileInstances(
-  resource: ProgramResource,
-  operands: OperandCompiler,
-  scopesOf: RepeatScopes,
-): (evaluation: Evaluation) => Instance[] {
-  const { index, keyField, forEach, repeat, assignments } = resource;
-  const getKey = keyField && operands.getter(keyField);
-  const getList = forEach && hasOwnList(resource) ? operands.getter(forEach) : undefined;
-  const id = assignments.find(({ path }) => path === 'id');
-  const getId = id && compileLeaf(id, resource, operands);
-  const find = (evaluation: Evaluation): Instance[] => {
-    const outer = scopesOf(repeat, evaluation);
-    const scopes = getList ? outer.flatMap((scope) => scopesOver(getList(scope), scope)) : outer;
-    return scopes
-      .filter((scope) => !getKey || !isBlank(getKey(scope)))
-      .map((scope) => instanceOf(scope, resource, textOf(getId?.(scope)) || undefined));
-  };
-  return (evaluation) => {
-    evaluation.instances[index] ??= find(evaluation);
-    return evaluation.instances[index];
-  };
+const NONE: readonly Instance[] = [];
+
+/** Chooses how many resources a definition gives for a record, and under which ids. */
+export class InstanceFinder {
+  private readonly index: number;
+  private readonly isSingle: boolean;
+  private readonly key?: Source;
+  private readonly id?: Leaf;
+  private readonly ownId: (scope: Scope) => string;
+  private readonly list?: Source;
+
+  constructor(
+    private readonly resource: ProgramResource,
+    leaves: LeafCompiler,
+    private readonly scopesOf: RepeatScopes,
+  ) {
+    const { index, keyField, forEach, repeat, assignments } = resource;
+    const id = assignments.find(({ path }) => path === 'id');
+    this.index = index;
+    this.key = keyField && leaves.operands.source(keyField);
+    this.list = forEach && hasOwnList(resource) ? leaves.operands.source(forEach) : undefined;
+    this.isSingle = !this.list && repeat === undefined;
+    this.id = id && leaves.compile(id, resource);
+    this.ownId = compileOwnId(resource);
+  }
+
+  all(evaluation: Evaluation): readonly Instance[] {
+    const instances = evaluation.instances[this.index] ?? this.find(evaluation);
+    evaluation.instances[this.index] = instances;
+    return instances;
+  }
+
+  /** The instance that a reference in `from` means, unless it was skipped. */
+  seenFrom(from: Scope): Instance | undefined {
+    const instances = this.all(from.evaluation);
+    return this.isSingle ? instances[0] : instances.find(({ scope }) => isInside(from, scope));
+  }
+
+  private find(evaluation: Evaluation): readonly Instance[] {
+    const { root } = evaluation;
+    if (this.isSingle) return this.isKept(root) ? [this.instanceAt(root)] : NONE;
+    const { list } = this;
+    const outer = this.scopesOf(this.resource.repeat, evaluation);
+    const scopes = list ? outer.flatMap((scope) => scopesOver(list.valueIn(scope), scope)) : outer;
+    return scopes.filter((scope) => this.isKept(scope)).map((scope) => this.instanceAt(scope));
+  }
+
+  private isKept(scope: Scope): boolean {
+    return !this.key || !isBlank(this.key.valueIn(scope));
+  }
+
+  private instanceAt(scope: Scope): Instance {
+    const given = this.id && textOf(this.id.readIn(scope)?.value);
+    const id = given || this.ownId(scope);
+    return { scope, id, fullUrl: `urn:uuid:${!given || isUuid(id) ? id : deriveUuid(this.resource.type, id)}` };
+  }
 }

@@ -1,51 +1,97 @@
+import { remember } from '../collections.js';
 import { DAMAGED_IDENTIFIER, readIdentifier } from '../fhir/identifiers.js';
+import type { PathStep } from '../fhir/paths.js';
 import { readElement } from '../fhir/read-element.js';
 import type { Locale, Primitive } from '../fhir/read-primitive.js';
-import { isBlank, type Reading, type Value } from '../input/value.js';
+import type { Place, Problem } from '../finding.js';
+import { memoised } from '../functions/memo.js';
+import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
 import { Refusal, type Scope } from './evaluation.js';
-import type { OperandCompiler } from './operands.js';
+import type { OperandCompiler, Source } from './operands.js';
 
-type Reader = (value: Value) => Reading<Primitive>;
-
-function readerFor({ steps, path }: Assignment, resource: ProgramResource, locale: Locale): Reader {
-  if (steps.at(-1)?.key !== 'value' || steps.at(-2)?.type.code !== 'Identifier') {
-    return (value) => readElement(value, steps, locale);
-  }
-  const system = constantAt(resource, path.replace(/value$/, 'system')) ?? '';
-  return (value) => {
-    const identifier = readIdentifier(value, system);
-    return identifier.problem ? identifier : readElement(identifier.value, steps, locale);
-  };
+/** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
+interface ElementReading {
+  value?: Primitive;
+  json?: string;
+  problem?: Problem;
 }
 
-/**
- * Reads an element's value from the record, as the element's type. What is missing or unreadable refuses the record
- * when it is required, and is otherwise left out, the unreadable with a warning.
- */
-export function compileLeaf(
-  assignment: Assignment,
-  resource: ProgramResource,
-  operands: OperandCompiler,
-): (scope: Scope) => Primitive | undefined {
-  const { operand, section, path } = assignment;
-  const get = operands.getter(operand);
-  const origin = operands.origin([operand], resource);
-  const place = { ...origin.place, path };
-  const read = readerFor(assignment, resource, origin.locale);
-  const isRequired = section === 'requiredFields';
-  const missing = { code: 'required-field-empty', message: `${resource.type}.${path} is required, and has no value.` };
-  return (scope) => {
-    const value = get(scope);
-    if (isBlank(value)) {
-      if (isRequired) throw new Refusal(missing, place);
-      return undefined;
-    }
-    const { value: primitive, problem } = read(value);
-    if (!problem) return primitive;
-    if (isRequired || problem.code === DAMAGED_IDENTIFIER) throw new Refusal(problem, place);
-    scope.evaluation.warn(problem, place);
+type Reader = (value: Value) => ElementReading;
+
+export function jsonText(value: Primitive | undefined): string | undefined {
+  return typeof value === 'string' ? JSON.stringify(value) : value?.toString();
+}
+
+/** A primitive element whose value comes from the record. */
+export class Leaf {
+  constructor(
+    private readonly source: Source,
+    private readonly read: Reader,
+    private readonly isRequired: boolean,
+    private readonly blame: () => { resourceType: string; place: Place },
+  ) {}
+
+  /**
+   * What is missing or unreadable refuses the record when it is required, and is otherwise left out, the unreadable
+   * with a warning.
+   */
+  readIn(scope: Scope): ElementReading | undefined {
+    const value = this.source.valueIn(scope);
+    const reading = value === undefined ? undefined : this.read(value);
+    if (reading?.json !== undefined) return reading;
+    if (reading?.problem || this.isRequired) this.report(scope, reading?.problem);
     return undefined;
+  }
+
+  private report({ evaluation }: Scope, problem: Problem | undefined): void {
+    const { resourceType, place } = this.blame();
+    if (!problem) {
+      const message = `${resourceType}.${place.path} is required, and has no value.`;
+      throw new Refusal({ code: 'required-field-empty', message }, place);
+    }
+    if (this.isRequired || problem.code === DAMAGED_IDENTIFIER) throw new Refusal(problem, place);
+    evaluation.warn(problem, place);
+  }
+}
+
+/** Leaves for the same element share a reader, and with it what it has read. */
+export class LeafCompiler {
+  readonly #readers = new Map<unknown, Map<string, Reader>>();
+
+  constructor(readonly operands: OperandCompiler) {}
+
+  compile(assignment: Assignment, resource: ProgramResource): Leaf {
+    const { operand, section, path, steps } = assignment;
+    const { place, locale } = this.operands.origin([operand], resource);
+    const system = identifierSystem(assignment, resource);
+    const step = steps.at(-1);
+    const read = remember(
+      remember(this.#readers, step?.element, () => new Map<string, Reader>()),
+      JSON.stringify([step?.type.code, system, locale.notation]),
+      () => memoised(readerFor(steps, system, locale)),
+    );
+    return new Leaf(this.operands.source(operand), read, section === 'requiredFields', () => ({
+      resourceType: resource.type,
+      place: { ...place, path },
+    }));
+  }
+}
+
+/** For an identifier's value: its system, or empty text when that is not constant. */
+function identifierSystem({ steps, path }: Assignment, resource: ProgramResource): string | undefined {
+  if (steps.at(-1)?.key !== 'value' || steps.at(-2)?.type.code !== 'Identifier') return undefined;
+  return constantAt(resource, path.replace(/value$/, 'system')) ?? '';
+}
+
+function readerFor(steps: readonly PathStep[], system: string | undefined, locale: Locale): Reader {
+  const read = (given: Value): ElementReading => {
+    const identifier = system === undefined ? { value: given, problem: undefined } : readIdentifier(given, system);
+    return identifier.problem ? identifier : readElement(identifier.value, steps, locale);
+  };
+  return (given) => {
+    const { value, problem }: ElementReading = isBlank(given) ? {} : read(given);
+    return { value, json: jsonText(value), problem };
   };
 }

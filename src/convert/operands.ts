@@ -1,7 +1,7 @@
-import { remember } from '../collections.js';
+import { lazy, remember } from '../collections.js';
 import type { Locale } from '../fhir/read-primitive.js';
-import { messageOf, type Place, type Problem } from '../finding.js';
-import { callFunction, type FunctionContext } from '../functions/define.js';
+import { messageOf, type Place } from '../finding.js';
+import { callFunction, type FunctionContext, type FunctionDefinition, isVariadic } from '../functions/define.js';
 import type { Notation } from '../input/notation.js';
 import type { Value, ValueObject } from '../input/value.js';
 import { constantOf } from '../template/constants.js';
@@ -9,20 +9,115 @@ import type { Call, Operand, Program, ProgramResource } from '../template/progra
 import { DEFAULT_TIMEZONE } from '../template/schema.js';
 import { fieldsBehind, hasOwnList } from '../template/trace.js';
 import { count } from '../wording.js';
-import { fieldIn, Refusal, recordScopedId, type Scope } from './evaluation.js';
+import { compileOwnId, fieldIn, Refusal, type Scope } from './evaluation.js';
 
-export type Getter = (scope: Scope) => Value;
-type Runner = (scope: Scope) => readonly Value[];
+/**
+ * An operand, ready to be read. A large template has thousands, and its speed is that at which they come from memory,
+ * so they are small objects of one shape and not closures.
+ */
+export class Source {
+  constructor(
+    private readonly kind: 'constant' | 'field' | 'item' | 'output',
+    /** The constant, the name of the field, or the position of the output. */
+    private readonly detail: Value,
+    private readonly call?: CompiledCall,
+  ) {}
+
+  valueIn(scope: Scope): Value {
+    const { kind, detail, call } = this;
+    if (call) return (scope.outputs[call.index] ?? call.outputsIn(scope))[detail as number];
+    if (kind === 'constant') return detail;
+    return kind === 'field' ? fieldIn(scope, detail as string) : scope.item?.fields.get(detail as string);
+  }
+}
 
 /** Where findings about a value belong, and how it is read. */
-interface Origin {
+export interface Origin {
   place: Place;
   locale: Locale;
 }
 
-/** Turns operands into closures, so that no name is looked up for a record. */
+/** The scope of the call that is running. A function returns at once, so one context can serve all runs of a call. */
+interface Cursor {
+  scope?: Scope;
+}
+
+class CompiledCall {
+  readonly index: number;
+  private readonly definition: FunctionDefinition;
+  private readonly arity: number | undefined;
+
+  constructor(
+    private readonly call: Call,
+    private readonly inputs: readonly Source[],
+    private readonly cursor: Cursor,
+    private readonly context: FunctionContext,
+    private readonly place: Place,
+  ) {
+    if (!call.function) throw new Error(`${call.type} must be checked before it is compiled.`);
+    this.index = call.index;
+    this.definition = call.function;
+    this.arity = isVariadic(call.function) ? undefined : inputs.length;
+  }
+
+  outputsIn(from: Scope): readonly Value[] {
+    const scope = from.outer ? this.homeOf(from) : from;
+    const known = scope.outputs[this.index];
+    if (known) return known;
+    const { cursor, definition } = this;
+    const caller = cursor.scope;
+    let outputs: readonly Value[];
+    cursor.scope = scope;
+    try {
+      outputs = this.run(scope);
+    } catch (thrown) {
+      throw thrown instanceof Refusal ? thrown : this.failure(`failed: ${messageOf(thrown)}`);
+    } finally {
+      cursor.scope = caller;
+    }
+    if (!Array.isArray(outputs) || (outputs.length > 0 && outputs.length !== definition.outputs.length)) {
+      // A promise that fails later would end the process.
+      if (outputs instanceof Promise) outputs.catch(() => {});
+      throw this.failure(`must return a list of ${count(definition.outputs.length, 'value')}, at once.`);
+    }
+    scope.outputs[this.index] = outputs;
+    return outputs;
+  }
+
+  /** Nearly all calls have up to three inputs, which need no list. */
+  private run(scope: Scope): readonly Value[] {
+    const { definition, arity, context } = this;
+    const inputs = this.inputs as readonly [Source, Source, Source];
+    if (arity === 1) return definition.run(inputs[0].valueIn(scope), context);
+    if (arity === 2) return definition.run(inputs[0].valueIn(scope), inputs[1].valueIn(scope), context);
+    if (arity === 3) {
+      return definition.run(inputs[0].valueIn(scope), inputs[1].valueIn(scope), inputs[2].valueIn(scope), context);
+    }
+    const values = inputs.map((input) => input.valueIn(scope));
+    return callFunction(definition, values, context);
+  }
+
+  /** The scope that keeps the outputs: that of the owner's repeat, unless the owner has a list of its own. */
+  private homeOf(from: Scope): Scope {
+    const { owner } = this.call;
+    let scope = from;
+    if (hasOwnList(owner)) return scope;
+    while (scope.outer && (owner.repeat === undefined || scope.repeat !== owner.repeat)) scope = scope.outer;
+    return scope;
+  }
+
+  private failure(cause: string): Refusal {
+    return new Refusal({ code: 'function-failed', message: `${this.call.type} ${cause}` }, this.place);
+  }
+}
+
+/** Turns operands into sources, each once, so that no name is looked up for a record. */
 export class OperandCompiler {
-  readonly #runners = new Map<Call, Runner>();
+  readonly #calls = new Map<Call, CompiledCall>();
+  readonly #constants = new Map<Value, Source>();
+  readonly #named = new Map<unknown, Source>();
+  readonly #locales = new Map<string | undefined, Locale>();
+  readonly #cursor: Cursor = {};
 
   constructor(
     readonly program: Program,
@@ -32,68 +127,46 @@ export class OperandCompiler {
 
   origin(operands: readonly Operand[], resource: ProgramResource): Origin {
     const [field] = fieldsBehind(operands, resource.forEach);
+    const timezone = this.program.template.timezone ?? DEFAULT_TIMEZONE;
     return {
-      place: { ...(field !== undefined && { field }), resource: resource.name },
-      locale: { timezone: this.program.template.timezone ?? DEFAULT_TIMEZONE, notation: this.notationOf(field) },
+      place: field === undefined ? { resource: resource.name } : { field, resource: resource.name },
+      locale: remember(this.#locales, field, () => ({ timezone, notation: this.notationOf(field) })),
     };
   }
 
-  getter(operand: Operand): Getter {
-    if (operand.kind === 'field') return (scope) => fieldIn(scope, operand.name);
-    if (operand.kind === 'item') return ({ item }) => item?.fields.get(operand.name);
-    if (!operand.producer) {
-      const value = constantOf(operand, this.settings);
-      return () => value;
+  source(operand: Operand): Source {
+    const { kind, producer } = operand;
+    if (kind === 'field' || kind === 'item') {
+      return remember(this.#named, `${kind} ${operand.name}`, () => new Source(kind, operand.name));
     }
-    const { call, position } = operand.producer;
-    const run = remember(this.#runners, call, () => this.#runner(call));
-    return (scope) => run(scope)[position];
+    if (producer) {
+      const call = remember(this.#calls, producer.call, () => this.#compile(producer.call));
+      return remember(this.#named, producer, () => new Source('output', producer.position, call));
+    }
+    const value = constantOf(operand, this.settings);
+    return remember(this.#constants, value, () => new Source('constant', value));
   }
 
-  #runner(call: Call): Runner {
-    const { index, owner, type, function: definition } = call;
-    if (!definition) throw new Error(`${type} must be checked before it is compiled.`);
-    const inputs = call.inputs.map((input) => this.getter(input));
-    const origin = this.origin(call.inputs, owner);
-    const ordinal = owner.calls.filter((other) => other.type === type && other.index < index).length;
-    const isShared = !hasOwnList(owner);
-    const failure = (cause: string): Refusal =>
-      new Refusal({ code: 'function-failed', message: `${type} ${cause}` }, origin.place);
-    return (from) => {
-      let scope = from;
-      while (isShared && scope.outer && (owner.repeat === undefined || scope.repeat !== owner.repeat))
-        scope = scope.outer;
-      const known = scope.outputs[index];
-      if (known) return known;
-      const values = inputs.map((input) => input(scope));
-      let outputs: readonly Value[];
-      try {
-        outputs = callFunction(definition, values, contextOf(scope, owner, ordinal, origin));
-      } catch (thrown) {
-        throw thrown instanceof Refusal ? thrown : failure(`failed: ${messageOf(thrown)}`);
-      }
-      if (!Array.isArray(outputs) || (outputs.length > 0 && outputs.length !== definition.outputs.length)) {
-        // A promise that fails later would end the process.
-        if (outputs instanceof Promise) outputs.catch(() => {});
-        throw failure(`must return a list of ${count(definition.outputs.length, 'value')}, at once.`);
-      }
-      scope.outputs[index] = outputs;
-      return outputs;
+  #compile(call: Call): CompiledCall {
+    const { owner, type, index } = call;
+    const { place, locale } = this.origin(call.inputs, owner);
+    const cursor = this.#cursor;
+    const scope = (): Scope => cursor.scope as Scope;
+    const ownId = lazy(() =>
+      compileOwnId(owner, owner.calls.filter((other) => other.type === type && other.index < index).length),
+    );
+    const context: FunctionContext = {
+      timezone: locale.timezone,
+      notation: locale.notation,
+      templateName: this.program.template.name,
+      recordKey: () => scope().evaluation.key,
+      ownId: () => ownId()(scope()),
+      warn: (problem) => scope().evaluation.warn(problem, place),
+      refuse: (problem) => {
+        throw new Refusal(problem, place);
+      },
     };
+    const inputs = call.inputs.map((input) => this.source(input));
+    return new CompiledCall(call, inputs, cursor, context, place);
   }
-}
-
-function contextOf(scope: Scope, owner: ProgramResource, ordinal: number, { place, locale }: Origin): FunctionContext {
-  const { evaluation } = scope;
-  return {
-    timezone: locale.timezone,
-    notation: locale.notation,
-    templateName: evaluation.templateName,
-    recordKey: () => evaluation.key,
-    ownId: () => recordScopedId(scope, owner, ordinal),
-    warn: (problem: Problem) => evaluation.warn(problem, place),
-    refuse: (problem: Problem) => {
-      throw new Refusal(problem, place);
-    },
-  };
 }

@@ -22,10 +22,10 @@ function contentHash({ record }: Evaluation): string {
 export function compileRecordKey(operands: OperandCompiler): (evaluation: Evaluation) => string {
   const keys = operands.program.recordKeys
     .filter((parts) => parts.length > 0)
-    .map((parts) => parts.map((part) => operands.getter(part)));
+    .map((parts) => parts.map((part) => operands.source(part)));
   return (evaluation) => {
-    for (const getters of keys) {
-      const parts = getters.map((get) => keyPart(get(evaluation.root)));
+    for (const sources of keys) {
+      const parts = sources.map((source) => keyPart(source.valueIn(evaluation.root)));
       if (!parts.includes(undefined)) return parts.join('/');
     }
     const message = 'The record has no key, so its ids derive from its content: an edited copy will get other ids.';

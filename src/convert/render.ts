@@ -1,98 +1,86 @@
-import { groupBy } from '../collections.js';
-import { inSpecificationOrder, type PathStep, subjectElement } from '../fhir/paths.js';
-import type { Primitive } from '../fhir/read-primitive.js';
-import { isConstant, readConstant } from '../template/constants.js';
-import type { Assignment, ProgramResource } from '../template/program.js';
+import { remember } from '../collections.js';
+import { subjectElement } from '../fhir/paths.js';
+import { readConstant } from '../template/constants.js';
+import type { ProgramResource } from '../template/program.js';
 import type { Instance, Scope } from './evaluation.js';
-import { compileLeaf } from './leaves.js';
-import type { OperandCompiler } from './operands.js';
+import type { InstanceFinder } from './instances.js';
+import { ID, type Layout, layOut, type Stop } from './layout.js';
+import { jsonText, Leaf, type LeafCompiler } from './leaves.js';
 
-type Writer = (scope: Scope) => string | undefined;
-
-/** JSON text: known at compile time, or made for each record, when it may come to nothing. */
-type Part = string | Writer;
-
-/** The instance of `target` that a reference in `scope` means, unless it was skipped. */
-export type Resolve = (target: ProgramResource, scope: Scope) => Instance | undefined;
-
-/** Compiles a resource's elements, all but its id, to a function that writes them as JSON members after a comma. */
-export function compileMembers(resource: ProgramResource, operands: OperandCompiler, resolve: Resolve): Writer {
-  const subject = subjectElement(resource.type)?.key;
-
-  const leaf = (assignment: Assignment): Part | undefined => {
-    const { target, operand } = assignment;
-    if (target) return (scope) => jsonText(resolve(target, scope)?.fullUrl);
-    if (isConstant(operand)) return jsonText(readConstant(assignment, operands.program, operands.settings)?.value);
-    const read = compileLeaf(assignment, resource, operands);
-    return (scope) => jsonText(read(scope));
-  };
-
-  /** A reference goes with the resource that it points to, and takes its display and identifier along. */
-  const whileTargetExists = (part: Part, target: ProgramResource, key: string): Part => {
-    const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
-    return (scope) => {
-      if (resolve(target, scope)) return typeof part === 'string' ? part : part(scope);
-      if (key === subject) scope.evaluation.warn({ code: 'subject-skipped', message }, { resource: resource.name });
-      return undefined;
-    };
-  };
-
-  const element = (assignments: [Assignment, ...Assignment[]], depth: number): Part | undefined => {
-    const [first] = assignments;
-    if (first.steps.length === depth + 1) return leaf(first);
-    const { key, type } = stepAt(first, depth);
-    const isFixedConcept = type.code === 'CodeableConcept' && hasFixedCoding(assignments, depth);
-    const object = join('{', members(assignments, depth + 1), '}', isFixedConcept);
-    const target = assignments.find(({ steps, target }) => target && steps.length === depth + 2)?.target;
-    return object && target ? whileTargetExists(object, target, key) : object;
-  };
-
-  const members = (assignments: Assignment[], depth: number): Part[] =>
-    [...groupBy(assignments, (assignment) => stepAt(assignment, depth).key)].flatMap(([key, group]) => {
-      const items = [...groupBy(group, (assignment) => stepAt(assignment, depth).index ?? 0).values()];
-      const parts = items.flatMap((item) => element(item, depth) ?? []);
-      const [open, close] = stepAt(group[0], depth).element.repeats ? ['[', ']'] : ['', ''];
-      return join(`${JSON.stringify(key)}:${open}`, parts, close, true) ?? [];
-    });
-
-  const assignments = resource.assignments.filter(({ path }) => path !== 'id');
-  const all = join(',', members(inSpecificationOrder(resource.type, assignments), 0), '', true);
-  return typeof all === 'function' ? all : () => all;
+/** What the writers of one template share. */
+export interface Workshop {
+  leaves: LeafCompiler;
+  finderOf(resource: ProgramResource): InstanceFinder;
+  /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
+  texts: Map<string, string>;
 }
 
-function jsonText(value: Primitive | undefined): string | undefined {
-  return typeof value === 'string' ? JSON.stringify(value) : value?.toString();
+/** A stop at the start of a Reference, or at its `reference`. */
+interface Link {
+  target: InstanceFinder;
+  gate: Extract<Stop, { kind: 'gate' }> | undefined;
 }
 
-function stepAt({ steps }: Assignment, depth: number): PathStep {
-  return steps[depth] as PathStep;
-}
+/** Writes a resource as JSON: its values in a row, and between each two of them one text that is made only once. */
+export class ResourceWriter {
+  private readonly head: string;
+  private readonly stops: readonly (Leaf | Link)[];
+  private readonly between = new Map<number, string>();
+  private readonly layout: Layout;
 
-/** A required, constant coding says something by itself, whether or not the record adds a text to it. */
-function hasFixedCoding(assignments: Assignment[], depth: number): boolean {
-  return assignments.some(
-    ({ steps, section, operand }) =>
-      section === 'requiredFields' && isConstant(operand) && steps[depth + 2]?.key === 'code',
-  );
-}
+  constructor(
+    private readonly resource: ProgramResource,
+    private readonly workshop: Workshop,
+  ) {
+    const { leaves, finderOf } = workshop;
+    const { program, settings } = leaves.operands;
+    this.head = this.shared(`{"resourceType":"${resource.type}","id":"`);
+    this.layout = layOut(resource, (constant) => jsonText(readConstant(constant, program, settings)?.value));
+    this.stops = this.layout.stops.map((stop) =>
+      stop.kind === 'value'
+        ? leaves.compile(stop.assignment, resource)
+        : { target: finderOf(stop.target), gate: stop.kind === 'gate' ? stop : undefined },
+    );
+  }
 
-/**
- * Joins parts with commas. When none of the parts that depend on the record has a value, only constants would keep
- * the whole alive, and it is left out unless `constantsSuffice`.
- */
-function join(open: string, parts: Part[], close: string, constantsSuffice: boolean): Part | undefined {
-  if (parts.length === 0) return undefined;
-  if (parts.every((part) => typeof part === 'string')) return open + parts.join(',') + close;
-  const standsAlone = constantsSuffice && parts.some((part) => typeof part === 'string');
-  return (scope) => {
-    let text = '';
-    let isAlive = standsAlone;
-    for (const part of parts) {
-      const piece = typeof part === 'string' ? part : part(scope);
-      if (piece === undefined) continue;
-      if (typeof part !== 'string') isAlive = true;
-      text = text === '' ? piece : `${text},${piece}`;
+  write({ id, scope }: Instance): string {
+    const { stops } = this;
+    let text = this.head + id;
+    let last = ID;
+    for (let at = 0; at < stops.length; at++) {
+      const stop = stops[at] as Leaf | Link;
+      let value: string | undefined;
+      if (stop instanceof Leaf) value = stop.readIn(scope)?.json;
+      else if (!stop.gate) value = stop.target.seenFrom(scope)?.fullUrl;
+      else if (!stop.target.seenFrom(scope)) at = this.skip(stop.gate, scope);
+      if (value === undefined) continue;
+      text = text + this.textBetween(last, at) + value;
+      last = at;
     }
-    return isAlive ? open + text + close : undefined;
-  };
+    return text + this.textBetween(last, stops.length);
+  }
+
+  /** Gives the last stop of a Reference whose target is skipped. */
+  private skip({ target, key, end }: NonNullable<Link['gate']>, { evaluation }: Scope): number {
+    const { type, name } = this.resource;
+    if (key === subjectElement(type)?.key) {
+      const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
+      evaluation.warn({ code: 'subject-skipped', message }, { resource: name });
+    }
+    return end - 1;
+  }
+
+  private textBetween(from: number, to: number): string {
+    const pair = from * (this.stops.length + 1) + to;
+    let text = this.between.get(pair);
+    if (text === undefined) {
+      text = this.shared(this.layout.textBetween(from, to));
+      this.between.set(pair, text);
+    }
+    return text;
+  }
+
+  private shared(text: string): string {
+    return remember(this.workshop.texts, text, () => text);
+  }
 }

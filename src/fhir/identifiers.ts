@@ -1,15 +1,48 @@
-import { v5 } from 'uuid';
 import { type Reading, textOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { quote } from '../wording.js';
+import { type Digest, sha1After, utf8 } from './sha1.js';
 import { MOTHER_NIK, NIK } from './terminology/systems.js';
 
 // Ids end up on servers. Neither this namespace nor the parts that any caller passes may ever change.
-const NAMESPACE = v5('urn:fhirloom', v5.URL);
+// These are the bytes of the version 5 UUID of the URL urn:fhirloom.
+const NAMESPACE = '\xf5\x77\x3a\xda\x6c\xf1\x5f\xc6\x9a\x46\x97\xe8\x2c\x28\x80\x98';
+
+const inNamespace = sha1After(NAMESPACE);
 
 /** The version 5 UUID of the parts as a JSON array. */
 export function deriveUuid(...parts: string[]): string {
-  return v5(JSON.stringify(parts), NAMESPACE);
+  return uuidOf(inNamespace(utf8(JSON.stringify(parts))));
+}
+
+/** The last parts of a UUID's name, encoded ahead of their use. */
+export interface NameEnding {
+  readonly bytes: string;
+}
+
+export function nameEnding(...parts: [string, ...string[]]): NameEnding {
+  return { bytes: utf8(JSON.stringify(parts).slice(1)) };
+}
+
+/** `deriveUuid` for many names that start with the same parts. */
+export function uuidsUnder(...parts: [string, ...string[]]): (ending: NameEnding) => string {
+  const digestOf = sha1After(`${NAMESPACE}${utf8(JSON.stringify(parts).slice(0, -1))},`);
+  return ({ bytes }) => uuidOf(digestOf(bytes));
+}
+
+const LAYOUT = 'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx';
+const characters = [...LAYOUT].map((character) => character.charCodeAt(0));
+const DIGIT_PLACES = [...LAYOUT].flatMap((character, place) => (character === 'x' ? place : []));
+
+/** RFC 9562, 5.5. The text is made in one piece, since a Bundle copies it three times or more. */
+function uuidOf(digest: Digest): string {
+  digest[1] = (digest[1] & ~0xf000) | 0x5000;
+  digest[2] = (digest[2] & 0x3fffffff) | (1 << 31);
+  for (let digit = 0; digit < 32; digit++) {
+    const value = ((digest[digit >> 3] as number) >>> (28 - 4 * (digit & 7))) & 0xf;
+    characters[DIGIT_PLACES[digit] as number] = '0123456789abcdef'.charCodeAt(value);
+  }
+  return String.fromCharCode(...characters);
 }
 
 export const isUuid = (text: string): boolean => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);

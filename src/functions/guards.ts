@@ -1,6 +1,9 @@
 import { isBlank, listOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { defineFunction } from './define.js';
+import { memoised } from './memo.js';
+
+export const saysNo = memoised(saysNothingFound);
 
 export const addValueIfNotEmpty = defineFunction({
   description: 'The value when the guard is not empty. It keeps a unit from standing without its number.',
@@ -43,7 +46,7 @@ export const unlessNo = defineFunction({
   outputs: ['affirmed'],
   carries: { affirmed: 'answer' },
   example: { input: ['Tidak ada'], output: [] },
-  run: (answer) => (saysNothingFound(answer) ? [] : [answer]),
+  run: (answer) => (saysNo(answer) ? [] : [answer]),
 });
 
 export const chooseByAnswer = defineFunction({

@@ -19,6 +19,8 @@ const NEGATION = /^(no|not|non|never|without|denies|tidak|tdk|tak|tanpa|bukan|be
 export class OptionIndex {
   readonly options: readonly Option[];
   readonly #byName = new Map<string, Option>();
+  /** Nearly every answer is written just as its option has it. */
+  readonly #byAnswer = new Map<Value, Option | undefined>();
 
   constructor(options: readonly Option[]) {
     this.options = options;
@@ -28,9 +30,14 @@ export class OptionIndex {
       }
     }
     for (const option of options) this.#byName.set(foldAnswer(option.answer), option);
+    for (const { answer } of options) this.#byAnswer.set(answer, this.#search(answer));
   }
 
   find(answer: Value): Option | undefined {
+    return this.#byAnswer.get(answer) ?? this.#search(answer);
+  }
+
+  #search(answer: Value): Option | undefined {
     const text = textOf(answer);
     // Spreadsheets export the answer 1 as 1.0.
     const named = this.#byName.get(foldAnswer(text)) ?? this.#byName.get(text.replace(/^(\d+)\.0$/, '$1'));
@@ -80,7 +87,9 @@ const indexes = new WeakMap<object, OptionIndex>();
 /** The index of a table that a template gives as an input. It is built once. */
 export function indexOptions(table: Value): OptionIndex {
   const rows = listOf(table);
-  const index = indexes.get(rows) ?? new OptionIndex(rows.filter(isObject).map(toOption));
+  const known = indexes.get(rows);
+  if (known) return known;
+  const index = new OptionIndex(rows.filter(isObject).map(toOption));
   indexes.set(rows, index);
   return index;
 }

@@ -1,4 +1,4 @@
-import { readPrimitive } from '../fhir/read-primitive.js';
+import { type Locale, type Primitive, readPrimitive } from '../fhir/read-primitive.js';
 import type { Range } from '../fhir/terminology/measures.js';
 import { unitOf } from '../fhir/terminology/units.js';
 import type { Problem } from '../finding.js';
@@ -6,8 +6,10 @@ import { readDateTime } from '../input/dates.js';
 import type { DecimalMark } from '../input/notation.js';
 import { type Measurement, readMeasurement } from '../input/numbers.js';
 import { isBlank, listOf, type Numeric, type Reading, textOf, type Value } from '../input/value.js';
+import { readYesNo } from '../input/yes-no.js';
 import { quote } from '../wording.js';
 import { defineFunction, type FunctionDefinition, readOrWarn } from './define.js';
+import { memoised } from './memo.js';
 
 /** A measurement whose own unit, if it names one, is `unit`. Nothing is converted. */
 export function readQuantity(value: Value, unit: string, mark?: DecimalMark): Reading<Measurement> {
@@ -81,23 +83,35 @@ export const parseDiastolicBP = defineFunction({
   run: (reading, context) => [readOrWarn(reading, context, () => readBloodPressure(reading))?.diastolic],
 });
 
-function parserOf(typeCode: string, description: string, input: Value, output: Value): FunctionDefinition {
+type Parser = (text: Value, locale: Locale) => Reading<Primitive>;
+
+const asType =
+  (typeCode: string): Parser =>
+  (text, locale) =>
+    readPrimitive(text, typeCode, locale);
+
+function parserOf(parse: Parser, description: string, input: Value, output: Value): FunctionDefinition {
   return defineFunction({
     description: `${description} Anything else gives nothing, and a warning.`,
     inputs: ['text'],
     outputs: ['value'],
     carries: { value: 'text' },
     example: { input: [input], output: [output] },
-    run: (text, context) => [readOrWarn(text, context, () => readPrimitive(text, typeCode, context))],
+    run: (text, context) => [readOrWarn(text, context, () => parse(text, context))],
   });
 }
 
-export const parseBoolean = parserOf('boolean', 'Yes or no, in English or Indonesian.', 'Tidak', false);
-export const parseInteger = parserOf('integer', 'A whole number.', '03', 3);
-export const parseDate = parserOf('date', 'The day as it is written, whatever the zone.', '17/08/1995', '1995-08-17');
-export const parseTime = parserOf('time', 'A time of day.', '6.30 pm', '18:30:00');
+export const parseBoolean = parserOf(memoised(readYesNo), 'Yes or no, in English or Indonesian.', 'Tidak', false);
+export const parseInteger = parserOf(asType('integer'), 'A whole number.', '03', 3);
+export const parseDate = parserOf(
+  asType('date'),
+  'The day as it is written, whatever the zone.',
+  '17/08/1995',
+  '1995-08-17',
+);
+export const parseTime = parserOf(asType('time'), 'A time of day.', '6.30 pm', '18:30:00');
 export const parseDateTime = parserOf(
-  'dateTime',
+  asType('dateTime'),
   "A day or a moment. A time without a zone is read in the template's zone.",
   '2024-03-05 06:30',
   '2024-03-05T06:30:00+00:00',

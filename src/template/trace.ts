@@ -47,16 +47,20 @@ export function callsBehind(operands: readonly Operand[]): Call[] {
 
 /** The record's fields on which the operands depend, first input first. `list` is the reader's `forEach`. */
 export function fieldsBehind(operands: Operand | readonly Operand[], list?: Operand): string[] {
+  const fields = new Set<string>();
   const seen = new Set<Call>();
-  const visit = (operand: Operand): string[] => {
-    if (operand.kind === 'field') return [operand.name];
-    if (operand.kind === 'item') return list ? fieldsBehind(list) : [];
+  const visit = (operand: Operand): void => {
     const call = operand.producer?.call;
-    if (!call || seen.has(call)) return [];
-    seen.add(call);
-    return call.inputs.flatMap(visit);
+    if (operand.kind === 'field') fields.add(operand.name);
+    else if (operand.kind === 'item') for (const field of list ? fieldsBehind(list) : []) fields.add(field);
+    else if (call && !seen.has(call)) {
+      seen.add(call);
+      call.inputs.forEach(visit);
+    }
   };
-  return unique([operands].flat().flatMap(visit));
+  if ('kind' in operands) visit(operands);
+  else operands.forEach(visit);
+  return [...fields];
 }
 
 /** Every field that a template names, whether or not anything comes of it. */
