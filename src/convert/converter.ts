@@ -27,6 +27,8 @@ export interface Entry {
   fullUrl: string;
   /** The resource, as JSON text: only text keeps the digits of 36.50. */
   json: string;
+  /** For a FHIRPath Patch: the resource that it changes, such as Condition/abc. */
+  patches?: string;
   /** For a resource of a repeat: a field's value in its item. */
   read?: (field: string) => Value;
 }
@@ -69,9 +71,9 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
     const entries: Entry[] = [];
     for (const { source, finder, writer } of chosen) {
       for (const instance of finder.all(evaluation)) {
-        const { scope, id, fullUrl } = instance;
+        const { scope, id, fullUrl, patches } = instance;
         const read = scope.item && source.repeat !== undefined ? readerIn(scope) : undefined;
-        entries.push({ source, id, fullUrl, json: writer.write(instance), read });
+        entries.push({ source, id, fullUrl, json: writer.write(instance), patches, read });
       }
     }
     return entries;
@@ -109,14 +111,21 @@ const readerIn =
   (field: string): Value =>
     fieldIn(scope, field);
 
-/** A transaction of PUTs, so that sending it again changes nothing. */
+/** A transaction of PUTs, so that sending it again changes nothing, and of any patches. */
 export function bundleText(entries: readonly Entry[]): string {
-  let text = '';
-  for (const { source, id, fullUrl, json } of entries) {
-    const start = text === '' ? '{"fullUrl":"' : '"}},{"fullUrl":"';
-    text += `${start}${fullUrl}","resource":${json},"request":{"method":"PUT","url":"${source.type}/${id}`;
-  }
-  return `{"resourceType":"Bundle","type":"transaction","entry":[${text && `${text}"}}`}]}`;
+  return bundlePieces(entries).reduce((text, piece) => text + piece);
+}
+
+/** `bundleText` entry by entry, for a writer that is better off without one string of that size. */
+export function bundlePieces(entries: readonly Entry[]): string[] {
+  const texts = entries.map(({ source, id, fullUrl, json, patches }, position) => {
+    const request =
+      patches === undefined
+        ? `,"request":{"method":"PUT","url":"${source.type}/${id}"}}`
+        : `,"request":{"method":"PATCH","url":${JSON.stringify(patches)}}}`;
+    return `${position === 0 ? '{"fullUrl":"' : ',{"fullUrl":"'}${fullUrl}","resource":${json}${request}`;
+  });
+  return ['{"resourceType":"Bundle","type":"transaction","entry":[', ...texts, ']}'];
 }
 
 export function notationFinder(

@@ -95,6 +95,7 @@ export interface Instance {
   scope: Scope;
   id: string;
   fullUrl: string;
+  patches: string | undefined;
 }
 
 /** The id that follows from template, record and resource. `ordinal` tells several ids of one resource apart. */

@@ -1,12 +1,14 @@
 import { deriveUuid, isUuid } from '../fhir/identifiers.js';
-import { isBlank, textOf } from '../input/value.js';
+import { isBlank, textOf, type Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
-import { hasOwnList } from '../template/trace.js';
-import { compileOwnId, type Evaluation, type Instance, isInside, type Scope } from './evaluation.js';
+import { fieldsBehind, hasOwnList } from '../template/trace.js';
+import { quote } from '../wording.js';
+import { compileOwnId, type Evaluation, type Instance, isInside, Refusal, type Scope } from './evaluation.js';
 import type { Leaf, LeafCompiler } from './leaves.js';
 import type { Source } from './operands.js';
 import { type RepeatScopes, scopesOver } from './repeats.js';
 
+const RELATIVE_REFERENCE = /^[A-Z][A-Za-z]+\/[A-Za-z0-9.-]{1,64}$/;
 const NONE: readonly Instance[] = [];
 
 /** Chooses how many resources a definition gives for a record, and under which ids. */
@@ -14,6 +16,7 @@ export class InstanceFinder {
   private readonly index: number;
   private readonly isSingle: boolean;
   private readonly key?: Source;
+  private readonly patches?: Source;
   private readonly id?: Leaf;
   private readonly ownId: (scope: Scope) => string;
   private readonly list?: Source;
@@ -23,10 +26,11 @@ export class InstanceFinder {
     leaves: LeafCompiler,
     private readonly scopesOf: RepeatScopes,
   ) {
-    const { index, keyField, forEach, repeat, assignments } = resource;
+    const { index, keyField, patches, forEach, repeat, assignments } = resource;
     const id = assignments.find(({ path }) => path === 'id');
     this.index = index;
     this.key = keyField && leaves.operands.source(keyField);
+    this.patches = patches && leaves.operands.source(patches);
     this.list = forEach && hasOwnList(resource) ? leaves.operands.source(forEach) : undefined;
     this.isSingle = !this.list && repeat === undefined;
     this.id = id && leaves.compile(id, resource);
@@ -55,12 +59,24 @@ export class InstanceFinder {
   }
 
   private isKept(scope: Scope): boolean {
-    return !this.key || !isBlank(this.key.valueIn(scope));
+    const { key, patches } = this;
+    return !(key && isBlank(key.valueIn(scope))) && !(patches && isBlank(patches.valueIn(scope)));
   }
 
   private instanceAt(scope: Scope): Instance {
     const given = this.id && textOf(this.id.readIn(scope)?.value);
     const id = given || this.ownId(scope);
-    return { scope, id, fullUrl: `urn:uuid:${!given || isUuid(id) ? id : deriveUuid(this.resource.type, id)}` };
+    const fullUrl = `urn:uuid:${!given || isUuid(id) ? id : deriveUuid(this.resource.type, id)}`;
+    return { scope, id, fullUrl, patches: this.patches && this.patched(this.patches.valueIn(scope)) };
+  }
+
+  private patched(value: Value): string {
+    const text = textOf(value);
+    if (RELATIVE_REFERENCE.test(text)) return text;
+    const { name, patches, forEach } = this.resource;
+    const [field] = fieldsBehind(patches ?? [], forEach);
+    const message = `${quote(text)} is not a reference such as Condition/abc, so it cannot be patched.`;
+    const place = { ...(field !== undefined && { field }), resource: name, path: 'patches' };
+    throw new Refusal({ code: 'not-a-reference', message }, place);
   }
 }

@@ -17,10 +17,10 @@ export interface Outcome {
   findings: Finding[];
 }
 
-const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
+export const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
 /** What each field's values show about its notation. */
-async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
+export async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
   const link = recordLinker(fields);
   const columns = new Map(fields.map((field) => [field, new ColumnEvidence()]));
   for await (const entry of records.entries()) {
@@ -59,7 +59,7 @@ export async function* convertRecords(
 }
 
 /** Tells, once for each, of fields that hold a value and that the template neither reads nor ignores. */
-function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
+export function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
   const settled = new Set([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
   const isCovered = repeatCoverage(program);
   const link = recordLinker(settled);

@@ -23,6 +23,7 @@ export function bindTemplate(template: Template, functions: FunctionTable): Prog
     callsSoFar += calls.length;
     const bindHere = (value: Value): Operand => bind(value, callsSoFar, resource);
     resource.keyField = definition.keyField ? bindHere(definition.keyField) : undefined;
+    resource.patches = definition.patches ? bindHere(definition.patches) : undefined;
     resource.forEach = definition.forEach ? bindHere([definition.forEach].flat().at(-1)) : undefined;
     resource.assignments = assignmentsOf(definition, bindHere);
   }

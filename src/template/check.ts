@@ -48,7 +48,7 @@ function unknownKeys(object: object, known: string[]): Finding[] {
 }
 
 function checkResource(resource: ProgramResource, program: Program, { functions, settings }: Environment): Finding[] {
-  const { type, definition, calls, assignments, keyField, forEach } = resource;
+  const { type, definition, calls, assignments, keyField, patches, forEach } = resource;
   if (!isResourceType(type)) {
     const message = `${quote(type)} is not an R4 resource type.`;
     return errors({ code: 'unknown-resource-type', message, fix: didYouMean(type, resourceTypes()) });
@@ -58,6 +58,7 @@ function checkResource(resource: ProgramResource, program: Program, { functions,
   return [
     ...unknownKeys(definition, Object.keys(resourceSchema.shape)),
     ...read(keyField, 'keyField'),
+    ...read(patches, 'patches'),
     ...read(forEach, 'forEach'),
     ...errors(forEachProblem(resource), 'forEach'),
     ...calls.flatMap((call, position) => [

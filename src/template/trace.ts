@@ -17,8 +17,8 @@ export function hasOwnList({ definition: { forEach }, repeat }: ProgramResource)
 }
 
 /** The operands that decide whether, and how often, a resource is made. */
-export function conditionsOf({ keyField, forEach }: ProgramResource): Operand[] {
-  return [keyField ?? [], forEach ?? []].flat();
+export function conditionsOf({ keyField, patches, forEach }: ProgramResource): Operand[] {
+  return [keyField, patches, forEach].filter((operand) => operand !== undefined);
 }
 
 /** The operands that a resource reads itself, outside its calls. */

@@ -11,6 +11,7 @@ import type { SourceRecord } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';
 import type { Program } from '../template/program.js';
+import { DEFAULT_TIMEZONE } from '../template/schema.js';
 import { type CheckedEntry, checkEntries, entryChecker } from './bundle.js';
 import { applyVariation, type Variation, variationsOf } from './derived.js';
 import { fullRecord, inventValues } from './full-record.js';
@@ -27,7 +28,7 @@ const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-em
 /** Runs a template on records, and checks what comes out in layers 1 to 6. */
 export class Trials {
   readonly #convert: Converter;
-  readonly #checkEntry = entryChecker();
+  readonly #checkEntry: ReturnType<typeof entryChecker>;
   readonly #checkValues: ReturnType<typeof valueChecker>;
 
   constructor(
@@ -35,7 +36,8 @@ export class Trials {
     options: ConvertOptions,
   ) {
     this.#convert = compileConverter(program, options);
-    this.#checkValues = valueChecker(notationFinder(program, options));
+    this.#checkEntry = entryChecker(options);
+    this.#checkValues = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
   }
 
   onSamples(samples: readonly Sample[]): { conversions: Conversion[]; findings: LayerFinding[] } {

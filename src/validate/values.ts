@@ -11,6 +11,7 @@ import { type Flow, flowsOf } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { agrees } from './agreement.js';
 import type { CheckedEntry } from './bundle.js';
+import { asWritten } from './local-time.js';
 
 /** Functions that may rightly hold a value back. */
 const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText'];
@@ -25,7 +26,7 @@ type ValueCheck = (
 ) => Finding[];
 
 /** Layer 6: each value of a record is at its own path, or the conversion has said why it is not. */
-export function valueChecker(notationOf: (field: string) => Notation): ValueCheck {
+export function valueChecker(notationOf: (field: string) => Notation, timezone: string): ValueCheck {
   const flowCache = new Map<ProgramResource, Map<string, [Flow, ...Flow[]]>>();
   const flowsByField = (source: ProgramResource): Map<string, [Flow, ...Flow[]]> =>
     remember(flowCache, source, () => {
@@ -46,8 +47,11 @@ export function valueChecker(notationOf: (field: string) => Notation): ValueChec
         const direct = flows.find(({ via }) => !via.some(({ type }) => mayWithhold(type)));
         if (!direct || isBlank(answer) || excused.has(field)) return [];
         const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
-        if (flows.some((flow) => foundBy(flow).some((found) => agrees(answer, found, flow, notationOf(field)))))
-          return [];
+        const holdsAnswer = (flow: Flow): boolean =>
+          foundBy(flow).some((found) =>
+            agrees(answer, asWritten(found, answer, flow, timezone), flow, notationOf(field)),
+          );
+        if (flows.some(holdsAnswer)) return [];
         const [found] = foundBy(direct);
         // Only separators are no choice.
         if (found === undefined && source.forEach && !/[^\s,;|]/.test(textOf(answer))) return [];

@@ -38,6 +38,28 @@ describe('the converter', () => {
     expect(all('Patient')[0].telecom).toEqual([{ system: 'email', value: 'sari@example.org' }]);
   });
 
+  describe('with `patches`', () => {
+    const resources = [
+      patient({ optionalFields: { 'name.0.text': '[nama]' } }),
+      { resourceType: 'Parameters', patches: '[lama]', requiredFields: { 'parameter.0.name': 'operation' } },
+    ];
+
+    it('sends the resource as a patch of the one that is named', () => {
+      const { bundle } = run(resources, { nama: 'Sari', lama: 'Condition/abc' });
+      expect(bundle.entry[1].request).toEqual({ method: 'PATCH', url: 'Condition/abc' });
+    });
+
+    it('skips the resource when none is named', () => {
+      expect(run(resources, { nama: 'Sari', lama: ' ' }).all('Parameters')).toEqual([]);
+    });
+
+    it.each(['abc', 'Condition?code=x', 'Condition/a/_history/1'])('refuses the record for %s', (lama) => {
+      const { bundle, findings } = run(resources, { nama: 'Sari', lama });
+      expect(bundle).toBeUndefined();
+      expect(findings).toMatchObject([{ code: 'not-a-reference', field: 'lama' }]);
+    });
+  });
+
   it('refuses a record whose required field is empty', () => {
     const definition = { requiredFields: { 'name.0.text': '[nama]' }, optionalFields: { gender: '[jk]' } };
     const { bundle, findings } = run([patient(definition)], { jk: 'female' });
