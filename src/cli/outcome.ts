@@ -1,5 +1,6 @@
 import type { Finding } from '../finding.js';
 import { formatJson } from '../input/json.js';
+import { type AnnotationOptions, formatAnnotations } from './annotations.js';
 import { formatFindings } from './findings.js';
 import type { ReportOptions } from './options.js';
 
@@ -19,9 +20,14 @@ export function passes(findings: readonly Finding[], { strict }: Pick<ReportOpti
   return !findings.some(({ severity }) => severity === 'error' || (strict && severity === 'warning'));
 }
 
-export function report({ findings, data, body = [], summary = [] }: Outcome, options: ReportOptions): void {
+export function report(
+  { findings, data, body = [], summary = [] }: Outcome,
+  options: ReportOptions & AnnotationOptions,
+): void {
   const ok = passes(findings, options);
   process.exitCode = ok ? EXIT.fine : EXIT.errors;
+  // GitHub reads both streams, and stdout may have to stay JSON.
+  if (options.annotations) printLines(options.json ? process.stderr : process.stdout, formatAnnotations(findings));
   if (options.json) {
     printJson({ ok, ...data, findings });
     return;
@@ -38,7 +44,7 @@ export function printJson(json: object): void {
 }
 
 /** Users' text must not steer the terminal, so control characters are shown by their escapes. */
-function printable(line: string): string {
+export function printable(line: string): string {
   return line
     .replace(/[\t\r\n]+/g, ' ')
     .replace(

@@ -10,10 +10,14 @@ export const REPORTS_FOLDER = 'reports';
 /** The files that a project keeps for one source. */
 export interface SourceFiles {
   template: string;
+  /** The template as it was last generated, before any edit. */
+  baseline: string;
   decisions: string;
   mapping: string;
   bundle: string;
   report: string;
+  /** The mapping for people who do not read JSON. */
+  page: string;
   /** The template of a run that failed. */
   rejected: string;
 }
@@ -22,10 +26,12 @@ export function filesOf(folder: string, name: string): SourceFiles {
   const inReports = (file: string): string => join(folder, REPORTS_FOLDER, name, file);
   return {
     template: join(folder, 'structure', `${name}.json`),
+    baseline: join(folder, 'baselines', `${name}.json`),
     decisions: join(folder, 'decisions', `${name}.json`),
     mapping: inReports('enriched_mapping.json'),
     bundle: inReports('bundle.json'),
     report: inReports('validation_report.json'),
+    page: inReports('review.html'),
     rejected: inReports('rejected_template.json'),
   };
 }

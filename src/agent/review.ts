@@ -1,0 +1,33 @@
+import type { Project } from '../project/project.js';
+import type { Source } from '../project/source.js';
+import { describeFields } from '../review/fields.js';
+import type { Review } from '../review/page.js';
+import { bindTemplate } from '../template/bind.js';
+import type { Settled } from './merge.js';
+
+/** What the page of a run of generate shows. */
+export function reviewOf({ environment }: Project, source: Source, generation: Settled, ok: boolean): Review {
+  const { mapping, decisions, findings, proof, replacement } = generation;
+  const { dictionary, samples } = source;
+  const program = proof && bindTemplate(proof.template, environment.functions);
+  const mapped = mapping.resources.flatMap(({ fields }) => fields);
+  const reasons = [
+    ...mapped,
+    ...decisions.map(({ field, question, answer, by, why }) => ({
+      field,
+      reasons: [`${question} → ${answer} (${by}: ${why})`],
+    })),
+  ];
+  // The records may spell a field otherwise than the dictionary does.
+  const keys = new Map(mapped.map(({ row, field }) => [row, field]));
+  const rows = dictionary.rows.map((row) => ({ ...row, field: keys.get(row.row) ?? row.field }));
+  return {
+    title: mapping.name,
+    verdict: { ok, text: ok ? 'The template passed every check.' : 'This run failed, and no template was written.' },
+    changes: replacement?.changes,
+    edits: replacement?.edits,
+    findings,
+    program,
+    fields: program ? describeFields(program, { environment, rows, samples, reasons }) : [],
+  };
+}

@@ -1,0 +1,226 @@
+import { createHash } from 'node:crypto';
+import { groupBy, unique } from '../collections.js';
+import type { Finding, Severity } from '../finding.js';
+import { subjectsOf } from '../template/diff/change.js';
+import { codeLabel, shortName } from '../template/diff/subjects.js';
+import type { Program } from '../template/program.js';
+import { count } from '../wording.js';
+import { SCRIPT, STYLE } from './assets.js';
+import type { BundleDiff } from './bundles.js';
+import type { Destination, FieldView } from './fields.js';
+import { drawGraph, type GraphNode, graphOf } from './graph.js';
+import { type Content, html, Markup } from './html.js';
+import { describeExample, impactOf, type Shown, tallyBundles, tallyChanges } from './text.js';
+
+/** All that a review can show. */
+export interface Review {
+  title: string;
+  verdict?: { ok: boolean; text: string };
+  /** Absent when there is no earlier version. */
+  changes?: readonly Shown[];
+  /** What was edited by hand. */
+  edits?: readonly Shown[];
+  bundles?: BundleDiff;
+  findings: Finding[];
+  program?: Program;
+  fields?: readonly FieldView[];
+}
+
+interface Section {
+  id: string;
+  title: string;
+  /** Of its rows. */
+  amount?: number;
+  intro: string;
+  content?: Content;
+}
+
+const hashOf = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
+
+/** One file that loads nothing, and runs no script but its own. */
+export function reviewPage(review: Review): string {
+  const { title, verdict, program, fields = [] } = review;
+  const sections = sectionsOf(review);
+  const policy = `default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}`;
+  const types = [...groupBy(program?.resources ?? [], ({ type }) => type)].map(
+    ([type, { length }]) => `${length} ${type}`,
+  );
+  const sent = fields.filter(({ destinations }) => destinations.length > 0).length;
+  const holdsValues = review.bundles || fields.some(({ sample }) => sample !== undefined);
+  return html`<!doctype html>
+    <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${policy}">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <title>${title} · fhirloom</title><style>${new Markup(STYLE)}</style></head>
+    <body><header><h1>${title}</h1>
+    ${verdict && html`<p class="${verdict.ok ? 'good' : 'error'}"><b>${verdict.text}</b></p>`}
+    ${program && html`<p>${count(sent, 'field')} in ${count(program.resources.length, 'FHIR resource')}: ${types.join(', ')}.</p>`}
+    ${holdsValues && html`<small>This page shows values from records. Share it only with those who may see them.</small>`}
+    </header>
+    <nav>${sections.map(({ id, title: name, amount }) => html`<a href="#${id}">${name}${amount !== undefined && html` (<span data-count="${id}">${amount}</span>)`}</a>`)}
+    <button type="button" hidden></button><input type="search" placeholder="Search fields, codes, values, changes" aria-label="Search"></nav>
+    <main>${sections.map(({ id, title: name, intro, content }) => html`<section id="${id}"><h2>${name}</h2><p class="soft">${intro}</p>${content}</section>`)}</main>
+    <script>${new Markup(SCRIPT)}</script></body></html>
+    `.text;
+}
+
+function sectionsOf(review: Review): Section[] {
+  const { changes, edits = [], bundles, findings, program, fields = [] } = review;
+  const anchors = new Map(fields.map(({ field }, at) => [field, `field-${at}`]));
+  const link = (name: string): Markup =>
+    anchors.has(name) ? html`<a href="#${anchors.get(name)}"><code>${name}</code></a>` : html`<code>${name}</code>`;
+  const nodes = program ? graphOf(program) : [];
+  const sections: (Section | false | undefined)[] = [
+    changes && changeSection('changes', 'Changes', tallyChanges(changes), changes, link),
+    edits.length > 0 &&
+      changeSection('edits', 'Hand edits', 'Where the template differs from what the dictionary gives.', edits, link),
+    bundles && bundleSection(bundles, link),
+    findingSection(findings, link),
+    program && {
+      id: 'graph',
+      title: 'References',
+      intro:
+        'An arrow leads to the visit, episode or patient that a resource belongs to. Click a box to see its fields.',
+      content: html`<figure>${drawGraph(nodes)}</figure>`,
+    },
+    program && fieldSection(review, nodes),
+    program && handlerSection(program, fields),
+  ];
+  return sections.filter((section) => !!section);
+}
+
+type Link = (name: string) => Markup;
+
+function table(columns: Record<string, string>, rows: readonly Markup[]): Content {
+  const header = Object.entries(columns).map(([name, width]) => html`<th class="${width}">${name}</th>`);
+  return rows.length > 0 && html`<table><thead><tr>${header}</tr></thead>${rows}</table>`;
+}
+
+/** A line break between cells keeps their words apart for the search. */
+const cells = (...contents: Content[]): Markup[] => contents.map((content) => html`<td>${content}</td>\n`);
+const row = (...contents: Content[]): Markup => html`<tbody><tr>${cells(...contents)}</tr></tbody>`;
+const tag = (style: string, text: string): Markup => html`<span class="tag ${style}">${text}</span>`;
+const small = (text: Content): Content => text !== undefined && text !== '' && html` <small>${text}</small>`;
+
+function listed(change: Pick<Shown, 'fields' | 'resources'>, link: Link): Content {
+  return subjectsOf(change).map((name, at) => [at > 0 && ', ', link(name)]);
+}
+
+function changeSection(id: string, title: string, intro: string, changes: readonly Shown[], link: Link): Section {
+  const rows = changes.map((change) =>
+    row(
+      listed(change, link),
+      change.message,
+      change.breaking && [tag('error', 'breaking'), small(impactOf(change).slice('breaking: '.length))],
+    ),
+  );
+  return {
+    id,
+    title,
+    amount: rows.length,
+    intro,
+    content: table({ Where: '', Change: '', 'For data already sent': 'fifth' }, rows),
+  };
+}
+
+function bundleSection(bundles: BundleDiff, link: Link): Section {
+  const rows = bundles.effects.map((effect) =>
+    row(listed(effect, link), effect.message, effect.records, describeExample(effect)),
+  );
+  const content = table({ Where: '', Effect: '', Records: 'slim', Example: '' }, rows);
+  return { id: 'bundles', title: 'Bundles', amount: rows.length, intro: tallyBundles(bundles), content };
+}
+
+const SEVERITIES: Severity[] = ['error', 'warning', 'info'];
+
+function findingSection(findings: readonly Finding[], link: Link): Section {
+  const rows = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity)).map(
+    ({ severity, code, message, fix, derived, field, file, row: line, record, resource, path }) => {
+      const place = [
+        file?.replace(/^.*[\\/]/, ''),
+        line && `row ${line}`,
+        record && `record ${record}`,
+        resource && shortName({ name: resource }),
+        path,
+      ];
+      const where = [field !== undefined && link(field), small(place.filter(Boolean).join(', '))];
+      return row(
+        tag(severity, severity),
+        where,
+        [derived && `With ${derived}: `, message, small(fix)],
+        html`<code class="soft">${code}</code>`,
+      );
+    },
+  );
+  const intro = rows.length > 0 ? 'An error stops the template. A warning needs a look.' : 'Nothing needs attention.';
+  return {
+    id: 'findings',
+    title: 'Findings',
+    amount: rows.length,
+    intro,
+    content: table({ Kind: 'slim', Where: 'fifth', Finding: '', Code: 'fifth' }, rows),
+  };
+}
+
+/** A long name may break before a capital. */
+const breakable = (name: string): Content => name.split(/(?=[A-Z.])/).map((part) => html`${part}<wbr>`);
+
+function destinationCells({ resource, path, coding, unit, handlers, result }: Destination, sample?: string): Markup[] {
+  return cells(
+    [resource.type, small(shortName(resource))],
+    [
+      path === undefined
+        ? html`<span class="soft">decides whether it is sent</span>`
+        : html`<code>${breakable(path)}</code>`,
+      small(unit && `in ${unit}`),
+    ],
+    coding && [codeLabel(coding), small(coding.display)],
+    small(handlers.map((handler, at) => [at > 0 && ' → ', breakable(handler)])),
+    sample !== undefined && [html`<span class="soft">${sample} →</span> `, result],
+  );
+}
+
+function fieldSection({ fields = [], changes = [], findings }: Review, nodes: readonly GraphNode[]): Section {
+  const nodeOf = new Map(nodes.flatMap(({ id, resources }) => resources.map((resource) => [resource, id])));
+  const changed = new Set(changes.flatMap((change) => change.fields));
+  const faults = groupBy(findings, ({ field }) => field);
+  const rows = fields.map(({ field, row: line, description, sample, destinations, reasons }, at) => {
+    const [first, ...rest] = destinations.map((destination) => destinationCells(destination, sample));
+    const marks = [
+      changed.has(field) && [' ', tag('info', 'changed')],
+      unique(faults.get(field)?.map(({ severity }) => severity) ?? []).map((severity) => [
+        ' ',
+        tag(severity, severity),
+      ]),
+    ];
+    const spanning = (content: Content): Markup => html`<td rowspan="${rest.length + 1}">${content}</td>\n`;
+    return html`<tbody id="field-${at}" data-nodes="${destinations.map(({ resource }) => nodeOf.get(resource)).join(' ')}"><tr>
+      ${spanning(html`<span class="soft">${line}</span>`)}${spanning([html`<code><b>${field}</b></code>`, marks, small(description)])}
+      ${first ?? html`<td colspan="5" class="soft">Not sent</td>\n`}${spanning(reasons.map(small))}</tr>
+      ${rest.map((more) => html`<tr>${more}</tr>`)}</tbody>`;
+  });
+  const columns = {
+    Row: 'narrow',
+    Field: '',
+    Resource: 'slim',
+    Path: 'slim',
+    Code: '',
+    Handler: 'slim',
+    Sample: 'slim',
+    Reason: '',
+  };
+  const intro = 'Each field of the source, where it goes, and what a sample of it becomes.';
+  return { id: 'fields', title: 'Fields', amount: rows.length, intro, content: table(columns, rows) };
+}
+
+function handlerSection({ resources }: Program, fields: readonly FieldView[]): Section | undefined {
+  const calls = groupBy(
+    resources.flatMap((resource) => resource.calls),
+    ({ type }) => type,
+  );
+  const used = unique(fields.flatMap(({ destinations }) => destinations.flatMap(({ handlers }) => handlers))).sort();
+  const terms = used.map(
+    (name) => html`<dt><code>${name}</code></dt><dd>${calls.get(name)?.[0].function?.description}</dd>`,
+  );
+  const intro = 'What each step between a field and its element does.';
+  return used.length > 0 ? { id: 'handlers', title: 'Handlers', intro, content: html`<dl>${terms}</dl>` } : undefined;
+}

@@ -1,0 +1,31 @@
+import type { Operand, ProgramResource } from '../program.js';
+
+/** The keys of a resource that hold an expression, each with how a change of it reads. */
+export const KEYED = {
+  forEach: 'sent for each of',
+  keyField: 'sent when there is',
+  patches: 'patches',
+} as const;
+
+export type Keyed = keyof typeof KEYED;
+
+export const KEYED_KEYS = Object.keys(KEYED) as Keyed[];
+
+/** All keys that binding reads. Any other is compared and merged as plain JSON. */
+export const BOUND_KEYS: readonly string[] = [
+  ...KEYED_KEYS,
+  'extraLogics',
+  'requiredFields',
+  'optionalFields',
+  'references',
+  'dynamicReferences',
+];
+
+/** What a key holds: nothing, one operand, or for `forEach` a repeat and then a list. */
+export function operandsAt(resource: ProgramResource, key: Keyed): Operand[] {
+  const { repeat, definition, [key]: operand } = resource;
+  if (!operand) return [];
+  return Array.isArray(definition[key]) && repeat !== undefined
+    ? [{ kind: 'field', name: repeat }, operand]
+    : [operand];
+}
