@@ -1,0 +1,162 @@
+import { createReadStream, existsSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { join } from 'node:path';
+import { lock } from 'proper-lockfile';
+import { z } from 'zod';
+import { type Finding, rejectInput, warning } from '../../finding.js';
+import { rejectNewerFormat } from '../../input/json.js';
+import { writeText, writing } from '../../project/files.js';
+import type { ServerIds } from '../parcel.js';
+import {
+  idsSchema,
+  inGroups,
+  LOG_FORMAT,
+  type LogLine,
+  type LogScope,
+  type RunLog,
+  type State,
+  statusSchema,
+} from './log.js';
+
+const LOG_FILE = 'log.ndjson';
+const LINE_FEED = 0x0a;
+
+/** A live run renews its lock every second. The retries outlast the lock of one that was killed. */
+const LOCK = { realpath: false, stale: 5000, update: 1000, retries: { retries: 35, minTimeout: 200, maxTimeout: 200 } };
+
+const lineSchema = z.object({
+  formatVersion: z.literal(LOG_FORMAT),
+  template: z.string(),
+  server: z.string(),
+  key: z.string(),
+  status: statusSchema,
+  hash: z.string(),
+  ids: idsSchema,
+});
+
+/** The ids of a large form would not fit into memory, so they are read again from where the line is. */
+interface Indexed extends State {
+  start: number;
+  length: number;
+}
+
+/** The whole lines of a file. What follows the last line feed was cut off by a crash. */
+async function* wholeLines(file: string): AsyncGenerator<Buffer> {
+  let rest = Buffer.alloc(0);
+  for await (const chunk of createReadStream(file)) {
+    rest = Buffer.concat([rest, chunk]);
+    for (let end = rest.indexOf(LINE_FEED); end >= 0; end = rest.indexOf(LINE_FEED)) {
+      yield rest.subarray(0, end + 1);
+      rest = rest.subarray(end + 1);
+    }
+  }
+}
+
+function jsonIn(bytes: Buffer): unknown {
+  try {
+    return JSON.parse(bytes.toString());
+  } catch {
+    return undefined;
+  }
+}
+
+/** An append-only file of JSON lines. */
+class FileLog implements RunLog {
+  readonly findings: Finding[] = [];
+  readonly #index = new Map<string, Indexed>();
+  #size = 0;
+  #handle?: FileHandle;
+  #release?: () => Promise<void>;
+  #hasLostLock = false;
+
+  constructor(
+    readonly location: string,
+    private readonly scope: LogScope,
+  ) {}
+
+  async load(): Promise<void> {
+    const { location: file, scope } = this;
+    let row = 0;
+    for await (const bytes of wholeLines(file)) {
+      const json = jsonIn(bytes);
+      rejectNewerFormat(json, LOG_FORMAT, { file, row: ++row });
+      const { data: line } = lineSchema.safeParse(json);
+      if (line?.template === scope.template && line.server === scope.server) this.#enter(line, bytes.length);
+      else this.#size += bytes.length;
+      if (line || bytes.toString().trim() === '') continue;
+      const message = 'This line of the log cannot be read, so its record may be sent again.';
+      this.findings.push(warning({ code: 'damaged-log', message }, { file, row }));
+    }
+  }
+
+  async openToWrite(): Promise<void> {
+    const onCompromised = (): void => {
+      this.#hasLostLock = true;
+    };
+    this.#release = await lock(this.location, { ...LOCK, onCompromised }).catch((thrown: NodeJS.ErrnoException) => {
+      throw thrown.code === 'ELOCKED' ? this.#rejectRival() : thrown;
+    });
+    this.#handle = await open(this.location, 'a+', 0o600);
+    await this.load();
+    await this.#handle.truncate(this.#size);
+  }
+
+  stateOf(key: string): State | undefined {
+    return this.#index.get(key);
+  }
+
+  async idsOf(keys: readonly string[]): Promise<Map<string, ServerIds>> {
+    const ids = new Map<string, ServerIds>();
+    for (const key of keys) {
+      const at = this.#index.get(key);
+      if (!at || !this.#handle) continue;
+      const { buffer } = await this.#handle.read(Buffer.alloc(at.length), 0, at.length, at.start);
+      ids.set(key, lineSchema.parse(jsonIn(buffer)).ids);
+    }
+    return ids;
+  }
+
+  readonly append = inGroups(async (lines) => {
+    if (this.#hasLostLock) this.#rejectRival();
+    const heading = { formatVersion: LOG_FORMAT, at: new Date().toISOString(), ...this.scope };
+    const texts = lines.map((line) => `${JSON.stringify({ ...heading, ...line })}\n`);
+    await writing(this.location, async () => {
+      await this.#handle?.appendFile(texts.join(''));
+      await this.#handle?.datasync();
+    });
+    for (const [at, line] of lines.entries()) this.#enter(line, Buffer.byteLength(texts[at] ?? ''));
+  });
+
+  async close(): Promise<void> {
+    await this.#handle?.close();
+    if (!this.#hasLostLock) await this.#release?.();
+  }
+
+  #enter({ key, status, hash }: Pick<LogLine, 'key' | 'status' | 'hash'>, length: number): void {
+    this.#index.set(key, { status, hash, start: this.#size, length });
+    this.#size += length;
+  }
+
+  #rejectRival(): never {
+    const problem = { code: 'run-in-progress', message: 'Another run is using this log.', fix: 'Wait for it to end.' };
+    return rejectInput(problem, { file: this.location });
+  }
+}
+
+/** Opens the log in a folder. One that is only read takes no lock, and leaves the disk as it is. */
+export async function openFileLog(folder: string, scope: LogScope, { isReadOnly = false } = {}): Promise<RunLog> {
+  const log = new FileLog(join(folder, LOG_FILE), scope);
+  if (isReadOnly) {
+    if (existsSync(log.location)) await log.load();
+    return log;
+  }
+  const ignore = join(folder, '.gitignore');
+  if (!existsSync(ignore)) await writeText(ignore, `# The log holds patient data.\n${LOG_FILE}*\n.gitignore\n`);
+  try {
+    await writing(log.location, () => log.openToWrite());
+  } catch (thrown) {
+    await log.close();
+    throw thrown;
+  }
+  return log;
+}

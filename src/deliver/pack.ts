@@ -1,0 +1,72 @@
+import type { Entry } from '../convert/converter.js';
+import { deriveUuid, isUuid, readIdentifier } from '../fhir/identifiers.js';
+import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
+import { readDate } from '../input/dates.js';
+import { listOf, textOf } from '../input/value.js';
+import { operandAt } from '../template/trace.js';
+import { digest, type Item, type PatientCase } from './parcel.js';
+import { motherNikOf, nikOf, type Person, personIn } from './patients/person.js';
+import type { IdCall } from './reading.js';
+import { parseResource } from './resource.js';
+import type { Claims } from './schedule.js';
+
+const CASE_ID_LENGTH = 12;
+const GENDERS = ['male', 'female', 'other'];
+
+/** What has been sent is known by this. */
+export const contentHash = (entries: readonly Entry[]): string =>
+  digest(entries.map(({ json, patches = '' }) => patches + json));
+
+/** `scope` names the server, the template and the record. */
+export function packItems(entries: readonly Entry[], calls: ReadonlyMap<string, IdCall>, scope: string[]): Item[] {
+  return entries.map((entry) => {
+    const { source, id, fullUrl, json, patches } = entry;
+    const merges = source.definition.mergeWithExistingData ?? false;
+    const item = { name: source.name, type: source.type, id, fullUrl, json, merges, patches };
+    const call = calls.get(id);
+    if (source.type === 'Patient') return { ...item, patient: caseOf(entry, call, scope) };
+    const idParts = call?.type === 'deriveId' ? listOf(call.inputs[0]).map(textOf) : undefined;
+    return idParts && !idParts.includes('') ? { ...item, idParts } : item;
+  });
+}
+
+function caseOf({ source, id, json }: Entry, call: IdCall | undefined, scope: string[]): PatientCase {
+  const isFuzzy = call?.type === 'getPatientIdWithFuzzyLogic';
+  const written = personIn(parseResource(json));
+  const person = isFuzzy ? withInputs(written, call) : written;
+  const primary = person.identifiers.find(({ system, value }) => deriveUuid('patient', system, value) === id);
+  const operand = operandAt(source, 'id');
+  const isGiven = isFuzzy ? textOf(call.inputs[0]) !== '' : operand !== undefined && operand.producer === undefined;
+  const caseId = digest([...scope, source.name, id, JSON.stringify(person)], CASE_ID_LENGTH);
+  return { ...person, caseId, primary, isFuzzy, hasStatedId: !primary && (isGiven || !isUuid(id)) };
+}
+
+/** The function's inputs fill in what the Patient does not say, such as the constant "female" of a form for mothers. */
+function withInputs(person: Person, { inputs, notation }: IdCall): Person {
+  const [, nik, name, birthDate, gender, motherNik] = inputs;
+  const given = [
+    { system: NIK, value: readIdentifier(nik, NIK).value ?? '' },
+    { system: MOTHER_NIK, value: readIdentifier(motherNik, MOTHER_NIK).value ?? '' },
+  ].filter(({ system, value }) => value !== '' && !person.identifiers.some((own) => own.system === system));
+  return {
+    ...person,
+    identifiers: [...person.identifiers, ...given],
+    names: person.names.length > 0 ? person.names : [textOf(name)].filter(Boolean),
+    birthDate: person.birthDate ?? readDate(birthDate, notation?.dateOrder).value,
+    gender: person.gender ?? GENDERS.find((code) => code === textOf(gender)),
+  };
+}
+
+/** Two records that may look up and then write the same resource must not be on their way together. */
+export function claimsOf(items: readonly Item[]): Claims {
+  const claims: Claims = { alone: [], shared: [] };
+  for (const { id, merges, patches, patient } of items) {
+    if (merges || patches || patient) claims.alone.push(patches ?? id);
+    if (!patient) continue;
+    const niks = [nikOf(patient), motherNikOf(patient)];
+    claims.alone.push(...niks.flatMap((nik) => (nik ? `nik ${nik}` : [])));
+    // Two people with a NIK each are never matched by their details, but either may be with one who has none.
+    if (patient.isFuzzy) claims[niks[0] ? 'shared' : 'alone'].push(`born ${patient.birthDate}`);
+  }
+  return claims;
+}

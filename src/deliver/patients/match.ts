@@ -1,0 +1,179 @@
+import { sole } from '../../collections.js';
+import { deriveUuid } from '../../fhir/identifiers.js';
+import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
+import { error } from '../../finding.js';
+import { textOf } from '../../input/value.js';
+import { listSome } from '../../wording.js';
+import { type Item, NEW_PATIENT, type PatientCase, Undeliverable } from '../parcel.js';
+import {
+  addressOf,
+  type Identifier,
+  identifiersOf,
+  idIn,
+  parseResource,
+  type Resource,
+  textAt,
+  textsAt,
+} from '../resource.js';
+import type { FhirClient } from '../server/client.js';
+import {
+  compareByDetails,
+  compareSiblings,
+  contradicts,
+  isMasked,
+  isStranger,
+  motherNikOf,
+  nikOf,
+  type Person,
+  personIn,
+} from './person.js';
+
+export type PatientItem = Item & { patient: PatientCase };
+
+export const isPatient = (item: Item): item is PatientItem => item.patient !== undefined;
+
+/** How one kind of server is asked for Patients. */
+export interface Registry {
+  client: FhirClient;
+  /** Whether a Patient that we create keeps the id that we give it. */
+  keepsIds: boolean;
+  /** Those who may be the person by name or birth date. More are no harm. */
+  namesakes(person: Person): Promise<Resource[]>;
+  /** The whole of a Patient that a search returned. */
+  complete(found: Resource): Promise<Resource>;
+}
+
+/** The server's Patient, or else the id for a new one. */
+export type Match = { existing: Resource; newId?: undefined } | { existing?: undefined; newId: string };
+
+export function hold(
+  item: PatientItem,
+  why: string,
+  candidates: readonly Resource[],
+  mayBeNew: boolean,
+): Undeliverable {
+  const { caseId } = item.patient;
+  const message = candidates.length === 0 ? `${why}.` : `${why}: ${listSome(candidates.map(addressOf), 10)}.`;
+  const otherwise = mayBeNew ? `or --settle ${caseId}=${NEW_PATIENT} for a new Patient` : 'or correct the record';
+  const fix = `Run again with --settle ${caseId}=ID for the Patient who is this person, ${otherwise}.`;
+  return new Undeliverable('held', [error({ code: 'uncertain-patient', message, fix }, { resource: item.name })]);
+}
+
+const isReplaced = (patient: Resource): boolean => textsAt(patient, 'link.type').includes('replaced-by');
+
+/** Finds the Patients of one record, and holds it at the first doubt. No two of them are ever one. */
+export class PatientFinder {
+  readonly #taken = new Set<string>();
+
+  constructor(private readonly registry: Registry) {}
+
+  /** Notes a Patient that was created for this record. */
+  claim(address: string): void {
+    this.#taken.add(address);
+  }
+
+  /** `answer` is what an earlier run found, or what a person said. */
+  async find(item: PatientItem, answer: string | undefined): Promise<Match> {
+    const match = await this.#find(item, answer);
+    const { existing } = match;
+    if (existing && isReplaced(existing))
+      throw hold(item, 'The server has replaced this Patient by another', [existing], false);
+    if (existing && this.#taken.has(addressOf(existing))) {
+      throw hold(item, 'Two people of this record would be one Patient', [existing], false);
+    }
+    if (existing) this.claim(addressOf(existing));
+    return match;
+  }
+
+  async #find(item: PatientItem, answer: string | undefined): Promise<Match> {
+    const { client, keepsIds } = this.registry;
+    const { patient } = item;
+    if (answer !== undefined && answer !== NEW_PATIENT) {
+      const existing = await client.read('Patient', idIn(answer));
+      if (existing) return { existing };
+      if (answer !== `Patient/${item.id}`) throw hold(item, `The server has no ${answer}`, [], true);
+    }
+    const isNew = answer === NEW_PATIENT;
+    const isIdentified = patient.primary !== undefined || patient.hasStatedId;
+    // The derived id may belong to the very Patient whom a person has ruled out.
+    const newId = isNew && !isIdentified ? deriveUuid('settled', patient.caseId) : item.id;
+    const own = keepsIds || patient.hasStatedId ? await client.read('Patient', newId) : undefined;
+    const identified = await this.#byIdentifier(item, own);
+    if (identified) return { existing: identified };
+    if (own && !isNew && (isIdentified ? isMisnamed(patient, personIn(own)) : contradicts(patient, personIn(own)))) {
+      throw hold(item, "The record's details are not those of the Patient with its id", [own], !isIdentified);
+    }
+    const existing = own ?? (await this.#byDetails(item, isNew));
+    return existing ? { existing } : { newId };
+  }
+
+  /** A server that ignores a parameter returns everyone, so each match is verified. */
+  async #holders(identifier: Identifier): Promise<Resource[]> {
+    const found = await this.registry.client.search('Patient', { identifier });
+    return found.filter((patient) =>
+      identifiersOf(patient).some(
+        ({ system, value }) => system === identifier.system && (value === identifier.value || isMasked(value)),
+      ),
+    );
+  }
+
+  async #byIdentifier(item: PatientItem, own: Resource | undefined): Promise<Resource | undefined> {
+    const { patient } = item;
+    const nik = nikOf(patient);
+    const identifier = nik ? { system: NIK, value: nik } : patient.primary;
+    if (!identifier) return undefined;
+    const what = nik ? 'NIK' : 'identifier';
+    const all = await this.#holders(identifier);
+    const holders = all.every(isReplaced) ? all : all.filter((holder) => !isReplaced(holder));
+    const [holder] = holders;
+    if (!holder) return undefined;
+    if (holders.length > 1) throw hold(item, `Several Patients have this ${what}`, holders, false);
+    if (own && patient.hasStatedId && own.id !== holder.id) {
+      throw hold(item, `The record's id and its ${what} belong to two Patients`, [own, holder], false);
+    }
+    if (isMisnamed(patient, personIn(holder))) {
+      throw hold(item, `This ${what} belongs to someone whose other details are not the record's`, holders, false);
+    }
+    return holder;
+  }
+
+  async #byDetails(item: PatientItem, isNew: boolean): Promise<Resource | undefined> {
+    const { patient } = item;
+    const mother = motherNikOf(patient);
+    const isFree = (found: Resource): boolean => !this.#taken.has(addressOf(found)) && !isReplaced(found);
+    const children = mother ? await this.#holders({ system: MOTHER_NIK, value: mother }) : [];
+    const namesakes = patient.isFuzzy && !isNew ? await this.registry.namesakes(patient) : [];
+    const others = namesakes.filter(({ id }) => !children.some((child) => child.id === id));
+    const judged = [];
+    for (const found of [...children, ...others].filter(isFree)) {
+      const candidate = await this.registry.complete(found);
+      if (children.includes(found) && wasCreatedFrom(item, candidate)) return candidate;
+      const compare = children.includes(found) ? compareSiblings : compareByDetails;
+      judged.push({ candidate, verdict: compare(patient, personIn(candidate)) });
+    }
+    const possible = judged.filter(({ verdict }) => verdict !== 'other');
+    if (isNew || possible.length === 0) return undefined;
+    const only = sole(possible);
+    if (only?.verdict === 'same') return only.candidate;
+    const candidates = possible.map(({ candidate }) => candidate);
+    throw hold(item, 'Nothing shows for certain whether the server knows this person, who may be', candidates, true);
+  }
+}
+
+/** Whether an id or an identifier has led to someone else. */
+function isMisnamed(ours: Person, theirs: Person): boolean {
+  const [a, b] = [nikOf(ours), nikOf(theirs)];
+  const holdsOurs = theirs.identifiers.some(({ system, value }) => system === NIK && value === a);
+  return isStranger(ours, theirs) || (a !== undefined && b !== undefined && !holdsOurs);
+}
+
+/** Whether an attempt whose reply was lost has created this very baby from this very record. */
+function wasCreatedFrom(item: Item, candidate: Resource): boolean {
+  const ours = parseResource(item.json);
+  const source = textAt(ours, 'meta.source');
+  const details = (patient: Resource): string => {
+    const { names, birthDate, gender, birthOrder } = personIn(patient);
+    return textOf([names, birthDate, gender, birthOrder]);
+  };
+  return source !== undefined && source === textAt(candidate, 'meta.source') && details(ours) === details(candidate);
+}

@@ -1,0 +1,128 @@
+import { isWholeNik } from '../../fhir/identifiers.js';
+import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
+import { type Identifier, identifiersOf, objectsAt, type Resource, textAt, textsAt } from '../resource.js';
+import { compareNames, isRealName, type Likeness } from './names.js';
+
+/** What tells one person from another. */
+export interface Person {
+  identifiers: Identifier[];
+  names: string[];
+  birthDate?: string;
+  gender?: string;
+  /** From 1. SatuSehat writes 0 for a single birth, and forms write it for want of an answer, so 0 says nothing. */
+  birthOrder?: number;
+  isTwin?: boolean;
+}
+
+export type Verdict = 'same' | 'unsure' | 'other';
+
+const DAY = 86_400_000;
+
+/** No woman gives birth twice within this time, unless to twins. */
+const ONE_DELIVERY = 140 * DAY;
+
+export function personIn(patient: Resource): Person {
+  const gender = textAt(patient, 'gender');
+  const birthOrder = Number(textAt(patient, 'multipleBirthInteger')) || undefined;
+  return {
+    identifiers: identifiersOf(patient),
+    names: objectsAt(patient, 'name')
+      .flatMap((name) => [
+        textAt(name, 'text') ?? '',
+        [...textsAt(name, 'given'), ...textsAt(name, 'family')].join(' '),
+      ])
+      .filter(Boolean),
+    birthDate: textAt(patient, 'birthDate'),
+    gender: gender === 'unknown' ? undefined : gender,
+    birthOrder,
+    isTwin: patient.multipleBirthBoolean === true || birthOrder !== undefined,
+  };
+}
+
+/** SatuSehat hides the digits of identifiers in what it returns. */
+export const isMasked = (value: string): boolean => /[#*]{3}/.test(value);
+
+function valuesIn({ identifiers }: Person, system: string): string[] {
+  return identifiers.filter((identifier) => identifier.system === system).map(({ value }) => value);
+}
+
+export const nikOf = (person: Person): string | undefined => valuesIn(person, NIK).find(isWholeNik);
+export const motherNikOf = (person: Person): string | undefined => valuesIn(person, MOTHER_NIK).find(isWholeNik);
+
+const differ = <T>(a: T | undefined, b: T | undefined): boolean => a !== undefined && b !== undefined && a !== b;
+const agree = <T>(a: T | undefined, b: T | undefined): boolean => a !== undefined && a === b;
+const isDay = (date: string | undefined): date is string => date?.length === 10;
+
+/** A year or a month agrees with any day within it. */
+function datesDiffer({ birthDate: a }: Person, { birthDate: b }: Person): boolean {
+  return a !== undefined && b !== undefined && !a.startsWith(b) && !b.startsWith(a);
+}
+
+/** The best likeness of any two names. Nothing when one of the two has no name. */
+function likeness(ours: readonly string[], theirs: readonly string[]): Likeness | undefined {
+  const all = ours.flatMap((name) => theirs.map((other) => compareNames(name, other)));
+  return (['equal', 'close', 'similar', 'different'] as const).find((grade) => all.includes(grade));
+}
+
+const realNames = ({ names }: Person): string[] => names.filter(isRealName);
+
+/** For a candidate that a search by our NIK did not find: any NIK of its own is then another one. */
+function hasOtherNik(ours: Person, theirs: Person): boolean {
+  return nikOf(ours) !== undefined && valuesIn(theirs, NIK).some((value) => isWholeNik(value) || isMasked(value));
+}
+
+function haveRivalIdentifiers(ours: Person, theirs: Person): boolean {
+  return ours.identifiers.some(({ system, value }) => {
+    const held = valuesIn(theirs, system).filter((other) => !isMasked(other));
+    return held.length > 0 && !held.includes(value);
+  });
+}
+
+/** Whether both the name and the birth date are someone else's, as when a baby is entered under its mother's NIK. */
+export function isStranger(ours: Person, theirs: Person): boolean {
+  const mayBeRenamed = realNames(ours).length === 0 || realNames(theirs).length === 0;
+  const yearsApart = Math.abs(Date.parse(ours.birthDate ?? '') - Date.parse(theirs.birthDate ?? '')) / (365 * DAY);
+  if (mayBeRenamed) return ours.names.length > 0 && theirs.names.length > 0 && yearsApart > 1;
+  return likeness(realNames(ours), realNames(theirs)) === 'different' && datesDiffer(ours, theirs);
+}
+
+/** Whether any detail that both have differs. A baby that has since been named does not differ. */
+export function contradicts(ours: Person, theirs: Person): boolean {
+  const names = likeness(realNames(ours), realNames(theirs));
+  return (
+    names === 'similar' ||
+    names === 'different' ||
+    datesDiffer(ours, theirs) ||
+    differ(ours.gender, theirs.gender) ||
+    differ(ours.birthOrder, theirs.birthOrder) ||
+    differ(nikOf(ours), nikOf(theirs)) ||
+    differ(motherNikOf(ours), motherNikOf(theirs))
+  );
+}
+
+/** Compares two people whom no identifier links. */
+export function compareByDetails(ours: Person, theirs: Person): Verdict {
+  if (hasOtherNik(ours, theirs) || differ(motherNikOf(ours), motherNikOf(theirs))) return 'other';
+  if (datesDiffer(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
+  const names = likeness(ours.names, theirs.names);
+  if (names === undefined || names === 'different') return 'other';
+  if (names === 'similar') return differ(ours.gender, theirs.gender) ? 'other' : 'unsure';
+  const real = likeness(realNames(ours), realNames(theirs));
+  const isNamed = real === 'equal' || (real === 'close' && !ours.isTwin && !theirs.isTwin);
+  const isAlike = isDay(ours.birthDate) && ours.birthDate === theirs.birthDate && agree(ours.gender, theirs.gender);
+  return isNamed && isAlike && !haveRivalIdentifiers(ours, theirs) ? 'same' : 'unsure';
+}
+
+/** Compares two children of one mother. Only a birth order or the very same name shows that they are not twins. */
+export function compareSiblings(ours: Person, theirs: Person): Verdict {
+  if (hasOtherNik(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
+  const names = likeness(realNames(ours), realNames(theirs));
+  const hasSameOrder = agree(ours.birthOrder, theirs.birthOrder);
+  const apart = Math.abs(Date.parse(ours.birthDate ?? '') - Date.parse(theirs.birthDate ?? ''));
+  if (datesDiffer(ours, theirs) && apart > ONE_DELIVERY) return names === 'equal' ? 'unsure' : 'other';
+  if (hasSameOrder || names === 'equal') {
+    const isBornTogether = isDay(ours.birthDate) && ours.birthDate === theirs.birthDate;
+    return isBornTogether && !contradicts(ours, theirs) ? 'same' : 'unsure';
+  }
+  return names === 'different' || differ(ours.gender, theirs.gender) ? 'other' : 'unsure';
+}

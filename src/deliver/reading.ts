@@ -1,0 +1,68 @@
+import { type Conversion, type ConvertOptions, compileConverter } from '../convert/converter.js';
+import { isAmbiguity, readColumns } from '../convert/stream.js';
+import type { FunctionContext, FunctionTable } from '../functions/define.js';
+import type { Notation } from '../input/notation.js';
+import type { SourceRecord } from '../input/record.js';
+import type { RecordFile } from '../input/records.js';
+import { textOf, type Value } from '../input/value.js';
+import { bindTemplate } from '../template/bind.js';
+import type { Program } from '../template/program.js';
+import type { Template } from '../template/schema.js';
+import { fieldsNamed } from '../template/trace.js';
+
+/** The functions whose ids a server can change. */
+const WATCHED = ['getPatientIdWithFuzzyLogic', 'deriveId'];
+
+/** A call that made an id. */
+export interface IdCall {
+  type: string;
+  inputs: Value[];
+  notation?: Notation;
+}
+
+export interface Reading extends Conversion {
+  /** By the id that each made. */
+  calls: ReadonlyMap<string, IdCall>;
+}
+
+/** Converts a source's records as `convert` does, and notes from what their ids were made. */
+export class RecordReader {
+  readonly program: Program;
+  #convert: (record: SourceRecord) => Conversion;
+  #calls = new Map<string, IdCall>();
+  #hasReadColumns = false;
+
+  constructor(
+    template: Template,
+    private readonly options: ConvertOptions,
+  ) {
+    this.program = bindTemplate(template, this.#watched(options.functions));
+    this.#convert = compileConverter(this.program, options);
+  }
+
+  async read(record: SourceRecord, source: RecordFile): Promise<Reading> {
+    this.#calls = new Map();
+    const conversion = this.#convert(record);
+    if (this.#hasReadColumns || !conversion.findings.some(isAmbiguity)) return { ...conversion, calls: this.#calls };
+    this.#hasReadColumns = true;
+    const columns = await readColumns(source, fieldsNamed(this.program));
+    this.#convert = compileConverter(this.program, { ...this.options, columns });
+    return this.read(record, source);
+  }
+
+  #watched(functions: FunctionTable): FunctionTable {
+    const table = new Map(functions);
+    for (const type of WATCHED) {
+      const definition = functions.get(type);
+      if (!definition) continue;
+      const run = (...given: unknown[]): readonly Value[] => {
+        const outputs = definition.run(...given);
+        const { notation } = given.at(-1) as FunctionContext;
+        this.#calls.set(textOf(outputs[0]), { type, inputs: given.slice(0, -1) as Value[], notation });
+        return outputs;
+      };
+      table.set(type, { ...definition, run });
+    }
+    return table;
+  }
+}

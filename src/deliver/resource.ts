@@ -1,0 +1,56 @@
+import { stringify } from 'lossless-json';
+import { subjectElement, valuesAt } from '../fhir/paths.js';
+import { parseJson } from '../input/json.js';
+import { isObject, textOf, type Value, type ValueObject } from '../input/value.js';
+
+/** A FHIR resource, parsed so that its numbers keep their digits. */
+export type Resource = ValueObject;
+
+export const parseResource = (json: string): Resource => parseJson(json) as Resource;
+export const formatResource = (resource: Resource): string => stringify(resource) as string;
+
+export const textsAt = (json: Value, path: string): string[] => (valuesAt(json, path) as Value[]).map(textOf);
+export const textAt = (json: Value, path: string): string | undefined => textsAt(json, path)[0] || undefined;
+export const objectsAt = (json: Value, path: string): ValueObject[] => valuesAt(json, path).filter(isObject);
+
+/** `Type/id`. */
+export const addressOf = ({ resourceType, id }: Resource): string => `${textOf(resourceType)}/${textOf(id)}`;
+export const idIn = (address: string): string => address.slice(address.indexOf('/') + 1);
+
+/** An id that is safe in a URL's path. FHIR's own rule would allow `..`. */
+export const isId = (text: string): boolean => /^(?!\.+$)[\w.-]{1,128}$/.test(text);
+
+export interface Identifier {
+  system: string;
+  value: string;
+}
+
+export function identifiersOf(resource: Resource): Identifier[] {
+  return objectsAt(resource, 'identifier')
+    .map(({ system, value }) => ({ system: textOf(system), value: textOf(value) }))
+    .filter(({ system, value }) => system !== '' && value !== '');
+}
+
+export function hasIdentifier(resource: Resource, { system, value }: Identifier): boolean {
+  return identifiersOf(resource).some((own) => own.system === system && own.value === value);
+}
+
+/** The reference to whom a resource is about. */
+export function subjectOf(resource: Resource): string | undefined {
+  const element = subjectElement(textOf(resource.resourceType));
+  return element && textAt(resource, `${element.key}.reference`);
+}
+
+/** Points references at the server's resources. A quotation mark within a value is escaped, so no value can match. */
+export function withReferences(json: string, addresses: ReadonlyMap<string, string>): string {
+  if (addresses.size === 0) return json;
+  return json.replace(/"reference":"([^"\\]+)"/g, (whole, reference: string) => {
+    const address = addresses.get(reference);
+    return address === undefined ? whole : `"reference":${JSON.stringify(address)}`;
+  });
+}
+
+/** The converter's text under another id, or under none. */
+export function withId(json: string, id: string | undefined): string {
+  return json.replace(/,"id":"[^"]*"/, () => (id === undefined ? '' : `,"id":${JSON.stringify(id)}`));
+}

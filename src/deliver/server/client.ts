@@ -1,0 +1,130 @@
+import { isObject, textOf } from '../../input/value.js';
+import type { Limits } from '../../project/settings/delivery.js';
+import { Secrets, ServiceFailure } from '../failure.js';
+import { Undeliverable } from '../parcel.js';
+import { addressOf, type Identifier, isId, objectsAt, type Resource, textAt } from '../resource.js';
+import { type Credentials, type TokenHabits, type TokenSource, tokenSource } from './credentials.js';
+import { objectionsIn } from './objections.js';
+import { type Reply, type Request, Transport } from './transport.js';
+
+const MOST_PAGES = 200;
+const MOST_RENEWALS = 3;
+
+export interface Connection {
+  /** The FHIR base, without a slash at its end. */
+  server: string;
+  credentials?: Credentials;
+  limits: Limits;
+}
+
+export interface ServerHabits {
+  mediaType: string;
+  token: TokenHabits;
+}
+
+export type Search = Record<string, string | Identifier>;
+
+/** In a search, a comma means "or", and a bar and a dollar sign part a value (R4 search, "Escaping Search Parameters"). */
+function searchValue(value: string | Identifier): string {
+  if (typeof value !== 'string') return `${searchValue(value.system)}|${searchValue(value.value)}`;
+  return value.toWellFormed().replace(/[\\,|$]/g, '\\$&');
+}
+
+/** The server does not know the search. */
+export class UnsupportedSearch extends Undeliverable {}
+
+export class FhirClient {
+  readonly secrets = new Secrets();
+  readonly transport: Transport;
+  readonly #base: string;
+  readonly #tokens: TokenSource;
+
+  constructor(
+    { server, credentials, limits }: Connection,
+    private readonly habits: ServerHabits,
+  ) {
+    this.#base = server;
+    this.transport = new Transport(limits, this.secrets);
+    const { transport, secrets } = this;
+    this.#tokens = tokenSource(credentials, { base: server, habits: habits.token, transport, secrets });
+  }
+
+  /** Nothing when the server has no such resource, or has deleted it. */
+  async read(type: string, id: string): Promise<Resource | undefined> {
+    if (!isId(id)) return undefined;
+    const reply = await this.#send({ method: 'GET', url: `${this.#base}/${type}/${id}` });
+    if (reply.status === 404 || reply.status === 410) return undefined;
+    if (reply.status >= 400) throw new Undeliverable('rejected', objectionsIn(reply, [], this.secrets));
+    return this.expect(type, reply);
+  }
+
+  /** Every match, from all pages: a part of them could hide the second candidate that makes a match uncertain. */
+  async search(type: string, search: Search): Promise<Resource[]> {
+    const query = Object.entries(search).map(([name, value]) => `${name}=${encodeURIComponent(searchValue(value))}`);
+    const found = new Map<string, Resource>();
+    let url: string | undefined = `${this.#base}/${type}?${query.join('&')}`;
+    for (let pages = 0; url !== undefined; pages++) {
+      if (pages === MOST_PAGES) {
+        const message = `A search for ${type} has more than ${MOST_PAGES} pages.`;
+        throw new ServiceFailure({ code: 'unexpected-reply', message }, 'passing');
+      }
+      const reply = await this.#send({ method: 'GET', url });
+      if ([400, 403, 422].includes(reply.status)) {
+        const Refusal = reply.status === 403 || pages > 0 ? Undeliverable : UnsupportedSearch;
+        throw new Refusal('rejected', objectionsIn(reply, [], this.secrets));
+      }
+      const page = this.expect('Bundle', reply);
+      for (const resource of objectsAt(page, 'entry.resource')) {
+        if (resource.resourceType === type && isId(textOf(resource.id))) found.set(addressOf(resource), resource);
+      }
+      url = this.#nextPage(page, url);
+    }
+    return [...found.values()];
+  }
+
+  /** Posts to a type, or with an empty path to the base. */
+  post(path: string, body: string, { isOnceOnly = false } = {}): Promise<Reply> {
+    return this.#send({ method: 'POST', url: path ? `${this.#base}/${path}` : this.#base, body, isOnceOnly });
+  }
+
+  /** The reply's resource. A proxy's or a portal's page must never pass for a server's consent. */
+  expect(type: string, { status, json, text }: Reply): Resource {
+    if (status < 300 && isObject(json) && json.resourceType === type) return json;
+    const message =
+      `The server's reply is not a FHIR ${type}: HTTP ${status} ${this.secrets.excerpt(text, 120)}`.trim();
+    throw new ServiceFailure({ code: 'unexpected-reply', message, fix: 'Check that --server is the FHIR base URL.' });
+  }
+
+  #nextPage(page: Resource, current: string): string | undefined {
+    const next = objectsAt(page, 'link').find(({ relation }) => relation === 'next');
+    const link = textAt(next, 'url');
+    if (link === undefined) return undefined;
+    const url = URL.canParse(link, current) ? new URL(link, current) : undefined;
+    if (url?.origin === new URL(this.#base).origin) return url.href;
+    const message = `The next page of a search is at ${url?.origin ?? 'no address'}, not on the server. That is not followed.`;
+    const fix = 'Give --server the address that the server calls its own, or correct that on the server.';
+    throw new ServiceFailure({ code: 'foreign-address', message, fix });
+  }
+
+  async #send(request: Omit<Request, 'headers'>): Promise<Reply> {
+    let token: string | undefined;
+    const headers = async (): Promise<Record<string, string>> => {
+      token = await this.#tokens.current();
+      const { mediaType } = this.habits;
+      return {
+        accept: mediaType,
+        // A cached search would not show the Patient that the record before has just created.
+        ...(request.body === undefined ? { 'cache-control': 'no-cache' } : { 'content-type': mediaType }),
+        ...(token && { authorization: `Bearer ${token}` }),
+      };
+    };
+    for (let renewals = 0; ; renewals++) {
+      const reply = await this.transport.send({ ...request, headers });
+      if (reply.status !== 401) return reply;
+      if (renewals < MOST_RENEWALS && this.#tokens.discard(token)) continue;
+      const message = `The server ${token ? 'does not accept the token' : 'asks for credentials'} (HTTP 401).`;
+      const fix = 'Set FHIRLOOM_TOKEN, or FHIRLOOM_CLIENT_ID and FHIRLOOM_CLIENT_SECRET, for this server.';
+      throw new ServiceFailure({ code: 'not-authorised', message, fix });
+    }
+  }
+}

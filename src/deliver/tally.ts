@@ -1,0 +1,66 @@
+import { type Finding, isError } from '../finding.js';
+
+/** How many findings of one code are kept in memory. The log has those of every record. */
+const MOST_KEPT = { error: 1000, other: 100 };
+
+/** Every record of the source is counted under exactly one of these. */
+export const FATES = [
+  'sent',
+  'ready',
+  'unchanged',
+  'replaced',
+  'refused',
+  'held',
+  'rejected',
+  'failed',
+  'untried',
+] as const;
+
+export type Fate = (typeof FATES)[number];
+
+/** The running account of a run. */
+export class Tally {
+  /** Records read so far. */
+  records = 0;
+  /** How many of them are to be sent. Known once all are read. */
+  due?: number;
+  /** How many of those have an outcome. */
+  done = 0;
+  findingsLeftOut = 0;
+  /** Whether the server, the queue or BigQuery is why something was not sent. */
+  hasServiceFailed = false;
+  readonly findings: Finding[] = [];
+  readonly #fates = new Map<Fate, number>();
+  readonly #seen = new Map<string, number>();
+  #sendingSince?: number;
+
+  startSending(due: number): void {
+    this.due = due;
+    this.#sendingSince = performance.now();
+  }
+
+  get secondsSending(): number {
+    return this.#sendingSince === undefined ? 0 : (performance.now() - this.#sendingSince) / 1000;
+  }
+
+  count(fate: Exclude<Fate, 'untried'>): void {
+    this.#fates.set(fate, (this.#fates.get(fate) ?? 0) + 1);
+    if (fate === 'failed') this.hasServiceFailed = true;
+  }
+
+  note(findings: readonly Finding[]): void {
+    for (const finding of findings) {
+      const kind = `${finding.severity} ${finding.code}`;
+      const times = (this.#seen.get(kind) ?? 0) + 1;
+      this.#seen.set(kind, times);
+      if (times <= MOST_KEPT[isError(finding) ? 'error' : 'other']) this.findings.push(finding);
+      else this.findingsLeftOut++;
+    }
+  }
+
+  get counts(): Record<Fate, number> {
+    const untried = [...this.#fates.values()].reduce((rest, amount) => rest - amount, this.records);
+    const counted = Object.fromEntries(FATES.map((fate) => [fate, this.#fates.get(fate) ?? 0]));
+    return { ...(counted as Record<Fate, number>), untried };
+  }
+}
