@@ -1,3 +1,4 @@
+import type { Claude } from '../decide/claude/claude.js';
 import { type Decider, decide, savedAnswers } from '../decide/decide.js';
 import type { Decision } from '../decide/decisions.js';
 import { type Finding, isError } from '../finding.js';
@@ -7,14 +8,20 @@ import { planMapping } from '../plan/plan.js';
 import { evidenceOf } from '../project/evidence.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
-import { type Repair, repairUntilValid } from './repair.js';
+import { consult } from './consult.js';
+import { type Repair, repairWithCounsel } from './repair.js';
 
 export type Stage = 'plan' | 'decide' | 'generate' | 'validate' | 'repair';
 
 export interface FlowOptions {
-  /** Asked after the saved answers, and before the default. */
-  deciders?: readonly Decider[];
-  onStage?: (stage: Stage) => void;
+  /** Asked after the saved answers. */
+  person?: Decider;
+  /** Asked after the person, and about errors that no rule mends. */
+  claude?: Claude;
+  /** Awaited before each stage. It may throw to end the run. */
+  onStage?: (stage: Stage) => unknown;
+  /** Awaited after each round of Questions, with all decisions so far. It may throw to end the run. */
+  onDecided?: (decisions: Decision[]) => unknown;
 }
 
 export interface Plan {
@@ -28,16 +35,42 @@ export interface Generation extends Plan {
   proof?: Repair;
 }
 
-/** Plans until every Question has an answer. One answer may raise another Question, or make one moot. */
-export async function planSource(source: Source, { deciders = [], onStage }: FlowOptions = {}): Promise<Plan> {
+/** The mapping, with every Question answered. Nothing is written. */
+export async function planSource(source: Source, options: FlowOptions = {}): Promise<Plan> {
+  return withFindingsOf(options.claude, await planUntilDecided(source, options));
+}
+
+/** From a source to a proven template. Nothing is written. */
+export async function generateSource(project: Project, source: Source, options: FlowOptions = {}): Promise<Generation> {
+  const { claude, onStage } = options;
+  const plan = await planUntilDecided(source, options);
+  if (plan.findings.some(isError)) return withFindingsOf(claude, plan);
+  await onStage?.('generate');
+  const template = generateTemplate(plan.mapping);
+  await onStage?.('validate');
+  const evidence = await evidenceOf(project, source);
+  const counsel = { saved: source.saved, adviser: claude && consult(claude, source, plan.mapping).adviser };
+  const { proof, decisions } = await repairWithCounsel(template, evidence, counsel, () => onStage?.('repair'));
+  return withFindingsOf(claude, {
+    ...plan,
+    proof,
+    decisions: [...plan.decisions, ...decisions],
+    findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs],
+  });
+}
+
+/** One answer may raise another Question, or make one moot, so the planner runs again after each round. */
+async function planUntilDecided(source: Source, { person, claude, onStage, onDecided }: FlowOptions): Promise<Plan> {
   const { dictionary, samples, conventions, saved } = source;
   const decided = new Map<string, Decision>();
-  onStage?.('plan');
+  await onStage?.('plan');
   let mapping = planMapping(dictionary, samples, conventions);
+  const deciders = [savedAnswers(saved), person ?? [], claude ? consult(claude, source, mapping).decider : []].flat();
   for (let open = mapping.questions; open.length > 0; open = mapping.questions.filter(({ id }) => !decided.has(id))) {
-    if (decided.size === 0) onStage?.('decide');
-    const decisions = await decide(open, [savedAnswers(saved), ...deciders]);
+    if (decided.size === 0) await onStage?.('decide');
+    const decisions = await decide(open, deciders);
     for (const decision of decisions) decided.set(decision.id, decision);
+    await onDecided?.([...decided.values()]);
     if (decisions.every((decision) => decision.answer === decision.default)) break;
     mapping = planMapping(dictionary, samples, conventions, new Map([...decided].map(([id, it]) => [id, it.answer])));
   }
@@ -45,17 +78,8 @@ export async function planSource(source: Source, { deciders = [], onStage }: Flo
   return { mapping, decisions, findings: [...source.findings, ...mapping.findings] };
 }
 
-/** From a source to a proven template. Nothing is written. */
-export async function generateSource(project: Project, source: Source, options: FlowOptions = {}): Promise<Generation> {
-  const { onStage } = options;
-  const plan = await planSource(source, options);
-  if (plan.findings.some(isError)) return plan;
-  onStage?.('generate');
-  const template = generateTemplate(plan.mapping);
-  onStage?.('validate');
-  const evidence = await evidenceOf(project, source);
-  const proof = repairUntilValid(template, evidence, () => onStage?.('repair'));
-  return { ...plan, proof, findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs] };
+function withFindingsOf<T extends Plan>(claude: Claude | undefined, plan: T): T {
+  return claude ? { ...plan, findings: [...plan.findings, ...claude.findings] } : plan;
 }
 
 /** What the samples show both to the planner and in a Bundle is said once, at the dictionary's row. */

@@ -1,10 +1,12 @@
 import { Command } from 'commander';
+import { claudeFor } from '../agent/consult.js';
 import { type Plan, planSource } from '../agent/flow.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { type MappingReport, mappingReport } from '../plan/mapping.js';
 import { openProject } from '../project/project.js';
 import { readSource, type SourceOptions } from '../project/source.js';
 import { count } from '../wording.js';
+import { type ClaudeOptions, showPrompts, usageRows, withPrompts } from './claude.js';
 import { shorten, tally } from './findings.js';
 import {
   examples,
@@ -19,7 +21,7 @@ import { report } from './outcome.js';
 import { table } from './summary.js';
 
 export function buildCommand(): Command {
-  const command = withSource(new Command('plan'))
+  const command = withPrompts(withSource(new Command('plan')))
     .summary('show how each field would be mapped, and write nothing')
     .description('Runs only the first step of generate: prints the mapping, and the Questions with their answers.')
     .addHelpText('after', examples('plan anc.csv anc-samples.json', 'plan anc.csv anc-samples.json --json'));
@@ -29,16 +31,23 @@ export function buildCommand(): Command {
 async function plan(
   dictionary: string,
   samples: string,
-  options: SourceOptions & ProjectOptions & ReportOptions,
+  options: SourceOptions & ProjectOptions & ReportOptions & ClaudeOptions,
 ): Promise<void> {
   const project = await openProject(options.project, { mayBeNew: true });
-  const planned = await planSource(await readSource(project, { ...options, dictionary, samples }));
+  const source = await readSource(project, { ...options, dictionary, samples });
+  if (options.showPrompts) return showPrompts(project, options, (claude) => planSource(source, { claude }));
+  const claude = claudeFor(project, options);
+  const planned = await planSource(source, { claude });
   const { findings, decisions } = planned;
   const { findings: _, ...mapping } = mappingReport(planned.mapping);
   const totals = `${count(mapping.fields.length, 'field')} in ${count(mapping.resources.length, 'resource')}`;
-  const summary = [`${mapping.name}: ${totals}, ${mapping.ignored.length} not sent; ${tally(findings)}.`];
+  const summary = [
+    `${mapping.name}: ${totals}, ${mapping.ignored.length} not sent; ${tally(findings)}.`,
+    ...table(usageRows(claude?.usage)),
+  ];
   const body = [...describeFields(mapping.fields), ...describeChoices(planned)];
-  report({ findings, data: { mapping, questions: mapping.questions, decisions }, body, summary }, options);
+  const data = { mapping, questions: mapping.questions, decisions, claude: claude?.usage ?? null };
+  report({ findings, data, body, summary }, options);
 }
 
 function describeFields(fields: MappingReport['fields']): string[] {

@@ -3,26 +3,38 @@ import type { Question } from '../plan/question.js';
 import { quote } from '../wording.js';
 import type { Decision } from './decisions.js';
 
-export type Answer = Pick<Decision, 'answer' | 'by' | 'why'>;
+export type Answer = Pick<Decision, 'answer' | 'by' | 'why' | 'unsure'>;
 
 /** Answers the questions that it can, by their id. The others go to the next decider. */
 export type Decider = (questions: readonly Question[]) => Promise<ReadonlyMap<string, Answer>>;
 
-/** Asks the deciders in turn. What none answers with one of its candidates takes its default. */
+export const byDefault = (question: Question): Answer => ({
+  answer: question.default,
+  by: 'default',
+  why: question.why,
+});
+
+/**
+ * Asks the deciders in turn. What none answers with one of its candidates takes its default. An answer `by` the default
+ * settles nothing: it only carries Claude's doubt along.
+ */
 export async function decide(questions: readonly Question[], deciders: readonly Decider[]): Promise<Decision[]> {
-  const answers = new Map<string, Answer>();
+  const answers = new Map(questions.map((question) => [question.id, byDefault(question)]));
   for (const decider of deciders) {
-    const open = questions.filter(({ id }) => !answers.has(id));
-    const given = open.length > 0 ? await decider(open) : undefined;
-    for (const { id, candidates } of open) {
-      const answer = given?.get(id);
-      if (answer && candidates.includes(answer.answer)) answers.set(id, answer);
+    const open = questions.filter(({ id }) => answers.get(id)?.by === 'default');
+    if (open.length === 0) break;
+    const given = await decider(open);
+    for (const question of open) {
+      const answer = given.get(question.id);
+      if (!answer || !question.candidates.includes(answer.answer)) continue;
+      const { by, unsure } = answer;
+      answers.set(question.id, by === 'default' ? { ...byDefault(question), ...(unsure && { unsure }) } : answer);
     }
   }
-  return questions.map(({ row: _, why, ...question }) => ({
-    ...question,
-    ...(answers.get(question.id) ?? { answer: question.default, by: 'default', why }),
-  }));
+  return questions.map((asked) => {
+    const { id, kind, field, question, candidates } = asked;
+    return { id, kind, field, question, candidates, default: asked.default, ...(answers.get(id) as Answer) };
+  });
 }
 
 /** An answer that differs from the default that gave it was edited in the file. */
@@ -33,8 +45,15 @@ function asGiven(decision: Decision): Decision {
 
 /** The decider that answers from an earlier run. */
 export function savedAnswers(saved: readonly Decision[]): Decider {
-  const answers = new Map(saved.map(asGiven).map(({ id, answer, by, why }) => [id, { answer, by, why }]));
-  return async () => answers;
+  const answers = saved
+    .map(asGiven)
+    .map(({ id, answer, by, why, unsure }) => [id, { answer, by, why, ...(by === 'default' && { unsure }) }] as const);
+  return async () => new Map(answers);
+}
+
+/** Question id → why Claude left it open in an earlier run. */
+export function savedDoubts(saved: readonly Decision[]): Map<string, string> {
+  return new Map(saved.flatMap(({ id, unsure }) => (unsure ? [[id, unsure]] : [])));
 }
 
 /**

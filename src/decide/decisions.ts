@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Place } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
+import { editSchema } from './edits.js';
 
 const DECISIONS_FORMAT = 1;
 
@@ -14,6 +15,10 @@ const decisionSchema = z.object({
   answer: z.string(),
   by: z.enum(['default', 'person', 'claude']),
   why: z.string(),
+  /** Beside a default: why Claude, when it was asked, gave no answer. */
+  unsure: z.string().optional(),
+  /** In a decision on a repair: the edits that it is about. */
+  edits: z.array(editSchema).optional(),
 });
 
 const fileSchema = z.object({ formatVersion: z.literal(DECISIONS_FORMAT), decisions: z.array(decisionSchema) });

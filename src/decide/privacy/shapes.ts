@@ -1,0 +1,31 @@
+import { groupBy } from '../../collections.js';
+import { unitOf } from '../../fhir/terminology/units.js';
+import { hasTime, looksLikeDate } from '../../input/dates.js';
+import { readMeasurement } from '../../input/numbers.js';
+import { isList, textOf, type Value } from '../../input/value.js';
+import { isBloodPressure, isYesOrNo } from '../../plan/field-type.js';
+
+/** A longer number may be an identifier or a phone number, whose very length is nobody's business. */
+const AMOUNT = /^-?\d{1,5}([.,]\d{1,3})?$/;
+
+/** How many values have each shape. A shape is made of this file's words and of 9s, never of the value's own text. */
+export function shapesOf(values: readonly Value[]): Record<string, number> {
+  return Object.fromEntries([...groupBy(values, shapeOf)].map(([shape, alike]) => [shape, alike.length]));
+}
+
+function shapeOf(value: Value): string {
+  if (isList(value)) return 'list';
+  if (looksLikeDate(value)) return hasTime(value) ? 'date and time' : 'date';
+  const text = textOf(value);
+  if (/^[01]$/.test(text)) return '0 or 1';
+  if (isYesOrNo(value)) return 'yes or no';
+  if (isBloodPressure(value)) return 'blood pressure';
+  const suffix = readMeasurement(value, 'point').value?.suffix;
+  // UCUM lets a unit hold any text in braces.
+  const unit = suffix && !/[{\d]/.test(suffix) ? unitOf(suffix) : undefined;
+  const digits = unit && suffix ? text.slice(0, -suffix.length).trim() : text;
+  if (AMOUNT.test(digits)) return `number like ${digits.replace(/\d/g, '9')}${unit ? ` ${unit}` : ''}`;
+  if (!/\p{L}/u.test(text)) return 'digits or marks';
+  const words = text.split(/\s+/).length;
+  return words === 1 ? 'one word' : words <= 4 ? 'a few words' : 'long text';
+}

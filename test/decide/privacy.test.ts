@@ -1,0 +1,136 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { planSource } from '../../src/agent/flow.js';
+import { shapesOf } from '../../src/decide/privacy/shapes.js';
+import { seeded } from '../support/arbitraries.js';
+import { choosing, loopbackClaude, sourceIn } from '../support/claude.js';
+import { folderWith } from '../support/files.js';
+import { codesOf, dictionaryOf, ROWS, VISIT, VISIT_ROWS } from '../support/forms.js';
+
+const PRESENTATION = 'kepala=SNOMED CT|70028003|Vertex presentation; sungsang=SNOMED CT|6096002|Breech presentation';
+const CODED = `letak,Presentation,Observation,valueCodeableConcept,LOINC,72155-5,,coded,,${PRESENTATION}`;
+
+async function plan(server, rows, records, settings = undefined) {
+  const folder = folderWith({ 'form.csv': dictionaryOf(rows), 's.json': records });
+  const before = server.requests.length;
+  const planned = await planSource((await sourceIn(folder, 's.json')).source, { claude: server.claude(settings) });
+  return {
+    ...planned,
+    sent: server.requests
+      .slice(before)
+      .map(({ text }) => text)
+      .join('\n'),
+  };
+}
+
+const agreeing = () => loopbackClaude(choosing((question) => question.default));
+const twice = (values) => [1, 2].map((at) => ({ ...VISIT, _uuid: `r${at}`, ...values }));
+
+it('no identifying value reaches a request, in whichever field it stands', async () => {
+  // Every secret holds a mark that no prompt has: "qz" in a word, or three digits from 7 and 8.
+  const word = fc.stringMatching(/^[A-Z][a-z]{0,4}qz[a-z]{0,3}$/);
+  const digits = (length) => fc.stringMatching(new RegExp(`^[78]{${length}}$`));
+  const joined = (...parts) =>
+    fc.tuple(...parts.map((it) => (typeof it === 'string' ? fc.constant(it) : it))).map((it) => it.join(''));
+  const secret = fc.oneof(
+    word,
+    joined(word, ' ', word),
+    joined('kepala ', word),
+    joined('sungsang; ', word),
+    joined('Jl. ', word, ' no. 7'),
+    joined(word, '@example.org'),
+    joined('52 {', word, '}'),
+    joined('52 ', word),
+    joined('990101', digits(10)),
+    joined('+62 8', digits(2), '-', digits(4), '-', digits(4)),
+    digits(4),
+    fc.constantFrom('1987-07-18', '18/07/87', '18 Juli 1987', '18 07 87'),
+    fc.tuple(word, word),
+  );
+  const rows = [
+    ...VISIT_ROWS,
+    CODED,
+    `keluhan,Complaints,Condition,code,,,,multi-select,,${PRESENTATION}`,
+    'bidan,Midwife,Practitioner,name.text,,,,coded,,Ani; Budi',
+    'penolong,Who helped,Observation,valueString,LOINC,10191-5,,coded,,Ani; Budi',
+    'desa,Village,Patient,address.city,,,,coded,,Utara; Selatan',
+    'nama_bayi,Name of the baby,Patient,name.text,,,,text',
+    'catatan,Note on the baby,Condition,code,SNOMED CT,386661006,,text',
+    'berat,Weight,Observation,valueQuantity.value,LOINC,29463-7,,numeric',
+    'lain,Anything else,,,,,,',
+    'tanggal_lain,Another day,Encounter,period.start,,,,date',
+    'suhu_tubuh,Temperature,Observation,valueQuantity.value,LOINC,8310-5,,numeric',
+  ];
+  const keys = rows.map((row) => row.split(',')[0].replace('tubuh', 'tubh'));
+  const record = fc.record(Object.fromEntries(keys.map((key) => [key, secret])));
+  const server = await agreeing();
+  let labelsAsked = 0;
+  await fc.assert(
+    fc.asyncProperty(fc.array(record, { minLength: 1, maxLength: 3 }), async (records) => {
+      // The planner asks about an answer that recurs.
+      const { sent, decisions } = await plan(server, rows, [...records, ...records]);
+      labelsAsked += decisions.filter(({ question }) => question.includes('qz')).length;
+      expect(sent).toContain('catatan');
+      expect(sent).not.toMatch(/qz|[78]{3}|87|18.07|Juli/i);
+    }),
+    seeded(40),
+  );
+  expect(labelsAsked).toBeGreaterThan(40);
+});
+
+describe("a coded field's answer", () => {
+  it.each([
+    ['letak kepala', true],
+    ['bokong', true],
+    ['sungsng', true],
+    ['tidak tahu', true],
+    ['kepala 2', true],
+    ['sari', false],
+    ['kepala kata bidan sari', false],
+    ['5 mei', false],
+    ['kepala 12 3', false],
+    ['张伟', false],
+  ])('%s is sent: %s', async (label, isSent) => {
+    const { sent, findings, decisions } = await plan(await agreeing(), [...VISIT_ROWS, CODED], twice({ letak: label }));
+    expect(sent.includes(label)).toBe(isSent);
+    expect(codesOf(findings).includes('question-withheld')).toBe(!isSent);
+    expect(decisions).toMatchObject([{ kind: 'option', by: isSent ? 'claude' : 'default' }]);
+  });
+
+  it('is sent once the project lists its words', async () => {
+    const records = twice({ letak: 'oblik' });
+    const { sent } = await plan(await agreeing(), [...VISIT_ROWS, CODED], records, { answerWords: ['Oblik'] });
+    expect(sent).toContain('oblik');
+  });
+
+  it.each([
+    'x,Village,Patient,address.city,,,,coded,,Tanah Merah; Batu Kuning',
+    'x,Nama suami,Observation,valueString,LOINC,10191-5,,coded,,Tanah Merah; Batu Kuning',
+    'x,Remark,Observation,valueString,LOINC,10191-5,,text,,Tanah Merah; Batu Kuning',
+  ])('stays when the row is %s', async (row) => {
+    const { sent, decisions } = await plan(await agreeing(), [...VISIT_ROWS, row], twice({ x: 'Batu Merah' }));
+    expect(decisions).toMatchObject([{ kind: 'option', by: 'default' }]);
+    expect(sent).toBe('');
+  });
+});
+
+it("hides the groups in a column's name that the dictionary does not know", async () => {
+  const record = { ...VISIT, 'Dewi 9901015211890002': { bb: 52 }, group: { bb: 53 } };
+  const server = await loopbackClaude(choosing(({ candidates }) => candidates.find((it) => it.startsWith('…'))));
+  const { sent, decisions } = await plan(server, [...VISIT_ROWS, ROWS.weight], [record]);
+  expect(sent).not.toMatch(/Dewi|990101/);
+  expect(decisions[0]).toMatchObject({ answer: 'Dewi 9901015211890002/bb', by: 'claude' });
+});
+
+it.each([
+  ['36,5', 'number like 99,9'],
+  ['3150', 'number like 9999'],
+  ['52 kg', 'number like 99 kg'],
+  ['081234567890', 'digits or marks'],
+  ['2024-03-05 08:00', 'date and time'],
+  ['120/80', 'blood pressure'],
+  ['Tidak', 'yes or no'],
+  ['Sari Contoh', 'a few words'],
+])('the shape of %s is %s', (value, shape) => {
+  expect(shapesOf([value, value])).toEqual({ [shape]: 2 });
+});
