@@ -83,8 +83,8 @@ function noteOn(candidate: string, question: Question, form: Form): string {
 
 function describeRow({ resources, path, system, code, display, type, unit, group }: DictionaryRow): string {
   const place = [resources.join(' or ') || 'no resource', path].filter(Boolean).join('.');
-  const concept = [system && labelOfSystem(system), code, display].filter(Boolean).join(' ');
-  return [place, concept, type, unit, group && `group ${group}`].filter(Boolean).join(' · ');
+  const concept = [system && labelOfSystem(system).replace(/^.*\//, '…/'), code, display].filter(Boolean).join(' ');
+  return [place, type, unit, group && `group ${group}`, concept].filter(Boolean).join(' · ');
 }
 
 /** The most frequent first. */

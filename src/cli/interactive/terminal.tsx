@@ -1,5 +1,6 @@
 import { Box, type Key as InkKey, type Instance, render, Text, type TextProps, useInput } from 'ink';
 import type { ReactNode } from 'react';
+import { printable } from '../outcome.js';
 import type { Key, Line, Screen, Size, Tone } from './screen.js';
 
 const STYLES: Record<Tone, TextProps> = {
@@ -38,8 +39,6 @@ function keysOf(input: string, key: InkKey): Key[] {
   if (key.ctrl || key.meta) return key.ctrl && input === 'c' ? [{ typed: CTRL_C }] : [];
   return [...input].map((typed) => CONTROL_KEYS[typed] ?? { typed });
 }
-
-const printable = (text: string): string => text.replace(/\s/g, ' ').replace(/[\p{Cc}\p{Bidi_Control}]/gu, '?');
 
 function Frame({ lines, isPlain, onKey }: { lines: Line[]; isPlain: boolean; onKey: (key: Key) => void }): ReactNode {
   useInput((input, key) => keysOf(input, key).forEach(onKey));
