@@ -1,4 +1,3 @@
-import { remember } from '../collections.js';
 import { type Finding, type Place, warning } from '../finding.js';
 import { cellsOf, isRepeat } from '../input/cells.js';
 import { ColumnEvidence } from '../input/column-evidence.js';
@@ -9,11 +8,14 @@ import { isBlank } from '../input/value.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
 import { fieldsNamed } from '../template/trace.js';
-import { bundleText, type ConvertOptions, compileConverter } from './converter.js';
+import { bundleText, type ConvertOptions, compileConverter, type Entry } from './converter.js';
+import { KeyRegister } from './key-register.js';
 
 export interface Outcome {
   /** Absent when the record is refused. */
-  bundle?: string;
+  entries?: Entry[];
+  /** The entries as one text. To write many, use `bundleLine`. */
+  readonly bundle?: string;
   findings: Finding[];
 }
 
@@ -54,7 +56,13 @@ export async function* convertRecords(
     }
     const { entries, key } = conversion;
     const findings = [...warnOfUnread(record), ...warnOfRepeat(key, place), ...conversion.findings];
-    yield { bundle: entries && bundleText(entries), findings: findings.map((finding) => ({ ...finding, ...place })) };
+    yield {
+      entries,
+      get bundle() {
+        return entries && bundleText(entries);
+      },
+      findings: findings.map((finding) => ({ ...finding, ...place })),
+    };
   }
 }
 
@@ -63,8 +71,14 @@ export function unreadFieldWatcher(program: Program): (record: SourceRecord) => 
   const settled = new Set([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
   const isCovered = repeatCoverage(program);
   const link = recordLinker(settled);
+  const isAllSettled = (record: SourceRecord): boolean => {
+    for (const field of record.keys()) if (!settled.has(field)) return false;
+    for (const value of record.values()) if (isRepeat(value)) return false;
+    return true;
+  };
   return (record) => {
     const findings: Finding[] = [];
+    if (isAllSettled(record)) return findings;
     for (const { field, value, repeats } of cellsOf(link(record))) {
       if (settled.has(field) || isBlank(value) || isRepeat(value)) continue;
       if (isCovered(field, repeats)) continue;
@@ -77,9 +91,9 @@ export function unreadFieldWatcher(program: Program): (record: SourceRecord) => 
 }
 
 export function repeatedKeyWatcher(): (key: string | undefined, place: Place) => Finding[] {
-  const firstSeen = new Map<string, number | undefined>();
+  const firstSeen = new KeyRegister();
   return (key, { record }) => {
-    const first = key === undefined ? record : remember(firstSeen, key, () => record);
+    const first = key === undefined || record === undefined ? record : firstSeen.firstWith(key, record);
     if (first === record) return [];
     const message = `Record ${first} has the same key, so on a server this record replaces it.`;
     const fix = "If they are different records, change the template's recordKey.";
