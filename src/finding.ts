@@ -10,6 +10,8 @@ export interface Problem {
 
 export interface Place {
   file?: string;
+  /** The sheet of a workbook. */
+  sheet?: string;
   /** The row that a spreadsheet shows, or the line of a text file. */
   row?: number;
   /** The record's position in its file, from 1. */

@@ -8,7 +8,7 @@ import { openProject } from '../project/project.js';
 import { readTemplate } from '../project/templates.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
-import { fieldsNamed } from '../template/trace.js';
+import { fieldsKnown } from '../template/fields.js';
 import { count } from '../wording.js';
 import { formatFinding, formatFindings, formatLeftOut, MOST_ALIKE } from './findings.js';
 import {
@@ -53,7 +53,7 @@ async function convert(template: string, recordsFile: string, options: ConvertOp
     process.exitCode = EXIT.errors;
     return;
   }
-  const records = await openRecords(recordsFile, fieldsNamed(program));
+  const records = await openRecords(recordsFile, fieldsKnown(program));
   const log = new ConversionLog(options.verbose);
   log.say([
     ...project.findings,
@@ -83,8 +83,8 @@ class ConversionLog {
   async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<string> {
     for await (const { bundle, findings } of outcomes) {
       this.say(findings);
-      if (bundle === undefined) this.refused++;
-      else {
+      if (findings.some(isError)) this.refused++;
+      if (bundle !== undefined) {
         this.converted++;
         yield `${bundle}\n`;
       }

@@ -20,12 +20,19 @@ export function describeDecisions(decisions: readonly Decision[]): string {
   return decisions.length === 0 ? 'none needed' : countBy(decisions, ({ by }) => `by ${by}`);
 }
 
-export function validationRows({ coverage, records }: Validation): string[][] {
-  if (!coverage) return [['Tried on', 'no records: the static check alone']];
+export function validationRows({ coverage, records, terminology }: Validation): string[][] {
+  const codes = [
+    'Codes',
+    Object.entries(terminology)
+      .map(([status, amount]) => `${amount} ${status}`)
+      .join(', '),
+  ];
+  if (!coverage) return [codes, ['Tried on', 'no records: the static check alone']];
   const refused = records.samples - records.converted;
   const samples = `${count(records.samples, 'sample')}${refused > 0 ? ` (${refused} refused)` : ''}`;
   return [
     ['Fields', `${coverage.mapped} mapped, ${coverage.ignored} ignored, ${coverage.unmapped.length} unmapped`],
+    codes,
     ['Tried on', `${samples} and ${count(records.derived, 'derived record')}, in seven layers`],
   ];
 }

@@ -3,6 +3,7 @@ import { type Repair, repairUntilValid } from '../agent/repair.js';
 import { readEvidence } from '../project/evidence.js';
 import { writeJson } from '../project/files.js';
 import { openProject } from '../project/project.js';
+import type { StandardsOptions } from '../project/standards.js';
 import { readTemplate } from '../project/templates.js';
 import { withResources } from '../template/schema.js';
 import { validationReport } from '../validate/report.js';
@@ -16,12 +17,13 @@ import {
   TEMPLATE_ARGUMENT,
   withFindings,
   withJson,
+  withPackages,
   withProject,
 } from './options.js';
 import { passes, report } from './outcome.js';
 import { table, validationRows } from './summary.js';
 
-interface ValidateOptions extends ProjectOptions, ReportOptions {
+interface ValidateOptions extends ProjectOptions, ReportOptions, StandardsOptions {
   fix?: boolean;
 }
 
@@ -34,16 +36,17 @@ export function buildCommand(): Command {
     )
     .argument(...TEMPLATE_ARGUMENT)
     .argument('[records]', 'records to try it on, as JSON, NDJSON or CSV')
+    .option('--target <target>', "hold it to this target, and not to the template's own")
     .option('--fix', 'mend the errors that have only one right mend, and rewrite the file')
     .addHelpText('after', examples('validate structure/anc.json', 'validate structure/anc.json samples.json --fix'));
-  return withProject(withJson(withFindings(command))).action(validate);
+  return withProject(withJson(withFindings(withPackages(command)))).action(validate);
 }
 
 async function validate(name: string, records: string | undefined, options: ValidateOptions): Promise<void> {
   const project = await openProject(options.project);
   const stored = await readTemplate(project, name);
   const { file, json, template } = stored;
-  const { evidence, findings: ofReading } = await readEvidence(project, stored, records);
+  const { evidence, findings: ofReading } = await readEvidence(project, stored, records, options);
   const proof: Repair = options.fix
     ? repairUntilValid(template, evidence)
     : { template, validation: validateTemplate(template, evidence), repairs: [], cycles: 0 };

@@ -25,6 +25,7 @@ export class Draft {
   readonly certain = new Set<string>();
   readonly dynamicReferences: { key: string; path: string }[] = [];
   forEach?: string;
+  patches?: string;
   mergeWithExistingData?: boolean;
   readonly #logics: Logic[] = [];
   readonly #calls = new Map<string, string[]>();
@@ -37,6 +38,24 @@ export class Draft {
   /** The start of the names of values that belong to the whole resource. */
   get stem(): string {
     return this.plan.name.replace('urn:uuid:', '').replaceAll('-', '_');
+  }
+
+  /** A draft of another type that starts with this one's calls, and none of its values. */
+  recast(resourceType: string): Draft {
+    const recast = new Draft({ ...this.plan, resourceType, fields: [] }, this.names);
+    recast.#logics.push(...this.#logics);
+    return recast;
+  }
+
+  /** The id that the resource gets, as a value. */
+  ownId(): Value {
+    return this.valueAt('id') ?? this.compute('generateUUID', [], `${this.stem}_id`);
+  }
+
+  /** What is empty when the resource is skipped; nothing when it never is. */
+  key(): Value {
+    const conditions = unique(this.conditions);
+    return conditions.length > 1 ? this.compute('allNotEmpty', conditions, `${this.stem}_exists`) : conditions[0];
   }
 
   /** Adds a call, unless the same one is there, and returns the expressions of its outputs. */
@@ -89,6 +108,11 @@ export class Draft {
     this.slots.push({ section, path, steps, value });
   }
 
+  replace(path: string, value: Value): void {
+    const slot = this.slots.find((other) => other.path === path);
+    if (slot) slot.value = value;
+  }
+
   valueAt(path: string): Value {
     return this.slots.find((slot) => slot.path === path)?.value;
   }
@@ -112,8 +136,7 @@ export class Draft {
   finish(): ResourceDefinition {
     const { resourceType, name, repeat } = this.plan;
     const list = repeat === undefined ? undefined : fromField(repeat);
-    const conditions = unique(this.conditions);
-    const key = conditions.length > 1 ? this.compute('allNotEmpty', conditions, `${this.stem}_exists`) : conditions[0];
+    const key = this.key();
     const slots = inSpecificationOrder(resourceType, this.slots);
     const filled = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
     const section = (wanted: Section): Record<string, Value> | undefined => {
@@ -130,6 +153,7 @@ export class Draft {
       fullUrl: name,
       forEach: list && this.forEach ? [list, this.forEach] : (this.forEach ?? list),
       keyField: key as string | undefined,
+      patches: this.patches,
       mergeWithExistingData: this.mergeWithExistingData,
       extraLogics: filled(this.#logics),
       requiredFields: section('requiredFields'),

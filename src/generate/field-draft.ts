@@ -1,9 +1,17 @@
 import { type PathStep, stepsOf } from '../fhir/paths.js';
 import { isList, type Value } from '../input/value.js';
+import type { Defaults } from '../plan/defaults.js';
 import type { Borrowing, MappedField } from '../plan/mapping.js';
 import { shortName } from '../plan/resources.js';
+import type { Manners } from '../targets/target.js';
 import { fromField, outputName, parseExpression } from '../template/expression.js';
 import type { Draft } from './draft.js';
+
+/** What steers the writing of a field, apart from its row. */
+export interface Habits {
+  defaults: Defaults;
+  manners?: Manners;
+}
 
 /** One field on its way into a draft. */
 export interface FieldDraft {

@@ -4,16 +4,17 @@ import { saysNothingFound } from '../input/yes-no.js';
 import type { Defaults } from '../plan/defaults.js';
 import { SINGLE_TYPES } from '../plan/fields.js';
 import type { MappedField } from '../plan/mapping.js';
-import { EACH_VALUE, fromField, literal } from '../template/expression.js';
+import { EACH_VALUE, fromField, literal, parseExpression } from '../template/expression.js';
 import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
 import type { Draft } from './draft.js';
-import { answerTextPath, type FieldDraft, startField } from './field-draft.js';
+import { answerTextPath, type FieldDraft, type Habits, startField } from './field-draft.js';
 import { writePresence } from './presence.js';
 import { writePrimitive } from './primitive.js';
 import { writeQuantity } from './quantity.js';
 
 /** Writes a resource's own code and its fields, and the condition under which they make a resource. */
-export function writeFields(draft: Draft, defaults: Defaults): void {
+export function writeFields(draft: Draft, habits: Habits): void {
+  const { defaults, manners } = habits;
   const { resourceType, coding, text, fields } = draft.plan;
   const codeKey = SINGLE_TYPES.includes(resourceType) ? undefined : codeElement(resourceType)?.key;
   const wording = fields.find(({ path }) => resourceType !== 'Observation' && path === `${codeKey}.text`);
@@ -41,18 +42,28 @@ export function writeFields(draft: Draft, defaults: Defaults): void {
     writeLabels(part);
     // A diagnosis that is given only in words is still a diagnosis.
     const decides = isDecided && (field === decider || (field === wording && !coding));
-    const said = writeField(part, decides, field === namer, defaults);
+    const said = writeField(part, decides, field === namer, habits);
     if (!decides) continue;
     grounds.push(said());
     draft.certain.add(field.path);
   }
   if (grounds.length > 0) draft.conditions.push(draft.any(grounds, `${draft.stem}_named`));
+  if (manners?.alwaysCoded.includes(resourceType) && namer) requireCode(draft, codeKey, grounds);
   const isAlways =
     ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType) ||
     (hasGapHandler && defaults['blank-value'] !== 'omit');
   if (isDecided || isAlways || fields.length === 0) return;
   const answers = fields.filter(({ handler }) => handler || !hasGapHandler).map(({ field }) => fromField(field));
   if (!draft.forEach) draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
+}
+
+/** Skips a resource whose answer has come out as text alone. */
+function requireCode(draft: Draft, codeKey: string | undefined, grounds: Value[]): void {
+  const code = draft.valueAt(`${codeKey}.coding.0.code`);
+  if (code === undefined || parseExpression(code).kind === 'constant') return;
+  draft.conditions.push(
+    draft.compute('requireCode', [code, draft.any(grounds, `${draft.stem}_named`)], `${draft.stem}_coded`),
+  );
 }
 
 /** What says which question a value answers: a component's code, an item's link, an extension's URL. */
@@ -67,12 +78,16 @@ function writeLabels({ draft, field, steps }: FieldDraft): void {
     if (coding && coding.code !== draft.plan.coding?.code) draft.code(`${top}.code.coding.0`, coding, 'offer');
     else draft.offer(`${top}.code.text`, literal(description || field.field));
   }
+  if (field.resourceType === 'Composition' && steps[0]?.key === 'section') {
+    draft.offer(`${top}.title`, description ? literal(description) : undefined);
+  }
   const extension = steps.findLastIndex(({ type }) => type.code === 'Extension');
   if (extension >= 0) draft.offer(`${formatPath(steps.slice(0, extension + 1))}.url`, system && literal(system));
 }
 
 /** Returns how to get a value that is empty when the field gives no reason to send its resource. */
-function writeField(given: FieldDraft, decides: boolean, isName: boolean, defaults: Defaults): () => Value {
+function writeField(given: FieldDraft, decides: boolean, isName: boolean, habits: Habits): () => Value {
+  const { defaults } = habits;
   const { draft, field, name } = given;
   const constant = (value: Value) => (): Value => value;
   if (field.form === 'presence') return constant(writePresence(given, decides, defaults));
@@ -95,7 +110,7 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, defaul
     const affirmed = (): Value => (field.options ? draft.compute('unlessNo', [text], name('label')) : text);
     return () => draft.any([code ?? [], affirmed()].flat(), name('found'));
   }
-  const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, defaults);
+  const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, habits);
   const textPath = answerTextPath(part);
   if (textPath) draft.offer(textPath, draft.compute('keepUnreadText', [part.input, value], name('unread')));
   return constant(value);

@@ -1,3 +1,4 @@
+import { vitalSignProfiles } from '../fhir/vital-signs.js';
 import { BUILT_IN_FUNCTIONS } from '../functions/table.js';
 import { UniqueNames } from '../input/names.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
@@ -6,23 +7,35 @@ import type { Mapping } from '../plan/mapping.js';
 import { bindTemplate } from '../template/bind.js';
 import { formatExpression } from '../template/expression.js';
 import { TEMPLATE_FORMAT, type Template } from '../template/schema.js';
+import { listSome } from '../wording.js';
 import { Draft } from './draft.js';
 import { writeFields } from './fields.js';
 import { completeRequired } from './missing-data.js';
 import { motherLinks, writeMotherLinks } from './mother-link.js';
 import { inTemplateOrder } from './order.js';
+import { asPatch } from './patch.js';
+import { conform } from './profile/conform.js';
+import { followManners } from './target/manners.js';
 import { wire } from './wiring.js';
 
 /** Writes the template for a mapping that has no errors. The same mapping gives the same template. */
 export function generateTemplate(mapping: Mapping): Template {
   const { name, target, timezone, notation, defaults } = mapping;
   const names = new UniqueNames('_');
-  const drafts = inTemplateOrder([...mapping.resources, ...motherLinks(mapping)]).map((plan) => new Draft(plan, names));
-  for (const draft of drafts) writeFields(draft, defaults);
+  const { manners } = mapping.standards.target;
+  const drafts = inTemplateOrder([...mapping.resources, ...motherLinks(mapping)]).map((plan) => {
+    const draft = new Draft(plan, names);
+    writeFields(draft, { defaults, manners });
+    return plan.isPatch ? asPatch(draft) : draft;
+  });
   wire(drafts, mapping);
   writeMotherLinks(drafts);
+  const assumptions = [...(manners ? followManners(drafts, mapping, manners) : []), ...assumedVisits(mapping)];
   writeSources(drafts, mapping);
-  for (const draft of drafts) completeRequired(draft);
+  for (const draft of drafts) {
+    followProfiles(draft, mapping);
+    completeRequired(draft);
+  }
   const resources = drafts.map((draft) => draft.finish());
 
   // An unlisted field stays out of this list, so that every run goes on reporting it.
@@ -37,8 +50,25 @@ export function generateTemplate(mapping: Mapping): Template {
     recordKey: recordKeyOf({ name, resources }, mapping),
     notation,
     ignoredFields: ignoredFields.length > 0 ? ignoredFields : undefined,
+    assumptions: assumptions.length > 0 ? assumptions : undefined,
     resources,
   };
+}
+
+function assumedVisits({ resources }: Mapping): string[] {
+  const fields = resources.flatMap(({ joinsFirstVisit, fields }) => (joinsFirstVisit ? (fields[0]?.field ?? []) : []));
+  if (fields.length === 0) return [];
+  return [`What belongs to no visit is sent with the first that took place, at its time: ${listSome(fields)}.`];
+}
+
+function followProfiles(draft: Draft, { standards: { registry } }: Mapping): void {
+  const { profile, resourceType, coding } = draft.plan;
+  if (profile !== undefined) draft.require('meta.profile.0', profile);
+  const implied = resourceType === 'Observation' && coding ? vitalSignProfiles([coding]) : [];
+  for (const url of [profile ?? [], implied].flat()) {
+    const found = registry.profile(url);
+    if (found) conform(draft, found);
+  }
 }
 
 function writeSources(drafts: readonly Draft[], { identity }: Mapping): void {

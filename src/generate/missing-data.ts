@@ -19,16 +19,21 @@ export function completeRequired(draft: Draft): void {
       draft.plan.resourceType,
       draft.slots.map(({ steps }) => steps),
     )) {
-      if (!done.has(required.path)) complete(draft, required);
+      if (!done.has(required.path)) completeElement(draft, required, required.parent === '');
       done.add(required.path);
     }
   }
 }
 
-function complete(draft: Draft, required: RequiredElement): void {
+/** `isAlways` says that the element's parent is there for every record. */
+export function completeElement(draft: Draft, required: RequiredElement, isAlways: boolean): void {
   const { path, parent } = required;
-  const section = parent === '' ? 'require' : 'offer';
-  const own = draft.slots.filter((slot) => isWithin(path, slot));
+  const section = isAlways ? 'require' : 'offer';
+  // Any item of a list will do.
+  const element = path.replace(/\.\d+$/, '');
+  const own = draft.slots.filter((slot) => isWithin(element, slot));
+  // An element that is marked as absent already has no value of its own.
+  if (draft.slots.some((slot) => isWithin(element.replace(/\w+$/, '_$&'), slot))) return;
   const fixed = draft.plan.fixedCodes[path];
   if (own.length === 0) {
     if (fixed) writeCoding(draft, required, fixed, fixed.code, section);
@@ -38,12 +43,12 @@ function complete(draft: Draft, required: RequiredElement): void {
   const fromRecord = own.filter(isFromRecord);
   const isCertain =
     own.some((slot) => slot.section !== 'optionalFields') ||
-    [...draft.certain].some((known) => isWithin(path, { path: known }));
+    [...draft.certain].some((known) => isWithin(element, { path: known }));
   // A nested element is missed only when something else keeps its parent alive.
   const beside = draft.slots.filter(
     (slot) => slot.path.startsWith(parent) && isFromRecord(slot) && !own.includes(slot),
   );
-  if (isCertain || fromRecord.length === 0 || (parent !== '' && beside.length === 0)) return;
+  if (isCertain || fromRecord.length === 0 || (!isAlways && beside.length === 0)) return;
   const name = (suffix: string): string => `${draft.stem}_${path.replace(/\W+/g, '_')}_${suffix}`;
   const anyOf = (slots: Slot[], suffix: string): Value =>
     draft.any(
@@ -52,11 +57,9 @@ function complete(draft: Draft, required: RequiredElement): void {
     );
   const whenMissing = (code: string): Value => {
     const missing = draft.compute('addValueIfEmpty', [anyOf(fromRecord, 'given'), code], name('unknown'));
-    return parent === ''
-      ? missing
-      : draft.compute('addValueIfNotEmpty', [anyOf(beside, 'parent'), missing], name('missed'));
+    return isAlways ? missing : draft.compute('addValueIfNotEmpty', [anyOf(beside, 'parent'), missing], name('missed'));
   };
-  if (writeUnknown(draft, required, whenMissing, 'offer') || parent !== '') return;
+  if (writeUnknown(draft, required, whenMissing, 'offer') || !isAlways) return;
   // The value set has no "unknown", and any other code would be invented.
   for (const slot of fromRecord.filter((slot) => slot.path === path || slot.path.endsWith('.code')))
     slot.section = 'requiredFields';

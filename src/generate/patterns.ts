@@ -4,7 +4,7 @@ import { measureOf } from '../fhir/terminology/measures.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
 import type { Mapping } from '../plan/mapping.js';
-import { fromField } from '../template/expression.js';
+import { fromField, literal } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { stemOf } from './field-draft.js';
 import type { Person } from './patient.js';
@@ -27,7 +27,7 @@ export function hl7Coding(system: string, code: string): Coding {
 }
 
 /** What has no time of its own took place at its visit. */
-function timedAt(path: string): Pattern {
+export function timedAt(path: string): Pattern {
   return (draft, { visitTime }) => {
     if (visitTime && !draft.has(path)) draft[visitTime.isCertain ? 'require' : 'offer'](path, visitTime.value);
   };
@@ -53,7 +53,7 @@ const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
         isWithin(draft.plan.repeat, plan.repeat) &&
         (plan.visit ?? visit) === visit,
     );
-    if (draft.has(path)) continue;
+    if (draft.has(path) || mapping.standards.target.manners) continue;
     for (const { plan } of type === 'Organization' ? linked.slice(0, 1) : linked)
       draft.dynamicReferences.push({ key: plan.name, path });
   }
@@ -82,6 +82,11 @@ const observation: Pattern = (draft, surroundings) => {
 
 const condition: Pattern = (draft, surroundings) => {
   timedAt('recordedDate')(draft, surroundings);
+  const { visit, profile = '' } = draft.plan;
+  const category = surroundings.mapping.standards.registry.profile(profile)?.root.child('category');
+  if (visit !== undefined && category?.min && !category.slices.some(({ min }) => min > 0) && !draft.has('category')) {
+    draft.code('category.0.coding.0', hl7Coding('condition-category', 'encounter-diagnosis'));
+  }
   // con-4: a condition that has abated must say that it is no longer active.
   const abatement = draft.slots.find(({ path }) => path.startsWith('abatement'));
   if (!abatement || draft.has('clinicalStatus')) return;
@@ -93,6 +98,12 @@ const condition: Pattern = (draft, surroundings) => {
   draft.code('clinicalStatus.coding.0', inactive, 'offer');
 };
 
+const composition: Pattern = (draft, surroundings) => {
+  timedAt('date')(draft, surroundings);
+  const title = draft.plan.coding?.display;
+  if (title !== undefined && !draft.has('title')) draft.require('title', literal(title));
+};
+
 /** What a type needs beyond its fields, its subject, its Encounter and the elements that R4 requires. */
 export const PATTERNS: Record<string, Pattern> = {
   Encounter: encounter,
@@ -102,4 +113,7 @@ export const PATTERNS: Record<string, Pattern> = {
   Procedure: timedAt('performedDateTime'),
   Immunization: timedAt('occurrenceDateTime'),
   QuestionnaireResponse: timedAt('authored'),
+  Composition: composition,
+  ClinicalImpression: timedAt('effectiveDateTime'),
+  CoverageEligibilityResponse: timedAt('created'),
 };

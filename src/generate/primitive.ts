@@ -1,10 +1,11 @@
+import { sole } from '../collections.js';
 import { isQuantity, requiredConcepts } from '../fhir/definitions.js';
 import type { PathStep } from '../fhir/paths.js';
 import { UCUM } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
 import type { Defaults } from '../plan/defaults.js';
 import { literal } from '../template/expression.js';
-import { type FieldDraft, withAbsence } from './field-draft.js';
+import { type FieldDraft, type Habits, withAbsence } from './field-draft.js';
 
 const TEXT_TYPES = ['string', 'markdown'];
 
@@ -22,15 +23,20 @@ export function decoded({ draft, field, input, name }: FieldDraft): Value {
 }
 
 /** Writes a field to a primitive element. Returns the value, which is empty when the answer is unreadable. */
-export function writePrimitive(part: FieldDraft, defaults: Defaults): Value {
+export function writePrimitive(part: FieldDraft, { defaults, manners }: Habits): Value {
   const { draft, field, steps, name } = part;
   const [leaf, parent] = steps.toReversed() as [PathStep, ...PathStep[]];
   const sibling = (key: string): string => field.path.replace(/[^.]+$/, key);
   let value = parsed(part, leaf, parent, defaults);
   if (parent?.type.code === 'Identifier' && leaf.key === 'value')
     draft.offer(sibling('system'), field.system && literal(field.system));
+  if (manners && (leaf.type.code === 'dateTime' || leaf.type.code === 'instant')) {
+    const time = defaults['visit-time'] === 'none' ? manners.defaultTime : defaults['visit-time'];
+    value = draft.compute('toUtc', [value, time], name('utc'));
+  }
   const start = parent?.type.code === 'Period' && leaf.key === 'end' && draft.valueAt(sibling('start'));
   if (start) value = draft.compute('checkPeriodEnd', [value, start], name('end'));
+  if (leaf.type.code === 'xhtml') draft.offer(sibling('status'), 'additional');
   const number = parent && isQuantity(parent.type) && draft.valueAt(sibling('value'));
   if (number) value = draft.compute('addValueIfNotEmpty', [number, value], name('guarded'));
   // qty-3: a unit's code needs its system.
@@ -55,6 +61,13 @@ function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, 
     return draft.call('mapAnswer', [input, options], ['system', 'code', 'display', 'text'].map(name))[1];
   }
   const answer = decoded(part);
+  if (leaf.type.code === 'xhtml') return draft.compute('toNarrative', [answer], name('narrative'));
+  if (parent?.type.code === 'Reference' && leaf.key === 'reference') {
+    // Of the many who may take part in a visit, a form's column of bare ids names the practitioner.
+    const { targets = [] } = parent.type;
+    const type = sole(targets) ?? targets.find((target) => target === 'Practitioner') ?? '';
+    return draft.call('referenceTo', [answer, type], [name('reference'), name('id')])[0];
+  }
   if (TEXT_TYPES.includes(leaf.type.code)) return answer;
   const parser = PARSERS[leaf.type.code];
   return parser

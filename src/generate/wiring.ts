@@ -5,7 +5,7 @@ import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping } from '../plan/ma
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { completePatient, type Person } from './patient.js';
-import { PATTERNS, type Surroundings } from './patterns.js';
+import { PATTERNS, type Surroundings, timedAt } from './patterns.js';
 
 interface Visit {
   encounter: Draft;
@@ -41,11 +41,15 @@ export function wire(drafts: readonly Draft[], mapping: Mapping): void {
   for (const draft of drafts.filter(({ plan }) => plan.resourceType !== 'Patient')) {
     const { resourceType, subject } = draft.plan;
     const person = people.get(subject);
-    const visit = draft.plan.visit === undefined ? undefined : visits.get(draft.plan.visit);
+    const visit = draft.plan.visit === undefined || draft.plan.isPatch ? undefined : visits.get(draft.plan.visit);
     if (visit) linkVisit(draft, visit);
     // A baby's own visit already says that there is a baby.
     if (person) linkPerson(draft, person, visit?.encounter.plan.subject !== subject);
-    PATTERNS[resourceType]?.(draft, { mapping, drafts, person, visitTime: visit?.time });
+    const visitTime = draft.plan.joinsFirstVisit ? linkFirstVisit(draft, [...visits.values()]) : visit?.time;
+    const surroundings = { mapping, drafts, person, visitTime };
+    PATTERNS[resourceType]?.(draft, surroundings);
+    for (const path of mapping.standards.target.manners?.visitTimes[resourceType] ?? [])
+      timedAt(path)(draft, surroundings);
   }
 }
 
@@ -83,6 +87,21 @@ function linkVisit(draft: Draft, { encounter, held }: Visit): void {
   draft.conditions.unshift(held);
   const element = encounterElement(draft.plan.resourceType);
   if (element && draft !== encounter) draft.refer(formatPath([element]), encounter);
+}
+
+/** The person's own visits go before another's. */
+function linkFirstVisit(draft: Draft, visits: readonly Visit[]): Visit['time'] {
+  const dated = visits.filter(({ encounter, time }) => time && encounter.plan.repeat === undefined);
+  const isOwn = ({ encounter }: Visit): number => Number(encounter.plan.subject === draft.plan.subject);
+  const ordered = dated.sort((a, b) => isOwn(b) - isOwn(a));
+  const pairs = ordered.flatMap(({ encounter, time }) => [time?.value, encounter.ownId()]);
+  const element = encounterElement(draft.plan.resourceType);
+  const [first] = ordered;
+  if (!first || !element) return undefined;
+  const [reference, start] = first.encounter.call('firstVisit', pairs, ['first_visit', 'first_visit_start']);
+  draft.conditions.unshift(reference);
+  draft.require(`${formatPath([element])}.reference`, reference);
+  return { value: start, isCertain: true };
 }
 
 function linkPerson(draft: Draft, { draft: patient, identifier }: Person, sharesCondition: boolean): void {

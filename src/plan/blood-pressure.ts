@@ -45,9 +45,16 @@ export function splitBloodPressure(
     type: 'numeric',
     reasons: [...entry.reasons],
   });
-  if (!isCombined) return [isPanel && ownPart ? asPart(ownPart, 'component.valueQuantity') : entry];
   const layout = planning.defaults['blood-pressure'];
-  const isComponent = layout === 'panel' || (isHalf && /^component/i.test(entry.path));
+  const demanded = planning.conventions.standards.target.decisions?.['blood-pressure'];
+  const wantsComponent = demanded ? demanded === 'panel' : isPanel;
+  if (!isCombined && ownPart && (demanded || isPanel)) {
+    return [asPart(ownPart, wantsComponent ? 'component.valueQuantity' : 'valueQuantity')].map((part) =>
+      demanded === 'separate' ? { ...part, instance: undefined } : part,
+    );
+  }
+  if (!isCombined) return [entry];
+  const isComponent = layout === 'panel' || (!demanded && isHalf && /^component/i.test(entry.path));
   entry.reasons.push(
     `The field holds both pressures, which are sent ${isComponent ? 'as one panel' : 'separately'} (blood-pressure).`,
   );

@@ -31,6 +31,8 @@ const MAIN_PARTS: Record<string, string> = {
   Period: 'start',
   Reference: 'display',
   Dosage: 'text',
+  Narrative: 'div',
+  'Composition.section': 'text',
   Money: 'value',
   Extension: 'value[x]',
   'Observation.component': 'value[x]',

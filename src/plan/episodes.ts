@@ -1,6 +1,7 @@
 import { unique } from '../collections.js';
 import { mentions } from '../input/names.js';
 import type { Value } from '../input/value.js';
+import { EPISODE_TYPE } from '../targets/satusehat/systems.js';
 import { isConstant } from '../template/constants.js';
 import { formatExpression } from '../template/expression.js';
 import type { ProgramResource } from '../template/program.js';
@@ -9,8 +10,6 @@ import type { EpisodeStrategy } from './defaults.js';
 import type { LooseField } from './fields.js';
 import { type Episode, isBaby, type MappedField } from './mapping.js';
 import type { Planning } from './planning.js';
-
-const KEMKES_EPISODE_TYPE = 'http://terminology.kemkes.go.id/CodeSystem/episodeofcare-type';
 
 interface Programme {
   name: 'anc' | 'pnc' | 'neonatal' | 'tb' | 'other';
@@ -133,6 +132,8 @@ function constantsFor(
 ): Record<string, Value> {
   const { title, kemkesCode } = programme;
   const text = title === undefined ? {} : { 'type.0.text': title };
+  const system = planning.conventions.standards.target.manners?.episodeTypeSystem;
+  if (system && kemkesCode) return { 'type.0.coding.0.system': system, 'type.0.coding.0.code': kemkesCode, ...text };
   if (!example) return text;
   if (programme === OTHER || programmeOf(example) === programme) {
     const taken = example.assignments.filter(
@@ -143,7 +144,7 @@ function constantsFor(
       ? Object.fromEntries(taken.map(({ path, operand }) => [path, formatExpression(operand)]))
       : text;
   }
-  if (!kemkesCode || constantAt(example, 'type.0.coding.0.system') !== KEMKES_EPISODE_TYPE) return text;
-  planning.fromReference.add(`The code system of EpisodeOfCare types: ${KEMKES_EPISODE_TYPE}.`);
-  return { 'type.0.coding.0.system': KEMKES_EPISODE_TYPE, 'type.0.coding.0.code': kemkesCode, ...text };
+  if (!kemkesCode || constantAt(example, 'type.0.coding.0.system') !== EPISODE_TYPE) return text;
+  planning.fromReference.add(`The code system of EpisodeOfCare types: ${EPISODE_TYPE}.`);
+  return { 'type.0.coding.0.system': EPISODE_TYPE, 'type.0.coding.0.code': kemkesCode, ...text };
 }

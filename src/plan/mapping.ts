@@ -4,6 +4,7 @@ import type { Range } from '../fhir/terminology/measures.js';
 import type { Finding } from '../finding.js';
 import type { Option } from '../functions/options.js';
 import type { Value } from '../input/value.js';
+import type { Standards } from '../targets/standards.js';
 import type { Logic, Template } from '../template/schema.js';
 import type { Defaults, EpisodeStrategy } from './defaults.js';
 import type { Question } from './question.js';
@@ -67,6 +68,12 @@ export interface PlannedResource {
   visit?: string;
   /** The repeat group for each of whose items it is made. */
   repeat?: string;
+  /** The URL of the profile that it follows and claims. */
+  profile?: string;
+  /** It belongs to no visit, and its profile requires an Encounter. */
+  joinsFirstVisit?: boolean;
+  /** Its fields change a resource on the server, through Parameters. */
+  isPatch?: boolean;
   /** What the resource is about: a code, or failing that a text. */
   coding?: Coding;
   text?: string;
@@ -96,6 +103,7 @@ export interface Identity {
 export interface Mapping {
   name: string;
   target: string;
+  standards: Standards;
   timezone: string;
   notation: Template['notation'];
   defaults: Defaults;
@@ -113,7 +121,7 @@ export interface Mapping {
 }
 
 /** The mapping as enriched_mapping.json holds it: every field in the dictionary's order, with its resource's name. */
-export function mappingReport({ resources, ...rest }: Mapping): MappingReport {
+export function mappingReport({ resources, standards: _, ...rest }: Mapping): MappingReport {
   const fields = resources.flatMap(({ name, fields }) => fields.map((field) => ({ ...field, resource: name })));
   return {
     formatVersion: MAPPING_FORMAT,
@@ -123,7 +131,7 @@ export function mappingReport({ resources, ...rest }: Mapping): MappingReport {
   };
 }
 
-export interface MappingReport extends Omit<Mapping, 'resources'> {
+export interface MappingReport extends Omit<Mapping, 'resources' | 'standards'> {
   formatVersion: number;
   fields: (MappedField & { resource: string })[];
   resources: (Omit<PlannedResource, 'fields'> & { fields: string[] })[];

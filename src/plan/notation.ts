@@ -38,18 +38,19 @@ export function planNotation(fields: readonly LooseField[], general: Notation): 
 }
 
 export function planTimezone(fields: readonly LooseField[], planning: Planning): string {
-  const { timezone, reference, target } = planning.conventions;
+  const { timezone, reference, standards } = planning.conventions;
   const inherited = reference?.template.timezone;
   if (timezone === undefined && inherited !== undefined) planning.fromReference.add(`The time zone: ${inherited}.`);
-  const chosen = timezone ?? inherited ?? target.timezone;
+  const chosen = timezone ?? inherited;
+  const usual = standards.target.timezone ?? DEFAULT_TIMEZONE;
   const zoneless = fields.find(({ type, entry }) => DATE_TYPES.includes(type) && entry.values.some(hasZonelessTime));
   if (chosen === undefined && zoneless) {
-    const message = `Its times name no zone, so they are read as ${DEFAULT_TIMEZONE}.`;
+    const message = `Its times name no zone, so they are read as ${usual}.`;
     planning.warn(zoneless.entry, {
       code: 'timezone-assumed',
       message,
       fix: 'Give the zone with --timezone, such as Asia/Jakarta.',
     });
   }
-  return chosen ?? DEFAULT_TIMEZONE;
+  return chosen ?? usual;
 }

@@ -10,7 +10,9 @@ import { mapField } from './fields.js';
 import { planIdentity } from './identity.js';
 import type { Mapping } from './mapping.js';
 import { fieldNotation, generalNotation, planNotation, planTimezone } from './notation.js';
+import { asPatchEntry } from './patches.js';
 import { type Conventions, Planning } from './planning.js';
+import { placeInVisits } from './profiles.js';
 import type { Answers } from './question.js';
 import { labelRepeats } from './repeats.js';
 import { planResources } from './resources.js';
@@ -26,7 +28,7 @@ export function planMapping(
 ): Mapping {
   const planning = new Planning(dictionary, conventions, answers);
   const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
-  const placed = settleVisits(placeSubjects(labelVisits(labelRepeats(entries)), planning), planning);
+  const placed = settleVisits(placeSubjects(labelVisits(labelRepeats(entries.map(asPatchEntry))), planning), planning);
   const fields = placed
     .flatMap((entry) => splitBloodPressure(entry, placed, planning))
     .flatMap((entry) => mapField(entry, planning) ?? []);
@@ -38,7 +40,7 @@ export function planMapping(
   }
   const identity = planIdentity(planning);
   const episodes = planEpisodes(fields, planning);
-  const resources = planResources(fields, episodes, planning);
+  const resources = placeInVisits(planResources(fields, episodes, planning), planning);
 
   const findings = [...dictionary.findings, ...planning.findings];
   if (resources.length === 0 && !findings.some(isError)) {
@@ -48,7 +50,8 @@ export function planMapping(
   }
   return {
     name: conventions.name,
-    target: conventions.target.name,
+    target: conventions.standards.target.name,
+    standards: conventions.standards,
     timezone,
     notation: planNotation(fields, general),
     defaults: planning.defaults,

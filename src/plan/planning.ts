@@ -2,7 +2,7 @@ import type { Dictionary, DictionaryRow } from '../dictionary/dictionary.js';
 import { error, type Finding, type Problem, warning } from '../finding.js';
 import type { Notation } from '../input/notation.js';
 import type { Value } from '../input/value.js';
-import type { Target } from '../targets/targets.js';
+import type { Standards } from '../targets/standards.js';
 import type { Program } from '../template/program.js';
 import type { Defaults } from './defaults.js';
 import { type Answers, type Query, type Question, questionAbout } from './question.js';
@@ -10,7 +10,7 @@ import { type Answers, type Query, type Question, questionAbout } from './questi
 /** Everything that steers a plan besides the dictionary and the samples. */
 export interface Conventions {
   name: string;
-  target: Target;
+  standards: Standards;
   timezone?: string;
   notation?: Notation;
   shippedDefaults: Defaults;
@@ -28,6 +28,7 @@ export interface Entry extends DictionaryRow {
   values: Value[];
   /** The repeat groups that the field stands in, the outermost first. */
   repeats?: readonly string[];
+  isPatch?: boolean;
   /** The subject of a repeat that names other people than the patient and her babies. */
   member?: string;
   /** The row as the dictionary has it. */
@@ -47,7 +48,11 @@ export class Planning {
     readonly conventions: Conventions,
     private readonly answers: Answers,
   ) {
-    this.defaults = { ...conventions.shippedDefaults, ...conventions.projectDefaults };
+    this.defaults = {
+      ...conventions.shippedDefaults,
+      ...conventions.projectDefaults,
+      ...conventions.standards.target.decisions,
+    };
   }
 
   /** The answer so far, or else the default. */

@@ -10,6 +10,7 @@ export type QuestionKind =
   | 'subject'
   | 'visit-date'
   | 'programme'
+  | 'profile'
   | 'belongs-to'
   | 'required-code';
 

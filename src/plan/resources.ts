@@ -5,7 +5,9 @@ import { slug, UniqueNames } from '../input/names.js';
 import { isObservedValue, type LooseField, SINGLE_TYPES } from './fields.js';
 import { codingOfGroup, type Group, groupFields, isComponent, isMain } from './grouping.js';
 import { type Episode, MAIN_SUBJECT, type MappedField, type PlannedResource } from './mapping.js';
+import { checkPatch } from './patches.js';
 import type { Planning } from './planning.js';
+import { profileChooser } from './profiles.js';
 import { repeatFinder } from './repeats.js';
 import { fixedCodesFor } from './required-codes.js';
 import { MAIN_VISIT } from './visits.js';
@@ -13,7 +15,7 @@ import { MAIN_VISIT } from './visits.js';
 const LONGEST_NAME = 48;
 
 /** A resource before it has its name. */
-interface Outline extends Pick<PlannedResource, 'resourceType' | 'subject' | 'visit'> {
+interface Outline extends Pick<PlannedResource, 'resourceType' | 'subject' | 'visit' | 'isPatch'> {
   fields: LooseField[];
 }
 
@@ -30,7 +32,8 @@ export function planResources(
   episodes: readonly Episode[],
   planning: Planning,
 ): PlannedResource[] {
-  const buckets = groupBy(fields, ({ resourceType, subject, visit, repeats }) => {
+  const buckets = groupBy(fields, ({ resourceType, subject, visit, repeats, entry }) => {
+    if (entry.isPatch) return `patch ${resourceType} ${repeats}`;
     const isWhole = ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType);
     return `${resourceType} ${resourceType === 'Encounter' ? '' : subject} ${visit} ${isWhole ? '' : repeats}`;
   });
@@ -41,6 +44,7 @@ export function planResources(
         resourceType: group[0].resourceType,
         subject: group[0].subject,
         visit: group[0].visit,
+        isPatch: group[0].entry.isPatch,
         fields: group,
       }),
     );
@@ -54,7 +58,9 @@ export function planResources(
   for (const { subject, visit, resourceType } of fields)
     if (visit && encounterElement(resourceType)) ensure('Encounter', subject, visit);
   for (const { subject } of episodes) ensure('EpisodeOfCare', subject);
-  const subjects = outlines.filter(({ resourceType }) => subjectElement(resourceType)).map(({ subject }) => subject);
+  const subjects = outlines
+    .filter(({ resourceType, isPatch }) => !isPatch && subjectElement(resourceType))
+    .map(({ subject }) => subject);
   for (const subject of unique(subjects)) {
     if (ensure('Patient', subject) || subject !== MAIN_SUBJECT) continue;
     const message = 'No row describes the Patient, so each record gets an anonymous one.';
@@ -67,10 +73,12 @@ export function planResources(
   }
   const names = new UniqueNames('-');
   const repeatOf = repeatFinder(outlines, planning);
-  return outlines.map((outline) => ({
-    ...complete(outline, `urn:uuid:${names.claim(nameOf(outline))}`, planning),
-    repeat: repeatOf(outline),
-  }));
+  const chooseProfile = profileChooser(planning);
+  return outlines.map((outline) => {
+    if (outline.isPatch) checkPatch(outline.fields as Group, planning);
+    const resource = complete(outline, `urn:uuid:${names.claim(nameOf(outline))}`, planning);
+    return { ...resource, repeat: repeatOf(outline), profile: chooseProfile(resource, outline.fields[0]) };
+  });
 }
 
 /** Ids derive from these names, so each rests only on its own resource's rows. */
@@ -109,7 +117,7 @@ function complete({ fields: loose, ...outline }: Outline, name: string, planning
     const message = `The ${outline.resourceType} has no code, so it is named by its text alone.`;
     planning.warn(main.entry, { code: 'uncoded-resource', message, fix: 'Give the row a code_system and a code.' });
   }
-  const fixedCodes = fixedCodesFor(outline.resourceType, fields, planning);
+  const fixedCodes = outline.isPatch ? {} : fixedCodesFor(outline.resourceType, fields, planning);
   return { name, ...outline, coding, text, fields: fields.map((field) => finish(field, fields)), fixedCodes };
 }
 

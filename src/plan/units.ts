@@ -14,7 +14,13 @@ export function chooseUnit(
   planning: Planning,
 ): { unit?: string; range?: Range } {
   const unit = entry.unit ?? statedUnit(entry, measure, planning) ?? unitOfCode(entry, measure, planning);
-  if (unit === undefined || unit === NO_UNIT) return {};
+  if (unit === undefined || unit === NO_UNIT) {
+    if (!planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
+    const message =
+      'The target needs a unit and the row names none, so the value is sent as a plain number, with the unit 1.';
+    planning.warn(entry, { code: 'unit-assumed', message, fix: 'Give the unit, or make the type integer.' });
+    return { unit: '1' };
+  }
   const range = plausibleRange(measure, unit);
   if (measure && !range) {
     const message = `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`;

@@ -23,7 +23,7 @@ export async function register(folder: string, { request, conventions }: Source,
       defaults: stored(request.defaults),
       fieldMap: stored(request.fieldMap),
       ig: request.ig?.map((given) => toStoredPackage(folder, given)),
-      target: conventions.target.name,
+      target: conventions.standards.target.name,
       timezone: request.timezone,
       hash,
     });

@@ -10,14 +10,16 @@ import type { Sample } from '../input/records.js';
 import { readText } from '../input/text.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
 import type { Conventions } from '../plan/planning.js';
-import { DEFAULT_TARGET, targetNamed } from '../targets/targets.js';
+import type { Standards } from '../targets/standards.js';
 import { bindTemplate } from '../template/bind.js';
+import { judgeDictionary } from '../validate/terminology.js';
 import { quote } from '../wording.js';
 import { sourceNamed } from './config.js';
 import { readJsonIfThere } from './files.js';
 import { readInputs } from './inputs.js';
 import { DEFAULTS_FILE, filesOf, fromStoredPackage, fromStoredPath, sourceName } from './layout.js';
 import type { Project } from './project.js';
+import { openStandards } from './standards.js';
 import { readTemplate } from './templates.js';
 
 export interface SourceOptions {
@@ -56,10 +58,12 @@ const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.
 export async function readSource(project: Project, given: SourceRequest): Promise<Source> {
   const request = withRegistered(project, given);
   const { dictionary, samples, findings } = await readInputs(project, request);
-  const conventions = await readConventions(project, request);
+  const { standards, findings: ofPackages } = await openStandards(project, request);
+  const conventions = await readConventions(project, request, standards);
+  const ofCodes = await judgeDictionary(dictionary, standards.terminology);
   const file = filesOf(project.folder, request.name).decisions;
   const saved = await readDecisions(file);
-  const all = [...project.findings, ...findings, ...unusableAnswers(saved, { file })];
+  const all = [...project.findings, ...findings, ...ofPackages, ...ofCodes, ...unusableAnswers(saved, { file })];
   if (request.defaults !== undefined && Object.keys(await readDefaults(request.defaults)).length === 0) {
     const problem = { code: 'invalid-default', message: 'The file makes no decision.' };
     all.push(warning({ ...problem, fix: 'Write lines such as "visit-end: omit".' }, { file: request.defaults }));
@@ -88,8 +92,12 @@ function withRegistered({ folder, config }: Project, request: SourceRequest): So
   };
 }
 
-async function readConventions(project: Project, request: Source['request']): Promise<Conventions> {
-  const { name, target = DEFAULT_TARGET, timezone = project.config.timezone, defaults } = request;
+async function readConventions(
+  project: Project,
+  request: Source['request'],
+  standards: Standards,
+): Promise<Conventions> {
+  const { name, timezone = project.config.timezone, defaults } = request;
   if (timezone !== undefined && !isTimeZone(timezone)) {
     const fix = 'Use a name such as Asia/Jakarta or UTC.';
     rejectInput({ code: 'unknown-timezone', message: `There is no time zone ${quote(timezone)}.`, fix });
@@ -100,7 +108,7 @@ async function readConventions(project: Project, request: Source['request']): Pr
   request.reference = reference?.file;
   return {
     name,
-    target: targetNamed(target),
+    standards,
     timezone,
     notation: project.environment.notation,
     shippedDefaults: requireAllDefaults(await readDefaults(SHIPPED_DEFAULTS), SHIPPED_DEFAULTS),

@@ -1,21 +1,23 @@
 import { type Place, rejectInput } from '../finding.js';
 import { quote } from '../wording.js';
+import { SATUSEHAT } from './satusehat/target.js';
+import type { Target } from './target.js';
 
-/** A kind of receiving server. Whatever differs by country belongs behind this interface. */
-export interface Target {
-  name: string;
-  /** The zone of times that name none, unless the user gives one. */
-  timezone?: string;
-}
+const AU_CORE: Target = {
+  name: 'au-core',
+  profileBase: 'http://hl7.org.au/fhir/core/StructureDefinition/',
+  package: 'hl7.fhir.au.core',
+  decisions: { 'blood-pressure': 'panel' },
+};
 
-const TARGETS: Target[] = [{ name: 'r4' }];
+const TARGETS: Target[] = [{ name: 'r4' }, SATUSEHAT, AU_CORE];
 
 export const DEFAULT_TARGET = 'r4';
 
 export function targetNamed(name: string, place: Place = {}): Target {
-  const fix = `Use ${TARGETS.map((target) => target.name).join(' or ')}.`;
+  const fix = `Use one of ${TARGETS.map((target) => target.name).join(', ')}.`;
   return (
-    TARGETS.find((target) => target.name === name) ??
+    TARGETS.find((target) => target.name === name.toLowerCase()) ??
     rejectInput({ code: 'unknown-target', message: `There is no target ${quote(name)}.`, fix }, place)
   );
 }

@@ -1,11 +1,14 @@
 import { remember } from '../collections.js';
 import type { Entry } from '../convert/converter.js';
-import { checkResource, type ResourceCheck } from '../fhir/check/resource.js';
+import type { Checker } from '../fhir/check/checker.js';
+import type { ResourceCheck } from '../fhir/check/resource.js';
 import { splitPath, subjectElement, valuesAt } from '../fhir/paths.js';
 import { NIK } from '../fhir/terminology/systems.js';
+import type { Terminology } from '../fhir/terminology/terminology.js';
 import { error, type Finding } from '../finding.js';
+import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
 import { inLayer, type LayerFinding } from './layers.js';
-import { codingProblem } from './terminology.js';
+import { judgeCoding } from './terminology.js';
 
 /** A Bundle's entry, parsed from the text that would be sent. */
 export interface CheckedEntry extends Entry {
@@ -22,18 +25,22 @@ const ABOUT_A_PATIENT = ['Encounter', 'Observation', 'QuestionnaireResponse', 'D
 const templatePath = (location: string): string => splitPath(location).slice(1).join('.');
 
 /** Checks entries one by one. Derived records repeat most of them, so each text is checked once. */
-export function entryChecker(_: object = {}): (entry: Entry) => CheckedEntry {
+export function entryChecker(options: object & { check?: EntryCheck } = {}): (entry: Entry) => CheckedEntry {
+  const { check = entryCheck(builtInStandards('r4')) } = options;
   const checked = new Map<string, CheckedEntry>();
-  return (entry) => ({ ...remember(checked, entry.json, () => checkEntry(entry)), read: entry.read });
+  return (entry) => ({ ...remember(checked, entry.json, () => check(entry)), read: entry.read });
 }
 
-function checkEntry(entry: Entry): CheckedEntry {
+export type EntryCheck = (entry: Entry) => CheckedEntry;
+
+export function entryCheck(standards: Standards, checker = checkerFor(standards)): EntryCheck {
+  return (entry) => checkEntry(entry, checker, standards.terminology);
+}
+
+function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): CheckedEntry {
   const resource = JSON.parse(entry.json);
-  const { findings, references, codings } = checkResource(resource);
-  const wrongCodes = codings.flatMap(({ path, ...coding }) => {
-    const problem = codingProblem(coding);
-    return problem ? error(problem, { path }) : [];
-  });
+  const { findings, references, codings } = checker.check(resource);
+  const wrongCodes = codings.flatMap(({ path, ...coding }) => judgeCoding(terminology, coding, { path }));
   const located = [...inLayer('schema', findings), ...inLayer('terminology', wrongCodes)].map((finding) => ({
     ...finding,
     path: templatePath(finding.path ?? '') || undefined,

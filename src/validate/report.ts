@@ -11,6 +11,9 @@ export interface ValidationReport extends Pick<Validation, 'records'> {
   layers: LayerSummary[];
   /** Null when no record was run. */
   coverage: Validation['coverage'] | null;
+  terminology: Validation['terminology'] | null;
+  /** What the Bundles say that no record does. */
+  assumptions: string[];
   repairCycles: number;
 }
 
@@ -28,6 +31,8 @@ export function validationReport(
     layers: summariseLayers(findings, validation?.coverage !== undefined),
     coverage: validation?.coverage ?? null,
     records: validation?.records ?? { samples: 0, converted: 0, derived: 0 },
+    terminology: validation?.terminology ?? null,
+    assumptions: findings.filter(({ code }) => code === 'assumption').map(({ message }) => message),
     repairCycles,
   };
 }

@@ -1,27 +1,37 @@
 import { groupBy } from '../collections.js';
 import { bundleText, type ConvertOptions } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
+import { CORE } from '../fhir/profiles/canonical.js';
+import type { Coding } from '../fhir/structure.js';
+import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
 import { isError } from '../finding.js';
 import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
 import { notationOf } from '../input/column-evidence.js';
 import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
+import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
+import { DEFAULT_TARGET } from '../targets/targets.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
 import type { Template } from '../template/schema.js';
-import { fieldsNamed, readersByField } from '../template/trace.js';
+import { constantAt, readersByField } from '../template/trace.js';
+import { entryCheck } from './bundle.js';
 import { type Coverage, checkCoverage } from './coverage.js';
+import { checkGaps } from './gaps.js';
 import { inLayer, type LayerFinding, type LayerSummary, summariseLayers } from './layers.js';
 import { checkHandlers, checkPlacement } from './placement.js';
-import { checkWrittenCodes } from './terminology.js';
+import { checkWrittenCodes, recordedCodes, writtenCodes } from './terminology.js';
 import { Trials } from './trials.js';
 
 /** What a template is held against. Without samples, only the static check runs. */
 export interface Evidence extends ConvertOptions {
   samples?: readonly Sample[];
   dictionary?: Dictionary;
+  /** The default is the template's target, without any package. */
+  standards?: Standards;
 }
 
 export interface Validation {
@@ -30,33 +40,49 @@ export interface Validation {
   layers: LayerSummary[];
   coverage?: Coverage;
   records: { samples: number; converted: number; derived: number };
+  /** How many distinct codes the template and the samples hold, by what is known of them. */
+  terminology: Record<CodeStatus, number>;
   /** The Bundle of the first sample that converts. */
   bundle?: string;
 }
 
-type Outcome = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle'>;
+type Outcome = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle'> & { codes?: Coding[] };
 
 export function validateTemplate(template: Template, evidence: Evidence): Validation {
   const program = bindTemplate(template, evidence.functions);
-  const { samples = [], dictionary } = evidence;
+  const { samples = [], dictionary, standards = builtInStandards(template.target ?? DEFAULT_TARGET) } = evidence;
+  const { terminology } = standards;
   const staticFindings = checkProgram(program, evidence);
   const runs = samples.length > 0 && !staticFindings.some(stopsConversion);
-  const outcome = runs
-    ? runLayers(program, samples, evidence)
+  const { codes = [], ...outcome }: Outcome = runs
+    ? runLayers(program, samples, evidence, standards)
     : { findings: [], records: { samples: samples.length, converted: 0, derived: 0 } };
   const findings = foldRepeats([
-    ...inLayer('static', staticFindings),
-    ...inLayer('terminology', program.resources.flatMap(checkWrittenCodes)),
+    ...inLayer('static', [
+      ...staticFindings.filter(({ code }) => code !== 'unset-setting'),
+      ...checkGaps(program, evidence.settings),
+    ]),
+    ...inLayer(
+      'terminology',
+      program.resources.flatMap((resource) => checkWrittenCodes(resource, terminology)),
+    ),
     ...inLayer('values', checkPlacement(program, dictionary?.rows ?? [])),
     ...outcome.findings,
   ]);
-  return { ok: !findings.some(isError), ...outcome, findings, layers: summariseLayers(findings, runs) };
+  const counts = countByStatus(terminology, [...program.resources.flatMap(writtenCodes), ...codes]);
+  return {
+    ok: !findings.some(isError),
+    ...outcome,
+    findings,
+    layers: summariseLayers(findings, runs),
+    terminology: counts,
+  };
 }
 
-function runLayers(program: Program, given: readonly Sample[], evidence: Evidence): Outcome {
+function runLayers(program: Program, given: readonly Sample[], evidence: Evidence, standards: Standards): Outcome {
   const readers = readersByField(program);
   const listed = evidence.dictionary?.fields ?? [];
-  const link = recordLinker([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
+  const link = recordLinker(fieldsKnown(program));
   const samples = given.map(({ record, place }) => ({ record: link(record), place }));
   const cells = cellsByField(samples);
   const columns = valuesByField(cells);
@@ -67,30 +93,61 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
         readers.has(field) || !(isCovered(field, repeats) || isRepeatColumn(cells.get(field))),
     )
     .map(([field]) => field);
-  const trials = new Trials(program, {
-    ...evidence,
-    columns: new Map([...columns].map(([field, values]) => [field, notationOf(values)])),
-  });
+  const checker = checkerFor(standards);
+  const notations = new Map([...columns].map(([field, values]) => [field, notationOf(values)]));
+  const options = { ...evidence, columns: notations, check: entryCheck(standards, checker) };
+  const trials = new Trials(program, options);
   const { conversions, findings } = trials.onSamples(samples);
   const converted = samples.filter((_, position) => conversions[position]?.entries);
   const fallback = converted[0] ?? samples[0];
   const derived = trials.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
   const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
   const shown = new Set(findings.filter(isError).map(spot));
-  const further = derived.findings.filter((finding) => !shown.has(spot(finding)));
+  const further = derived.findings.filter(
+    (finding) => !shown.has(spot(finding)) && !isRightRefusal(finding, program, standards),
+  );
   const { coverage, findings: gaps } = checkCoverage(program, sampled, listed);
   const first = conversions.find(({ entries }) => entries)?.entries;
   return {
-    findings: [...findings, ...inLayer('values', checkHandlers(program, columns)), ...further, ...gaps],
+    findings: [
+      ...findings,
+      ...inLayer('values', checkHandlers(program, columns)),
+      ...further,
+      ...gaps,
+      ...inLayer('schema', checker.unchecked()),
+    ],
+    codes: conversions.flatMap(({ entries = [] }) => entries.flatMap(recordedCodes)),
     coverage,
     records: { samples: samples.length, converted: converted.length, derived: derived.tried },
     bundle: first && bundleText(first),
   };
 }
 
+/** To refuse a record that lacks what R4 or the profile requires is no choice of the template's. */
+function isRightRefusal(
+  { code, severity, resource, path = '' }: LayerFinding,
+  { resources }: Program,
+  { registry }: Standards,
+): boolean {
+  const source =
+    code === 'required-field-empty' && severity === 'warning' && resources.find(({ name }) => name === resource);
+  const profile = source && registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
+  return Boolean(profile && profile.root.child(path.split('.')[0] ?? '')?.min);
+}
+
 /** One fault shows in many records. It is reported where it shows first, with the number of other samples. */
 function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
-  const faultOf = ({ severity, code, layer, resource, field, path, message, derived }: LayerFinding): string => {
+  const faultOf = ({
+    severity,
+    code,
+    layer,
+    resource,
+    field,
+    path,
+    message,
+    derived,
+    record,
+  }: LayerFinding): string => {
     if (layer === 'static' || layer === 'terminology')
       return JSON.stringify([code, resource, message, layer === 'static' && path]);
     // A derived record's field is only what brought the fault out.
@@ -99,7 +156,7 @@ function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
       severity,
       code,
       isAboutField && !derived && field ? field : [resource, path],
-      code === 'invariant' && message,
+      (code === 'invariant' || [resource, field, record].every((part) => part === undefined)) && message,
       code === 'misspelt-field' && resource,
     ]);
   };

@@ -53,7 +53,10 @@ export async function weave(rows, samples, { files = {}, ...options } = {}) {
   const project = await openProject(folder);
   const paths = { dictionary: join(folder, 'form.csv'), samples: join(folder, 'samples.json') };
   const reference = options.reference && join(folder, options.reference);
-  const generation = await generateSource(project, await readSource(project, { ...options, ...paths, reference }));
+  const generation = await generateSource(
+    project,
+    await readSource(project, { ...options, ...paths, reference, ig: options.ig?.map((file) => join(folder, file)) }),
+  );
   const template = generation.proof?.template;
   return {
     ...generation,

@@ -1,0 +1,25 @@
+import { isPrimitive, isResourceType, structureAt, structureOf } from './definitions.js';
+import { memberOf } from './paths.js';
+import type { Structure } from './structure.js';
+
+/** Calls `visit` on each element of a resource with its R4 type, but not inside a nested resource or an unknown element. */
+export function visitElements(
+  resource: { resourceType: string },
+  visit: (value: unknown, typeCode: string, path: () => string) => void,
+): void {
+  const walk = (node: object, structure: Structure, at: () => string): void => {
+    for (const [key, held] of Object.entries(node)) {
+      const type = memberOf(structure, key)?.type;
+      if (!type || type.code === 'Resource') continue;
+      const items: unknown[] = Array.isArray(held) ? held : [held];
+      for (const [index, item] of items.entries()) {
+        if (item === null) continue;
+        const path = (): string => `${at()}.${key}${Array.isArray(held) ? `[${index}]` : ''}`;
+        visit(item, type.code, path);
+        if (typeof item === 'object' && !isPrimitive(type.code)) walk(item, structureOf(type), path);
+      }
+    }
+  };
+  const { resourceType } = resource;
+  if (isResourceType(resourceType)) walk(resource, structureAt(resourceType), () => resourceType);
+}

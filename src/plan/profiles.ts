@@ -1,0 +1,60 @@
+import { encounterElement } from '../fhir/paths.js';
+import type { Profile } from '../fhir/profiles/registry.js';
+import { error } from '../finding.js';
+import { profilePicker } from '../targets/pick-profile.js';
+import { listSome } from '../wording.js';
+import type { LooseField } from './fields.js';
+import type { PlannedResource } from './mapping.js';
+import type { Planning } from './planning.js';
+
+/** Chooses each resource's profile by its type and code. `first` is the field at whose row a Question is asked. */
+export function profileChooser(
+  planning: Planning,
+): (resource: PlannedResource, first?: LooseField) => string | undefined {
+  const { registry, target } = planning.conventions.standards;
+  const pick = profilePicker(registry, target);
+  return ({ resourceType, coding, isPatch }, first) => {
+    const codings = coding ? [coding] : [];
+    const [usual, ...others] = pick(
+      isPatch ? { resourceType: 'Parameters', codings, patches: resourceType } : { resourceType, codings },
+    );
+    if (!usual || others.length === 0 || !first) return usual?.url;
+    return planning.ask(first.entry.source, {
+      kind: 'profile',
+      question: `Which profile does this ${resourceType} follow?`,
+      candidates: [usual, ...others].map(({ url }) => url),
+      default: usual.url,
+      why: 'Several fit, and this one was loaded first.',
+    });
+  };
+}
+
+const needsEncounter = (profile: Profile | undefined): boolean =>
+  Boolean(profile?.root.child(encounterElement(profile.type)?.key ?? '')?.min);
+
+/** Marks the resources that belong to no visit although their profile requires one. */
+export function placeInVisits(resources: readonly PlannedResource[], planning: Planning): PlannedResource[] {
+  const { registry, target } = planning.conventions.standards;
+  const encounters = resources.filter(({ resourceType }) => resourceType === 'Encounter');
+  const dated = encounters.filter(
+    ({ fields, repeat }) => repeat === undefined && fields.some(({ path }) => path === 'period.start'),
+  );
+  const loose = resources.filter(
+    ({ visit, profile }) => visit === undefined && profile && needsEncounter(registry.profile(profile)),
+  );
+  if (loose.length > 0 && dated.length === 0) {
+    const fields = listSome(loose.flatMap((resource) => resource.fields[0]?.field ?? []));
+    const message = `The profiles require an Encounter for ${fields}, and no row gives one outside a repeat.`;
+    planning.findings.push(
+      error(
+        { code: 'missing-encounter', message, fix: 'Add a row for Encounter period.start.' },
+        { file: planning.dictionary.file },
+      ),
+    );
+  }
+  for (const { visit = '', fields } of encounters) {
+    const problem = target.manners?.visitIdentifier(visit)?.problem;
+    if (problem && fields[0]) planning.warn(fields[0], problem);
+  }
+  return resources.map((resource) => (loose.includes(resource) ? { ...resource, joinsFirstVisit: true } : resource));
+}

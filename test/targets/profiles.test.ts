@@ -1,0 +1,157 @@
+import { describe, expect, it } from 'vitest';
+import { codesOf, ROWS, visitForm, weave } from '../support/forms.js';
+
+const CORE = 'http://hl7.org/fhir/StructureDefinition/';
+const OURS = 'https://example.org/fhir/';
+const SNOMED = 'http://snomed.info/sct';
+
+function profile(name, type, elements, base = CORE + type) {
+  const element = Object.entries(elements).map(([id, rules]) => ({
+    id: id ? `${type}.${id}` : type,
+    path: id ? `${type}.${id.replace(/:\w+/g, '')}` : type,
+    sliceName: /:(\w+)$/.exec(id)?.[1],
+    ...rules,
+  }));
+  return {
+    resourceType: 'StructureDefinition',
+    url: OURS + name,
+    name,
+    type,
+    baseDefinition: base,
+    derivation: 'constraint',
+    differential: { element },
+  };
+}
+
+const loading = (...profiles) => ({
+  ig: profiles.map(({ name }) => `${name}.json`),
+  files: Object.fromEntries(profiles.map((one) => [`${one.name}.json`, one])),
+});
+
+const WEIGHT = profile(
+  'weight',
+  'Observation',
+  {
+    'code.coding:snomed': { min: 1, max: '1' },
+    'code.coding:snomed.system': { min: 1, fixedUri: SNOMED },
+    'code.coding:snomed.code': { min: 1, fixedCode: '27113001' },
+  },
+  `${CORE}bodyweight`,
+);
+
+describe('a loaded profile', () => {
+  it('is picked by its code, claimed, and given its required slice', async () => {
+    const values = { bb: 52, suhu: 36.5 };
+    const { coded } = (await visitForm([ROWS.weight, ROWS.temperature], values, loading(WEIGHT))).convert(values);
+    expect(coded('29463-7')[0]).toMatchObject({
+      meta: { profile: [WEIGHT.url] },
+      code: { coding: [{ code: '29463-7' }, { system: SNOMED, code: '27113001' }] },
+    });
+    expect(coded('8310-5')[0].meta.profile).toBeUndefined();
+  });
+
+  it('yields to one that builds on it, and gets its pattern', async () => {
+    const method = { coding: [{ system: OURS, code: 'scale' }] };
+    const derived = profile('scale', 'Observation', { method: { min: 1, patternCodeableConcept: method } }, WEIGHT.url);
+    const [observation] = (await visitForm([ROWS.weight], { bb: 52 }, loading(WEIGHT, derived)))
+      .convert({ bb: 52 })
+      .all('Observation');
+    expect(observation).toMatchObject({ meta: { profile: [derived.url] }, method });
+  });
+
+  it('is a Question when another fits as well', async () => {
+    const { decisions } = await visitForm(
+      [],
+      {},
+      loading(profile('a', 'Encounter', {}), profile('b', 'Encounter', {})),
+    );
+    expect(decisions).toMatchObject([{ kind: 'profile', candidates: [`${OURS}a`, `${OURS}b`] }]);
+  });
+
+  it('marks what it requires as absent when a record lacks it, and names what no field fills', async () => {
+    const patient = profile('patient', 'Patient', {
+      birthDate: { min: 1 },
+      gender: { min: 1 },
+      maritalStatus: { min: 1 },
+    });
+    const rows = ['lahir,,Patient,birthDate,,,,date', 'jk,,Patient,gender,,,,coded'];
+    const form = await visitForm(rows, { lahir: '1995-07-05', jk: 'P' }, loading(patient));
+    expect(form.findings).toMatchObject([{ code: 'unfilled-element', path: 'maritalStatus' }]);
+    expect(form.convert({ lahir: '1995-07-05' }).all('Patient')[0]._birthDate).toBeUndefined();
+    expect(form.convert({}).all('Patient')[0]).toMatchObject({
+      gender: 'unknown',
+      _birthDate: { extension: [{ url: `${CORE}data-absent-reason`, valueCode: 'unknown' }] },
+      maritalStatus: { coding: [{ code: 'unknown' }] },
+    });
+  });
+
+  it('requires through a simple invariant too', async () => {
+    const constraint = [
+      { key: 'p-1', severity: 'error', human: 'A family name.', expression: 'name.family.exists() or active.exists()' },
+    ];
+    const form = await visitForm(
+      ['marga,,Patient,name.family,,,,text'],
+      { marga: 'Contoh' },
+      loading(profile('patient', 'Patient', { '': { constraint } })),
+    );
+    expect(form.convert({}).all('Patient')[0].name[0]._family.extension[0].valueCode).toBe('unknown');
+  });
+
+  it('fails a template that contradicts it', async () => {
+    const inGrams = profile('grams', 'Observation', { 'valueQuantity.code': { fixedCode: 'g' } }, `${CORE}bodyweight`);
+    const { errors } = await weave(
+      [ROWS.nik, ROWS.date, ROWS.weight],
+      [{ _uuid: 'r1', tanggal: '2024-03-05', bb: 52 }],
+      loading(inGrams),
+    );
+    expect(errors).toMatchObject([{ resource: 'urn:uuid:observation-bb', path: 'valueQuantity.code' }]);
+  });
+});
+
+it("a vital sign without a visit says that its time is unknown, as R4's profile demands", async () => {
+  const form = await weave([ROWS.nik, ROWS.weight], [{ _uuid: 'r1', bb: 52 }]);
+  expect(form.errors).toEqual([]);
+  expect(form.convert({ _uuid: 'r1', bb: 52 }).all('Observation')[0]._effectiveDateTime.extension[0].valueCode).toBe(
+    'unknown',
+  );
+});
+
+it('au-core needs its package', async () => {
+  await expect(visitForm([], {}, { target: 'au-core' })).rejects.toMatchObject({
+    findings: [{ code: 'package-not-found' }],
+  });
+});
+
+describe('a patch', () => {
+  const rows = [
+    'id,,Parameters,Condition.id',
+    'status,,Parameters,Condition.clinicalStatus,,,,coded,,past=inactive',
+    'ended,,Parameters,Condition.abatementDateTime,,,,date',
+  ];
+  const record = { _uuid: 'r1', id: 'c1', status: 'past', ended: '' };
+
+  it('has one operation for each value, and is sent as PATCH', async () => {
+    const form = await weave(rows, [record]);
+    expect(form.findings).toEqual([]);
+    const [{ resource, request }] = form.convert(record).bundle.entry;
+    expect(request).toEqual({ method: 'PATCH', url: 'Condition/c1' });
+    expect(resource.parameter).toMatchObject([
+      {
+        name: 'operation',
+        part: [
+          { name: 'type', valueCode: 'add' },
+          { name: 'path', valueString: 'Condition' },
+          { name: 'name', valueString: 'clinicalStatus' },
+          { name: 'value', valueCodeableConcept: { coding: [{ code: 'inactive' }] } },
+        ],
+      },
+    ]);
+  });
+
+  it.each([[rows.slice(1)], [[rows[0], 'status,,Parameters,Condition.note.text']]])(
+    'needs an id and single values',
+    async (given) => {
+      expect(codesOf((await weave(given, [record])).errors)).toEqual(['invalid-patch']);
+    },
+  );
+});
