@@ -1,5 +1,6 @@
 import type { Finding } from '../finding.js';
 import type { Option } from '../functions/options.js';
+import type { SheetPlace } from '../input/grid.js';
 
 export const FIELD_TYPES = [
   'numeric',
@@ -19,6 +20,8 @@ export const IGNORE = 'ignore';
 export interface DictionaryRow {
   /** The number that a spreadsheet shows. */
   row: number;
+  /** In a workbook, whose sheets each count their rows from 1. */
+  sheet?: string;
   field: string;
   description: string;
   /** R4 types, or `IGNORE`. None or several when the dictionary leaves the choice open. */
@@ -36,6 +39,16 @@ export interface DictionaryRow {
   group?: string;
   subject?: 'mother' | 'baby';
   instance?: string;
+}
+
+/** A row as a layout's reader gives it. It is of use only when none of its findings is an error. */
+export interface ReadRow {
+  place: SheetPlace & { row: number };
+  parsed?: DictionaryRow;
+  /** Without their place. */
+  findings: Finding[];
+  /** The ids of the option rows below it. */
+  optionIds?: string[];
 }
 
 export interface Dictionary {

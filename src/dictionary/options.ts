@@ -1,12 +1,28 @@
 import { groupBy, unique } from '../collections.js';
-import { codeProblem } from '../fhir/terminology/codes.js';
 import { canonicalSystem } from '../fhir/terminology/systems.js';
-import { error, type Finding, warning } from '../finding.js';
+import { error, type Finding, info, warning } from '../finding.js';
 import type { Option } from '../functions/options.js';
 import { quote } from '../wording.js';
+import { readCode } from './damaged-codes.js';
 
 /** The first = that is not part of <= or >=. */
 const ASSIGNMENT = /^(.*?[^<>])=(.*)$/s;
+
+/** While a cell is split, each character behind a backslash hides as one of the code points that no text holds. */
+const ESCAPABLE = ['\\', ';', '|', '=', ',', '<', '>'];
+const FIRST_NONCHARACTER = 0xfdd0;
+
+const hideEscaped = (text: string): string =>
+  text.replace(/\\([\\;|=,<>])/g, (_, mark) => String.fromCharCode(FIRST_NONCHARACTER + ESCAPABLE.indexOf(mark)));
+const reveal = (text: string): string =>
+  text.trim().replace(/[\ufdd0-\ufdd6]/g, (hidden) => ESCAPABLE[hidden.charCodeAt(0) - FIRST_NONCHARACTER] ?? hidden);
+
+/** An option as `parseOptions` reads it. */
+export function formatOption({ answer, system, code, display }: Option): string {
+  const escaped = (text: string): string => text.replace(/[\\;|=]/g, '\\$&').replace(/\s+/g, ' ');
+  const meaning = (code === undefined ? [display ?? ''] : [system ?? '', code, display ?? '']).map(escaped).join('|');
+  return meaning === '' ? escaped(answer) : `${escaped(answer).replace(/[<>]$/, '\\$&')}=${meaning}`;
+}
 
 function splitOptions(cell: string): string[] {
   // Without semicolons, a comma separates options only where another "answer=" follows it.
@@ -20,23 +36,22 @@ function splitOptions(cell: string): string[] {
 /** Reads `L=male; P=female` and `kepala=SNOMED CT|70028003|Vertex presentation; …`. A bare meaning becomes the display. */
 export function parseOptions(cell: string, rowSystem: string | undefined): { options: Option[]; findings: Finding[] } {
   const findings: Finding[] = [];
-  const options = splitOptions(cell).flatMap((piece): Option[] => {
-    const [answer = piece, meaning] =
-      ASSIGNMENT.exec(piece)
-        ?.slice(1)
-        .map((part) => part.trim()) ?? [];
-    if (!meaning?.includes('|')) return [{ answer, ...(meaning && { display: meaning }) }];
-    const parts = meaning.split('|').map((part) => part.trim());
+  const options = splitOptions(hideEscaped(cell)).flatMap((piece): Option[] => {
+    const [, left = piece, meaning = ''] = ASSIGNMENT.exec(piece) ?? [];
+    const answer = reveal(left);
+    const parts = meaning.split('|').map(reveal);
+    if (parts.length === 1) return [{ answer, ...(parts[0] && { display: parts[0] }) }];
     const named = canonicalSystem(parts[0] ?? '');
     const system = named ?? (parts.length === 2 ? rowSystem : undefined);
-    const [code = '', ...rest] = named ? parts.slice(1) : parts;
+    const [written = '', ...rest] = named ? parts.slice(1) : parts;
     const display = rest.join('|') || undefined;
     if (system === undefined) {
       const message = `Option ${quote(answer)} names no code system that is known.`;
       findings.push(error({ code: 'invalid-option', message, fix: 'Write it as answer=system|code|display.' }));
       return [];
     }
-    const problem = codeProblem({ system, code });
+    const { code, note, problem } = readCode(system, written);
+    if (note) findings.push(info(note));
     if (!problem) return [{ answer, system, code, ...(display && { display }) }];
     findings.push(warning({ ...problem, message: `${problem.message} Option ${quote(answer)} is sent as text.` }));
     return [{ answer, ...(display && { display }) }];

@@ -1,77 +1,92 @@
 import { unique } from '../collections.js';
-import { error, type Finding, isError, rejectInput, warning } from '../finding.js';
-import { didYouMean } from '../input/names.js';
-import { describeOverflow, openTable, type Table } from '../input/table.js';
-import { openText } from '../input/text.js';
-import { textOf } from '../input/value.js';
+import { type Finding, info, isError, rejectInput, warning } from '../finding.js';
+import { openBytes } from '../input/bytes.js';
+import { type AnyTable, openTables } from '../input/table.js';
+import type { ReadOptions } from '../input/text.js';
 import { listSome, quote } from '../wording.js';
-import type { Dictionary, DictionaryRow } from './dictionary.js';
-import { parseRow } from './row.js';
-import { COLUMNS, type Column, columnNamed } from './vocabulary.js';
+import { Columns, MAP_HEADERS } from './columns.js';
+import type { Dictionary, DictionaryRow, ReadRow } from './dictionary.js';
+import { linkFields, readFieldMap } from './field-map.js';
+import { readPlainRows } from './plain-layout.js';
+import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
+import { COLUMN_NAMES, COLUMNS, type Column, lookUp, type Vocabulary } from './vocabulary.js';
 
-export async function readDictionary(file: string): Promise<Dictionary> {
-  const table = await openTable(await openText(file), (name) => columnNamed(name) !== undefined);
-  return parseDictionary(table, file);
+export interface DictionaryOptions extends Vocabulary, ReadOptions {
+  /** The path of a table that links the records' headers to the dictionary's fields. */
+  fieldMap?: string;
 }
 
-async function parseDictionary(table: Table, file: string): Promise<Dictionary> {
-  const { positions, findings } = findColumns(table, file);
-  const rows: DictionaryRow[] = [];
-  const fields: string[] = [];
-  const seen = new Map<string, number>();
-  for await (const tableRow of table.rows()) {
-    const { row, cells } = tableRow;
-    const cell = (column: Column): string => textOf(cells[positions.get(column) ?? -1]);
-    const place = { file, row, ...(cell('field') && { field: cell('field') }) };
-    const content = JSON.stringify(COLUMNS.map(cell));
-    const overflow = describeOverflow(tableRow, table.header);
-    if (place.field) fields.push(place.field);
-    if (overflow) {
-      const fix = 'Put quotation marks around a cell that holds the separator.';
-      findings.push(error({ code: 'uneven-row', message: overflow, fix }, place));
-    } else if (!place.field) {
-      // A row with only a title heads a section.
-      const isMapping = cell('resource') || cell('path') || cell('code');
-      if (isMapping) findings.push(error({ code: 'missing-field', message: 'The row names no field.' }, place));
-    } else if (seen.has(content)) {
-      const message = `The row repeats row ${seen.get(content)}, and is passed over.`;
-      findings.push(warning({ code: 'duplicate-row', message }, place));
-    } else {
-      seen.set(content, row);
-      const { parsed, findings: rowFindings } = parseRow(row, cell);
-      findings.push(...rowFindings.map((finding) => ({ ...finding, ...place })));
-      if (!rowFindings.some(isError)) rows.push(parsed);
-    }
-  }
-  if (fields.length === 0 && !findings.some(isError)) {
+export async function readDictionary(file: string, options: DictionaryOptions = {}): Promise<Dictionary> {
+  const { read, findings, isPublished } = await readRows(file, options);
+  if (read.length === 0) {
     rejectInput({ code: 'empty-dictionary', message: 'The dictionary has a header and no rows.' }, { file });
   }
-  return { file, rows, fields: unique(fields), findings };
+  const fieldMap = options.fieldMap === undefined ? undefined : await readFieldMap(options.fieldMap, options);
+  const linked = fieldMap ? linkFields(read, fieldMap, isPublished) : { rows: read, findings: [] };
+  const usable = linked.rows.flatMap(({ parsed, findings }) => (!parsed || findings.some(isError) ? [] : parsed));
+  const onRows = linked.rows.flatMap(({ place, findings }) => findings.map((finding) => ({ ...finding, ...place })));
+  return {
+    file,
+    rows: usable.map((row) => withYesNoWords(row, options)),
+    fields: unique(linked.rows.flatMap(({ place }) => place.field ?? [])),
+    findings: [...findings, ...(isPublished ? onRows.map(asWarning) : onRows), ...linked.findings],
+    ...(isPublished && { isPublished }),
+  };
 }
 
-function findColumns(
-  { header, headerRow, findings }: Table,
+/** The rows of every sheet that is in one of the two layouts. */
+async function readRows(
   file: string,
-): { positions: Map<Column, number>; findings: Finding[] } {
-  const place = { file, row: headerRow };
-  const positions = new Map<Column, number>();
-  const unread: Finding[] = [];
-  // A column's own name goes before its other names.
-  const isOwnName = (name: string): number => Number(columnNamed(name) === name.toLowerCase());
-  for (const [position, name] of [...header.entries()].sort(([, a], [, b]) => isOwnName(b) - isOwnName(a))) {
-    const column = columnNamed(name);
-    if (column && !positions.has(column)) {
-      positions.set(column, position);
-      continue;
-    }
-    const fix = name === '' ? undefined : didYouMean(name, COLUMNS);
-    if (column || fix)
-      unread.push(warning({ code: 'unknown-column', message: `The column ${quote(name)} is not read.`, fix }, place));
-  }
-  const missing = (['field', 'resource'] as const).find((column) => !positions.has(column));
-  if (missing) {
-    const message = `The dictionary has no column "${missing}". Its header holds ${listSome(header.map(quote), 8)}.`;
-    rejectInput({ code: 'missing-column', message, fix: `Name the columns ${COLUMNS.slice(0, 8).join(', ')}.` }, place);
-  }
-  return { positions, findings: [...findings, ...unread] };
+  options: DictionaryOptions,
+): Promise<{ read: ReadRow[]; findings: Finding[]; isPublished: boolean }> {
+  const plainColumn = lookUp(COLUMN_NAMES, options.dictionaryHeaders);
+  const smartColumn = smartColumnFinder(options);
+  const isKnown = (name: string): boolean => (plainColumn(name) ?? smartColumn(name)) !== undefined;
+  const tables = await openTables(await openBytes(file), isKnown, options);
+  const smart = tables.map((table) => new Columns(table, smartColumn)).filter(isSmartLayout);
+  const candidates = tables.map((table) => new Columns(table, plainColumn));
+  const plain = smart.length > 0 ? [] : candidates.filter((columns) => missingColumn(columns) === undefined);
+  const used = [...smart, ...plain].map(({ table }) => table);
+  if (used.length === 0) rejectHeader(candidates);
+  const findings = [
+    // Most columns of a published dictionary are not read, so it does not matter if their headers repeat.
+    ...used.flatMap((table) => table.findings.filter(({ field }) => !smart.length || !field || smartColumn(field))),
+    ...plain.flatMap((columns) => columns.reportUnread()),
+    ...tables.filter((table) => !used.includes(table)).map(notRead),
+  ];
+  const read = smart.length > 0 ? await readSmartRows(smart, options) : await readPlainRows(plain, options);
+  return { read, findings, isPublished: smart.length > 0 };
+}
+
+function missingColumn(columns: Columns<Column>): Column | undefined {
+  if (!columns.has('field')) return 'field';
+  return columns.has('resource') || columns.has('path') ? undefined : 'resource';
+}
+
+function rejectHeader(candidates: readonly Columns<Column>[]): never {
+  const closest = candidates.reduce((a, b) => (b.table.known.length > a.table.known.length ? b : a));
+  const { header, headerRow, place } = closest.table;
+  const held = listSome(header.filter(Boolean).map(quote), 8);
+  const message = `The dictionary has no column "${missingColumn(closest)}". Its header holds ${held}.`;
+  const fix = `Name the columns ${COLUMNS.slice(0, 8).join(', ')}. ${MAP_HEADERS} fhirloom init drafts a dictionary from a form.`;
+  return rejectInput({ code: 'missing-column', message, fix }, { ...place, row: headerRow });
+}
+
+/** A cover or a legend is no loss; a sheet with several known columns may be. */
+function notRead({ known, place }: AnyTable): Finding {
+  const message = 'The sheet has no columns for a field and its resource, so it is not read.';
+  if (known.length < 3) return info({ code: 'sheet-not-read', message }, place);
+  return warning({ code: 'sheet-not-read', message, fix: MAP_HEADERS }, place);
+}
+
+function asWarning(finding: Finding): Finding {
+  return isError(finding)
+    ? { ...finding, severity: 'warning', message: `${finding.message} It is left out.` }
+    : finding;
+}
+
+/** As options, the project's words travel with the template. */
+function withYesNoWords(row: DictionaryRow, { yesNoWords }: Vocabulary): DictionaryRow {
+  if (!yesNoWords || row.type !== 'boolean' || row.options.length > 0) return row;
+  return { ...row, options: Object.entries(yesNoWords).map(([answer, display]) => ({ answer, display })) };
 }

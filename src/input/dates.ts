@@ -2,6 +2,7 @@ import { DateTime, FixedOffsetZone, IANAZone } from 'luxon';
 import { quote } from '../wording.js';
 import { fold } from './names.js';
 import type { DateOrder } from './notation.js';
+import { momentOfSerial } from './serial-dates.js';
 import { type Reading, textOf, type Value } from './value.js';
 
 interface Clock {
@@ -19,16 +20,16 @@ interface Moment {
 
 const MONTHS = [
   'january januari jan',
-  'february februari pebruari feb',
-  'march maret mar',
+  'february februari pebruari feb peb',
+  'march maret mar mrt',
   'april apr',
   'may mei',
   'june juni jun',
   'july juli jul',
-  'august agustus aug agu agt ags',
+  'august agustus aug agu agt ags agus agust',
   'september sep sept',
   'october oktober oct okt',
-  'november nopember nov',
+  'november nopember nov nop',
   'december desember dec des',
 ].map((names) => names.split(' '));
 
@@ -41,17 +42,25 @@ const ZONE_NAMES: Record<string, string> = {
   wit: '+09:00',
 };
 
-const AND_TIME = String.raw`(?:(?:t|,? )(?<clock>\d.*))?$`;
-const EITHER_ORDER = new RegExp(String.raw`^(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`);
+const WEEKDAY =
+  '(?:(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|senin|selasa|rabu|kamis|jum.?at|sabtu|minggu|ahad),? )?';
+const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`;
+const AND_TIME = String.raw`(?:(?:t|,? (?:(?:at|pukul|jam) )?)(?<clock>\d.*))?$`;
+const EITHER_ORDER = new RegExp(
+  String.raw`^${WEEKDAY}(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`,
+);
 const LAYOUTS = [
   new RegExp(String.raw`^(?<year>\d{4})([-/.])(?<month>\d\d?)\2(?<day>\d\d?)${AND_TIME}`),
-  new RegExp(String.raw`^(?<day>\d\d?)[- /](?<month>[a-z]+)\.?[- /](?<year>\d{4})${AND_TIME}`),
-  new RegExp(String.raw`^(?<month>[a-z]+)\.? (?<day>\d\d?),? (?<year>\d{4})${AND_TIME}`),
+  new RegExp(String.raw`^${WEEKDAY}${DAY}[- /.]?(?<month>[a-z]{3,})[.,]?[- /]?(?<year>\d{4})${AND_TIME}`),
+  new RegExp(String.raw`^${WEEKDAY}(?<month>[a-z]+)\.? ${DAY},? (?<year>\d{4})${AND_TIME}`),
+  new RegExp(String.raw`^(?<month>${MONTHS.flat().join('|')})\.?[- ](?<year>(?:19|20)\d\d)$`),
   /^(?<year>(?:19|20)\d\d)(?<month>0\d|1[0-2])(?<day>\d\d)$/,
   /^(?<year>(?:19|20)\d\d)(?:-(?<month>\d\d))?$/,
   EITHER_ORDER,
 ];
 const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?([a-z]+|[-+]\d\d(?::?\d\d)?)?$/;
+
+const FIRST_SERIAL_OF_2050 = 54_789;
 
 const pad = (number: number | string): string => String(number).padStart(2, '0');
 
@@ -71,12 +80,25 @@ export function dateOrderShownBy(text: string): DateOrder | undefined {
   return second > 12 && second <= 31 && first <= 12 ? 'month-first' : undefined;
 }
 
+/**
+ * A number is a spreadsheet's serial only with five whole digits, from 1927 to 2049: a shorter one may be a year or an
+ * age. From 2036 on, one such as 50324 is more likely 05-03-24 without its zero.
+ */
+function serialMoment(text: string): Moment | undefined {
+  if (!/^[1-5]\d{4}(?:[.,]\d+)?$/.test(text) || /^5(0[1-9]|1[0-2])/.test(text)) return undefined;
+  const serial = Number(text.replace(',', '.'));
+  const moment = serial < FIRST_SERIAL_OF_2050 ? momentOfSerial(serial) : undefined;
+  return moment && { date: moment.date, clock: Number.isInteger(serial) ? undefined : { time: moment.time } };
+}
+
 function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
   const text = textOf(value);
   const folded = fold(text);
   const parts = LAYOUTS.find((layout) => layout.test(folded))?.exec(folded)?.groups;
   const clock = parts?.clock === undefined ? undefined : parseClock(parts.clock);
   if (!parts || (parts.clock !== undefined && !clock)) {
+    const serial = serialMoment(text);
+    if (serial) return { value: serial };
     const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30, with a four-digit year.';
     return { problem: { code: 'not-a-date', message: `${quote(text)} is not a date.`, fix } };
   }

@@ -24,6 +24,7 @@ export function slug(text: string): string {
 /** Hands out names, adding a number to one that is taken. */
 export class UniqueNames {
   readonly #taken = new Set<string>();
+  readonly #nextNumbers = new Map<string, number>();
   readonly #separator: string;
 
   constructor(separator: string, taken: Iterable<string> = []) {
@@ -33,7 +34,9 @@ export class UniqueNames {
 
   claim(wanted: string): string {
     let name = wanted;
-    for (let number = 2; this.#taken.has(name); number++) name = `${wanted}${this.#separator}${number}`;
+    let number = this.#nextNumbers.get(wanted) ?? 2;
+    while (this.#taken.has(name)) name = `${wanted}${this.#separator}${number++}`;
+    this.#nextNumbers.set(wanted, number);
     this.#taken.add(name);
     return name;
   }

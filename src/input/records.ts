@@ -1,133 +1,131 @@
 import { extname } from 'node:path';
-import { groupBy } from '../collections.js';
-import { error, type Finding, InputError, type Place, rejectInput } from '../finding.js';
-import { parseJson } from './json.js';
-import { fieldFinder, type SourceRecord, toRecord } from './record.js';
-import { describeOverflow, openTable, type Table } from './table.js';
-import { headOf, linesOf, openText, type TextFile, wholeText } from './text.js';
-import { isBlank, isList, isObject, type Value } from './value.js';
+import { type Finding, InputError, isError, rejectInput, warning } from '../finding.js';
+import { withoutAmbiguousKeys } from './ambiguous-keys.js';
+import { isZip, openBytes } from './bytes.js';
+import { cellsByField, fieldsOfItem, isRepeat, valuesByField } from './cells.js';
+import { choiceColumnOf } from './choice-columns.js';
+import { FieldIndex } from './field-index.js';
+import { openJsonRecords } from './json-records.js';
+import { requireWithin } from './limits.js';
+import { fieldsFor, recordNormaliser, type SourceRecord } from './record.js';
+import type { RecordEntry, RecordFile, Sample } from './record-file.js';
+import { nestRedcapRepeats } from './redcap-repeats.js';
+import { openTable, openTables, type Table } from './table.js';
+import { tableEntries } from './table-records.js';
+import { asText, headOf, type ReadOptions } from './text.js';
+import { isObject, textOf, type Value } from './value.js';
+import { openWorkbookRecords } from './workbook-records.js';
 
-export interface Sample {
-  record: SourceRecord;
-  place: Place;
-}
+export type { RecordEntry, RecordFile, Sample };
 
-/** A record, or why the file's entry at this place is not one. */
-export type RecordEntry = (Sample & { unreadable?: undefined }) | { place: Place; unreadable: Finding };
-
-export interface RecordFile {
-  findings: Finding[];
-  /** Streams CSV and NDJSON. Each call starts from the top. */
-  entries(): AsyncIterable<RecordEntry>;
+export interface RecordOptions extends ReadOptions {
+  /** Hands on the records with a key that fits several fields or shares its field, for the caller to settle. */
+  keepsAmbiguousKeys?: boolean;
 }
 
 const JSON_EXTENSIONS = ['.json', '.ndjson', '.jsonl'];
 
-/** Kobo's API and OData wrap a page of records in these keys. */
-const ENVELOPES = ['results', 'value'];
+/**
+ * Opens JSON, NDJSON, delimited text or a workbook. `fields` are the names expected, ignored ones included: by them a
+ * table's header is found, and the columns of a multi-select.
+ */
+export async function openRecords(
+  file: string,
+  fields: Iterable<string>,
+  options: RecordOptions = {},
+): Promise<RecordFile> {
+  const index = new FieldIndex(fields);
+  const source = await openFormat(file, index, options);
+  const normalise = deepNormaliser(index);
+  async function* entries(): AsyncGenerator<RecordEntry> {
+    for await (const entry of nestRedcapRepeats(source.entries())) {
+      yield entry.unreadable ? entry : { record: normalise(entry.record), place: entry.place };
+    }
+  }
+  const linkable = options.keepsAmbiguousKeys ? entries : withoutAmbiguousKeys(entries, index);
+  return { findings: source.findings, entries: linkable };
+}
 
-/** Opens JSON, NDJSON or delimited text. `fields` are the names expected, by which a table's header is found. */
-export async function openRecords(file: string, fields: Iterable<string>): Promise<RecordFile> {
-  const text = await openText(file);
+async function openFormat(file: string, fields: FieldIndex, options: ReadOptions): Promise<RecordFile> {
+  const bytes = await openBytes(file);
+  const isField = (key: string): boolean => fieldsFor(key, fields).length > 0;
+  const isColumn = (key: string): boolean => isField(key) || choiceColumnOf(key, fields) !== undefined;
+  if (isZip(bytes)) return openWorkbookRecords(await openTables(bytes, isColumn));
+  const text = await asText(bytes, options);
   const head = (await headOf(text)).trimStart();
   if (head === '') rejectInput({ code: 'empty-file', message: 'The file is empty.' }, { file });
-  const findField = fieldFinder(fields);
-  const isField = (name: string): boolean => findField(name) !== undefined;
-  if (!JSON_EXTENSIONS.includes(extname(file).toLowerCase()) && !/^(\{\s*["}]|\[\s*[{\]])/.test(head)) {
-    const table = await openTable(text, isField);
-    return { findings: table.findings, entries: () => tableEntries(table, file) };
+  if (JSON_EXTENSIONS.includes(extname(file).toLowerCase()) || /^(\{\s*["}]|\[\s*[{\]])/.test(head)) {
+    return openJsonRecords(text, head, (key) => fields.named(key) !== undefined);
   }
-  if (await isLineDelimited(text)) return { findings: text.findings, entries: () => lineEntries(text) };
-  const items = unwrap(parseJson(await wholeText(text), { file }), isField);
-  return {
-    findings: text.findings,
-    async *entries() {
-      for (const [index, item] of items.entries()) yield entryOf(item, { file, record: index + 1 });
-    },
+  const table = withOdkPaths(await openTable(text, isColumn), fields);
+  return { findings: table.findings, entries: () => tableEntries([table]) };
+}
+
+/** ODK Central's CSV joins groups with hyphens and calls the id KEY. This gives its columns the names of its JSON. */
+function withOdkPaths(table: Table, fields: FieldIndex): Table {
+  if (!table.header.includes('KEY') || !table.header.includes('SubmissionDate')) return table;
+  const taken = new Set(table.header);
+  const header = table.header.map((name) => {
+    if (fields.named(name) !== undefined) return name;
+    // A field's own name may hold a hyphen.
+    const paths = [...name.matchAll(/-/g)].map(
+      ({ index }) => `${name.slice(0, index).replaceAll('-', '/')}/${name.slice(index + 1)}`,
+    );
+    const path =
+      name === 'KEY' ? '__id' : (paths.find((it) => fieldsFor(it, fields).length > 0) ?? paths.at(-1) ?? name);
+    if (taken.has(path)) return name;
+    taken.add(path);
+    return path;
+  });
+  return { ...table, header };
+}
+
+/** Normalises a record and the items of its repeats. An item that changes gets its keys' whole paths. */
+function deepNormaliser(fields: FieldIndex): (record: SourceRecord) => SourceRecord {
+  const normalise = recordNormaliser(fields);
+  const normaliseItem = (repeat: string, item: Value): Value => {
+    if (!isObject(item)) return item;
+    const given = fieldsOfItem(repeat, item);
+    const normal = deep(given);
+    // A repeat that is a field itself is no multi-select of its items' 0/1 answers.
+    return normal === given || normal.has(repeat) ? item : Object.fromEntries(normal);
   };
+  const deep = (record: SourceRecord): SourceRecord => {
+    let result = normalise(record);
+    for (const [key, value] of result) {
+      if (!isRepeat(value)) continue;
+      const items = value.map((item) => normaliseItem(key, item));
+      if (items.some((item, at) => item !== value[at])) result = new Map(result).set(key, items);
+    }
+    return result;
+  };
+  return deep;
 }
 
 /** Reads a whole file of samples. One that cannot be read stops the command, since a plan rests on all of them. */
 export async function readSamples(
   file: string,
   fields: Iterable<string>,
+  options?: RecordOptions,
 ): Promise<{ samples: Sample[]; findings: Finding[] }> {
-  const source = await openRecords(file, fields);
+  const source = await openRecords(file, fields, options);
   const samples: Sample[] = [];
+  const findings = [...source.findings];
   for await (const entry of source.entries()) {
-    if (entry.unreadable) throw new InputError(entry.unreadable);
-    samples.push(entry);
+    if (!entry.unreadable) requireWithin('samples', samples.push(entry), { file });
+    else if (isError(entry.unreadable)) throw new InputError(entry.unreadable);
+    else findings.push(entry.unreadable);
   }
   if (samples.length === 0) rejectInput({ code: 'no-records', message: 'The file holds no records.' }, { file });
-  return { samples, findings: source.findings };
+  return { samples, findings: [...findings, ...roundedColumns(samples, file)] };
 }
 
-/** Each key of the samples, with its values that are not blank. */
-export function columnsOf(samples: readonly Sample[]): Map<string, Value[]> {
-  const cells = samples.flatMap(({ record }) => [...record]);
-  const columns = [...groupBy(cells, ([key]) => key)];
-  return new Map(
-    columns.map(([key, column]) => [key, column.map(([, value]) => value).filter((value) => !isBlank(value))]),
-  );
-}
-
-/** In NDJSON each line starts an object at the margin. One of the first two must be whole, the other may be broken. */
-async function isLineDelimited(text: TextFile): Promise<boolean> {
-  const lines: string[] = [];
-  for await (const line of linesOf(text)) {
-    if (line.trim() !== '' && lines.push(line.trim()) === 2) break;
-  }
-  const [first = '', second] = lines;
-  if (second === undefined || first.startsWith('[') || first === '{') return false;
-  return lines.some((line) => /^\{.*\}$/s.test(line));
-}
-
-function unwrap(json: Value, isField: (name: string) => boolean): readonly Value[] {
-  if (isList(json)) return json;
-  if (!isObject(json) || Object.keys(json).some(isField)) return [json];
-  return ENVELOPES.map((key) => json[key]).find(isList) ?? [json];
-}
-
-function entryOf(item: Value, place: Place): RecordEntry {
-  if (isObject(item)) return { record: toRecord(item), place };
-  return { place, unreadable: error({ code: 'not-a-record', message: 'A record must be a JSON object.' }, place) };
-}
-
-async function* lineEntries(text: TextFile): AsyncGenerator<RecordEntry> {
-  let row = 0;
-  let record = 0;
-  for await (const line of linesOf(text)) {
-    row++;
-    if (line.trim() === '') continue;
-    const place = { file: text.file, row, record: ++record };
-    try {
-      yield entryOf(parseJson(line, place), place);
-    } catch (thrown) {
-      if (!(thrown instanceof InputError)) throw thrown;
-      for (const unreadable of thrown.findings) yield { place, unreadable };
-    }
-  }
-}
-
-async function* tableEntries({ header, rows }: Table, file: string): AsyncGenerator<RecordEntry> {
-  const width = header.findLastIndex((name) => name !== '') + 1;
-  let number = 0;
-  for await (const tableRow of rows()) {
-    const { row, cells } = tableRow;
-    const place = { file, row, record: ++number };
-    const shortfall =
-      cells.length < width ? `The row has ${cells.length} cells but the header has ${width}.` : undefined;
-    const message = describeOverflow(tableRow, header) ?? shortfall;
-    if (message) {
-      const fix =
-        'Give the row one cell for each column, and put quotation marks around a cell that holds the separator.';
-      yield { place, unreadable: error({ code: 'uneven-row', message, fix }, place) };
-      continue;
-    }
-    const record = new Map<string, Value>();
-    for (const [index, name] of header.entries()) {
-      if (name !== '' || !isBlank(cells[index])) record.set(name || `column ${index + 1}`, cells[index]);
-    }
-    yield { record, place };
-  }
+/** One long number in ten ends in 0 by chance, so four different ones and no other do not. */
+function roundedColumns(samples: readonly Sample[], file: string): Finding[] {
+  return [...valuesByField(cellsByField(samples))].flatMap(([field, values]) => {
+    const long = new Set(values.map(textOf).filter((text) => /^[1-9]\d{15,}$/.test(text)));
+    if (long.size < 4 || [...long].some((text) => !text.endsWith('0'))) return [];
+    const message = `All ${long.size} numbers of 16 digits or more end in 0, so a spreadsheet has likely rounded them.`;
+    return warning({ code: 'rounded-column', message, fix: 'Export the column again, as text.' }, { file, field });
+  });
 }

@@ -44,9 +44,22 @@ export function exactNumber(digits: string): Numeric {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is removed
 const INVISIBLE = /[\u0000-\u0008\u000b\u000c\u000e-\u001f\u200b\ufeff]/g;
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour code starts with one
+const COLOUR_CODE = /\u001b\[[\d;]*m/g;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is looked for
+const NEEDS_CLEANING = /[\u0000-\u0008\u000b\u000c\u000e-\u001f\u200b\u200e\u200f\u202a-\u202e\ufeff０-９]/;
+/** Copied from a phone or a chat, a number comes wrapped in marks that set its direction. */
+const DIRECTION_MARKS = /^[\u200e\u200f\u202a-\u202e]|[\u200e\u200f\u202a-\u202e]$/g;
+const FULL_WIDTH_NUMBER = /[０-９](?:[．，－／：]?[０-９])*/g;
+
+function clean(text: string): string {
+  const visible = text.replace(COLOUR_CODE, '').replace(INVISIBLE, ' ').trim().replace(DIRECTION_MARKS, '');
+  return visible.replace(FULL_WIDTH_NUMBER, (number) => number.normalize('NFKC'));
+}
+
 export function textOf(value: Value): string {
   if (value === undefined || value === null) return '';
-  if (typeof value === 'string') return value.replace(INVISIBLE, ' ').trim();
+  if (typeof value === 'string') return (NEEDS_CLEANING.test(value) ? clean(value) : value).trim();
   if (isList(value)) return value.map(textOf).filter(Boolean).join('; ');
   if (!isObject(value)) return String(value);
   const filled = Object.entries(value).filter(([, inner]) => !isBlank(inner));

@@ -3,15 +3,19 @@ import { fold } from './names.js';
 import { type Reading, textOf, type Value } from './value.js';
 
 // "T" is in neither list: it is true in English and tidak (no) in Indonesian.
-const YES = ['true', 'yes', 'y', '1', '1.0', 'ya', 'iya', 'ada', 'sudah', 'done', 'dilakukan', 'diberikan'];
+const YES = [
+  ...['true', 'yes', 'y', '1', '1.0', 'done', 'checked', '✓', '✔', '√'],
+  ...['ya', 'iya', 'benar', 'ada', 'sudah', 'sdh', 'pernah', 'dilakukan', 'diberikan'],
+];
 const NO = [
-  ...['false', 'no', 'n', '0', '0.0', 'none', 'not done'],
-  ...['tidak', 'tdk', 'tidak ada', 'belum', 'tidak dilakukan', 'tidak diberikan'],
+  ...['false', 'no', 'n', '0', '0.0', 'none', 'not done', 'unchecked'],
+  ...['tidak', 'tdk', 'bukan', 'salah', 'tidak ada', 'tdk ada', 'belum', 'blm'],
+  ...['tidak pernah', 'belum pernah', 'tidak dilakukan', 'tidak diberikan'],
 ];
 
 /** An answer as it is compared with options. Forms leave a list separator behind the last word. */
 export function foldAnswer(value: Value): string {
-  return fold(textOf(value)).replace(/[\s;,]+$/, '');
+  return fold(textOf(value)).replace(/(?<![\s;,])[\s;,]+$/, '');
 }
 
 export function readYesNo(value: Value): Reading<boolean> {

@@ -9,8 +9,8 @@ interface DictionaryFiles {
   fieldMap?: string;
 }
 
-export async function readSourceDictionary(_: Project, files: DictionaryFiles): Promise<Dictionary> {
-  return readDictionary(files.dictionary);
+export async function readSourceDictionary({ config }: Project, files: DictionaryFiles): Promise<Dictionary> {
+  return readDictionary(files.dictionary, { ...config, fieldMap: files.fieldMap });
 }
 
 /** A source's dictionary and samples. `findings` are the samples'; the dictionary holds its own. */
@@ -19,5 +19,7 @@ export async function readInputs(
   files: DictionaryFiles & { samples: string },
 ): Promise<{ dictionary: Dictionary; samples: Sample[]; findings: Finding[] }> {
   const dictionary = await readSourceDictionary(project, files);
-  return { dictionary, ...(await readSamples(files.samples, dictionary.fields)) };
+  // The planner asks which of several keys a field means.
+  const options = { encoding: project.config.encoding, keepsAmbiguousKeys: true };
+  return { dictionary, ...(await readSamples(files.samples, dictionary.fields, options)) };
 }

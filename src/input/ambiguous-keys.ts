@@ -1,0 +1,57 @@
+import { groupBy, remember } from '../collections.js';
+import type { Problem } from '../finding.js';
+import { listSome, quote } from '../wording.js';
+import type { FieldIndex } from './field-index.js';
+import { fieldsFor } from './record.js';
+import { type RecordEntry, refused } from './record-file.js';
+import { isBlank } from './value.js';
+
+const FIX = 'Generate the template from this export, and give each field its group in the dictionary: group/field.';
+
+/**
+ * Refuses the records in which a value would be linked by a guess. A skipped question has no key, so one record cannot
+ * show that `ibu/nama` is the only key that fits `nama`. The file is read through once for that, if it has such a key.
+ */
+export function withoutAmbiguousKeys(
+  entries: () => AsyncIterable<RecordEntry>,
+  fields: FieldIndex,
+): () => AsyncIterable<RecordEntry> {
+  const loose = new Map<string, boolean>();
+  const isLoose = (key: string): boolean =>
+    loose.get(key) ?? remember(loose, key, () => fields.named(key) === undefined && fieldsFor(key, fields).length > 0);
+  let problems: Map<string, Problem> | undefined;
+  return async function* () {
+    for await (const entry of entries()) {
+      const keys = entry.unreadable || problems?.size === 0 ? [] : [...entry.record.keys()].filter(isLoose);
+      if (entry.unreadable || keys.length === 0) {
+        yield entry;
+        continue;
+      }
+      problems ??= await findAmbiguities(entries(), fields);
+      const isInDoubt = (key: string): boolean =>
+        !isBlank(entry.record.get(key)) && !fieldsFor(key, fields).every((field) => entry.record.has(field));
+      const field = keys.find((key) => problems?.has(key) && isInDoubt(key));
+      const problem = field === undefined ? undefined : problems.get(field);
+      yield problem ? refused(problem, { ...entry.place, field }) : entry;
+    }
+  };
+}
+
+async function findAmbiguities(entries: AsyncIterable<RecordEntry>, fields: FieldIndex): Promise<Map<string, Problem>> {
+  const keys = new Set<string>();
+  for await (const entry of entries) if (!entry.unreadable) for (const key of entry.record.keys()) keys.add(key);
+  const links = [...keys].flatMap((key) => fieldsFor(key, fields).map((field) => ({ key, field })));
+  const problems = new Map<string, Problem>();
+  const report = (key: string, message: string): void => {
+    problems.set(key, { code: 'ambiguous-field', message, fix: FIX });
+  };
+  for (const [field, rivals] of groupBy(links, ({ field }) => field)) {
+    if (rivals.length === 1) continue;
+    const message = `The keys ${listSome(rivals.map(({ key }) => quote(key)))} all fit the field ${quote(field)}.`;
+    for (const { key } of rivals) report(key, message);
+  }
+  for (const [key, rivals] of groupBy(links, ({ key }) => key)) {
+    if (rivals.length > 1) report(key, `The key fits the fields ${listSome(rivals.map(({ field }) => quote(field)))}.`);
+  }
+  return problems;
+}

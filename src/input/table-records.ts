@@ -1,0 +1,73 @@
+import { warning } from '../finding.js';
+import { quote } from '../wording.js';
+import type { TableRow } from './grid.js';
+import { fold } from './names.js';
+import { type RecordEntry, refused } from './record-file.js';
+import { type AnyTable, describeOverflow, repeatsHeader } from './table.js';
+import { isBlank, textOf, type Value } from './value.js';
+
+const TOTAL = /^((grand|sub) ?)?(totals?|jumlah|jumlah total|sum|average|mean|rata-rata|rerata) ?:?$/;
+const AMOUNT = /^[-+]?[\d.,\s]*%?$/;
+const UNIT = new RegExp(
+  [
+    String.raw`^[([].*[)\]]$`,
+    '^(units?|satuan|kg|g|gr|gram|mg|cm|mm|ml|mmhg|bpm|%|[°º]?c|celsius|(m?g|mmol)/d?l|kg/m2|x?/(min|menit|mnt))$',
+    '^(years?|months?|weeks?|days?|tahun|bulan|minggu|hari|kali|[dmy]{2,4}([-/.][dmy]{2,4}){2})$',
+  ].join('|'),
+);
+
+/** What a row is that people put among the records. `position` counts the rows below the header from 0. */
+function describeFurniture(tableRow: TableRow, position: number, { header, known }: AnyTable): string | undefined {
+  if (repeatsHeader(tableRow, header)) return 'repeats the header';
+  const start = tableRow.cells.findIndex((cell) => !isBlank(cell));
+  const first = textOf(tableRow.cells[start]);
+  const others = (): string[] => tableRow.cells.slice(start + 1).flatMap((cell) => fold(textOf(cell)) || []);
+  if (TOTAL.test(first.toLowerCase()) && others().every((text) => AMOUNT.test(text))) return 'holds totals';
+  if (position === 0) {
+    const texts = [fold(first), ...others()].filter((text) => text !== '-');
+    if (texts.length > 0 && texts.every((text) => UNIT.test(text))) return 'holds units';
+  }
+  const isNote = start === 0 && known.length > 2 && /\p{L}:? |^#/u.test(first) && others().length === 0;
+  return isNote ? `holds only the title or note ${quote(first)}` : undefined;
+}
+
+/** The records of tables, numbered through. */
+export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator<RecordEntry> {
+  let number = 0;
+  for (const table of tables) {
+    const { header } = table;
+    const width = header.findLastIndex((name) => name !== '') + 1;
+    let position = 0;
+    for await (const tableRow of table.rows()) {
+      const { row, cells } = tableRow;
+      const furniture = describeFurniture(tableRow, position++, table);
+      if (furniture) {
+        const message = `The row ${furniture}, so it is not read as a record.`;
+        const place = { ...table.place, row };
+        yield { place, unreadable: warning({ code: 'row-passed-over', message }, place) };
+        continue;
+      }
+      const place = { ...table.place, row, record: ++number };
+      const isShort = table.place.sheet === undefined && cells.length < width;
+      const shortfall = isShort ? `The row has ${cells.length} cells but the header has ${width}.` : undefined;
+      const message = describeOverflow(tableRow, header) ?? shortfall;
+      const fix =
+        'Give the row one cell for each column, and put quotation marks around a cell that holds the separator.';
+      yield message ? refused({ code: 'uneven-row', message, fix }, place) : { record: recordOf(cells, header), place };
+    }
+  }
+}
+
+function recordOf(cells: readonly Value[], header: readonly string[]): Map<string, Value> {
+  const record = new Map<string, Value>();
+  for (const [column, name] of header.entries()) {
+    const cell = cells[column] ?? '';
+    if (name !== '' || !isBlank(cell)) record.set(name || `column ${column + 1}`, unwrapText(cell));
+  }
+  return record;
+}
+
+/** Exports write ="0123" so that a spreadsheet keeps every digit. */
+function unwrapText(cell: Value): Value {
+  return typeof cell === 'string' && cell.startsWith('="') ? cell.replace(/^="([^"]*)"$/, '$1') : cell;
+}
