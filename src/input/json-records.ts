@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { type Finding, InputError, type Place, warning } from '../finding.js';
 import { quote } from '../wording.js';
 import { parseJson } from './json.js';
@@ -11,6 +12,13 @@ import { isBlank, isList, isObject, type Value } from './value.js';
 const ENVELOPES = ['results', 'value', 'data', 'records'];
 const NEXT_PAGE = ['next', '@odata.nextLink'];
 const REPEAT_LINK = '@odata.navigationLink';
+
+const JSON_EXTENSIONS = ['.json', '.ndjson', '.jsonl'];
+
+/** Whether a file is meant as JSON, by its name or by the start of its text. */
+export function isJson(file: string, head: string): boolean {
+  return JSON_EXTENSIONS.includes(extname(file).toLowerCase()) || /^(\{\s*["}]|\[\s*[{\]])/.test(head.trimStart());
+}
 
 /** Opens one JSON document or NDJSON. `head` is the start of the text. */
 export async function openJsonRecords(

@@ -1,11 +1,10 @@
-import { extname } from 'node:path';
 import { type Finding, InputError, isError, rejectInput, warning } from '../finding.js';
 import { withoutAmbiguousKeys } from './ambiguous-keys.js';
-import { isZip, openBytes } from './bytes.js';
+import { type ByteFile, isZip, openBytes } from './bytes.js';
 import { cellsByField, fieldsOfItem, isRepeat, valuesByField } from './cells.js';
 import { choiceColumnOf } from './choice-columns.js';
 import { FieldIndex } from './field-index.js';
-import { openJsonRecords } from './json-records.js';
+import { isJson, openJsonRecords } from './json-records.js';
 import { requireWithin } from './limits.js';
 import { fieldsFor, recordNormaliser, type SourceRecord } from './record.js';
 import type { RecordEntry, RecordFile, Sample } from './record-file.js';
@@ -23,19 +22,17 @@ export interface RecordOptions extends ReadOptions {
   keepsAmbiguousKeys?: boolean;
 }
 
-const JSON_EXTENSIONS = ['.json', '.ndjson', '.jsonl'];
-
 /**
  * Opens JSON, NDJSON, delimited text or a workbook. `fields` are the names expected, ignored ones included: by them a
  * table's header is found, and the columns of a multi-select.
  */
 export async function openRecords(
-  file: string,
+  file: string | ByteFile,
   fields: Iterable<string>,
   options: RecordOptions = {},
 ): Promise<RecordFile> {
   const index = new FieldIndex(fields);
-  const source = await openFormat(file, index, options);
+  const source = await openFormat(typeof file === 'string' ? await openBytes(file) : file, index, options);
   const normalise = deepNormaliser(index);
   async function* entries(): AsyncGenerator<RecordEntry> {
     for await (const entry of nestRedcapRepeats(source.entries())) {
@@ -46,15 +43,15 @@ export async function openRecords(
   return { findings: source.findings, entries: linkable };
 }
 
-async function openFormat(file: string, fields: FieldIndex, options: ReadOptions): Promise<RecordFile> {
-  const bytes = await openBytes(file);
+async function openFormat(bytes: ByteFile, fields: FieldIndex, options: ReadOptions): Promise<RecordFile> {
+  const { file } = bytes;
   const isField = (key: string): boolean => fieldsFor(key, fields).length > 0;
   const isColumn = (key: string): boolean => isField(key) || choiceColumnOf(key, fields) !== undefined;
   if (isZip(bytes)) return openWorkbookRecords(await openTables(bytes, isColumn));
   const text = await asText(bytes, options);
   const head = (await headOf(text)).trimStart();
   if (head === '') rejectInput({ code: 'empty-file', message: 'The file is empty.' }, { file });
-  if (JSON_EXTENSIONS.includes(extname(file).toLowerCase()) || /^(\{\s*["}]|\[\s*[{\]])/.test(head)) {
+  if (isJson(file, head)) {
     return openJsonRecords(text, head, (key) => fields.named(key) !== undefined);
   }
   const table = withOdkPaths(await openTable(text, isColumn), fields);
@@ -104,11 +101,12 @@ function deepNormaliser(fields: FieldIndex): (record: SourceRecord) => SourceRec
 
 /** Reads a whole file of samples. One that cannot be read stops the command, since a plan rests on all of them. */
 export async function readSamples(
-  file: string,
+  given: string | ByteFile,
   fields: Iterable<string>,
   options?: RecordOptions,
 ): Promise<{ samples: Sample[]; findings: Finding[] }> {
-  const source = await openRecords(file, fields, options);
+  const file = typeof given === 'string' ? given : given.file;
+  const source = await openRecords(given, fields, options);
   const samples: Sample[] = [];
   const findings = [...source.findings];
   for await (const entry of source.entries()) {

@@ -1,4 +1,5 @@
 import { quote } from '../wording.js';
+import { tickOf } from './choice-columns.js';
 import type { SourceRecord } from './record.js';
 import { type RecordEntry, refused, type Sample } from './record-file.js';
 import { isBlank, textOf, type Value, type ValueObject } from './value.js';
@@ -20,6 +21,11 @@ interface Gathering extends Sample {
 function ownerOf(record: SourceRecord): [string, Value][] {
   const [first] = record;
   return first ? [first, ...[...record].filter(([key]) => key === EVENT)] : [];
+}
+
+/** Each row has the columns of all instruments. Those of the others are blank, or boxes that are not ticked. */
+function answersOf(record: SourceRecord): [string, Value][] {
+  return [...record].filter(([key, value]) => (key.includes('___') ? tickOf(value) !== false : !isBlank(value)));
 }
 
 function finish({ record, repeats, place }: Gathering): Sample {
@@ -54,13 +60,14 @@ export async function* nestRedcapRepeats(entries: AsyncIterable<RecordEntry>): A
       continue;
     }
     open ??= { id, place, record: new Map(owner), hasOwnRow: false, repeats: new Map() };
-    const own = [...record].filter(([key]) => key !== INSTRUMENT && key !== INSTANCE);
+    const answers = answersOf(record);
     if (!instrument) {
-      open = { ...open, place, record, hasOwnRow: true };
+      open = { ...open, place, record: new Map(answers), hasOwnRow: true };
       continue;
     }
-    // Each row has the columns of all instruments, and leaves the others' blank.
-    const item = own.filter(([key, value]) => !isBlank(value) && !owner.some(([name]) => name === key));
+    const item = answers.filter(
+      ([key]) => key !== INSTRUMENT && key !== INSTANCE && !owner.some(([name]) => name === key),
+    );
     const items = open.repeats.get(instrument) ?? [];
     open.repeats.set(instrument, items);
     items.push(Object.fromEntries(item));

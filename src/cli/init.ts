@@ -1,0 +1,68 @@
+import { writeFile } from 'node:fs/promises';
+import { join, parse } from 'node:path';
+import { Command } from 'commander';
+import { rejectInput } from '../finding.js';
+import { type Draft, formatDraft } from '../init/draft.js';
+import { draftDictionary } from '../init/init.js';
+import { writeText, writing } from '../project/files.js';
+import { rejectOverwrite } from '../project/output.js';
+import { readConfig } from '../project/project.js';
+import { count } from '../wording.js';
+import { examples, type ProjectOptions, type ReportOptions, withFindings, withJson, withProject } from './options.js';
+import { report } from './outcome.js';
+
+interface InitOptions extends ProjectOptions, ReportOptions {
+  out?: string;
+  language?: string;
+  force?: boolean;
+}
+
+const SOURCES: Record<Draft['source'], string> = {
+  xlsform: 'an XLSForm',
+  redcap: 'a REDCap data dictionary',
+  samples: 'sample records',
+};
+
+export function buildCommand(): Command {
+  const command = new Command('init')
+    .summary('draft a dictionary from a form or from sample records')
+    .description(
+      "Writes a dictionary with each field's name, label, type, options and group. The clinical columns are left for you.",
+    )
+    .argument('<form>', 'an XLSForm, a REDCap data dictionary, or sample records')
+    .option(
+      '--out <file>',
+      "the CSV file to write (default: dictionaries/NAME.csv in the project, after the form's name)",
+    )
+    .option('--language <language>', "that of an XLSForm's labels, such as English or id (default: the first)")
+    .option('--force', 'replace the file if it exists')
+    .addHelpText(
+      'after',
+      examples('init anc-form.xlsx', 'init redcap-dictionary.csv --out anc.csv', 'init samples.json'),
+    );
+  return withProject(withJson(withFindings(command))).action(init);
+}
+
+async function init(form: string, options: InitOptions): Promise<void> {
+  const { encoding } = await readConfig(options.project);
+  const { source, rows, findings } = await draftDictionary(form, { encoding, language: options.language });
+  const file = options.out ?? join(options.project, 'dictionaries', `${parse(form).name}.csv`);
+  rejectOverwrite(file, [form]);
+  await (options.force ? writeText : writeNew)(file, formatDraft(rows));
+  const summary = [
+    `Wrote ${file}: ${count(rows.length, 'field')} from ${SOURCES[source]}.`,
+    'Fill in resource, path and the codes, or write "ignore" as the resource. Then run fhirloom generate.',
+  ];
+  report({ findings, data: { dictionary: file, source, fields: rows.length }, summary }, options);
+}
+
+/** The file system refuses an existing file itself, so none that appears meanwhile is lost. */
+async function writeNew(file: string, text: string): Promise<void> {
+  await writing(file, () =>
+    writeFile(file, text, { flag: 'wx' }).catch((thrown: NodeJS.ErrnoException) => {
+      if (thrown.code !== 'EEXIST') throw thrown;
+      const fix = 'Name another with --out, or replace it with --force.';
+      rejectInput({ code: 'file-exists', message: 'The file exists, and may hold your work.', fix }, { file });
+    }),
+  );
+}
