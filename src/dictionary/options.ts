@@ -21,7 +21,7 @@ const reveal = (text: string): string =>
 export function formatOption({ answer, system, code, display }: Option): string {
   const escaped = (text: string): string => text.replace(/[\\;|=]/g, '\\$&').replace(/\s+/g, ' ');
   const meaning = (code === undefined ? [display ?? ''] : [system ?? '', code, display ?? '']).map(escaped).join('|');
-  return meaning === '' ? escaped(answer) : `${escaped(answer).replace(/[<>]$/, '\\$&')}=${meaning}`;
+  return meaning === '' ? escaped(answer) : `${escaped(answer).replace(/,|[<>]$/g, '\\$&')}=${meaning}`;
 }
 
 function splitOptions(cell: string): string[] {

@@ -118,9 +118,14 @@ export async function readSamples(
   return { samples, findings: [...findings, ...roundedColumns(samples, file)] };
 }
 
+/** Each field of the samples, with its values that are not blank. */
+export function columnsOf(samples: readonly Sample[]): Map<string, Value[]> {
+  return valuesByField(cellsByField(samples));
+}
+
 /** One long number in ten ends in 0 by chance, so four different ones and no other do not. */
 function roundedColumns(samples: readonly Sample[], file: string): Finding[] {
-  return [...valuesByField(cellsByField(samples))].flatMap(([field, values]) => {
+  return [...columnsOf(samples)].flatMap(([field, values]) => {
     const long = new Set(values.map(textOf).filter((text) => /^[1-9]\d{15,}$/.test(text)));
     if (long.size < 4 || [...long].some((text) => !text.endsWith('0'))) return [];
     const message = `All ${long.size} numbers of 16 digits or more end in 0, so a spreadsheet has likely rounded them.`;

@@ -37,7 +37,6 @@ function plainFormat(pattern: string): NumberFormat {
   const width = /^0+$/.test(pattern) ? pattern.length : 0;
   return (stored) => {
     const number = Number(stored);
-    if (Math.abs(number) >= 1e15) return longNumber(stored);
     if (pattern.includes('%')) return `${shown(number * 100)}%`;
     const digits = shown(number);
     if (/^\d+$/.test(digits) && digits.length < width) return digits.padStart(width, '0');
@@ -79,5 +78,8 @@ export function compileFormat(code: string, system: DateSystem): NumberFormat {
   const isElapsed = /\[(h+|m+|s+)\]/.test(section);
   const isMoment = /[dmyhs]/.test(pattern) && !/^[^dmyhs]*[0#]/.test(pattern);
   const format = isElapsed ? elapsedFormat : isMoment ? momentFormat(pattern, system) : plainFormat(pattern);
-  return (stored) => (stored.trim() !== '' && Number.isFinite(Number(stored)) ? format(stored) : stored);
+  return (stored) => {
+    if (stored.trim() === '' || !Number.isFinite(Number(stored))) return stored;
+    return Math.abs(Number(stored)) >= 1e15 ? longNumber(stored) : format(stored);
+  };
 }
