@@ -1,5 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
+import { bundleLine } from '../convert/ndjson.js';
 import { convertRecords, type Outcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { openRecords } from '../input/records.js';
@@ -80,13 +81,13 @@ class ConversionLog {
 
   constructor(private readonly verbose = false) {}
 
-  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<string> {
-    for await (const { bundle, findings } of outcomes) {
+  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<Buffer> {
+    for await (const { entries, findings } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;
-      if (bundle !== undefined) {
+      if (entries) {
         this.converted++;
-        yield `${bundle}\n`;
+        yield bundleLine(entries);
       }
     }
     if (this.converted + this.refused === 0) {

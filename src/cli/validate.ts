@@ -9,6 +9,7 @@ import { withResources } from '../template/schema.js';
 import { validationReport } from '../validate/report.js';
 import { validateTemplate } from '../validate/validate.js';
 import { count } from '../wording.js';
+import { withAnnotations } from './annotations.js';
 import { tally } from './findings.js';
 import {
   examples,
@@ -39,7 +40,7 @@ export function buildCommand(): Command {
     .option('--target <target>', "hold it to this target, and not to the template's own")
     .option('--fix', 'mend the errors that have only one right mend, and rewrite the file')
     .addHelpText('after', examples('validate structure/anc.json', 'validate structure/anc.json samples.json --fix'));
-  return withProject(withJson(withFindings(withPackages(command)))).action(validate);
+  return withProject(withJson(withFindings(withAnnotations(withPackages(command))))).action(validate);
 }
 
 async function validate(name: string, records: string | undefined, options: ValidateOptions): Promise<void> {

@@ -30,9 +30,12 @@ const READERS: Record<string, Reader> = {
   time: readTime,
 };
 
+/** `toWellFormed` alone would store even ASCII in two bytes for each character, and so the whole Bundle around it. */
+const wellFormed = (text: string): string => (text.isWellFormed() ? text : text.toWellFormed());
+
 /** Reads a value that is not blank as a FHIR primitive. What comes back is valid for the type. */
 export function readPrimitive(value: Value, typeCode: string, locale: Locale): Reading<Primitive> {
-  const reading = READERS[typeCode]?.(value, locale) ?? { value: textOf(value).toWellFormed() };
+  const reading = READERS[typeCode]?.(value, locale) ?? { value: wellFormed(textOf(value)) };
   if (reading.problem || typeCode === 'decimal') return reading;
   const message = primitiveFault(reading.value, typeCode);
   return message === undefined ? reading : { problem: { code: 'invalid-value', message } };

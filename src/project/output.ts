@@ -18,7 +18,7 @@ export function rejectOverwrite(file: string, inputs: readonly string[]): void {
 /** Streams text to a file, which is replaced only at the end and only if `isWorthKeeping` then says so. */
 export async function streamToFile(
   file: string,
-  chunks: AsyncIterable<string>,
+  chunks: AsyncIterable<string | Buffer>,
   isWorthKeeping: () => boolean,
 ): Promise<void> {
   await writing(file, async () => {

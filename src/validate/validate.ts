@@ -131,8 +131,9 @@ function isRightRefusal(
 ): boolean {
   const source =
     code === 'required-field-empty' && severity === 'warning' && resources.find(({ name }) => name === resource);
-  const profile = source && registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
-  return Boolean(profile && profile.root.child(path.split('.')[0] ?? '')?.min);
+  if (!source) return false;
+  const profile = registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
+  return Boolean(profile?.root.child(path.split('.')[0] ?? '')?.min);
 }
 
 /** One fault shows in many records. It is reported where it shows first, with the number of other samples. */
