@@ -1,3 +1,4 @@
+import { flatten } from '../src/fhir/profiles/code-systems.js';
 import type { CoreIndex } from '../src/fhir/profiles/core.js';
 import { type Definition, type DefinitionOf, definitionSchema } from '../src/fhir/profiles/resources.js';
 
@@ -27,6 +28,8 @@ function reduce(definition: Definition): Definition | undefined {
   if (definition.resourceType === 'StructureDefinition') {
     return definition.derivation === 'constraint' ? withoutSnapshot(definition) : undefined;
   }
+  if (definition.resourceType === 'CodeSystem')
+    for (const concept of flatten(definition.concept)) concept.designation = undefined;
   if (definition.resourceType !== 'ValueSet') return HL7_SYSTEM.test(definition.url) ? definition : undefined;
   for (const { system = '', concept = [] } of definition.compose?.include ?? []) {
     if (!HL7_SYSTEM.test(system)) for (const listed of concept) listed.display = undefined;

@@ -54,6 +54,7 @@ export class Registry {
   readonly #byUrl = new Map<string, Loaded | undefined>();
   readonly #stacks = new Map<string, Stack | undefined>();
   readonly #profiles = new Map<string, Profile | undefined>();
+  readonly #globals = new Map<string, string[]>();
   readonly #valueSets = new Map<string, ValueSet>();
   /** The dependencies of the loaded packages that were not found, as `name#version`. */
   readonly missingPackages: readonly string[];
@@ -83,19 +84,26 @@ export class Registry {
 
   /** The loaded profiles and extensions, in the order of loading. With `core`, R4's own follow. */
   profiles({ core = false } = {}): ProfileSummary[] {
-    const loaded = this.#loaded.flatMap(({ definition: { resourceType, url } }) =>
-      resourceType === 'StructureDefinition' ? url : [],
-    );
+    const loaded = this.loaded('StructureDefinition').map(({ url }) => url);
     return unique([...loaded, ...(core ? coreUrls('StructureDefinition') : [])]).flatMap(
       (url) => this.#summary(url) ?? [],
     );
   }
 
   /** The profiles that a loaded ImplementationGuide applies to every resource of the type. */
-  globalProfiles(type: string): string[] {
-    return this.#loaded
-      .flatMap(({ definition }) => (definition.resourceType === 'ImplementationGuide' ? (definition.global ?? []) : []))
-      .flatMap((global) => (global.type === type ? global.profile : []));
+  globalProfiles(type: string): readonly string[] {
+    return remember(this.#globals, type, () =>
+      this.loaded('ImplementationGuide').flatMap(({ global = [] }) =>
+        global.flatMap((one) => (one.type === type ? one.profile : [])),
+      ),
+    );
+  }
+
+  /** The definitions of one type that came from packages and files, in the order of loading. */
+  loaded<T extends Definition['resourceType']>(resourceType: T): DefinitionOf<T>[] {
+    return this.#loaded.flatMap(({ definition }) =>
+      definition.resourceType === resourceType ? (definition as DefinitionOf<T>) : [],
+    );
   }
 
   /** The resolved profile at a canonical URL, with or without `|version`. The URL of an R4 type gives that type. */
@@ -126,6 +134,12 @@ export class Registry {
         ? compileValueSet(found.definition, this)
         : UNKNOWN_VALUE_SET;
     });
+  }
+
+  /** A ValueSet resource that is not loaded, such as a contained one. */
+  valueSetFrom(json: object): ValueSet {
+    const { data } = definitionSchema.safeParse({ url: '', ...json });
+    return data?.resourceType === 'ValueSet' ? compileValueSet(data, this) : UNKNOWN_VALUE_SET;
   }
 
   /** Every concept of a value set; nothing when they cannot all be listed. */

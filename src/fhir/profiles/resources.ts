@@ -77,6 +77,7 @@ export interface RawConcept {
   code?: string;
   display?: string;
   abstract?: boolean;
+  designation?: { value?: string }[];
   property?: { code: string; [value: string]: unknown }[];
   concept?: RawConcept[];
   contains?: RawConcept[];
@@ -87,6 +88,7 @@ const concept: z.ZodType<RawConcept> = z.object({
   code: text,
   display: text,
   abstract: z.boolean().optional(),
+  designation: list(z.object({ value: text })),
   property: list(z.looseObject({ code: z.string() })),
   concept: z.lazy(() => list(concept)),
   contains: z.lazy(() => list(concept)),

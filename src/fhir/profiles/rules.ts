@@ -8,6 +8,8 @@ export interface NodeType extends ElementType {
   profiles: readonly string[];
   /** What a reference points to must conform to one of these; none for any resource. */
   targetProfiles: readonly string[];
+  /** Whether a profile has named the targets, and not only R4. */
+  isNarrowed?: boolean;
   aggregation?: readonly string[];
   versioning?: string;
 }
@@ -156,6 +158,7 @@ function narrowTypes(types: readonly NodeType[], { type: given = [] }: RawElemen
       code,
       profiles: [...(twin?.profiles ?? []), ...(profiles ?? wider.profiles)],
       targetProfiles: [...(twin?.targetProfiles ?? []), ...(targetProfile ?? wider.targetProfiles)],
+      isNarrowed: targetProfile !== undefined || wider.isNarrowed,
       aggregation: aggregation ?? wider.aggregation,
       versioning: versioning ?? wider.versioning,
     });

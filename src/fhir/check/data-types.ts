@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto';
+import { quote } from '../../wording.js';
+import type { Item } from './item.js';
+import { checkNarrative } from './narrative.js';
+import { isAbsoluteUri } from './primitives.js';
+import type { Run } from './run.js';
+
+/** What R4's text asks of a data type and its definition does not. Each rule gets a well-formed value. */
+export const DATA_TYPE_RULES: Record<string, (item: Item, run: Run) => void> = {
+  Coding: checkCoded,
+  Quantity: checkCoded,
+  Age: checkCoded,
+  Count: checkCoded,
+  Distance: checkCoded,
+  Duration: checkCoded,
+  Identifier: checkIdentifier,
+  Attachment: checkAttachment,
+  Reference: noteReference,
+  Extension: (item, run) => run.document.extensions.push(item),
+  canonical: checkCanonical,
+  xhtml: checkNarrative,
+};
+
+function requireAbsolute(item: Item, name: string, run: Run): void {
+  const uri = item.text(name);
+  if (uri === undefined || uri.startsWith('http://') || isAbsoluteUri(uri)) return;
+  run.fail(`${item.path}.${name}`, 'invalid-value', `${quote(uri)} must be an absolute URI.`);
+}
+
+function checkCoded(item: Item, run: Run): void {
+  requireAbsolute(item, 'system', run);
+  const system = item.text('system');
+  const code = item.text('code');
+  if (system?.includes('/ValueSet/') && run.registry.definition('ValueSet', system)) {
+    const message = `${system} is a value set, and the system of a code must be a code system.`;
+    run.fail(`${item.path}.system`, 'invalid-value', message);
+  } else if (system !== undefined && code !== undefined) {
+    run.document.codings.push({ path: item.path, system, code, display: item.text('display') });
+  }
+}
+
+function checkIdentifier(item: Item, run: Run): void {
+  requireAbsolute(item, 'system', run);
+  if (item.text('system') === 'urn:ietf:rfc:3986') requireAbsolute(item, 'value', run);
+}
+
+function checkCanonical({ value, path }: Item, run: Run): void {
+  if (typeof value !== 'string' || value.startsWith('#') || isAbsoluteUri(value)) return;
+  run.fail(path, 'invalid-value', `The canonical URL ${quote(value)} must be absolute, or start with "#".`);
+}
+
+function checkAttachment(item: Item, run: Run): void {
+  const data = item.text('data');
+  if (data === undefined) return;
+  const bytes = Buffer.from(data, 'base64');
+  const { size = bytes.length } = item.fields;
+  if (size !== bytes.length) {
+    run.fail(item.path, 'attachment-mismatch', `The size is given as ${size}, and the data has ${bytes.length} bytes.`);
+  }
+  const hash = item.text('hash');
+  if (hash !== undefined && !createHash('sha1').update(bytes).digest().equals(Buffer.from(hash, 'base64'))) {
+    run.fail(item.path, 'attachment-mismatch', 'The hash is not the SHA-1 of the data.');
+  }
+}
+
+function noteReference(item: Item, { document }: Run): void {
+  document.referenceItems.push(item);
+  const reference = item.text('reference');
+  if (reference !== undefined) document.references.push({ path: item.path, reference, targets: item.type.targets });
+}

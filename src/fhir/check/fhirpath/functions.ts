@@ -1,0 +1,134 @@
+import { remember } from '../../../collections.js';
+import { not } from '../../profiles/value-sets.js';
+import { Item, NONE } from '../item.js';
+import { Unsupported } from './parse.js';
+import {
+  asItem,
+  distinct,
+  type Evaluate,
+  fromVerdict,
+  gather,
+  includes,
+  numberOf,
+  plain,
+  type Scope,
+  single,
+  textOf,
+  truthOf,
+  type Value,
+  type Values,
+} from './values.js';
+
+/** `outer` is `$this` of the expression in which the call stands, from which most arguments start. */
+export type Call = (input: Values, scope: Scope, outer: Values) => Values;
+
+interface FunctionDefinition {
+  arity: readonly number[];
+  make: (first: Evaluate, second?: Evaluate, third?: Evaluate) => Call;
+}
+
+const simple = (call: Call): FunctionDefinition => ({ arity: [0], make: () => call });
+
+/** A function whose argument is evaluated once. */
+const withValues = (call: (input: Values, argument: Values, scope: Scope) => Values): FunctionDefinition => ({
+  arity: [1],
+  make: (argument) => (input, scope, outer) => call(input, argument(outer, scope), scope),
+});
+
+const onText = (call: (text: string, argument: string) => Value): FunctionDefinition =>
+  withValues((input, argument) => {
+    const [text, other] = [textOf(input), textOf(argument)];
+    return text === undefined || other === undefined ? NONE : [call(text, other)];
+  });
+
+const ofText = (call: (text: string) => Value | undefined): FunctionDefinition =>
+  simple((input) => {
+    const text = textOf(input);
+    const result = text === undefined ? undefined : call(text);
+    return result === undefined ? NONE : [result];
+  });
+
+const asking = (question: 'isMember' | 'conformsTo'): FunctionDefinition =>
+  withValues((input, url, scope) =>
+    gather(input, (value) => fromVerdict(scope[question](asItem(value), textOf(url) ?? ''))),
+  );
+
+const passes = (test: Evaluate, scope: Scope) => (value: Value) => truthOf(test([value], scope)) === true;
+const patterns = new Map<string, RegExp>();
+
+function convert(input: Values, conversion: (value: string | number | boolean) => Values): Values {
+  const value = plain(single(input));
+  if (typeof value === 'object') throw new Unsupported();
+  return value === undefined ? NONE : conversion(value as string | number | boolean);
+}
+
+export const FUNCTIONS = new Map<string, FunctionDefinition>(
+  Object.entries<FunctionDefinition>({
+    empty: simple((input) => fromVerdict(input.length === 0)),
+    not: simple((input) => fromVerdict(not(truthOf(input)))),
+    count: simple((input) => [input.length]),
+    first: simple((input) => input.slice(0, 1)),
+    last: simple((input) => input.slice(-1)),
+    single: simple((input) => (single(input) === undefined ? NONE : input)),
+    tail: simple((input) => input.slice(1)),
+    distinct: simple(distinct),
+    isDistinct: simple((input) => fromVerdict(distinct(input).length === input.length)),
+    allTrue: simple((input) => fromVerdict(input.every((value) => plain(value) === true))),
+    anyTrue: simple((input) => fromVerdict(input.some((value) => plain(value) === true))),
+    allFalse: simple((input) => fromVerdict(input.every((value) => plain(value) === false))),
+    hasValue: simple((input) => fromVerdict(input.length === 1 && !/object|undefined/.test(typeof plain(input[0])))),
+    children: simple((input) => gather(input, (value) => asItem(value).children())),
+    descendants: simple((input) => gather(input, (value) => asItem(value).descendants())),
+    resolve: simple((input, scope) => input.flatMap((value) => scope.resolve(asItem(value)) ?? [])),
+    toString: simple((input) => convert(input, (value) => [String(value)])),
+    toInteger: simple((input) =>
+      convert(input, (value) =>
+        typeof value === 'boolean' || /^[+-]?\d+$/.test(String(value)) ? [Number(value)] : NONE,
+      ),
+    ),
+    length: ofText((text) => text.length),
+    lower: ofText((text) => text.toLowerCase()),
+    upper: ofText((text) => text.toUpperCase()),
+    startsWith: onText((text, start) => text.startsWith(start)),
+    endsWith: onText((text, end) => text.endsWith(end)),
+    contains: onText((text, part) => text.includes(part)),
+    matches: onText((text, pattern) => remember(patterns, pattern, () => compilePattern(pattern)).test(text)),
+    memberOf: asking('isMember'),
+    conformsTo: asking('conformsTo'),
+    '[]': withValues((input, index) => input.slice(numberOf(index) ?? input.length).slice(0, 1)),
+    combine: withValues((input, other) => [...input, ...other]),
+    intersect: withValues((input, other) => distinct(input.filter((value) => includes(other, value)))),
+    subsetOf: withValues((input, other) => fromVerdict(input.every((value) => includes(other, value)))),
+    extension: withValues((input, url) =>
+      gather(input, (value) =>
+        value instanceof Item ? value.get('extension').filter((one) => one.text('url') === textOf(url)) : NONE,
+      ),
+    ),
+    trace: { arity: [1, 2], make: () => (input) => input },
+    where: { arity: [1], make: (test) => (input, scope) => input.filter(passes(test, scope)) },
+    all: { arity: [1], make: (test) => (input, scope) => fromVerdict(input.every(passes(test, scope))) },
+    select: { arity: [1], make: (each) => (input, scope) => gather(input, (value) => each([value], scope)) },
+    exists: {
+      arity: [0, 1],
+      make: (test?: Evaluate) => (input, scope) =>
+        fromVerdict(test ? input.some(passes(test, scope)) : input.length > 0),
+    },
+    iif: {
+      arity: [2, 3],
+      make: (test, yes, no) => (input, scope) => (truthOf(test(input, scope)) ? yes : no)?.(input, scope) ?? NONE,
+    },
+    substring: {
+      arity: [1, 2],
+      make: (from, length) => (input, scope, outer) => {
+        const [text, start] = [textOf(input), numberOf(from(outer, scope)) ?? -1];
+        if (text === undefined || start < 0 || start >= text.length) return NONE;
+        return [text.slice(start, start + ((length && numberOf(length(outer, scope))) ?? text.length))];
+      },
+    },
+  }),
+);
+
+/** Profiles write patterns for Java, which knows \p{…} and also allows escapes that JavaScript's Unicode mode refuses. */
+export function compilePattern(pattern: string): RegExp {
+  return new RegExp(pattern, /\\p\{/i.test(pattern) ? 'su' : 's');
+}

@@ -1,0 +1,103 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isQuantity } from '../../definitions.js';
+import type { Verdict } from '../../profiles/value-sets.js';
+import { Item, NONE } from '../item.js';
+import { Unsupported } from './parse.js';
+
+export type Value = Item | string | number | boolean;
+export type Values = readonly Value[];
+
+/** What an expression may ask beyond its input. */
+export interface Scope {
+  context: Item;
+  resource: Item;
+  resolve(reference: Item): Item | undefined;
+  isMember(coded: Item, valueSet: string): Verdict;
+  conformsTo(item: Item, profile: string): Verdict;
+}
+
+export type Evaluate = (input: Values, scope: Scope) => Values;
+
+const TRUE: Values = [true];
+const FALSE: Values = [false];
+
+export const fromVerdict = (verdict: Verdict): Values => (verdict === undefined ? NONE : verdict ? TRUE : FALSE);
+export const plain = (value: Value | undefined): unknown => (value instanceof Item ? value.value : value);
+
+export function single(values: Values): Value | undefined {
+  if (values.length > 1) throw new Unsupported();
+  return values[0];
+}
+
+/** As FHIRPath reads a collection where it needs a boolean: any other single value is true. */
+export function truthOf(values: Values): Verdict {
+  const value = single(values);
+  if (value instanceof Item && value.type.code === 'boolean') return value.value as Verdict;
+  return value === undefined ? undefined : value !== false;
+}
+
+export function textOf(values: Values): string | undefined {
+  const value = plain(single(values));
+  if (value !== undefined && typeof value !== 'string') throw new Unsupported();
+  return value;
+}
+
+export function numberOf(values: Values): number | undefined {
+  const value = plain(single(values));
+  if (value !== undefined && typeof value !== 'number') throw new Unsupported();
+  return value;
+}
+
+export function asItem(value: Value): Item {
+  if (value instanceof Item) return value;
+  throw new Unsupported();
+}
+
+const isMoment = (value: Value): boolean => value instanceof Item && /^(date|dateTime|instant)$/.test(value.type.code);
+const isMeasured = (value: Value): value is Item => value instanceof Item && isQuantity(value.type);
+
+/** Negative when `a` comes first. Moments of different precision, and quantities in different units, need the engine. */
+export function order(a: Value, b: Value): number | undefined {
+  const [x, y] = [plain(a), plain(b)];
+  if (x === undefined || y === undefined) return undefined;
+  if (typeof x === 'number' && typeof y === 'number') return x - y;
+  if (isMeasured(a) && isMeasured(b) && ['system', 'code'].every((name) => a.fields[name] === b.fields[name])) {
+    const [m, n] = [a.fields.value, b.fields.value];
+    const isAlike = a.fields.code !== undefined || a.fields.unit === b.fields.unit;
+    return isAlike && typeof m === 'number' && typeof n === 'number' ? m - n : undefined;
+  }
+  if (typeof x !== 'string' || typeof y !== 'string' || isMoment(a) !== isMoment(b)) throw new Unsupported();
+  if (isMoment(a) && x.length > 10 && y.length > 10) {
+    const gap = Date.parse(x) - Date.parse(y);
+    if (!Number.isNaN(gap)) return gap;
+  }
+  if (isMoment(a) && (x.length !== y.length || x.length > 10)) throw new Unsupported();
+  return x < y ? -1 : Number(x > y);
+}
+
+export function isEqual(a: Value, b: Value): boolean {
+  if ((isMoment(a) && isMoment(b)) || (isMeasured(a) && isMeasured(b))) return order(a, b) === 0;
+  const [x, y] = [plain(a), plain(b)];
+  return typeof x === 'object' ? isDeepStrictEqual(x, y) : x === y;
+}
+
+export const includes = (values: Values, wanted: Value): boolean => values.some((value) => isEqual(value, wanted));
+
+export function distinct(values: Values): Values {
+  const seen = new Set<unknown>();
+  const others: Value[] = [];
+  return values.filter((value) => {
+    const key = plain(value);
+    if (typeof key === 'object' || isMoment(value)) return !includes(others, value) && others.push(value) > 0;
+    return !seen.has(key) && seen.add(key);
+  });
+}
+
+/** `flatMap`, which is slow in V8, without a copy for the usual single input. */
+export function gather(input: Values, each: (value: Value) => Values): Values {
+  const [first] = input;
+  if (input.length <= 1) return first === undefined ? NONE : each(first);
+  const all: Value[] = [];
+  for (const value of input) for (const found of each(value)) all.push(found);
+  return all;
+}

@@ -1,0 +1,64 @@
+import { error, type Finding, isError, warning } from '../../finding.js';
+import { openText } from '../../input/text.js';
+import type { Registry } from '../profiles/registry.js';
+import type { Coding } from '../structure.js';
+import { type CodeStatus, countByStatus, type Terminology } from '../terminology/terminology.js';
+import type { Checker } from './checker.js';
+import { mayBeSuperseded } from './missing.js';
+import { resourcesIn } from './read.js';
+
+export interface FileRules {
+  checker: Checker;
+  registry: Registry;
+  terminology: Terminology;
+  profiles?: readonly string[];
+}
+
+export interface FilesCheck {
+  /** What could not be checked is among them once, at the first place where it mattered. */
+  findings: Finding[];
+  resources: number;
+  invalid: number;
+  codes: Record<CodeStatus, number>;
+}
+
+/** Checks every resource of some JSON and NDJSON files, one at a time, and judges its codes. */
+export async function checkFiles(
+  files: readonly string[],
+  { checker, registry, terminology, profiles = [] }: FileRules,
+): Promise<FilesCheck> {
+  const findings: Finding[] = [];
+  const said = new Set<string>();
+  const isNews = ({ message }: Finding): boolean => !said.has(message) && Boolean(said.add(message));
+  const codes = new Map<string, Coding>();
+  let [resources, invalid] = [0, 0];
+
+  async function check(json: unknown): Promise<Finding[]> {
+    const { findings: found, unchecked, codings } = checker.check(json, profiles);
+    const ofServer = await terminology.prefetch(codings);
+    const ofCodes = codings.flatMap(({ path, ...coding }) => {
+      codes.set(`${coding.system} ${coding.code}`, coding);
+      const { problem, severity } = terminology.judge(coding);
+      if (!problem) return [];
+      if (severity === 'warning') return warning(problem, { path });
+      if (!mayBeSuperseded('CodeSystem', coding.system, registry)) return error(problem, { path });
+      return warning(
+        { ...problem, fix: "It may be a later addition. Give HL7's terminology package with --ig." },
+        { path },
+      );
+    });
+    return [...found, ...ofCodes, ...[...unchecked, ...ofServer].filter(isNews)];
+  }
+
+  for (const file of files) {
+    const text = await openText(file);
+    findings.push(...text.findings);
+    for await (const read of resourcesIn(text)) {
+      const found = read.fault ? [read.fault] : (await check(read.json)).map((one) => ({ ...one, ...read.place }));
+      resources++;
+      if (found.some(isError)) invalid++;
+      for (const finding of found) findings.push(finding);
+    }
+  }
+  return { findings, resources, invalid, codes: countByStatus(terminology, codes.values()) };
+}

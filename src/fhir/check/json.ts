@@ -1,0 +1,27 @@
+import type { Place } from '../../finding.js';
+import { parseJson } from '../../input/json.js';
+import { isNumeric } from '../../input/value.js';
+
+const written = new WeakMap<object, Map<string, string>>();
+
+/** Parses to plain JSON, but refuses a repeated key and remembers a number such as `1.0`, which is no FHIR integer. */
+export function parseResource(text: string, place: Place = {}): unknown {
+  const json = { root: parseJson(text, place) };
+  const pending: object[] = [json];
+  for (let holder = pending.pop(); holder; holder = pending.pop()) {
+    for (const [key, value] of Object.entries(holder)) {
+      if (typeof value !== 'object' || value === null) continue;
+      if (isNumeric(value)) {
+        written.set(holder, (written.get(holder) ?? new Map()).set(key, String(value)));
+        Object.assign(holder, { [key]: Number(String(value)) });
+      } else {
+        pending.push(value);
+      }
+    }
+  }
+  return json.root;
+}
+
+/** How a number was written, when that is not how JavaScript would write it. */
+export const digitsAt = (holder: object | undefined, key: string): string | undefined =>
+  holder && written.get(holder)?.get(key);
