@@ -1,4 +1,5 @@
-import { DateTime, FixedOffsetZone, IANAZone } from 'luxon';
+import { DateTime, FixedOffsetZone, IANAZone, Info } from 'luxon';
+import { remember } from '../collections.js';
 import { quote } from '../wording.js';
 import { fold } from './names.js';
 import type { DateOrder } from './notation.js';
@@ -174,18 +175,28 @@ export function hasZonelessTime(value: Value): boolean {
   return clock !== undefined && clock.offset === undefined;
 }
 
-const offsets = new Map<string, string | undefined>();
+const DAY_IN_MS = 86_400_000;
+const midnightOffsets = new Map<string, number>();
 
-/** Asking the zone database takes tens of microseconds, and a record repeats its few times in many resources. */
+/** Asking the zone database takes tens of microseconds, and records share their days. */
+function minutesAt(midnight: number, zone: string): number {
+  if (midnightOffsets.size >= 10_000) midnightOffsets.clear();
+  return remember(midnightOffsets, `${midnight / DAY_IN_MS} ${zone}`, () => Info.normalizeZone(zone).offset(midnight));
+}
+
 function offsetAt(local: string, zone: string): string | undefined {
-  const key = `${local.slice(0, 16)} ${zone}`;
-  if (offsets.has(key)) return offsets.get(key);
-  if (offsets.size >= 10_000) offsets.clear();
-  const placed = DateTime.fromISO(local.slice(0, 16), { zone });
-  const exists = placed.toISO({ includeOffset: false })?.startsWith(local.slice(0, 16));
+  const day = Date.parse(local.slice(0, 10));
+  const minutes = minutesAt(day, zone);
+  const isSteady =
+    Number.isInteger(minutes) && [-1, 1, 2].every((days) => minutesAt(day + days * DAY_IN_MS, zone) === minutes);
+  return isSteady ? formatOffset(minutes) : offsetNearChange(local.slice(0, 16), zone);
+}
+
+const formatOffset = (minutes: number): string => FixedOffsetZone.instance(minutes).formatOffset(0, 'short');
+
+function offsetNearChange(local: string, zone: string): string | undefined {
+  const placed = DateTime.fromISO(local, { zone });
+  if (!placed.toISO({ includeOffset: false })?.startsWith(local)) return undefined;
   // Luxon's pick for an hour that occurs twice depends on today's date; the earlier one is taken.
-  const minutes = Math.max(...placed.getPossibleOffsets().map(({ offset }) => Math.round(offset)));
-  const offset = exists ? FixedOffsetZone.instance(minutes).formatOffset(0, 'short') : undefined;
-  offsets.set(key, offset);
-  return offset;
+  return formatOffset(Math.max(...placed.getPossibleOffsets().map(({ offset }) => Math.round(offset))));
 }

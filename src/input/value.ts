@@ -68,5 +68,8 @@ export function textOf(value: Value): string {
 
 /** `0` and `false` are values. */
 export function isBlank(value: Value): boolean {
-  return textOf(value) === '';
+  if (typeof value === 'number' || typeof value === 'boolean') return false;
+  // Asked thousands of times for each record, and mostly settled by a first character that is visible ASCII.
+  const first = typeof value === 'string' && value !== '' ? value.charCodeAt(0) : 0;
+  return (first <= 0x20 || first >= 0x7f) && textOf(value) === '';
 }
