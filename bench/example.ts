@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { ConvertOptions } from '../dist/convert/converter.js';
+import { openProject } from '../dist/project/project.js';
+import { readTemplate } from '../dist/project/templates.js';
+import { bindTemplate } from '../dist/template/bind.js';
+import type { Program } from '../dist/template/program.js';
+import { runNode, type Usage } from './process.js';
+
+export const inRepository = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+export const COMMAND = inRepository('dist/cli/main.js');
+export const DICTIONARY = inRepository('dictionaries/postnatal.csv');
+export const SAMPLES = inRepository('dictionaries/postnatal.samples.json');
+
+/** The postnatal form, generated for the target r4 in a folder that the benchmark may fill. */
+export interface Example {
+  folder: string;
+  templateFile: string;
+  /** The Bundle of the first sample. */
+  bundleFile: string;
+  program: Program;
+  options: ConvertOptions;
+}
+
+/** Runs the built `generate` as the demo does. */
+export function generate(project: string, target = 'r4', dictionary = DICTIONARY, samples = SAMPLES): Usage {
+  const reference = inRepository('reference-templates/antenatal.json');
+  const flags = ['--reference', reference, '--target', target, '--project', project, '--yes', '--no-llm'];
+  return runNode([COMMAND, 'generate', dictionary, samples, '--name', 'postnatal', ...flags]);
+}
+
+export async function openExample(folder: string): Promise<Example> {
+  generate(folder);
+  const templateFile = join(folder, 'structure/postnatal.json');
+  const project = await openProject(folder);
+  const { template } = await readTemplate(project, templateFile);
+  const options = project.environment;
+  const bundleFile = join(folder, 'reports/postnatal/bundle.json');
+  return { folder, templateFile, bundleFile, program: bindTemplate(template, options.functions), options };
+}
+
+export const readJson = <T>(file: string): T => JSON.parse(readFileSync(file, 'utf8'));

@@ -1,0 +1,4 @@
+// Preloaded into a measured process. It tells descriptor 3 the peak resident memory, in kilobytes.
+import { writeSync } from 'node:fs';
+
+process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));

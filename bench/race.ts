@@ -1,0 +1,36 @@
+export interface Runner {
+  name: string;
+  /** How many things one run does. */
+  amount: number;
+  run(): unknown;
+  /** Runs before each run, and is not timed. */
+  reset?(): void;
+}
+
+/** Milliseconds of the clock for one thing: in the median round, the fastest and the slowest. */
+export interface Timing {
+  name: string;
+  median: number;
+  least: number;
+  most: number;
+}
+
+/** Times runners in turn, round after round, so that a busy spell of the machine hits them all. One round warms up. */
+export async function race<const Runners extends readonly Runner[]>(
+  rounds: number,
+  runners: Runners,
+): Promise<{ [Position in keyof Runners]: Timing }> {
+  const times = runners.map((): number[] => []);
+  for (let round = 0; round <= rounds; round++) {
+    for (const [position, { amount, run, reset }] of runners.entries()) {
+      reset?.();
+      const start = performance.now();
+      await run();
+      if (round > 0) times[position]?.push((performance.now() - start) / amount);
+    }
+  }
+  return runners.map(({ name }, position) => {
+    const sorted = (times[position] ?? []).sort((a, b) => a - b);
+    return { name, median: sorted[sorted.length >> 1], least: sorted[0], most: sorted.at(-1) };
+  }) as { [Position in keyof Runners]: Timing };
+}
