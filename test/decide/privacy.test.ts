@@ -126,6 +126,7 @@ it.each([
   ['36,5', 'number like 99,9'],
   ['3150', 'number like 9999'],
   ['52 kg', 'number like 99 kg'],
+  ['12 Mar', 'a few words'],
   ['081234567890', 'digits or marks'],
   ['2024-03-05 08:00', 'date and time'],
   ['120/80', 'blood pressure'],

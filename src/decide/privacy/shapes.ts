@@ -1,5 +1,5 @@
 import { groupBy } from '../../collections.js';
-import { unitOf } from '../../fhir/terminology/units.js';
+import { unitsMentioned } from '../../fhir/terminology/units.js';
 import { hasTime, looksLikeDate } from '../../input/dates.js';
 import { readMeasurement } from '../../input/numbers.js';
 import { isList, textOf, type Value } from '../../input/value.js';
@@ -21,8 +21,8 @@ function shapeOf(value: Value): string {
   if (isYesOrNo(value)) return 'yes or no';
   if (isBloodPressure(value)) return 'blood pressure';
   const suffix = readMeasurement(value, 'point').value?.suffix;
-  // UCUM lets a unit hold any text in braces.
-  const unit = suffix && !/[{\d]/.test(suffix) ? unitOf(suffix) : undefined;
+  // Only a unit of our own table: to UCUM, the "Mar" of 12 Mar is a unit too, and so is any text in braces.
+  const [unit] = suffix && !/[\s(]/.test(suffix) ? unitsMentioned(`[${suffix}]`) : [];
   const digits = unit && suffix ? text.slice(0, -suffix.length).trim() : text;
   if (AMOUNT.test(digits)) return `number like ${digits.replace(/\d/g, '9')}${unit ? ` ${unit}` : ''}`;
   if (!/\p{L}/u.test(text)) return 'digits or marks';
