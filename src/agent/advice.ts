@@ -83,6 +83,7 @@ function decisionOn(resource: ProgramResource, { edits, why }: Advice): Decision
 
 /** An edit must touch an element that an error names, unless an error is about the resource as a whole. */
 function isAtFault(errors: readonly LayerFinding[]): (edit: Edit) => boolean {
+  // Up to the first capital, so that valueString and valueQuantity are one element.
   const element = (path: string): string | undefined => /^(extraLogics\.\d+|[a-z]*)/.exec(path)?.[0];
   return (edit) =>
     errors.some(({ path, layer }) => {

@@ -1,4 +1,4 @@
-import type { Generation } from '../agent/flow.js';
+import type { Settled } from '../agent/merge.js';
 import { saveGeneration } from '../agent/save.js';
 import type { Usage } from '../decide/claude/claude.js';
 import type { SourceFiles } from '../project/layout.js';
@@ -10,7 +10,7 @@ import { type ClaudeOptions, usageRows } from './claude.js';
 import { tally } from './findings.js';
 import type { ProjectOptions, ReportOptions } from './options.js';
 import { type Outcome, passes } from './outcome.js';
-import type { ReplaceOptions } from './replace.js';
+import { describeReplacement, type ReplaceOptions } from './replace.js';
 import { countBy, describeDecisions, table, validationRows } from './summary.js';
 
 export interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOptions, ReplaceOptions, ClaudeOptions {
@@ -21,7 +21,7 @@ export interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOp
 export async function conclude(
   project: Project,
   source: Source,
-  generation: Generation,
+  generation: Settled,
   options: GenerateOptions,
   usage: Usage | undefined,
 ): Promise<Outcome & { summary: string[] }> {
@@ -32,10 +32,11 @@ export async function conclude(
   const { name, target, fromReference } = mapping;
   const resources = proof?.template.resources.length ?? 0;
   const data = { name, target, resources, files, decisions, claude: usage ?? null, fromReference, ...validation };
-  return { findings, data, summary: summarise(generation, files, usage) };
+  const { body, data: changed } = describeReplacement(generation, options);
+  return { findings, body, data: { ...data, ...changed }, summary: summarise(generation, files, usage) };
 }
 
-function summarise(generation: Generation, files: Partial<SourceFiles>, usage: Usage | undefined): string[] {
+function summarise(generation: Settled, files: Partial<SourceFiles>, usage: Usage | undefined): string[] {
   const { mapping, decisions, findings, proof } = generation;
   const headline = files.template ? `Wrote ${files.template}` : `No template was written for ${mapping.name}`;
   const resources = proof?.template.resources ?? [];
@@ -48,6 +49,7 @@ function summarise(generation: Generation, files: Partial<SourceFiles>, usage: U
     ['Decisions', describeDecisions(decisions) + review],
     ...usageRows(usage),
     files.report && ['Report', files.report],
+    files.page && ['Page', files.page],
     files.rejected && ['Rejected', files.rejected],
   ];
   return [`${headline}: ${tally(findings)}.`, ...table(rows.filter((row) => Array.isArray(row)))];

@@ -5,8 +5,9 @@ import { claudeAdvice } from '../../src/decide/claude/repairs.js';
 import { Form } from '../../src/decide/form.js';
 import { Outgoing } from '../../src/decide/privacy/outgoing.js';
 import { seeded } from '../support/arbitraries.js';
-import { loopbackClaude, message } from '../support/claude.js';
-import { codesOf } from '../support/forms.js';
+import { generateIn, loopbackClaude, message } from '../support/claude.js';
+import { folderWith, textAt } from '../support/files.js';
+import { codesOf, dictionaryOf, VISIT, VISIT_ROWS } from '../support/forms.js';
 import { evidenceOf, handWritten, move, RECORD } from '../support/hand-written.js';
 
 const advising = (...edits) =>
@@ -54,6 +55,24 @@ it('replays a saved edit without asking, unless its answer is "leave"', async ()
   const undone = await repair(misplaced().template, server, { saved: [{ ...first.decisions[0], answer: 'leave' }] });
   expect(undone.proof.validation.ok).toBe(false);
   expect(server.requests).toHaveLength(1);
+});
+
+it('mends a broken invariant in generate, and a run without Claude then gives the same bytes', async () => {
+  const row = 'rujukan,Normal weight,Observation,referenceRange.type.text,LOINC,29463-7,,text';
+  const folder = folderWith({
+    'form.csv': dictionaryOf([...VISIT_ROWS, row]),
+    's.json': { ...VISIT, rujukan: 'Normal' },
+  });
+  const stored = () => [textAt(folder, 'structure/form.json'), textAt(folder, 'decisions/form.json')];
+  const server = await advising({ op: 'move', path: 'referenceRange.0.type.text', to: 'referenceRange.0.text' });
+  const { findings } = await generateIn(folder, { claude: server.claude() }, 's.json');
+  expect(server.requests[0].data.resources[0].errors).toEqual([
+    { code: 'invariant', path: 'referenceRange.0', invariant: 'obs-3' },
+  ]);
+  expect(codesOf(findings)).toContain('repaired-by-claude');
+  const first = stored();
+  expect(codesOf((await generateIn(folder, {}, 's.json')).findings, 'error')).toEqual([]);
+  expect(stored()).toEqual(first);
 });
 
 it('drops an edit that rides along with a good one', async () => {

@@ -96,11 +96,12 @@ function describeValues(values: readonly Value[]): string {
     .join(' | ');
 }
 
-function keysOf(state: Answering, { hasClaude }: Setting): string[] {
+function keysOf(state: Answering, { hasClaude, doubts }: Setting): string[] {
   if (state.search !== undefined) return [`Search: ${state.search}▏`, '↑↓ change  enter accept  esc all candidates'];
   const alike = alikeOf(state).length;
+  const goesToClaude = hasClaude && state.questions.slice(state.at).some(({ id }) => !doubts.has(id));
   return [
     `enter accept  ↑↓ change  / search  ← back  → skip${alike > 0 ? `  a apply to ${alike + 1} alike` : ''}`,
-    `r accept the rest  l leave the rest ${hasClaude ? 'to Claude' : 'for later'}  ctrl-c save and stop`,
+    `r accept the rest  l leave the rest ${goesToClaude ? 'to Claude' : 'for later'}  ctrl-c save and stop`,
   ];
 }

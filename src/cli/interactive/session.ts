@@ -1,7 +1,7 @@
 import { dirname, sep } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { claudeFor } from '../../agent/consult.js';
-import { type FlowOptions, type Generation, generateSource, type Stage } from '../../agent/flow.js';
+import { type FlowOptions, generateSource, type Stage } from '../../agent/flow.js';
 import type { Claude } from '../../decide/claude/claude.js';
 import { type Decider, decisionsToKeep, savedDoubts } from '../../decide/decide.js';
 import { type Decision, decisionsFile } from '../../decide/decisions.js';
@@ -82,7 +82,7 @@ class Session {
     await this.#breathe();
     await terminal.release();
 
-    const generation: Generation = await settleReplacement(project, source, generated, { ...options, mayAsk: true });
+    const generation = await settleReplacement(project, source, generated, { ...options, mayAsk: true });
     // From here on Ctrl-C only closes the browser, so the files are written all or none.
     terminal.signal.throwIfAborted();
     const outcome = await conclude(project, source, generation, options, claude?.usage);
