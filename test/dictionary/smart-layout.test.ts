@@ -4,7 +4,7 @@ import { generateSource } from '../../src/agent/flow.js';
 import { readDictionary } from '../../src/dictionary/parse.js';
 import { openProject } from '../../src/project/project.js';
 import { readSource } from '../../src/project/source.js';
-import { folderWith } from '../support/files.js';
+import { fileWith, folderWith } from '../support/files.js';
 import { codesOf, converterOf } from '../support/forms.js';
 import { formatted, workbook } from '../support/workbook.js';
 
@@ -93,7 +93,8 @@ describe('a field map', () => {
     );
     const { coded, all } = converterOf(proof.template)({ No: 'p1', 'Height (m)': 1.58, Lie: 'Vertex presentation' });
     expect(all('Patient')[0].identifier[0].value).toBe('p1');
-    expect(coded('8302-2')[0].valueQuantity).toMatchObject({ value: 1.58, code: 'm' });
+    // R4 allows no metres under LOINC's code for height.
+    expect(coded('50373000')[0].valueQuantity).toMatchObject({ value: 1.58, code: 'm' });
     expect(coded('X.5')[0].valueCodeableConcept.coding[0].code).toBe('70028003');
     expect(coded('X.9')).toEqual([]);
     expect(codesOf(findings, 'error')).toEqual([]);
@@ -102,6 +103,13 @@ describe('a field map', () => {
       { file: fieldMap, row: 8, fix: 'Did you mean X.5?' },
       { file: fieldMap, row: 9, fix: 'Link it to X.5.' },
     ]);
+  });
+
+  it("keeps a vital sign's code where R4 allows the header's unit", async () => {
+    const { rows } = await readDictionary(dictionary, {
+      fieldMap: fileWith('m.csv', 'Header,Data Element\nTB (cm) {tb},X.4'),
+    });
+    expect(rows).toMatchObject([{ field: 'TB (cm) {tb}', code: '8302-2', unit: 'cm' }]);
   });
 
   it('leaves the other rows of a plain dictionary, and warns when headers share a row', async () => {
