@@ -1,6 +1,5 @@
-import type { Finding } from '../finding.js';
+import type { Finding, Place } from '../finding.js';
 import type { Option } from '../functions/options.js';
-import type { SheetPlace } from '../input/grid.js';
 
 export const FIELD_TYPES = [
   'numeric',
@@ -43,7 +42,7 @@ export interface DictionaryRow {
 
 /** A row as a layout's reader gives it. It is of use only when none of its findings is an error. */
 export interface ReadRow {
-  place: SheetPlace & { row: number };
+  place: Place & { row: number };
   parsed?: DictionaryRow;
   /** Without their place. */
   findings: Finding[];

@@ -24,6 +24,7 @@ const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\x
 const NOT_WESTERN = new RegExp(
   [
     /\ufffd/, // a byte that it leaves undefined
+    /[¡-ÿ]{5}/, // no word has so many of them in a row
     /[À-ÿ]{4}/, // a word of Cyrillic, Greek, Arabic or Hebrew
     /[À-ÿ][¡-¨¬¯¶¸¼-¿][À-ÿ¡-¿]/, // Thai, Chinese or Korean
     /[a-z]{2}[À-ÖØ-ÞŠŒŽŸ]/, // a capital after small letters

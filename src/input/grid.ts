@@ -1,11 +1,6 @@
 import type { Place } from '../finding.js';
 import type { Value } from './value.js';
 
-/** A place in a file that may be a workbook. */
-export interface SheetPlace extends Place {
-  sheet?: string;
-}
-
 export interface TableRow<Cell extends Value = Value> {
   /** The number that a spreadsheet shows. */
   row: number;
@@ -17,7 +12,7 @@ export interface TableRow<Cell extends Value = Value> {
 
 /** Rows of cells, before any of them is taken for the header. */
 export interface Grid<Cell extends Value = Value> {
-  place: Pick<SheetPlace, 'file' | 'sheet'>;
+  place: Pick<Place, 'file' | 'sheet'>;
   /** The rows among which the header must be. */
   early: TableRow[];
   /** That of a sheet, whose rows cannot be uneven. */

@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { type Finding, InputError, type Place, warning } from '../finding.js';
 import { quote } from '../wording.js';
+import type { FieldIndex } from './field-index.js';
 import { parseJson } from './json.js';
 import { LIMITS, rejectOverLimit } from './limits.js';
 import { toRecord } from './record.js';
@@ -21,17 +22,13 @@ export function isJson(file: string, head: string): boolean {
 }
 
 /** Opens one JSON document or NDJSON. `head` is the start of the text. */
-export async function openJsonRecords(
-  text: TextFile,
-  head: string,
-  isField: (key: string) => boolean,
-): Promise<RecordFile> {
+export async function openJsonRecords(text: TextFile, head: string, fields: FieldIndex): Promise<RecordFile> {
   const { file } = text;
   if (!head.startsWith('[') && (await isLineDelimited(text))) {
     return { findings: text.findings, entries: () => lineEntries(text) };
   }
   const json = parseJson(await wholeText(text), { file });
-  const page = pageIn(json, isField);
+  const page = pageIn(json, fields);
   const items = page ?? (isList(json) ? json : [json]);
   const entries = items.map((item, index) => entryOf(() => item, { file, record: index + 1 }));
   return {
@@ -53,8 +50,8 @@ async function isLineDelimited(text: TextFile): Promise<boolean> {
   return lines.some((line) => line.startsWith('{') && line.endsWith('}'));
 }
 
-function pageIn(json: Value, isField: (key: string) => boolean): readonly Value[] | undefined {
-  if (!isObject(json) || Object.keys(json).some(isField)) return undefined;
+function pageIn(json: Value, fields: FieldIndex): readonly Value[] | undefined {
+  if (!isObject(json) || Object.keys(json).some((key) => fields.named(key) !== undefined)) return undefined;
   return ENVELOPES.map((key) => json[key]).find(isList);
 }
 

@@ -11,7 +11,7 @@ import type { RecordEntry, RecordFile, Sample } from './record-file.js';
 import { nestRedcapRepeats } from './redcap-repeats.js';
 import { openTable, openTables, type Table } from './table.js';
 import { tableEntries } from './table-records.js';
-import { asText, headOf, type ReadOptions } from './text.js';
+import { asText, headOf, type ReadOptions, type TextFile } from './text.js';
 import { isObject, textOf, type Value } from './value.js';
 import { openWorkbookRecords } from './workbook-records.js';
 
@@ -33,6 +33,23 @@ export async function openRecords(
 ): Promise<RecordFile> {
   const index = new FieldIndex(fields);
   const source = await openFormat(typeof file === 'string' ? await openBytes(file) : file, index, options);
+  return normalised(source, index, options);
+}
+
+/** Reads JSON or NDJSON that is in memory, as `openRecords` would from a file. It needs nothing of Node's. */
+export async function openJsonText(json: string, file: string, fields: Iterable<string>): Promise<RecordFile> {
+  const index = new FieldIndex(fields);
+  const text: TextFile = {
+    file,
+    findings: [],
+    async *chunks() {
+      yield json;
+    },
+  };
+  return normalised(await openJsonRecords(text, json.trimStart(), index), index, {});
+}
+
+function normalised(source: RecordFile, index: FieldIndex, options: RecordOptions): RecordFile {
   const normalise = deepNormaliser(index);
   async function* entries(): AsyncGenerator<RecordEntry> {
     for await (const entry of nestRedcapRepeats(source.entries())) {
@@ -52,7 +69,7 @@ async function openFormat(bytes: ByteFile, fields: FieldIndex, options: ReadOpti
   const head = (await headOf(text)).trimStart();
   if (head === '') rejectInput({ code: 'empty-file', message: 'The file is empty.' }, { file });
   if (isJson(file, head)) {
-    return openJsonRecords(text, head, (key) => fields.named(key) !== undefined);
+    return openJsonRecords(text, head, fields);
   }
   const table = withOdkPaths(await openTable(text, isColumn), fields);
   return { findings: table.findings, entries: () => tableEntries([table]) };

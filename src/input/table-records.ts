@@ -7,6 +7,7 @@ import { type AnyTable, describeOverflow, repeatsHeader } from './table.js';
 import { isBlank, textOf, type Value } from './value.js';
 
 const TOTAL = /^((grand|sub) ?)?(totals?|jumlah|jumlah total|sum|average|mean|rata-rata|rerata) ?:?$/;
+const DASHES = /^[-–—=]+$/;
 const AMOUNT = /^[-+]?[\d.,\s]*%?$/;
 const UNIT = new RegExp(
   [
@@ -24,8 +25,8 @@ function describeFurniture(tableRow: TableRow, position: number, { header, known
   const others = (): string[] => tableRow.cells.slice(start + 1).flatMap((cell) => fold(textOf(cell)) || []);
   if (TOTAL.test(first.toLowerCase()) && others().every((text) => AMOUNT.test(text))) return 'holds totals';
   if (position === 0) {
-    const texts = [fold(first), ...others()].filter((text) => text !== '-');
-    if (texts.length > 0 && texts.every((text) => UNIT.test(text))) return 'holds units';
+    if ([fold(first), ...others()].every((text) => DASHES.test(text) || UNIT.test(text)))
+      return 'holds units or dashes';
   }
   const isNote = start === 0 && known.length > 2 && /\p{L}:? |^#/u.test(first) && others().length === 0;
   return isNote ? `holds only the title or note ${quote(first)}` : undefined;

@@ -43,6 +43,7 @@ describe('delimited text', () => {
     ['totals', `${CSV}Total,52,73.5\n`, 4],
     ['Indonesian totals', `${CSV}JUMLAH,52,\n`, 4],
     ['units', CSV.replace('René', ',kg,(°C)\nRené'), 2],
+    ['dashes', CSV.replace('René', '-,-,\nRené'), 2],
     ['the header again', CSV.replace('Dewi', 'nama,bb,suhu\nDewi'), 3],
     ['a footer', `${CSV}Dicetak 5 Maret 2024\n`, 4],
   ])('passes over a row of %s, and says so', async (_, content, row) => {
