@@ -15,11 +15,11 @@ export interface LoadOptions {
 
 const label = ({ name, version }: PackageId): string => `${name}#${version}`;
 
-/** Reads what `--ig` names, and its dependencies where the cache has them. Nothing is downloaded. */
+/** Reads what `--ig` names, and its dependencies where the cache has them. `named` is without those. Nothing is downloaded. */
 export async function loadPackages(
   specs: readonly string[],
   { cache = join(homedir(), '.fhir', 'packages'), limit }: LoadOptions = {},
-): Promise<{ registry: Registry; findings: Finding[] }> {
+): Promise<{ registry: Registry; findings: Finding[]; named: Package[] }> {
   const named: Package[] = [];
   for (const spec of unique(specs)) {
     const found = await readPackage(locate(spec, cache), limit);
@@ -52,7 +52,7 @@ export async function loadPackages(
   }
   const byPrecedence = [...all.slice(named.length).reverse(), ...named];
   const loaded = byPrecedence.flatMap((one) => (one.id?.name === CORE_PACKAGE.name ? [] : one.loaded));
-  return { registry: new Registry(loaded, missingPackages), findings };
+  return { registry: new Registry(loaded, missingPackages), findings, named };
 }
 
 function locate(spec: string, cache: string): string {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { checkResource } from '../../src/fhir/check/resource.js';
+import { checkResource } from '../../../src/fhir/check/resource.js';
 
 const VALID = {
   resourceType: 'Observation',
