@@ -1,14 +1,15 @@
 import { Command, Option } from 'commander';
-import { createChecker } from '../fhir/check/checker.js';
+import type { CheckerOptions } from '../fhir/check/checker.js';
 import { checkFiles } from '../fhir/check/files.js';
 import { operationOutcome } from '../fhir/check/operation-outcome.js';
-import { loadPackages } from '../fhir/packages/load.js';
+
 import { lastSegment } from '../fhir/profiles/canonical.js';
 import type { Registry } from '../fhir/profiles/registry.js';
 import { rejectInput } from '../finding.js';
 import { similarName } from '../input/names.js';
 import { openProject } from '../project/project.js';
-import { openTerminology } from '../project/terminology.js';
+import { openStandards } from '../project/standards.js';
+import { checkerFor } from '../targets/standards.js';
 import { count } from '../wording.js';
 import { tally } from './findings.js';
 import {
@@ -55,10 +56,12 @@ export function buildCommand(): Command {
 async function check(files: string[], options: CheckOptions): Promise<void> {
   const { profile: profiles = [] } = options;
   const project = await openProject(options.project);
-  const { registry, findings: ofLoading } = await loadPackages(options.ig ?? []);
-  const terminology = await openTerminology(project, registry.loaded('CodeSystem'));
+  const { standards, findings: ofLoading } = await openStandards(project, options);
+  const { registry, terminology, target } = standards;
   for (const url of profiles) requireProfile(url, registry);
-  const checker = createChecker({ registry, requiresDefinitions: true });
+  // A target without a package carries only some of its server's definitions.
+  const policy: CheckerOptions = { requiresDefinitions: target.definitions === undefined };
+  const checker = checkerFor(standards, policy);
   const {
     findings: found,
     resources,

@@ -34,7 +34,9 @@ describe('fhirloom check', () => {
   it("holds a Bundle's entries to --profile, and prints a valid OperationOutcome", () => {
     const { status, json } = check('bundle.json', '--ig', 'named.json', '--profile', urlOf('named'), '--outcome');
     expect(status).toBe(1);
-    expect(json.issue).toMatchObject([{ severity: 'error', code: 'required', expression: ['Bundle.entry[0].resource.name'] }]);
+    expect(json.issue).toMatchObject([
+      { severity: 'error', code: 'required', expression: ['Bundle.entry[0].resource.name'] },
+    ]);
     expect(faultsOf(json)).toEqual([]);
   });
 

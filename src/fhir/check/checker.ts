@@ -3,6 +3,7 @@ import type { Finding } from '../../finding.js';
 import { quote } from '../../wording.js';
 import { Registry } from '../profiles/registry.js';
 import type { Coding } from '../structure.js';
+import { vitalSignProfiles } from '../vital-signs.js';
 import { checkBundle } from './bundle.js';
 import { checkExtension } from './extensions.js';
 import type { Item } from './item.js';
@@ -13,7 +14,6 @@ import { checkResponse } from './questionnaire.js';
 import { checkReference } from './references.js';
 import { type LocatedReference, type Policy, Run } from './run.js';
 import { checkStructure } from './structure.js';
-import { vitalSignProfile } from './vital-signs.js';
 
 export type Resource = Record<string, unknown> & { resourceType: string };
 
@@ -110,8 +110,7 @@ function checkProfiles(resource: Item, further: readonly string[], run: Run): vo
   const { registry } = run;
   const urls = [...further, ...registry.globalProfiles(resource.type.code)];
   for (const { value } of resource.one('meta')?.get('profile') ?? []) if (typeof value === 'string') urls.push(value);
-  const vitalSign = resource.type.code === 'Observation' ? vitalSignProfile(resource) : undefined;
-  if (vitalSign) urls.push(vitalSign);
+  if (resource.type.code === 'Observation') urls.push(...vitalSignProfiles(codingsOf(resource.one('code'))));
   const covered = new Set<string>();
   for (const url of urls) {
     const profile = registry.profile(url);
@@ -122,6 +121,12 @@ function checkProfiles(resource: Item, further: readonly string[], run: Run): vo
     covered.add(url);
   }
 }
+
+const codingsOf = (concept: Item | undefined): Coding[] =>
+  (concept?.get('coding') ?? []).map((coding) => ({
+    system: coding.text('system') ?? '',
+    code: coding.text('code') ?? '',
+  }));
 
 /** Within a resource, no two contained resources and no two elements share an id. */
 function checkIds(run: Run): void {

@@ -192,9 +192,9 @@ class ProfileWalker {
   }
 
   #fail(path: string, problem: Problem): void {
- // The id of one element starts differently in an extension's definition and in a profile that uses it.
- const rule = problem.message.replace(/^[A-Z]\S*\.(?=\S)/, '');
- this.run.report(error(problem, { path }), this.url, rule);
+    // The id of one element starts differently in an extension's definition and in a profile that uses it.
+    const rule = problem.message.replace(/^[A-Z]\S*\.(?=\S)/, '');
+    this.run.report(error(problem, { path }), this.url, rule);
   }
 }
 

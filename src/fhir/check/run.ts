@@ -61,7 +61,7 @@ export class Run {
 
   /** Several profiles often share a rule. It is reported once, with the first that states it. */
   report(finding: Finding, profile?: string, rule = finding.message): void {
- const key = `${finding.path} ${rule}`;
+    const key = `${finding.path} ${rule}`;
     this.#said ??= new Set();
     if (this.#said.has(key)) return;
     this.#said.add(key);

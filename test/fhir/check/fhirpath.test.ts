@@ -10,12 +10,20 @@ import { jsonAt, ROOT } from '../../support/files.js';
 
 const EXAMPLES = join(ROOT, 'node_modules/hl7.fhir.r4.examples');
 const rootOf = (json) => new Item(json, { code: json.resourceType });
-const natively = (expression, item) => compileExpression(expression)([item], { context: item, resource: item.resource }).map(plain);
+const natively = (expression, item) =>
+  compileExpression(expression)([item], { context: item, resource: item.resource }).map(plain);
 
 const PATIENT = rootOf({
   resourceType: 'Patient',
   active: false,
-  name: [{ family: 'Sari', given: ['A', 'B', 'A'], period: { start: '2024-03-01T07:00:00+07:00', end: '2024-03-01T01:00:00Z' } }, { text: 'Ibu' }],
+  name: [
+    {
+      family: 'Sari',
+      given: ['A', 'B', 'A'],
+      period: { start: '2024-03-01T07:00:00+07:00', end: '2024-03-01T01:00:00Z' },
+    },
+    { text: 'Ibu' },
+  ],
   _birthDate: { extension: [{ url: 'urn:x:y', valueCode: 'unknown' }] },
   multipleBirthInteger: 2,
 });
@@ -42,7 +50,7 @@ it.each([
   "gender != 'male'",
   'name.period.all(start < end)',
   "name.exists(family.matches('^S[a-z]{3}$'))",
-  "name.select(iif(text.exists(), text.substring(1, 1), family.substring(9)))",
+  'name.select(iif(text.exists(), text.substring(1, 1), family.substring(9)))',
   "name.family.where(startsWith('S') and endsWith('i') and contains('ar')).length()",
   "'12'.toInteger() > multipleBirth.toString().length()",
   'name.given.combine(name.text).tail().last()',
@@ -52,18 +60,24 @@ it.each([
   expect(natively(expression, PATIENT)).toEqual(evaluateWithEngine(expression, PATIENT));
 });
 
-it.each(['birthDate > @2020', "5 'kg' > 1 'g'", '1 / 2', 'name.repeat(period)', 'a ~ b', 'name.('])('%s is left to fhirpath.js', (expression) => {
-  expect(compileExpression(expression)).toBeUndefined();
-});
+it.each(['birthDate > @2020', "5 'kg' > 1 'g'", '1 / 2', 'name.repeat(period)', 'a ~ b', 'name.('])(
+  '%s is left to fhirpath.js',
+  (expression) => {
+    expect(compileExpression(expression)).toBeUndefined();
+  },
+);
 
 it("R4's invariants give what fhirpath.js gives, on examples whole and with each element left out", () => {
-  const files = readdirSync(EXAMPLES).filter((name) => /^[A-Za-z]+-example\.json$|^Observation-(blood-pressure|f001)\.json$|^Bundle-bundle-/.test(name));
+  const files = readdirSync(EXAMPLES).filter((name) =>
+    /^[A-Za-z]+-example\.json$|^Observation-(blood-pressure|f001)\.json$|^Bundle-bundle-/.test(name),
+  );
   const verdicts = { true: 0, false: 0 };
   const seen = new Set();
   const compare = (item) => {
     for (const { key, expression } of item.structure.invariants) {
       const occasion = `${key} ${Object.keys(item.fields)}`;
-      if (/^dom-/.test(key) || /resolve\(/.test(expression) || !compileExpression(expression) || seen.has(occasion)) continue;
+      if (/^dom-/.test(key) || /resolve\(/.test(expression) || !compileExpression(expression) || seen.has(occasion))
+        continue;
       seen.add(occasion);
       try {
         const result = natively(expression, item);

@@ -6,7 +6,9 @@ const UCUM = 'http://unitsofmeasure.org';
 const SYSTEM = 'https://codes.test';
 const concept = (code) => ({ coding: [{ system: SYSTEM, code }] });
 const kilograms = (value, code = 'kg') => ({ value, unit: code, system: UCUM, code });
-const rule = (expression, severity = 'error') => ({ constraint: [{ key: 't-1', severity, human: 'A rule', expression }] });
+const rule = (expression, severity = 'error') => ({
+  constraint: [{ key: 't-1', severity, human: 'A rule', expression }],
+});
 const LETTERS = valueSet('letters', { system: SYSTEM, concept: [{ code: 'a' }, { code: 'b' }] });
 
 const VALID = {
@@ -36,34 +38,164 @@ describe('a profile with only a differential', () => {
   it.each([
     ['min', { method: { min: 1 } }, { method: undefined }, 'missing-element Observation.method'],
     ['max', { performer: { max: '1' } }, { 'performer.1': { display: 'B' } }, 'too-many Observation.performer[1]'],
-    ['a forbidden element', { issued: { max: '0' } }, { issued: '2024-03-01T00:00:00Z' }, 'too-many Observation.issued'],
+    [
+      'a forbidden element',
+      { issued: { max: '0' } },
+      { issued: '2024-03-01T00:00:00Z' },
+      'too-many Observation.issued',
+    ],
     ['a fixed code', { status: { fixedCode: 'final' } }, { status: 'amended' }, 'fixed-value Observation.status'],
-    ['a fixed value, which allows nothing more', { method: { fixedCodeableConcept: concept('b') } }, { 'method.text': 'B' }, 'fixed-value Observation.method'],
-    ['a pattern', { code: { patternCodeableConcept: concept('a') } }, { code: concept('b') }, 'pattern-mismatch Observation.code'],
-    ['a type', { 'value[x]': { type: [{ code: 'Quantity' }] } }, { valueQuantity: undefined, valueString: '52' }, 'wrong-type Observation.valueString'],
-    ['a choice by its JSON name', { 'valueQuantity.code': { fixedCode: 'kg' } }, { 'valueQuantity.code': 'g' }, 'fixed-value Observation.valueQuantity.code'],
-    ['a least value in another unit', { valueQuantity: { minValueQuantity: kilograms(1) } }, { valueQuantity: kilograms(999, 'g') }, 'out-of-range Observation.valueQuantity'],
-    ['a bound in a unit of another kind', { valueQuantity: { minValueQuantity: kilograms(1) } }, { valueQuantity: kilograms(52, 'm') }, 'out-of-range Observation.valueQuantity'],
-    ['a greatest number', { 'valueQuantity.value': { maxValueDecimal: 52 } }, { 'valueQuantity.value': 52.1 }, 'out-of-range Observation.valueQuantity.value'],
-    ['an earliest day', { effectiveDateTime: { minValueDateTime: '2024-03-01' } }, { effectiveDateTime: '2024-02-29T23:00:00Z' }, 'out-of-range Observation.effectiveDateTime'],
-    ['a length', { 'identifier.value': { maxLength: 4 } }, { 'identifier.0.value': '12345' }, 'wrong-length Observation.identifier[0].value'],
-    ['a regex', { 'identifier.value': { extension: [{ url: `${CORE}regex`, valueString: '\\d+' }] } }, { 'identifier.0.value': '12x' }, 'pattern-mismatch Observation.identifier[0].value'],
+    [
+      'a fixed value, which allows nothing more',
+      { method: { fixedCodeableConcept: concept('b') } },
+      { 'method.text': 'B' },
+      'fixed-value Observation.method',
+    ],
+    [
+      'a pattern',
+      { code: { patternCodeableConcept: concept('a') } },
+      { code: concept('b') },
+      'pattern-mismatch Observation.code',
+    ],
+    [
+      'a type',
+      { 'value[x]': { type: [{ code: 'Quantity' }] } },
+      { valueQuantity: undefined, valueString: '52' },
+      'wrong-type Observation.valueString',
+    ],
+    [
+      'a choice by its JSON name',
+      { 'valueQuantity.code': { fixedCode: 'kg' } },
+      { 'valueQuantity.code': 'g' },
+      'fixed-value Observation.valueQuantity.code',
+    ],
+    [
+      'a least value in another unit',
+      { valueQuantity: { minValueQuantity: kilograms(1) } },
+      { valueQuantity: kilograms(999, 'g') },
+      'out-of-range Observation.valueQuantity',
+    ],
+    [
+      'a bound in a unit of another kind',
+      { valueQuantity: { minValueQuantity: kilograms(1) } },
+      { valueQuantity: kilograms(52, 'm') },
+      'out-of-range Observation.valueQuantity',
+    ],
+    [
+      'a greatest number',
+      { 'valueQuantity.value': { maxValueDecimal: 52 } },
+      { 'valueQuantity.value': 52.1 },
+      'out-of-range Observation.valueQuantity.value',
+    ],
+    [
+      'an earliest day',
+      { effectiveDateTime: { minValueDateTime: '2024-03-01' } },
+      { effectiveDateTime: '2024-02-29T23:00:00Z' },
+      'out-of-range Observation.effectiveDateTime',
+    ],
+    [
+      'a length',
+      { 'identifier.value': { maxLength: 4 } },
+      { 'identifier.0.value': '12345' },
+      'wrong-length Observation.identifier[0].value',
+    ],
+    [
+      'a regex',
+      { 'identifier.value': { extension: [{ url: `${CORE}regex`, valueString: '\\d+' }] } },
+      { 'identifier.0.value': '12x' },
+      'pattern-mismatch Observation.identifier[0].value',
+    ],
     ['a required binding', { code: bound('required') }, { code: concept('c') }, 'code-not-allowed Observation.code'],
-    ['a required binding, with text alone', { code: bound('required') }, { code: { text: 'A' } }, 'code-not-allowed Observation.code'],
-    ['an extensible binding', { code: bound('extensible') }, { code: concept('c') }, 'code-outside-value-set Observation.code'],
-    ['a maximum value set', { code: bound('preferred', MAXIMUM) }, { code: concept('c') }, 'code-not-allowed Observation.code'],
-    ['an invariant', { '': rule('method.exists() xor bodySite.exists()') }, { bodySite: concept('a') }, 'invariant Observation'],
-    ['an invariant that comes out empty', { '': rule("code.text = 'A'") }, { 'code.text': undefined }, 'invariant Observation'],
-    ['an invariant on a primitive', { 'effective[x]': rule('$this.toString().length() >= 10') }, { effectiveDateTime: '2024' }, 'invariant Observation.effectiveDateTime'],
-    ['an invariant for the full engine', { 'effective[x]': rule('$this > @2020-01-01') }, { effectiveDateTime: '2019-01-01' }, 'invariant Observation.effectiveDateTime'],
-    ['memberOf', { code: rule(`memberOf('${urlOf('letters')}')`) }, { code: concept('c') }, 'invariant Observation.code'],
-    ['resolve and conformsTo', { subject: rule(`resolve().conformsTo('${urlOf('woman')}')`) }, { 'contained.0.gender': 'male' }, 'invariant Observation.subject'],
-    ['a type profile', { identifier: identifiers('number') }, { 'identifier.0.system': 'urn:x:y' }, 'pattern-mismatch Observation.identifier[0].system'],
-    ['one of two type profiles', { identifier: identifiers('named', 'number') }, { 'identifier.0.system': 'urn:x:y' }, 'no-matching-profile Observation.identifier[0]'],
-    ['a target type', { performer: refersTo(`${CORE}Practitioner`) }, { 'performer.0.reference': 'Organization/1' }, 'wrong-reference-type Observation.performer[0]'],
-    ['a target profile', { subject: refersTo(urlOf('woman')) }, { 'contained.0.gender': 'male' }, 'no-matching-profile Observation.subject'],
-    ['a profile on contained resources', { contained: { type: [{ code: 'Patient', profile: [urlOf('woman')] }] } }, { 'contained.0.gender': undefined }, 'missing-element Observation.contained[0].gender'],
-    ['aggregation', { subject: { type: [{ code: 'Reference', aggregation: ['contained'] }] } }, { contained: undefined, 'subject.reference': 'Patient/1' }, 'wrong-aggregation Observation.subject'],
+    [
+      'a required binding, with text alone',
+      { code: bound('required') },
+      { code: { text: 'A' } },
+      'code-not-allowed Observation.code',
+    ],
+    [
+      'an extensible binding',
+      { code: bound('extensible') },
+      { code: concept('c') },
+      'code-outside-value-set Observation.code',
+    ],
+    [
+      'a maximum value set',
+      { code: bound('preferred', MAXIMUM) },
+      { code: concept('c') },
+      'code-not-allowed Observation.code',
+    ],
+    [
+      'an invariant',
+      { '': rule('method.exists() xor bodySite.exists()') },
+      { bodySite: concept('a') },
+      'invariant Observation',
+    ],
+    [
+      'an invariant that comes out empty',
+      { '': rule("code.text = 'A'") },
+      { 'code.text': undefined },
+      'invariant Observation',
+    ],
+    [
+      'an invariant on a primitive',
+      { 'effective[x]': rule('$this.toString().length() >= 10') },
+      { effectiveDateTime: '2024' },
+      'invariant Observation.effectiveDateTime',
+    ],
+    [
+      'an invariant for the full engine',
+      { 'effective[x]': rule('$this > @2020-01-01') },
+      { effectiveDateTime: '2019-01-01' },
+      'invariant Observation.effectiveDateTime',
+    ],
+    [
+      'memberOf',
+      { code: rule(`memberOf('${urlOf('letters')}')`) },
+      { code: concept('c') },
+      'invariant Observation.code',
+    ],
+    [
+      'resolve and conformsTo',
+      { subject: rule(`resolve().conformsTo('${urlOf('woman')}')`) },
+      { 'contained.0.gender': 'male' },
+      'invariant Observation.subject',
+    ],
+    [
+      'a type profile',
+      { identifier: identifiers('number') },
+      { 'identifier.0.system': 'urn:x:y' },
+      'pattern-mismatch Observation.identifier[0].system',
+    ],
+    [
+      'one of two type profiles',
+      { identifier: identifiers('named', 'number') },
+      { 'identifier.0.system': 'urn:x:y' },
+      'no-matching-profile Observation.identifier[0]',
+    ],
+    [
+      'a target type',
+      { performer: refersTo(`${CORE}Practitioner`) },
+      { 'performer.0.reference': 'Organization/1' },
+      'wrong-reference-type Observation.performer[0]',
+    ],
+    [
+      'a target profile',
+      { subject: refersTo(urlOf('woman')) },
+      { 'contained.0.gender': 'male' },
+      'no-matching-profile Observation.subject',
+    ],
+    [
+      'a profile on contained resources',
+      { contained: { type: [{ code: 'Patient', profile: [urlOf('woman')] }] } },
+      { 'contained.0.gender': undefined },
+      'missing-element Observation.contained[0].gender',
+    ],
+    [
+      'aggregation',
+      { subject: { type: [{ code: 'Reference', aggregation: ['contained'] }] } },
+      { contained: undefined, 'subject.reference': 'Patient/1' },
+      'wrong-aggregation Observation.subject',
+    ],
   ])('enforces %s', (_, elements, change, fault) => {
     const definitions = [profile('test', 'Observation', elements), ...OTHERS];
     expect(faultsOf(VALID, ...definitions)).toEqual([]);
@@ -74,30 +206,47 @@ describe('a profile with only a differential', () => {
     const base = profile('base', 'Observation', { method: { min: 1 }, issued: { min: 1 } });
     const derived = profile('derived', 'Observation', { method: { min: 1 } }, { baseDefinition: base.url });
     const resource = changed(VALID, { method: undefined, meta: { profile: [base.url] } });
-    expect(faultsOf(resource, derived, base)).toEqual(['missing-element Observation.issued', 'missing-element Observation.method']);
+    expect(faultsOf(resource, derived, base)).toEqual([
+      'missing-element Observation.issued',
+      'missing-element Observation.method',
+    ]);
   });
 
   it('gives an invariant its own severity', () => {
     const registry = registryOf(profile('test', 'Observation', { '': rule('issued.exists()', 'warning') }));
-    expect(createChecker({ registry }).check(VALID, [urlOf('test')]).findings).toMatchObject([{ severity: 'warning', code: 'invariant' }]);
+    expect(createChecker({ registry }).check(VALID, [urlOf('test')]).findings).toMatchObject([
+      { severity: 'warning', code: 'invariant' },
+    ]);
   });
 
   it('ends on profiles whose references go round in a circle', () => {
     const linked = profile('linked', 'Patient', { 'link.other': refersTo(urlOf('linked')) });
-    const patient = (id, other) => ({ resourceType: 'Patient', id, link: [{ type: 'seealso', other: { reference: other } }] });
+    const patient = (id, other) => ({
+      resourceType: 'Patient',
+      id,
+      link: [{ type: 'seealso', other: { reference: other } }],
+    });
     expect(faultsOf({ ...patient('a', '#b'), contained: [patient('b', '#')] }, linked)).toEqual([]);
   });
 });
 
 it("reads a specialization of a national DomainResource as constraints on R4's type", () => {
-  const national = profile('DomainResource', 'DomainResource', {}, { derivation: 'specialization', baseDefinition: urlOf('Resource') });
+  const national = profile(
+    'DomainResource',
+    'DomainResource',
+    {},
+    { derivation: 'specialization', baseDefinition: urlOf('Resource') },
+  );
   const elements = {
     '': { min: 0, max: '*' },
     id: { type: [{ code: 'http://hl7.org/fhirpath/System.String' }] },
     status: { min: 1, max: '1', type: [{ code: 'code' }] },
     encounter: { min: 1, max: '1', ...refersTo(`${CORE}Encounter`) },
   };
-  const own = profile('Observation', 'Observation', elements, { derivation: 'specialization', baseDefinition: national.url });
+  const own = profile('Observation', 'Observation', elements, {
+    derivation: 'specialization',
+    baseDefinition: national.url,
+  });
   expect(faultsOf(VALID, own, national)).toEqual(['missing-element Observation.encounter']);
   expect(faultsOf({ ...VALID, encounter: { reference: 'Encounter/1' } }, own)).toEqual([]);
 });
@@ -105,7 +254,9 @@ it("reads a specialization of a national DomainResource as constraints on R4's t
 describe('a vital sign that claims no profile', () => {
   const WEIGHT = changed(VALID, {
     code: { coding: [{ system: 'http://loinc.org', code: '29463-7' }] },
-    category: [{ coding: [{ system: 'http://terminology.hl7.org/CodeSystem/observation-category', code: 'vital-signs' }] }],
+    category: [
+      { coding: [{ system: 'http://terminology.hl7.org/CodeSystem/observation-category', code: 'vital-signs' }] },
+    ],
   });
 
   it.each([
@@ -122,7 +273,10 @@ describe('a vital sign that claims no profile', () => {
 });
 
 describe('what cannot be checked', () => {
-  const snomed = valueSet('snomed', { system: 'http://snomed.info/sct', filter: [{ property: 'concept', op: 'is-a', value: '1' }] });
+  const snomed = valueSet('snomed', {
+    system: 'http://snomed.info/sct',
+    filter: [{ property: 'concept', op: 'is-a', value: '1' }],
+  });
   const required = (name) => ({ binding: { strength: 'required', valueSet: urlOf(name) } });
 
   it.each([
@@ -130,7 +284,12 @@ describe('what cannot be checked', () => {
     ['a missing type profile', { identifier: identifiers('gone') }, {}, 'profile-unchecked Observation.identifier[0]'],
     ['a missing value set', { code: required('gone') }, {}, 'value-set-unchecked Observation.code'],
     ['an expression that is not FHIRPath', { code: rule('text.(') }, {}, 'invariant-unchecked Observation.code'],
-    ['a target that is not at hand', { performer: rule('resolve().active') }, {}, 'invariant-unchecked Observation.performer[0]'],
+    [
+      'a target that is not at hand',
+      { performer: rule('resolve().active') },
+      {},
+      'invariant-unchecked Observation.performer[0]',
+    ],
   ])('is said: %s', (_, elements, rest, warning) => {
     expect(faultsOf(VALID, profile('test', 'Observation', elements, rest))).toEqual([warning]);
   });
@@ -157,7 +316,11 @@ it("applies a caller's profiles, rules and judge to the entries of a Bundle, at 
     rules: [({ resourceType }) => (resourceType === 'Bundle' ? [] : finding('own-rule', `${resourceType}.status`))],
     judgeCoding: ({ code }) => (code === 'b' ? finding('own-code') : []),
   });
-  const { findings } = checker.check({ resourceType: 'Bundle', type: 'collection', entry: [{ fullUrl: 'urn:x:1', resource: VALID }] });
+  const { findings } = checker.check({
+    resourceType: 'Bundle',
+    type: 'collection',
+    entry: [{ fullUrl: 'urn:x:1', resource: VALID }],
+  });
   expect(findings.map(({ code, path }) => `${code} ${path}`)).toEqual([
     'missing-element Bundle.entry[0].resource.issued',
     'own-rule Bundle.entry[0].resource.status',

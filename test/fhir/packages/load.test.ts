@@ -13,7 +13,11 @@ const packageFiles = (name, version, dependencies = {}, at = '') => ({
   [`${at}package/example/other.json`]: profile('example', 'Patient'),
 });
 const cached = (name, version, dependencies) => packageFiles(name, version, dependencies, `${name}#${version}/`);
-const cache = folderWith({ ...cached('guide', '1.9.0'), ...cached('guide', '1.10.0'), ...cached('upper', '1.0.0', { guide: '1.9.0', gone: '2.0.0' }) });
+const cache = folderWith({
+  ...cached('guide', '1.9.0'),
+  ...cached('guide', '1.10.0'),
+  ...cached('upper', '1.0.0', { guide: '1.9.0', gone: '2.0.0' }),
+});
 
 function archive(files) {
   const cwd = folderWith(files);
@@ -27,7 +31,11 @@ describe('--ig', () => {
   it.each([
     ['an archive', TGZ, 'a-1'],
     ['an unpacked package', folderWith(packageFiles('a', '1')), 'a-1'],
-    ['a plain folder', folderWith({ 'deep/a.json': profile('a', 'Patient'), 'b.json': { resourceType: 'Patient' } }), 'a'],
+    [
+      'a plain folder',
+      folderWith({ 'deep/a.json': profile('a', 'Patient'), 'b.json': { resourceType: 'Patient' } }),
+      'a',
+    ],
     ['a file with a byte-order mark', fileWith('a.json', `\ufeff${JSON.stringify(profile('a', 'Patient'))}`), 'a'],
     ['a Bundle', fileWith('a.json', { resourceType: 'Bundle', entry: [{ resource: profile('a', 'Patient') }] }), 'a'],
     ['name#version', 'guide#1.9.0', 'guide-1.9.0'],
@@ -37,13 +45,19 @@ describe('--ig', () => {
   });
 
   it('takes dependencies from the cache, and names the missing ones once', async () => {
-    const { registry, findings } = await loadPackages([archive(packageFiles('a', '1', { upper: '1.0.0', gone: '2.0.0' }))], { cache });
+    const { registry, findings } = await loadPackages(
+      [archive(packageFiles('a', '1', { upper: '1.0.0', gone: '2.0.0' }))],
+      { cache },
+    );
     expect(registry.profiles().map((one) => one.package.name)).toEqual(['guide', 'upper', 'a']);
     expect(findings).toMatchObject([{ code: 'missing-dependency', message: expect.stringContaining(': gone#2.0.0.') }]);
   });
 
   it('names a broken file of a package, and loads the rest', async () => {
-    const { registry, findings } = await loadPackages([archive({ ...packageFiles('a', '1'), 'package/bad.json': '{' })], { cache });
+    const { registry, findings } = await loadPackages(
+      [archive({ ...packageFiles('a', '1'), 'package/bad.json': '{' })],
+      { cache },
+    );
     expect(registry.profiles()).toHaveLength(1);
     expect(findings).toMatchObject([{ code: 'definition-skipped', file: expect.stringContaining('bad.json') }]);
   });
@@ -56,8 +70,14 @@ describe('--ig', () => {
     ['an archive that unpacks to too much', archive({ 'package/big.txt': ' '.repeat(200_000) }), 'package-too-large'],
     ['a folder that holds too much', folderWith({ 'big.json': ' '.repeat(200_000) }), 'package-too-large'],
     ['a file that defines nothing', fileWith('a.json', { resourceType: 'Patient' }), 'no-definitions'],
-    ['a malformed profile', fileWith('a.json', profile('a', 'Patient', { name: { max: 'many' } })), 'invalid-definition'],
+    [
+      'a malformed profile',
+      fileWith('a.json', profile('a', 'Patient', { name: { max: 'many' } })),
+      'invalid-definition',
+    ],
   ])('refuses %s', async (_, spec, code) => {
-    await expect(loadPackages([spec], { cache, limit: 100_000 })).rejects.toMatchObject({ findings: [{ code, file: spec }] });
+    await expect(loadPackages([spec], { cache, limit: 100_000 })).rejects.toMatchObject({
+      findings: [{ code, file: spec }],
+    });
   });
 });

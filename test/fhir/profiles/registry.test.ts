@@ -7,7 +7,12 @@ describe('the element tree', () => {
     const { root, lineage } = new Registry().profile(`${CORE}bp|4.0.1`);
     const [systolic] = root.child('component').slices;
     expect(lineage).toEqual([`${CORE}bp`, `${CORE}vitalsigns`]);
-    expect(root.child('subject')).toMatchObject({ min: 1, max: 1, mustSupport: true, types: [{ targetProfiles: [`${CORE}Patient`] }] });
+    expect(root.child('subject')).toMatchObject({
+      min: 1,
+      max: 1,
+      mustSupport: true,
+      types: [{ targetProfiles: [`${CORE}Patient`] }],
+    });
     expect(systolic).toMatchObject({ id: 'Observation.component:SystolicBP', min: 1, max: 1 });
     expect(systolic.child('valueQuantity').child('code').fixed).toBe('mm[Hg]');
     expect(systolic.child('valueString')).toBeUndefined();
@@ -15,13 +20,20 @@ describe('the element tree', () => {
   });
 
   it('comes from the snapshot when the base is not loaded', () => {
-    const { differential, ...rest } = profile('a', 'Patient', { gender: { min: 1 } }, { baseDefinition: urlOf('gone') });
+    const { differential, ...rest } = profile(
+      'a',
+      'Patient',
+      { gender: { min: 1 } },
+      { baseDefinition: urlOf('gone') },
+    );
     const found = registryOf({ ...rest, snapshot: differential, differential: { element: [] } }).profile(urlOf('a'));
     expect([found.root.child('gender').min, found.missingBase]).toEqual([1, undefined]);
   });
 
   it('of a profile that builds on itself lacks its base', () => {
-    expect(registryOf(profile('a', 'Patient', {}, { baseDefinition: urlOf('a') })).profile(urlOf('a')).missingBase).toBe(urlOf('a'));
+    expect(
+      registryOf(profile('a', 'Patient', {}, { baseDefinition: urlOf('a') })).profile(urlOf('a')).missingBase,
+    ).toBe(urlOf('a'));
   });
 
   it('is that of the later definition, unless a version is asked for', () => {
@@ -37,7 +49,11 @@ describe('a value set', () => {
     resourceType: 'CodeSystem',
     url: system,
     content: 'complete',
-    concept: [{ code: 'bird', concept: [{ code: 'hen' }] }, { code: 'duck', property: [{ code: 'parent', valueCode: 'bird' }] }, { code: 'cow' }],
+    concept: [
+      { code: 'bird', concept: [{ code: 'hen' }] },
+      { code: 'duck', property: [{ code: 'parent', valueCode: 'bird' }] },
+      { code: 'cow' },
+    ],
   };
   const filtered = (op, value, property = 'concept') => ({ include: [{ system, filter: [{ property, op, value }] }] });
   const FARM = valueSet('farm', { system, concept: [{ code: 'hen' }, { code: 'cow' }] });
@@ -59,7 +75,11 @@ describe('a value set', () => {
   });
 
   it('with a partial expansion proves only what it lists', () => {
-    const partial = { resourceType: 'ValueSet', url: urlOf('test'), expansion: { total: 9, contains: [{ system, code: 'hen' }] } };
+    const partial = {
+      resourceType: 'ValueSet',
+      url: urlOf('test'),
+      expansion: { total: 9, contains: [{ system, code: 'hen' }] },
+    };
     const found = registryOf(partial).valueSet(partial.url);
     expect([found.has(system, 'hen'), found.has(system, 'cow'), found.concepts]).toEqual([true, undefined, undefined]);
   });
