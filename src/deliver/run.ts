@@ -11,8 +11,8 @@ import type { TemplateFile } from '../project/templates.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
+import { fieldsKnown } from '../template/fields.js';
 import { unsettledSettings } from '../template/placeholders.js';
-import { fieldsNamed } from '../template/trace.js';
 import { outgoingChecker } from '../validate/outgoing.js';
 import { openTableRecords, type Selection } from './bigquery/source.js';
 import { isBigQuery } from './bigquery/table.js';
@@ -62,10 +62,7 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
   let carrier: Carrier | undefined;
   let log: RunLog | undefined;
   try {
-    const source = await openSource(request, [
-      ...fieldsNamed(reader.program),
-      ...(stored.template.ignoredFields ?? []),
-    ]);
+    const source = await openSource(request, fieldsKnown(reader.program));
     log = await openLog(request);
     tally.note([...source.findings, ...log.findings]);
     carrier = dryRun ? undefined : await openCarrier(request, tally);
@@ -103,9 +100,11 @@ function faultsOf({ project: { environment }, stored: { template, file }, dryRun
 }
 
 async function openSource(request: RunRequest, fields: string[]): Promise<Source> {
-  const { from, variables, orderBy } = request;
+  const { from, project, variables, orderBy } = request;
   const isTable = isBigQuery(from);
-  const records = await (isTable ? openTableRecords(from, request, variables) : openRecords(from, fields));
+  const records = await (isTable
+    ? openTableRecords(from, fields, request, variables)
+    : openRecords(from, fields, project.config));
   return { findings: records.findings, entries: () => records.entries(), isOrdered: !isTable || orderBy !== undefined };
 }
 

@@ -55,6 +55,11 @@ it('passes values as parameters, and takes the latest version only when the orde
   expect(bigQuery.queries.map(({ query }) => query).join()).not.toMatch(/Brien|127\.0/);
 });
 
+it('takes an empty table for a source without records', async () => {
+  const { status, json } = await (await setUp([])).run();
+  expect([status, json.findings.at(-1).code]).toEqual([0, 'no-records']);
+});
+
 it('exits with 3 when BigQuery refuses, without repeating the token', async () => {
   const { run } = await setUp([], { FHIRLOOM_BIGQUERY_TOKEN: 'stale-dummy-token' });
   const { status, stdout, json } = await run();

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { Courier } from '../../src/deliver/courier.js';
 import { plainFhir } from '../../src/deliver/dialects/plain.js';
 import { loadPeer } from '../../src/deliver/failure.js';
 import { FhirClient } from '../../src/deliver/server/client.js';
@@ -113,6 +114,28 @@ it.each([[{ FHIRLOOM_TOKEN: 'two\nlines' }], [{ FHIRLOOM_CLIENT_ID: 'a' }], [{ F
   'refuses the credentials %j',
   (variables) => expect(() => readCredentials(variables)).toThrow('FHIRLOOM_'),
 );
+
+it('does not add to a list twice when the reply to a patch is lost', async () => {
+  const condition = { resourceType: 'Condition', id: 'c', note: [] };
+  const server = await serve(({ method, body }) => {
+    if (method === 'GET') return { json: condition };
+    const [{ request, resource }] = JSON.parse(body).entry;
+    if (request.method === 'PATCH' && request.url === 'Condition/c')
+      condition.note.push(resource.parameter[0].part[3].valueAnnotation);
+    return 'drop';
+  });
+  const part = [
+    { name: 'type', valueCode: 'add' },
+    { name: 'path', valueString: 'Condition' },
+    { name: 'name', valueString: 'note' },
+    { name: 'value', valueAnnotation: { text: 'Healed' } },
+  ];
+  const json = JSON.stringify({ resourceType: 'Parameters', id: 'p', parameter: [{ name: 'operation', part }] });
+  const items = [{ name: 'patch', type: 'Parameters', id: 'p', fullUrl: 'urn:uuid:p', json, patches: 'Condition/c' }];
+  const courier = new Courier('r4', { server: server.origin, limits: { backoffSeconds: 0 } });
+  const { status } = await courier.deliver({ key: 'r1', items, ids: {}, isInDoubt: false });
+  expect([status, condition.note]).toEqual(['sent', [{ text: 'Healed' }]]);
+});
 
 it('says what to install when an optional package is missing', async () => {
   const missing = Object.assign(new Error('Cannot find package'), { code: 'ERR_MODULE_NOT_FOUND' });

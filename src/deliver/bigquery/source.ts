@@ -1,8 +1,9 @@
 import type { TableField } from '@google-cloud/bigquery';
+import { stringify } from 'lossless-json';
 import { rejectInput } from '../../finding.js';
 import { didYouMean } from '../../input/names.js';
-import { toRecord } from '../../input/record.js';
-import type { RecordFile } from '../../input/records.js';
+import { openRecords, type RecordFile } from '../../input/records.js';
+import type { ValueObject } from '../../input/value.js';
 import { quote } from '../../wording.js';
 import type { Variables } from '../server/credentials.js';
 import { BigQueryTable } from './table.js';
@@ -34,6 +35,7 @@ function columnNamed(columns: readonly TableField[], wanted: string, file: strin
 /** The rows of a table or a view as records, a page at a time. */
 export async function openTableRecords(
   file: string,
+  fields: string[],
   { where = [], orderBy }: Selection,
   variables: Variables,
 ): Promise<RecordFile> {
@@ -55,11 +57,15 @@ export async function openTableRecords(
     orderBy === undefined ? [] : `ORDER BY ${columnNamed(columns, orderBy, file).name}`,
   ];
   const rows = await table.query(clauses.flat().join(' '), params);
-  return {
-    findings: [],
-    async *entries() {
-      let position = 0;
-      for await (const row of rows()) yield { record: toRecord(row), place: { file, record: ++position } };
-    },
-  };
+  return asRecords(rows, file, fields);
+}
+
+/** Rows take the way of an NDJSON file, so that columns are linked to fields exactly as a file's keys are. */
+async function asRecords(rows: () => AsyncGenerator<ValueObject>, file: string, fields: string[]): Promise<RecordFile> {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for await (const row of rows()) yield Buffer.from(`${stringify(row)}\n`);
+  }
+  const { value: head } = await chunks().next();
+  if (!head) return { findings: [], async *entries() {} };
+  return openRecords({ file, size: head.length, head, chunks }, fields, { encoding: 'utf-8' });
 }

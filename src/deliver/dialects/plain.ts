@@ -6,6 +6,7 @@ import { type Resource, withId, withReferences } from '../resource.js';
 import type { FhirClient } from '../server/client.js';
 import { transact, type Write } from '../server/transaction.js';
 import { type Attempt, type Dialect, mergeWrite } from './dialect.js';
+import { patchWrites } from './patch.js';
 
 /** Where an item goes, and what is there now, as far as that matters. */
 interface Destination {
@@ -56,14 +57,15 @@ async function store(attempt: Attempt): Promise<void> {
     }
   }
   const writes = attempt.items.flatMap((item): Write | [] => {
-    if (item.patches) return { item, json: withReferences(item.json, addresses), address: item.patches };
+    if (item.patches) return [];
     const { id = item.id, existing } = destinations.get(item) ?? {};
     if (existing && item.merges) return mergeWrite(attempt, item, withReferences(item.json, addresses), existing) ?? [];
     // Without mergeWithExistingData, a Patient that somebody else created is only referred to.
     if (existing && id !== item.id) return [];
     return { item, json: withId(withReferences(item.json, moved), id), address: `${item.type}/${id}` };
   });
-  await transact(attempt.client, writes);
+  const patches = await patchWrites(attempt.client, attempt.items, ({ json }) => withReferences(json, addresses));
+  await transact(attempt.client, [...writes, ...patches]);
   for (const [item, { id }] of destinations) attempt.ids[idKeyOf(item)] = `${item.type}/${id}`;
 }
 

@@ -5,6 +5,7 @@ import { isPatient } from '../patients/match.js';
 import { addressOf, idIn, parseResource, type Resource, withId, withReferences } from '../resource.js';
 import { Duplicate, transact, type Write } from '../server/transaction.js';
 import { type Attempt, type Dialect, mergeWrite } from './dialect.js';
+import { patchWrites } from './patch.js';
 import { settlePatients } from './satusehat-patients.js';
 import { StoredResources } from './satusehat-stored.js';
 
@@ -56,11 +57,11 @@ function saysTheSame(existing: Resource, json: string): boolean {
 
 async function storeClinical(attempt: Attempt, patients: ReadonlyMap<string, string>): Promise<void> {
   const { client, ids } = attempt;
-  const items = attempt.items.filter((item) => !isPatient(item));
+  const items = attempt.items.filter((item) => !isPatient(item) && !item.patches);
   const stored = new StoredResources(client);
   const counterparts = new Map<Item, Counterpart>();
   const addresses = new Map(patients);
-  for (const item of items.filter(({ patches }) => !patches)) {
+  for (const item of items) {
     const counterpart = await counterpartOf(attempt, item, withReferences(item.json, patients), stored);
     if (!counterpart) continue;
     counterparts.set(item, counterpart);
@@ -69,14 +70,17 @@ async function storeClinical(attempt: Attempt, patients: ReadonlyMap<string, str
   }
   const writes = items.flatMap((item): Write | [] => {
     const json = withReferences(item.json, addresses);
-    if (item.patches) return { item, json: withId(json, undefined), address: item.patches };
     const { address, use, existing } = counterparts.get(item) ?? {};
     if (!address) return { item, json: withId(json, undefined) };
     if (use === 'merge' && existing) return mergeWrite(attempt, item, json, existing) ?? [];
     if (use === 'refer' || (existing && saysTheSame(existing, json))) return [];
     return { item, json: withId(json, idIn(address)), address };
   });
-  for (const [item, address] of await transact(client, writes)) if (!item.patches) ids[item.id] = address;
+  const patches = await patchWrites(client, attempt.items, ({ json }) =>
+    withId(withReferences(json, addresses), undefined),
+  );
+  for (const [item, address] of await transact(client, [...writes, ...patches]))
+    if (!item.patches) ids[item.id] = address;
 }
 
 async function store(attempt: Attempt): Promise<void> {

@@ -28,7 +28,9 @@ function entryText({ item, json, address, version }: Write): string {
 export async function transact(client: FhirClient, writes: readonly Write[]): Promise<Map<Item, string>> {
   if (writes.length === 0) return new Map();
   const bundle = `{"resourceType":"Bundle","type":"transaction","entry":[${writes.map(entryText).join(',')}]}`;
-  const reply = await client.post('', bundle, { isOnceOnly: writes.some(({ address }) => !address) });
+  const reply = await client.post('', bundle, {
+    isOnceOnly: writes.some(({ item, address }) => !address || item.patches),
+  });
   const items = writes.map(({ item }) => item);
   const isRefusal = reply.status >= 400 && (![404, 405].includes(reply.status) || isAboutAnEntry(reply));
   if (isRefusal) throw refusalOf(client, [{ reply, items }]);
