@@ -1,11 +1,13 @@
 import { error, type Finding, rejectErrors } from '../finding.js';
 import type { Notation } from '../input/notation.js';
 import { recordLinker, type SourceRecord } from '../input/record.js';
-import { isBlank, type Value } from '../input/value.js';
+import { isBlank } from '../input/value.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
-import { fieldsNamed, readersByField } from '../template/trace.js';
-import { Evaluation, fieldIn, Refusal, type Scope } from './evaluation.js';
+import { readersByField } from '../template/trace.js';
+import { type Entry, MadeEntry } from './entry.js';
+import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
@@ -21,17 +23,7 @@ export interface ConvertOptions extends Environment {
   columns?: ReadonlyMap<string, Notation>;
 }
 
-export interface Entry {
-  source: ProgramResource;
-  id: string;
-  fullUrl: string;
-  /** The resource, as JSON text: only text keeps the digits of 36.50. */
-  json: string;
-  /** For a FHIRPath Patch: the resource that it changes, such as Condition/abc. */
-  patches?: string;
-  /** For a resource of a repeat: a field's value in its item. */
-  read?: (field: string) => Value;
-}
+export type { Entry };
 
 export interface Conversion {
   /** Absent when the record is refused; the last finding then says why. */
@@ -64,17 +56,14 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   }));
   const findKey = compileRecordKey(operands);
   const warnOfUnsent = compileUnsentCheck(program, finderOf, scopesOf);
-  const link = recordLinker(fieldsNamed(program));
+  const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
 
   const entriesOf = (evaluation: Evaluation, chosen: typeof makers): Entry[] => {
     const entries: Entry[] = [];
     for (const { source, finder, writer } of chosen) {
-      for (const instance of finder.all(evaluation)) {
-        const { scope, id, fullUrl, patches } = instance;
-        const read = scope.item && source.repeat !== undefined ? readerIn(scope) : undefined;
-        entries.push({ source, id, fullUrl, json: writer.write(instance), patches, read });
-      }
+      for (const instance of finder.all(evaluation))
+        entries.push(new MadeEntry(source, instance, writer.write(instance)));
     }
     return entries;
   };
@@ -105,11 +94,6 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
     }
   };
 }
-
-const readerIn =
-  (scope: Scope) =>
-  (field: string): Value =>
-    fieldIn(scope, field);
 
 /** A transaction of PUTs, so that sending it again changes nothing, and of any patches. */
 export function bundleText(entries: readonly Entry[]): string {

@@ -90,12 +90,17 @@ export function isInside(scope: Scope | undefined, outer: Scope): boolean {
   return !outer.item || (scope !== undefined && (scope.item?.key === outer.item.key || isInside(scope.outer, outer)));
 }
 
-/** One resource of a Bundle. */
-export interface Instance {
-  scope: Scope;
-  id: string;
-  fullUrl: string;
-  patches: string | undefined;
+/**
+ * One resource of a Bundle. What leads to all of a record's state is never made by a literal: V8 may conclude from the
+ * first record that a literal's objects live long, keep every record until a full collection, and so halve the speed.
+ */
+export class Instance {
+  constructor(
+    readonly scope: Scope,
+    readonly id: string,
+    readonly fullUrl: string,
+    readonly patches: string | undefined,
+  ) {}
 }
 
 /** The id that follows from template, record and resource. `ordinal` tells several ids of one resource apart. */

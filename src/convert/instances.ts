@@ -3,7 +3,7 @@ import { isBlank, textOf, type Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
 import { fieldsBehind, hasOwnList } from '../template/trace.js';
 import { quote } from '../wording.js';
-import { compileOwnId, type Evaluation, type Instance, isInside, Refusal, type Scope } from './evaluation.js';
+import { compileOwnId, type Evaluation, Instance, isInside, Refusal, type Scope } from './evaluation.js';
 import type { Leaf, LeafCompiler } from './leaves.js';
 import type { Source } from './operands.js';
 import { type RepeatScopes, scopesOver } from './repeats.js';
@@ -51,7 +51,7 @@ export class InstanceFinder {
 
   private find(evaluation: Evaluation): readonly Instance[] {
     const { root } = evaluation;
-    if (this.isSingle) return this.isKept(root) ? [this.instanceAt(root)] : NONE;
+    if (this.isSingle) return this.isKept(root) ? Array.of(this.instanceAt(root)) : NONE;
     const { list } = this;
     const outer = this.scopesOf(this.resource.repeat, evaluation);
     const scopes = list ? outer.flatMap((scope) => scopesOver(list.valueIn(scope), scope)) : outer;
@@ -67,7 +67,7 @@ export class InstanceFinder {
     const given = this.id && textOf(this.id.readIn(scope)?.value);
     const id = given || this.ownId(scope);
     const fullUrl = `urn:uuid:${!given || isUuid(id) ? id : deriveUuid(this.resource.type, id)}`;
-    return { scope, id, fullUrl, patches: this.patches && this.patched(this.patches.valueIn(scope)) };
+    return new Instance(scope, id, fullUrl, this.patches && this.patched(this.patches.valueIn(scope)));
   }
 
   private patched(value: Value): string {

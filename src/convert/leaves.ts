@@ -1,4 +1,5 @@
 import { remember } from '../collections.js';
+import { requiredConcepts } from '../fhir/definitions.js';
 import { DAMAGED_IDENTIFIER, readIdentifier } from '../fhir/identifiers.js';
 import type { PathStep } from '../fhir/paths.js';
 import { readElement } from '../fhir/read-element.js';
@@ -56,7 +57,7 @@ export class Leaf {
   }
 }
 
-/** Leaves for the same element share a reader, and with it what it has read. */
+/** Leaves that read alike share a reader, and with it what it has read. */
 export class LeafCompiler {
   readonly #readers = new Map<unknown, Map<string, Reader>>();
 
@@ -67,8 +68,9 @@ export class LeafCompiler {
     const { place, locale } = this.operands.origin([operand], resource);
     const system = identifierSystem(assignment, resource);
     const step = steps.at(-1);
+    // An element makes a difference beyond its type only by a required binding.
     const read = remember(
-      remember(this.#readers, step?.element, () => new Map<string, Reader>()),
+      remember(this.#readers, step && requiredConcepts(step.element) && step.element, () => new Map<string, Reader>()),
       JSON.stringify([step?.type.code, system, locale.notation]),
       () => memoised(readerFor(steps, system, locale)),
     );

@@ -3,8 +3,8 @@ import { fieldsOfItem, isRepeat, isWithin } from '../input/cells.js';
 import { recordLinker, toRecord } from '../input/record.js';
 import { isBlank, isObject, listOf, type Value } from '../input/value.js';
 import { foldAnswer } from '../input/yes-no.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
-import { fieldsNamed } from '../template/trace.js';
 import { type Evaluation, fieldIn, type Item, type Scope } from './evaluation.js';
 
 /** A scope for each item of a list. A choice is known by its text, so its id survives an edit of the other choices. */
@@ -37,7 +37,7 @@ export function compileRepeats(program: Program): RepeatScopes {
   const known = [...new Set(program.resources.flatMap(({ repeat }) => repeat ?? []))].sort(
     (a, b) => b.length - a.length,
   );
-  const link = recordLinker(fieldsNamed(program));
+  const link = recordLinker(fieldsKnown(program));
   const descend = (repeat: string, scope: Scope): Scope[] => {
     const list = fieldIn(scope, repeat);
     if (!isBlank(list)) return scopesOver(list, scope, repeat, link);

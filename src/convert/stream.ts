@@ -5,17 +5,15 @@ import type { Notation } from '../input/notation.js';
 import { isFormMetadata, recordLinker, type SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
 import { isBlank } from '../input/value.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
-import { fieldsNamed } from '../template/trace.js';
-import { bundleText, type ConvertOptions, compileConverter, type Entry } from './converter.js';
+import { type ConvertOptions, compileConverter, type Entry } from './converter.js';
 import { KeyRegister } from './key-register.js';
 
 export interface Outcome {
   /** Absent when the record is refused. */
   entries?: Entry[];
-  /** The entries as one text. To write many, use `bundleLine`. */
-  readonly bundle?: string;
   findings: Finding[];
 }
 
@@ -51,16 +49,13 @@ export async function* convertRecords(
     // Most files have no 03/04/2024 to settle, and are read only once.
     if (!hasReadColumns && conversion.findings.some(isAmbiguity)) {
       hasReadColumns = true;
-      convert = compileConverter(program, { ...options, columns: await readColumns(records, fieldsNamed(program)) });
+      convert = compileConverter(program, { ...options, columns: await readColumns(records, fieldsKnown(program)) });
       conversion = convert(record);
     }
     const { entries, key } = conversion;
     const findings = [...warnOfUnread(record), ...warnOfRepeat(key, place), ...conversion.findings];
     yield {
       entries,
-      get bundle() {
-        return entries && bundleText(entries);
-      },
       findings: findings.map((finding) => ({ ...finding, ...place })),
     };
   }
@@ -68,7 +63,7 @@ export async function* convertRecords(
 
 /** Tells, once for each, of fields that hold a value and that the template neither reads nor ignores. */
 export function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
-  const settled = new Set([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
+  const settled = new Set(fieldsKnown(program));
   const isCovered = repeatCoverage(program);
   const link = recordLinker(settled);
   const isAllSettled = (record: SourceRecord): boolean => {

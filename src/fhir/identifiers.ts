@@ -60,7 +60,7 @@ export function readIdentifier(value: Value, system: string): Reading<string> {
   }
   const isNik = system === NIK || system === MOTHER_NIK;
   // A NIK is often typed in groups, or behind the apostrophe that keeps a spreadsheet from rounding it.
-  const digits = text.replace(/\.0$/, '').replace(/[ .'-]/g, '');
+  const digits = text.replace(/[.,]0{1,2}$/, '').replace(/[\s.,'’-]/g, '');
   if (NO_IDENTIFIER.test(text) || saysNothingFound(text) || (isNik && /^(\d)\1*$/.test(digits))) {
     const message = `${quote(text)} stands for no identifier, so it is left out.`;
     return { problem: { code: 'placeholder-identifier', message } };

@@ -1,5 +1,5 @@
-// SHA-1 (FIPS 180-4), for naming things and never for secrecy. It is written out because a Bundle hashes hundreds of
-// short names, for which a call into Node's crypto costs more than the hash, and because an exported job has no crypto.
+// SHA-1 (FIPS 180-4), for naming things and never for secrecy. It is written out because an exported job has no crypto
+// module, and so that the hundreds of names in a Bundle can share the hashing of their common start.
 
 /** Five words of 32 bits. */
 export type Digest = [number, number, number, number, number];
@@ -8,6 +8,10 @@ export type Digest = [number, number, number, number, number];
 export type Bytes = string;
 
 const BLOCK = 64;
+const END_MARK = 0x80;
+
+const block = new Uint8Array(BLOCK);
+const blockView = new DataView(block.buffer);
 const schedule = new Int32Array(80);
 
 /** `text` must be well formed. */
@@ -18,57 +22,61 @@ export function utf8(text: string): Bytes {
 
 /** Hashes messages that all start with `head`, whose whole blocks are taken in only once. */
 export function sha1After(head: Bytes): (tail: Bytes) => Digest {
-  const taken = head.length - (head.length % BLOCK);
   const start: Digest = [0x67452301, 0xefcdab89 | 0, 0x98badcfe | 0, 0x10325476, 0xc3d2e1f0 | 0];
-  for (let at = 0; at < taken; at += BLOCK) {
-    fillBlock(head, at);
-    compress(start);
-  }
-  const rest = head.slice(taken);
+  const rest = head.slice(head.length - take(head, 0, start));
   return (tail) => {
     const state: Digest = [...start];
-    const padded = `${rest}${tail}\x80`;
-    const bits = (head.length + tail.length) * 8;
-    // The last block ends with the length, in eight bytes.
-    for (let at = 0; at < padded.length + 8; at += BLOCK) {
-      fillBlock(padded, at);
-      if (at + BLOCK >= padded.length + 8) {
-        schedule[14] = bits / 2 ** 32;
-        schedule[15] = bits;
-      }
+    const filled = take(tail, take(rest, 0, state), state);
+    block[filled] = END_MARK;
+    block.fill(0, filled + 1);
+    // The last eight bytes hold the length.
+    if (filled >= BLOCK - 8) {
       compress(state);
+      block.fill(0);
     }
+    const bits = (head.length + tail.length) * 8;
+    blockView.setUint32(BLOCK - 8, bits / 2 ** 32);
+    blockView.setUint32(BLOCK - 4, bits);
+    compress(state);
     return state;
   };
 }
 
-function fillBlock(bytes: Bytes, from: number): void {
-  for (let word = 0, at = from; word < 16; word++) {
-    let bits = 0;
-    for (const end = at + 4; at < end; at++) bits = (bits << 8) | (at < bytes.length ? bytes.charCodeAt(at) : 0);
-    schedule[word] = bits;
+/** Adds bytes to a block that holds `filled` already, and gives how many the last block then holds. */
+function take(bytes: Bytes, filled: number, state: Digest): number {
+  let next = filled;
+  for (let at = 0; at < bytes.length; at++) {
+    block[next++] = bytes.charCodeAt(at);
+    if (next < BLOCK) continue;
+    compress(state);
+    next = 0;
   }
+  return next;
 }
 
-const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
-const scheduled = (round: number): number => schedule[round] as number;
-
 function compress(state: Digest): void {
-  for (let round = 16; round < 80; round++) {
-    const mixed = scheduled(round - 3) ^ scheduled(round - 8) ^ scheduled(round - 14) ^ scheduled(round - 16);
-    schedule[round] = rotate(mixed, 1);
-  }
-  let [a, b, c, d, e] = state;
-  for (let round = 0; round < 80; round++) {
-    let mixed: number;
-    if (round < 20) mixed = ((b & c) | (~b & d)) + 0x5a827999;
-    else if (round < 40) mixed = (b ^ c ^ d) + 0x6ed9eba1;
-    else if (round < 60) mixed = ((b & c) | (b & d) | (c & d)) + (0x8f1bbcdc | 0);
-    else mixed = (b ^ c ^ d) + (0xca62c1d6 | 0);
-    const next = (rotate(a, 5) + (mixed | 0) + e + scheduled(round)) | 0;
+  const w = schedule;
+  let a = state[0];
+  let b = state[1];
+  let c = state[2];
+  let d = state[3];
+  let e = state[4];
+  for (let t = 0; t < 80; t++) {
+    let word: number;
+    if (t < 16) word = blockView.getInt32(t * 4);
+    else {
+      const mixed = (w[t - 3] as number) ^ (w[t - 8] as number) ^ (w[t - 14] as number) ^ (w[t - 16] as number);
+      word = (mixed << 1) | (mixed >>> 31);
+    }
+    w[t] = word;
+    if (t < 20) word += (d ^ (b & (c ^ d))) + 0x5a827999;
+    else if (t < 40) word += (b ^ c ^ d) + 0x6ed9eba1;
+    else if (t < 60) word += ((b & c) | (d & (b | c))) + (0x8f1bbcdc | 0);
+    else word += (b ^ c ^ d) + (0xca62c1d6 | 0);
+    const next = (((a << 5) | (a >>> 27)) + e + word) | 0;
     e = d;
     d = c;
-    c = rotate(b, 30);
+    c = (b << 30) | (b >>> 2);
     b = a;
     a = next;
   }

@@ -42,7 +42,7 @@ function agreesByType(answer: Value, found: unknown, flow: Flow, notation: Notat
   if (typeof found !== 'string' || !leaf) return false;
   if (['date', 'dateTime', 'instant', 'time'].includes(leaf.type.code)) return sameMoment(text, found, notation);
   if (parent?.type.code === 'Identifier')
-    return found === text || found === text.replace(/\.0$/, '').replace(/\D/g, '');
+    return found === text || found === text.replace(/[.,]0{1,2}$/, '').replace(/\D/g, '');
   const concept = requiredConcepts(leaf.element)?.find(({ code }) => code === found);
   if ([found, concept?.display ?? found].some((name) => fold(name) === fold(text.toWellFormed()))) return true;
   // A function may have read the answer as a number, a date or a yes before it was written as text.
