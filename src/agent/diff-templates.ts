@@ -1,14 +1,15 @@
 import { existsSync, statSync } from 'node:fs';
 import { parse } from 'node:path';
 import { z } from 'zod';
+import { unique } from '../collections.js';
 import type { Converter } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import { error, type Finding, InputError, rejectInput } from '../finding.js';
 import { openRecords, type Sample } from '../input/records.js';
 import { isObject } from '../input/value.js';
-import { readEvidence } from '../project/evidence.js';
 import { readJsonIfThere } from '../project/files.js';
-import { filesOf } from '../project/layout.js';
+import { readSourceDictionary } from '../project/inputs.js';
+import { filesOf, fromStoredPath } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { readTemplate, type TemplateFile } from '../project/templates.js';
 import { type BundleDiff, diffBundles } from '../review/bundles.js';
@@ -19,14 +20,16 @@ import { bindTemplate } from '../template/bind.js';
 import { checkProgram } from '../template/check.js';
 import { type Comparison, compare } from '../template/diff/comparison.js';
 import { changesOf } from '../template/diff/diff.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Template } from '../template/schema.js';
-import { fieldsNamed } from '../template/trace.js';
 
 export interface DiffResult {
   review: Review;
   /** The newer one's. */
   file: string;
   dictionary?: Dictionary;
+  /** Of two sets of definitions: what becomes of each registered template. */
+  templates?: { name: string; state: string }[];
 }
 
 const reasonsSchema = z.object({ fields: z.array(z.object({ field: z.string(), reasons: z.array(z.string()) })) });
@@ -47,11 +50,12 @@ export async function reviewTemplates(
   const comparison = compare(before, after, environment);
   const findings = [...project.findings];
 
-  const samples = records === undefined ? [] : await readRecords(records, comparison, findings);
+  const samples = records === undefined ? [] : await readRecords(project, records, comparison, findings);
   const bundles = records === undefined ? undefined : runBoth(comparison, samples, [older, newer], findings);
   const source = to?.source ?? from?.source;
-  const { dictionary } = (await readEvidence(project, { ...stored, source }, undefined)).evidence;
-  const title = `${from?.file ?? older} → ${to?.file ?? newer}`;
+  const dictionary = await dictionaryOf(project, source);
+  // Git's copies have made-up paths.
+  const title = unique([before, after].map(({ template }) => template.name)).join(' → ');
   const review: Review = { title, changes: changesOf(comparison), bundles, findings };
   if (!withFields || !to) return { review, file: stored.file, dictionary };
 
@@ -65,6 +69,18 @@ export async function reviewTemplates(
     file: to.file,
     dictionary,
   };
+}
+
+/** It only adds rows and descriptions, so a diff can do without it. */
+async function dictionaryOf(project: Project, source: TemplateFile['source']): Promise<Dictionary | undefined> {
+  const [dictionary, fieldMap] = [source?.dictionary, source?.fieldMap].map(
+    (stored) => stored && fromStoredPath(project.folder, stored),
+  );
+  if (!dictionary) return undefined;
+  return readSourceDictionary(project, { dictionary, fieldMap }).catch((thrown: unknown) => {
+    if (thrown instanceof InputError) return undefined;
+    throw thrown;
+  });
 }
 
 async function readUnlessEmpty(project: Project, pathOrName: string): Promise<TemplateFile | undefined> {
@@ -86,8 +102,13 @@ function namedLike(stored: TemplateFile, other: TemplateFile | undefined): Templ
   return !hasName(other) || parse(file).name.endsWith(name) ? { ...template, name } : template;
 }
 
-async function readRecords(file: string, { before, after }: Comparison, findings: Finding[]): Promise<Sample[]> {
-  const records = await openRecords(file, [...fieldsNamed(before), ...fieldsNamed(after)]);
+async function readRecords(
+  { config }: Project,
+  file: string,
+  { before, after }: Comparison,
+  findings: Finding[],
+): Promise<Sample[]> {
+  const records = await openRecords(file, [...fieldsKnown(before), ...fieldsKnown(after)], config);
   const samples: Sample[] = [];
   findings.push(...records.findings);
   for await (const entry of records.entries()) {

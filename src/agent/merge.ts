@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { error, type Finding, InputError, isError, type Place, warning } from '../finding.js';
+import { error, type Finding, InputError, info, isError, type Place, warning } from '../finding.js';
 import { readBaseline } from '../project/baseline.js';
 import { sourceNamed } from '../project/config.js';
 import { evidenceOf } from '../project/evidence.js';
@@ -93,6 +93,8 @@ export async function mergeGeneration(
     if (!accepted) findings.push(brokenOff(file));
     else template = apply(accepted);
     changes = diff(current, template);
+    const rejected = proposals.filter((_, at) => accepted?.[at] === false).flat();
+    findings.push(...stillMade(rejected, changes, file));
   } else if (!base) {
     const message = `This template was not generated here (there is no ${filesOf(folder, name).baseline}), so it is left as it is.`;
     const fix = 'Give --force to replace it, or another --name. In a terminal you can take the changes one by one.';
@@ -137,7 +139,7 @@ async function mergeEdits(
     const both = describeOverlap(conflict);
     if (preference) {
       const message = `${both} The ${preference === 'edited' ? 'hand edit' : 'generated one'} is taken.`;
-      return warning({ code: 'conflict-settled', message }, place);
+      return info({ code: 'conflict-settled', message }, place);
     }
     const fix = 'Make the two agree, or give --prefer edited or --prefer generated. In a terminal you are asked.';
     return error({ code: 'merge-conflict', message: both, fix }, place);
@@ -171,6 +173,18 @@ const brokenOff = (file: string): Finding =>
     { code: 'review-cancelled', message: 'The review was broken off, so the template is left as it is.' },
     { file },
   );
+
+/** An accepted change may bring a rejected one with it, as another first Patient brings another record key. */
+function stillMade(rejected: readonly Change[], made: readonly Change[], file: string): Finding[] {
+  const lines = new Set(made.map((change) => describeChange(change)));
+  return rejected
+    .map((change) => describeChange(change))
+    .filter((line) => lines.has(line))
+    .map((line) => {
+      const message = `This change was rejected, but follows from those that were accepted: ${line}.`;
+      return error({ code: 'inseparable-change', message, fix: 'Accept it, or reject its cause too.' }, { file });
+    });
+}
 
 function otherDictionary({ folder, config }: Project, { request }: Source, file: string): Finding[] {
   const stored = sourceNamed(config, request.name)?.dictionary;

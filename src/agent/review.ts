@@ -24,7 +24,7 @@ export function reviewOf({ environment }: Project, source: Source, generation: S
   return {
     title: mapping.name,
     verdict: { ok, text: ok ? 'The template passed every check.' : 'This run failed, and no template was written.' },
-    changes: replacement?.changes,
+    changes: replacement?.changes.length ? replacement.changes : undefined,
     edits: replacement?.edits,
     findings,
     program,

@@ -29,7 +29,7 @@ function linesOfRows(file: string): number[] {
   }
   const starts = [1];
   let line = 1;
-  for (const [token] of text.matchAll(/(?<=^|[,;\t|\n])"(?:[^"]+|"")*?"(?!")|\n/g)) {
+  for (const [token] of text.matchAll(/(?<=^|[,;\t|\n])"[^"]*(?:""[^"]*)*"|\n/g)) {
     line += token.split('\n').length - 1;
     if (token === '\n') starts.push(line);
   }

@@ -1,15 +1,19 @@
+import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { reviewTemplates } from '../agent/diff-templates.js';
+import { rejectInput } from '../finding.js';
 import { openProject } from '../project/project.js';
+import { holdsDefinitions } from '../project/templates.js';
 import { reviewMarkdown } from '../review/markdown.js';
 import { reviewPage } from '../review/page.js';
 import { bundleLines, changeFindings, changeLines, tallyChanges } from '../review/text.js';
 import { type AnnotationOptions, formatAnnotations, onDictionaryRows, withAnnotations } from './annotations.js';
-import { examples, type ProjectOptions, type ReportOptions, withJson, withProject } from './options.js';
+import { examples, type ProjectOptions, type ReportOptions, withJson, withPackages, withProject } from './options.js';
 import { EXIT, passes, printLines, report } from './outcome.js';
 
 interface DiffOptions extends ProjectOptions, ReportOptions, AnnotationOptions {
   records?: string;
+  ig?: string[];
   format: 'text' | 'markdown' | 'html';
   exitCode?: boolean;
 }
@@ -37,31 +41,49 @@ export function buildCommand(): Command {
         'diff hl7.fhir.au.core#1.0.0 hl7.fhir.au.core#2.0.0',
       ),
     );
-  return withProject(withJson(withAnnotations(command))).action(diff);
+  return withProject(withJson(withAnnotations(withPackages(command)))).action(diff);
 }
 
 async function diff(older: string, newer: string, options: DiffOptions): Promise<void> {
   const project = await openProject(options.project);
-  const { review, dictionary, file } = await reviewTemplates(project, older, newer, {
-    records: options.records,
-    withFields: options.format === 'html',
-  });
+  const { records, ig, format } = options;
+  const [isOldDefinition, isNewDefinition] = await Promise.all(
+    [older, newer].map((it) => holdsDefinitions(project, it)),
+  );
+  if (isOldDefinition !== isNewDefinition && [older, newer].every(existsSync)) {
+    rejectInput({ code: 'usage', message: 'Give two templates, or two StructureDefinitions or packages.' });
+  }
+  const { review, dictionary, file, templates } =
+    isOldDefinition || isNewDefinition
+      ? await (await import('../agent/diff-definitions.js')).reviewDefinitions(project, older, newer, { records, ig })
+      : await reviewTemplates(project, older, newer, { records, withFields: format === 'html' });
   const { changes = [], bundles, findings } = review;
   if (options.annotations) {
     const notices = changeFindings(changes, file);
-    const stream = options.json || options.format !== 'text' ? process.stderr : process.stdout;
+    const stream = options.json || format !== 'text' ? process.stderr : process.stdout;
     printLines(
       stream,
       formatAnnotations([...(dictionary ? onDictionaryRows(notices, dictionary) : notices), ...findings]),
     );
   }
-  if (options.format === 'html') process.stdout.write(reviewPage(review));
-  else if (options.format === 'markdown') printLines(process.stdout, reviewMarkdown(review));
+  if (format === 'html') process.stdout.write(reviewPage(review));
+  else if (format === 'markdown') printLines(process.stdout, reviewMarkdown(review));
   else {
-    const data = { changed: changes.length > 0, breaking: changes.some(({ breaking }) => breaking), changes, bundles };
+    const data = {
+      changed: changes.length > 0,
+      breaking: changes.some(({ breaking }) => breaking),
+      changes,
+      bundles,
+      templates,
+    };
     const body = [...changeLines(changes, options.verbose), tallyChanges(changes)];
     report(
-      { findings, data, body, summary: bundles && bundleLines(bundles, options.verbose) },
+      {
+        findings,
+        data,
+        body,
+        summary: bundles ? bundleLines(bundles, options.verbose) : review.verdict && [review.verdict.text],
+      },
       { ...options, annotations: false },
     );
   }

@@ -1,6 +1,6 @@
 import { groupBy } from '../collections.js';
 import type { Finding, Severity } from '../finding.js';
-import { count } from '../wording.js';
+import { count, quote } from '../wording.js';
 
 /** How many findings of one code are shown before the rest are counted. */
 export const MOST_ALIKE: Record<Severity, number> = { error: 20, warning: 3, info: 20 };
@@ -13,8 +13,12 @@ export function shorten(text: string, most = LONGEST_FIELD): string {
   return flat.length > most ? `${flat.slice(0, most - 1)}…` : flat;
 }
 
-function placeOf({ file, row, record, field, resource, path }: Finding): string {
-  const position = [record === undefined ? [] : `record ${record}`, row === undefined ? [] : `row ${row}`].flat();
+function placeOf({ file, sheet, row, record, field, resource, path }: Finding): string {
+  const position = [
+    sheet === undefined ? [] : `sheet ${quote(sheet)}`,
+    record === undefined ? [] : `record ${record}`,
+    row === undefined ? [] : `row ${row}`,
+  ].flat();
   const inInput = [file, position.join(', '), field && `(${shorten(field)})`];
   const text = [inInput, [resource, path]].map((parts) => parts.filter(Boolean).join(' '));
   return text.filter(Boolean).join(', ');

@@ -45,8 +45,9 @@ interface Result {
 
 /** `generate --check` and `--all`. They ask neither a person nor a model, so they need no terminal and no key. */
 export async function generateUnattended(files: Files, options: UnattendedOptions): Promise<void> {
-  const project = await openProject(options.project);
   const { dictionary, samples } = files;
+  const opened = await openProject(options.project, { mayBeNew: dictionary !== undefined });
+  const project = { ...opened, isReadOnly: options.check };
   if (dictionary !== undefined && (options.all || samples === undefined)) {
     const message = options.all ? '--all takes its files from fhirloom.json.' : 'Give samples after the dictionary.';
     rejectInput({ code: 'usage', message });

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { formatJson } from '../input/json.js';
-import type { Value } from '../input/value.js';
+import { isObject, type Value } from '../input/value.js';
 import { parseTemplate, type Template } from '../template/schema.js';
 import { type RegisteredSource, sourceNamed } from './config.js';
 import { readJson } from './files.js';
@@ -36,4 +36,15 @@ export async function readTemplate({ folder, config }: Project, pathOrName: stri
 /** The same for any layout of the JSON, so a formatter or a change of line ends is no edit. */
 export function hashOf(json: unknown): string {
   return createHash('sha256').update(formatJson(json)).digest('hex').slice(0, 16);
+}
+
+/** Whether an argument names FHIR definitions (a package, a folder or a resource), and not a template. */
+export async function holdsDefinitions({ folder, config }: Project, given: string): Promise<boolean> {
+  const found = existsSync(given) ? statSync(given) : undefined;
+  if (!found) return given.includes('#') || /\.(tgz|gz)$/i.test(given);
+  if (found.isDirectory()) return !sourceNamed(config, given) && !existsSync(filesOf(folder, given).template);
+  if (!found.isFile() || found.size === 0) return false;
+  if (/\.(tgz|gz)$/i.test(given)) return true;
+  const json = await readJson(given);
+  return isObject(json) && ['StructureDefinition', 'ValueSet', 'Bundle'].includes(String(json.resourceType));
 }

@@ -20,13 +20,15 @@ input, button { font: inherit; color: inherit; padding: 6px 10px; border: 1px so
 input { flex: 0 1 380px; min-width: 160px; margin-left: auto; }
 button { cursor: pointer; border-color: var(--accent); }
 main { padding-bottom: 60px; }
-table { width: 100%; border-collapse: collapse; table-layout: fixed; }
+table { width: 100%; border-spacing: 0; table-layout: fixed; }
 th, td { padding: 7px 12px 7px 0; text-align: left; vertical-align: top; overflow-wrap: anywhere; }
-thead th { position: sticky; top: 52px; background: var(--paper); box-shadow: 0 1px var(--ink); font-size: 12px;
+thead th { position: sticky; top: 52px; background: var(--paper); border-bottom: 1px solid var(--soft); font-size: 12px;
   color: var(--soft); }
-tbody { border-bottom: 1px solid var(--line); }
+tbody tr:first-child td { border-top: 1px solid var(--line); }
+summary { cursor: pointer; color: var(--accent); }
 tbody:hover, tbody:target { background: var(--tint); }
-.narrow { width: 64px; } .slim { width: 12%; } .fifth { width: 20%; }
+.narrow { width: 44px; } .slim { width: 12%; } .fifth { width: 20%; }
+td > b { font-weight: 500; }
 code { font: 13px ui-monospace, monospace; }
 small { display: block; font-size: 12.5px; }
 small, .soft { color: var(--soft); }
@@ -57,20 +59,20 @@ function filter() {
     const isElsewhere = node && row.dataset.nodes?.split(' ').includes(node.dataset.node) === false;
     row.hidden = Boolean(isElsewhere) || !words.every((word) => text.includes(word));
   }
-  for (const total of document.querySelectorAll('[data-count]')) {
-    const all = [...document.getElementById(total.dataset.count).querySelectorAll('tbody')];
+  for (const section of document.querySelectorAll('section')) {
+    const all = [...section.querySelectorAll('tbody')];
     const shown = all.filter((row) => !row.hidden).length;
-    total.textContent = shown === all.length ? shown : shown + ' of ' + all.length;
+    const total = document.querySelector('[data-count="' + section.id + '"]');
+    if (total) total.textContent = shown === all.length ? shown : shown + ' of ' + all.length;
+    section.hidden = words.length > 0 && shown === 0 && section.id !== 'fields';
   }
-  document.getElementById('graph')?.toggleAttribute('hidden', words.length > 0);
-  document.getElementById('handlers')?.toggleAttribute('hidden', words.length > 0);
   clear.hidden = !node;
   clear.textContent = node ? 'Only ' + node.dataset.label + ' ✕' : '';
 }
 function choose(chosen) {
   node = chosen;
   filter();
-  document.getElementById('fields').scrollIntoView();
+  document.getElementById('fields')?.scrollIntoView();
 }
 search.addEventListener('input', filter);
 clear.addEventListener('click', () => choose(undefined));

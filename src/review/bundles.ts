@@ -1,4 +1,4 @@
-import { groupBy, remember, unique } from '../collections.js';
+import { groupBy, remember, sole, unique } from '../collections.js';
 import type { Conversion, Converter, Entry } from '../convert/converter.js';
 import { parseJson } from '../input/json.js';
 import type { Sample } from '../input/records.js';
@@ -80,7 +80,7 @@ export function diffBundles(
   }
   const told = [...effects.values()].map(({ effect, spots }) => ({
     ...effect,
-    fields: unique([...spots].flatMap(([source, path]) => comparison.subjects.near(source, path))),
+    fields: unique([...spots].flatMap(([source, path]) => sole(comparison.subjects.near(source, path)) ?? [])),
     resources: unique([...spots.keys()].map(({ name }) => name)),
   }));
   return { records, resources, effects: told };

@@ -10,8 +10,9 @@ import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import { isBlank, isList, isObject, textOf, type Value } from '../input/value.js';
 import { codeLabel, conceptOf, contentOf, Subjects, unitAt } from '../template/diff/subjects.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Assignment, Environment, Program, ProgramResource } from '../template/program.js';
-import { callsBehind, conditionsOf, fieldsBehind, fieldsNamed, flowsOf, readersByField } from '../template/trace.js';
+import { callsBehind, conditionsOf, fieldsBehind, flowsOf, readersByField } from '../template/trace.js';
 import { converterFor } from './samples.js';
 
 /** Where a field goes, in one resource. */
@@ -85,7 +86,7 @@ interface Trial {
 function trialsOf(program: Program, { environment, samples = [] }: FieldContext): Trial[] {
   const convert = samples.length > 0 ? converterFor(program, environment, samples) : undefined;
   if (!convert || convert instanceof InputError) return [];
-  const link = recordLinker([...fieldsNamed(program), ...(program.template.ignoredFields ?? [])]);
+  const link = recordLinker(fieldsKnown(program));
   return samples.slice(0, MOST_SAMPLES).map(({ record }) => {
     const cells = [...cellsOf(link(record))].filter(({ value }) => !isBlank(value));
     const columns = [...groupBy(cells, ({ field }) => field)];

@@ -45,7 +45,7 @@ export function graphOf({ resources }: Program): GraphNode[] {
   return nodes;
 }
 
-const BOX = { width: 170, wide: 400, height: 42, gapX: 44, gapY: 10, letter: 6.6 };
+const BOX = { width: 170, wide: 480, height: 42, gapX: 44, gapY: 10, letter: 6.6 };
 
 interface Spot {
   x: number;

@@ -44,7 +44,7 @@ function findingSection(findings: readonly Finding[]): string[] {
 }
 
 /** A diff for a pull request. */
-export function reviewMarkdown({ title, changes = [], bundles, findings }: Review): string[] {
+export function reviewMarkdown({ title, verdict, changes = [], bundles, findings }: Review): string[] {
   const rows = changes.map((change) => [
     subjects(change),
     code(change.message),
@@ -55,6 +55,7 @@ export function reviewMarkdown({ title, changes = [], bundles, findings }: Revie
     '',
     tallyChanges(changes),
     ...table(['Where', 'Change', 'Impact'], rows),
+    ...(verdict ? ['', code(verdict.text)] : []),
     ...(bundles ? bundleSection(bundles) : []),
     ...findingSection(findings),
   ];

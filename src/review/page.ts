@@ -72,9 +72,16 @@ function sectionsOf(review: Review): Section[] {
   const sections: (Section | false | undefined)[] = [
     changes && changeSection('changes', 'Changes', tallyChanges(changes), changes, link),
     edits.length > 0 &&
-      changeSection('edits', 'Hand edits', 'Where the template differs from what the dictionary gives.', edits, link),
+      changeSection(
+        'edits',
+        'Hand edits',
+        'Where the template differs from what the dictionary gives.',
+        edits.map((edit) => ({ ...edit, breaking: false })),
+        link,
+      ),
     bundles && bundleSection(bundles, link),
     findingSection(findings, link),
+    program && assumptionSection(program),
     program && {
       id: 'graph',
       title: 'References',
@@ -101,8 +108,13 @@ const row = (...contents: Content[]): Markup => html`<tbody><tr>${cells(...conte
 const tag = (style: string, text: string): Markup => html`<span class="tag ${style}">${text}</span>`;
 const small = (text: Content): Content => text !== undefined && text !== '' && html` <small>${text}</small>`;
 
+const MOST_LISTED = 10;
+
 function listed(change: Pick<Shown, 'fields' | 'resources'>, link: Link): Content {
-  return subjectsOf(change).map((name, at) => [at > 0 && ', ', link(name)]);
+  const links = (names: string[]): Content => names.map((name, at) => [at > 0 && ', ', link(name)]);
+  const all = subjectsOf(change);
+  if (all.length <= MOST_LISTED) return links(all);
+  return html`${links(all.slice(0, 3))} <details><summary>and ${all.length - 3} more</summary>${links(all.slice(3))}</details>`;
 }
 
 function changeSection(id: string, title: string, intro: string, changes: readonly Shown[], link: Link): Section {
@@ -118,7 +130,10 @@ function changeSection(id: string, title: string, intro: string, changes: readon
     title,
     amount: rows.length,
     intro,
-    content: table({ Where: '', Change: '', 'For data already sent': 'fifth' }, rows),
+    content: table(
+      { Where: '', Change: '', [changes.some(({ breaking }) => breaking) ? 'Impact' : ' ']: 'fifth' },
+      rows,
+    ),
   };
 }
 
@@ -134,9 +149,10 @@ const SEVERITIES: Severity[] = ['error', 'warning', 'info'];
 
 function findingSection(findings: readonly Finding[], link: Link): Section {
   const rows = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity)).map(
-    ({ severity, code, message, fix, derived, field, file, row: line, record, resource, path }) => {
+    ({ severity, code, message, fix, derived, field, file, sheet, row: line, record, resource, path }) => {
       const place = [
         file?.replace(/^.*[\\/]/, ''),
+        sheet && `sheet ${sheet}`,
         line && `row ${line}`,
         record && `record ${record}`,
         resource && shortName({ name: resource }),
@@ -161,6 +177,15 @@ function findingSection(findings: readonly Finding[], link: Link): Section {
   };
 }
 
+function assumptionSection({ template: { assumptions = [] } }: Program): Section | undefined {
+  const content = table(
+    { Assumption: '' },
+    assumptions.map((assumption) => row(assumption)),
+  );
+  const intro = 'What the Bundles say that no record does.';
+  return content ? { id: 'assumptions', title: 'Assumptions', amount: assumptions.length, intro, content } : undefined;
+}
+
 /** A long name may break before a capital. */
 const breakable = (name: string): Content => name.split(/(?=[A-Z.])/).map((part) => html`${part}<wbr>`);
 
@@ -175,13 +200,13 @@ function destinationCells({ resource, path, coding, unit, handlers, result }: De
     ],
     coding && [codeLabel(coding), small(coding.display)],
     small(handlers.map((handler, at) => [at > 0 && ' → ', breakable(handler)])),
-    sample !== undefined && [html`<span class="soft">${sample} →</span> `, result],
+    sample !== undefined && [small(sample), html` → <b>${result}</b>`],
   );
 }
 
 function fieldSection({ fields = [], changes = [], findings }: Review, nodes: readonly GraphNode[]): Section {
   const nodeOf = new Map(nodes.flatMap(({ id, resources }) => resources.map((resource) => [resource, id])));
-  const changed = new Set(changes.flatMap((change) => change.fields));
+  const changed = new Set(changes.flatMap((change) => change.fields ?? []));
   const faults = groupBy(findings, ({ field }) => field);
   const rows = fields.map(({ field, row: line, description, sample, destinations, reasons }, at) => {
     const [first, ...rest] = destinations.map((destination) => destinationCells(destination, sample));
@@ -205,7 +230,7 @@ function fieldSection({ fields = [], changes = [], findings }: Review, nodes: re
     Path: 'slim',
     Code: '',
     Handler: 'slim',
-    Sample: 'slim',
+    Sample: '',
     Reason: '',
   };
   const intro = 'Each field of the source, where it goes, and what a sample of it becomes.';

@@ -4,8 +4,8 @@ import { cellsByField, valuesByField } from '../input/cells.js';
 import { notationOf } from '../input/column-evidence.js';
 import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
+import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program } from '../template/program.js';
-import { fieldsNamed } from '../template/trace.js';
 
 /** A converter that knows what these records show about their notation, or why the template cannot run. */
 export function converterFor(
@@ -13,7 +13,7 @@ export function converterFor(
   environment: Environment,
   samples: readonly Sample[],
 ): Converter | InputError {
-  const link = recordLinker(fieldsNamed(program));
+  const link = recordLinker(fieldsKnown(program));
   const values = valuesByField(cellsByField(samples.map(({ record }) => ({ record: link(record) }))));
   const columns = new Map([...values].map(([field, column]) => [field, notationOf(column)]));
   try {

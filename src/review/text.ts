@@ -1,11 +1,11 @@
 import { type Finding, info, warning } from '../finding.js';
-import { type Change, describeChange, IMPACTS } from '../template/diff/change.js';
+import { type Change, describeChange, IMPACTS, type Placed } from '../template/diff/change.js';
 import { showValue } from '../template/diff/phrases.js';
 import { count } from '../wording.js';
 import type { BundleDiff, Effect } from './bundles.js';
 
 /** What every form of a diff shows of a change, be it of a template or of a definition. */
-export type Shown = Pick<Change, 'message' | 'breaking' | 'impact' | 'fields' | 'resources'> & { kind: string };
+export type Shown = Placed & Pick<Change, 'message' | 'breaking' | 'impact'> & { kind: string };
 
 export const impactOf = ({ impact }: Shown): string => (impact ? `breaking: ${IMPACTS[impact]}` : 'breaking');
 
@@ -27,7 +27,7 @@ export function tallyChanges(changes: readonly Shown[]): string {
 export function changeFindings(changes: readonly Shown[], file: string): Finding[] {
   return changes.map((change) => {
     const problem = { code: 'template-change', message: changeLine(change).slice(2) };
-    return (change.breaking ? warning : info)(problem, { file, field: change.fields[0] });
+    return (change.breaking ? warning : info)(problem, { file, field: change.fields?.[0] });
   });
 }
 

@@ -65,6 +65,7 @@ describe('generate', () => {
     const folder = smallForm({ 'structure/form.json': '[{ "resourceType": "Patient" }]' });
     const { status, json } = fhirloom(folder, [...GENERATE, '--json']);
     expect([status, codesOf(json.findings)]).toEqual([1, ['template-edited']]);
+    expect(json.changes).toContainEqual(expect.objectContaining({ kind: 'added', fields: ['bb'] }));
     expect(jsonAt(folder, 'structure/form.json')).toEqual([{ resourceType: 'Patient' }]);
     expect(fhirloom(folder, [...GENERATE, '--force']).status).toBe(0);
     expect(jsonAt(folder, 'structure/form.json').resources).toHaveLength(3);

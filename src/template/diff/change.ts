@@ -1,6 +1,6 @@
 import { groupBy, unique } from '../../collections.js';
 import { listSome } from '../../wording.js';
-import type { Assignment, Call, ProgramResource } from '../program.js';
+import type { Assignment, Call, Operand, ProgramResource } from '../program.js';
 import { shortName } from './subjects.js';
 
 export type ChangeKind =
@@ -29,11 +29,14 @@ export const IMPACTS = {
 export type Impact = keyof typeof IMPACTS;
 
 /** A part of a template that a merge can take from one version or the other. */
-export type Site = ProgramResource | Assignment | Call | string;
+export type Site = ProgramResource | Assignment | Call | Operand | string;
 
 /** The site of a key: the template's, or one resource's. */
 export const keySite = (path: readonly string[], resource?: ProgramResource): Site =>
   JSON.stringify([resource?.name ?? '', ...path]);
+
+/** The site of what the template's own keys say about a field. It comes and goes with the field. */
+export const fieldSite = (field: string): Site => keySite(['field', field]);
 
 /** One difference, at one place. */
 export interface Edit {
@@ -84,10 +87,10 @@ export function changeOf(alike: readonly Edit[]): Change {
   };
 }
 
-type Placed = Pick<Change, 'fields' | 'resources'>;
+export type Placed = Partial<Pick<Change, 'fields'>> & Pick<Change, 'resources'>;
 
 /** What a change is about: fields where it has any, else resources, else the whole template. */
-export function subjectsOf({ fields, resources }: Placed): string[] {
+export function subjectsOf({ fields = [], resources }: Placed): string[] {
   if (fields.length > 0) return fields;
   return resources.length > 0 ? resources.map((name) => shortName({ name })) : ['template'];
 }

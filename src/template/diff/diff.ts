@@ -5,13 +5,13 @@ import { bindTemplate } from '../bind.js';
 import { checkProgram, stopsConversion } from '../check.js';
 import type { Environment, Operand, Program, ProgramResource } from '../program.js';
 import type { ResourceDefinition, Template } from '../schema.js';
-import { type Change, changeOf, type Edit, groupEdits, keySite, renaming } from './change.js';
+import { type Change, changeOf, type Edit, fieldSite, groupEdits, keySite, renaming } from './change.js';
 import { type Comparison, compare } from './comparison.js';
 import { compareElements } from './elements.js';
 import { BOUND_KEYS, KEYED, KEYED_KEYS, operandsAt } from './keys.js';
 import { canonical, isNote, mayGiveOwnId } from './meaning.js';
-import { fromTo, showOperand } from './phrases.js';
-import { compareRecordKeys, compareSettings, fieldSite } from './settings.js';
+import { forAnyVisit, fromTo, showOperand } from './phrases.js';
+import { compareRecordKeys, compareSettings } from './settings.js';
 import { codeLabel, conceptOf, shortName } from './subjects.js';
 
 /** How a template changed in what it does. Breaking changes come first. */
@@ -42,11 +42,11 @@ export function editsOf(comparison: Comparison): Edit[] {
 
 /** That a condition reads a field which has just come, or no longer one which has gone, is part of that change. */
 function foldConsequences(edits: Edit[]): Edit[] {
-  const arrivals = edits.filter(({ kind }) => kind === 'added' || kind === 'removed');
+  const arrivals = edits.filter(({ kind }) => ['added', 'removed', 'field'].includes(kind));
   return edits.filter(({ follows = [], impact, sites }) => {
     const causes = follows.flatMap((field) => arrivals.find((edit) => edit.sites.includes(fieldSite(field))) ?? []);
     if (impact || causes.length === 0 || causes.length < follows.length) return true;
-    for (const cause of causes) cause.sites.push(...sites);
+    for (const cause of causes) cause.sites = unique([...cause.sites, ...sites]);
     return false;
   });
 }
@@ -89,7 +89,14 @@ function compareKeys(before: ProgramResource, after: ProgramResource, { subjects
     const found: Edit[] =
       from.length === to.length
         ? to.flatMap((operand, index) => values.compare(from[index] ?? operand, operand, position))
-        : [{ kind: 'requirement', message, impact: key === 'keyField' ? undefined : 'ids', ...at(key) }];
+        : [
+            {
+              kind: 'requirement',
+              ...forAnyVisit(message, [...from, ...to]),
+              impact: key === 'keyField' ? undefined : 'ids',
+              ...at(key),
+            },
+          ];
     edits.push(...found);
   }
   const settingAt = (definition: ResourceDefinition, key: string): unknown =>

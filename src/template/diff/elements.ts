@@ -6,12 +6,11 @@ import { listSome } from '../../wording.js';
 import { readConstant } from '../constants.js';
 import type { Assignment, Program, ProgramResource } from '../program.js';
 import { callsBehind } from '../trace.js';
-import { type Edit, keySite, renaming } from './change.js';
+import { type Edit, fieldSite, keySite, renaming } from './change.js';
 import type { Comparison } from './comparison.js';
 import { alignLists, isReordered, type Leaf, leavesOf } from './lists.js';
 import { canonical, ordinalOf } from './meaning.js';
 import { codeChange, fromTo, showOperand } from './phrases.js';
-import { fieldSite } from './settings.js';
 import { codeLabel, codingAt, conceptPath, shortName, unitAt } from './subjects.js';
 
 /** Elements that are for people to read, or say where a resource came from. */
@@ -173,7 +172,7 @@ class ElementDescriber {
       if (fields.length > 0) {
         const where = `${resource.type}.${element}`;
         const message = side === 'after' ? `now mapped, to ${where}` : `no longer mapped (was ${where})`;
-        return { kind, message, impact, path, fields, sites: [...assignments, ...fields.map(fieldSite)] };
+        return { kind, message, impact, path, fields, sites: fields.map(fieldSite) };
       }
       const content = summarise(assignments);
       return { kind, message: `${side === 'after' ? 'now' : 'no longer'} sends ${element} (${content})`, impact, path };
@@ -229,7 +228,11 @@ class ElementDescriber {
       const wording = key === undefined ? undefined : word(slots, key);
       if (!wording) return [];
       for (const slot of slots) this.open.delete(slot);
-      return { fields: this.#near(slots[0]), path: either(slots[0]).path, sites: sitesOf(slots), ...wording };
+      // The difference may lie in a call behind an element that is itself written as before.
+      const calls = callsBehind(sitesOf(slots).map(({ operand }) => operand));
+      const own = calls.filter(({ owner }) => Object.values(this.versions).includes(owner));
+      const sites = [...sitesOf(slots), ...own, ...(wording.sites ?? [])];
+      return { fields: this.#near(slots[0]), path: either(slots[0]).path, ...wording, sites };
     });
   }
 }

@@ -1,4 +1,5 @@
-import type { Operand, ProgramResource } from '../program.js';
+import type { Call, Operand, ProgramResource } from '../program.js';
+import { callsBehind } from '../trace.js';
 
 /** The keys of a resource that hold an expression, each with how a change of it reads. */
 export const KEYED = {
@@ -28,4 +29,12 @@ export function operandsAt(resource: ProgramResource, key: Keyed): Operand[] {
   return Array.isArray(definition[key]) && repeat !== undefined
     ? [{ kind: 'field', name: repeat }, operand]
     : [operand];
+}
+
+/** Whether a call only asks if any of some fields has a value, for its resource's keyField. Each then counts by itself. */
+export function isAnyField(call: Call): boolean {
+  const { type, owner, inputs } = call;
+  if (type !== 'firstNotEmpty' || !owner.keyField || inputs.some(({ kind }) => kind !== 'field')) return false;
+  const written = owner.assignments.map(({ operand }) => operand);
+  return callsBehind([owner.keyField]).includes(call) && !callsBehind(written).includes(call);
 }

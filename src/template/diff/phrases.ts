@@ -22,8 +22,16 @@ export function fromTo(before: unknown, after: unknown): string {
 export function showOperand(operand: Operand | undefined): string {
   if (!operand || operand.kind === 'constant') return showValue(operand?.value);
   if (!operand.producer) return textOf(formatExpression(operand));
-  const fields = fieldsBehind(operand).map((field) => `[${field}]`);
+  const fields = fieldsBehind(operand, operand.producer.call.owner.forEach).map((field) => `[${field}]`);
   return `${operand.producer.call.type}(${listSome(fields, 3)})`;
+}
+
+/** A message that names the operands' fields, with the numbered words that tell one visit from another left out. */
+export function forAnyVisit(message: string, operands: readonly Operand[]): { message: string; pattern: string } {
+  const fields = operands.flatMap((operand) => fieldsBehind(operand, operand.producer?.call.owner.forEach));
+  const unnumbered = (text: string, field: string): string =>
+    text.replaceAll(`[${field}]`, () => `[${field.replace(/\p{L}*\p{N}+/gu, '')}]`);
+  return { message, pattern: fields.reduce(unnumbered, message) };
 }
 
 /** "LOINC 8302-2 → 8306-3", with the displays when they differ too. */

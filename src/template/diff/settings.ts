@@ -5,7 +5,7 @@ import { formatExpression } from '../expression.js';
 import type { Operand } from '../program.js';
 import { DEFAULT_TIMEZONE, type Template } from '../schema.js';
 import { fieldsBehind } from '../trace.js';
-import { type Edit, type Impact, keySite, type Site } from './change.js';
+import { type Edit, type Impact, keySite } from './change.js';
 import type { Comparison } from './comparison.js';
 import { canonical, isNote } from './meaning.js';
 import { Pairing } from './pairing.js';
@@ -29,9 +29,6 @@ export function settingsOf({ resources: _, recordKey: __, ignoredFields = [], ..
 export function fieldOfSetting([key, second, third]: readonly string[]): string | undefined {
   return key === 'ignoredFields' ? second : second === 'fields' ? third : undefined;
 }
-
-/** The site of what the template's own keys say about a field. It comes and goes with the field. */
-export const fieldSite = (field: string): Site => keySite(['field', field]);
 
 const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
 

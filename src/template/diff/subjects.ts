@@ -48,7 +48,8 @@ export class Subjects {
     const segments = path.split('.');
     for (let length = segments.length; length > 0; length--) {
       const fields = this.under(resource, segments.slice(0, length).join('.'));
-      if (fields.length > 0) return fields;
+      // What a whole visit adds up to is about the Encounter.
+      if (fields.length > 0) return isContext(resource) && fields.length > 2 ? [] : fields;
     }
     if (isContext(resource)) return [];
     const values = contentOf(resource).filter((assignment) => assignment.path.startsWith('value'));

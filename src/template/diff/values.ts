@@ -1,13 +1,14 @@
 import { unique } from '../../collections.js';
 import { indexOptions, type Option } from '../../functions/options.js';
 import type { Value } from '../../input/value.js';
-import { listSome, quote } from '../../wording.js';
+import { quote } from '../../wording.js';
 import type { Call, Operand } from '../program.js';
 import { callsBehind, fieldsBehind } from '../trace.js';
-import { type Edit, renaming, type Site } from './change.js';
+import { type Edit, fieldSite, renaming, type Site } from './change.js';
+import { isAnyField } from './keys.js';
 import { canonical, type Meaning } from './meaning.js';
 import { Pairing } from './pairing.js';
-import { codeChange, fromTo, isOptionTable, showOperand } from './phrases.js';
+import { codeChange, forAnyVisit, fromTo, isOptionTable, showOperand } from './phrases.js';
 import { codeLabel, shortName } from './subjects.js';
 
 /** Functions that only settle what happens when a value is missing. */
@@ -41,7 +42,8 @@ export class ValueComparer {
     if (before.kind === 'field' && after.kind === 'field') {
       const message = `read from another field: ${before.name} → ${after.name}`;
       const pattern = renaming(before.name, after.name);
-      return [{ kind: 'field', message, pattern, impact: 'meaning', fields: [before.name], sites: at.sites }];
+      const sites = [...at.sites, fieldSite(before.name), fieldSite(after.name)];
+      return [{ kind: 'field', message, pattern, impact: 'meaning', fields: [before.name], sites }];
     }
     return this.#compareRoutes(before, after, at);
   }
@@ -81,18 +83,25 @@ export class ValueComparer {
         label: ['unit', 'range'].includes(name) ? name : `${name} of ${type}`,
       });
     };
-    if (before.inputs.length === inputs.length) {
+    const areSets = isAnyField(before) && isAnyField(after);
+    if (before.inputs.length === inputs.length && !areSets) {
       return [...edits, ...inputs.flatMap((input, position) => compareAt(before.inputs[position] ?? input, input))];
     }
     const { added, removed, older } = new Pairing(before.inputs, inputs)
       .by((input) => this.meaning.of(input))
-      .by((input) => input.producer && showOperand(input));
-    const told = (verb: string, operands: Operand[]): Edit[] => {
-      const message = `${type} ${verb} ${listSome(operands.map(showOperand))}`;
-      const follows = fieldsBehind(operands);
-      return operands.length > 0 ? [{ kind: 'handler', message, fields: [], sites: place.sites, follows }] : [];
-    };
+      .by((input) => String(fieldsBehind(input)) || undefined);
+    const told = (verb: string, operands: Operand[]): Edit[] =>
+      operands.map((operand) => ({
+        kind: 'handler',
+        ...forAnyVisit(`${areSets ? 'its condition' : type} ${verb} ${showOperand(operand)}`, [operand]),
+        fields: [],
+        sites: areSets ? [operand] : place.sites,
+        follows: fieldsBehind(operand),
+      }));
     const changed = [...older].flatMap(([newer, earlier]) => compareAt(earlier, newer));
+    if (areSets && added.length + removed.length === 0) {
+      return [{ kind: 'handler', message: 'its condition tries the fields in another order', fields: [], sites: [] }];
+    }
     return [...edits, ...told('also reads', added), ...told('no longer reads', removed), ...changed];
   }
 
@@ -105,7 +114,9 @@ export class ValueComparer {
     const [from, to] = [before, after].map((operand) => fieldsBehind(operand));
     if (!from?.length || String(from) !== String(to) || removed.length + added.length === 0) {
       const message = `${label} ${showOperand(before)} → ${showOperand(after)}`;
-      return [{ kind: 'value', message, impact: 'meaning', fields: place.fields, sites }];
+      return [
+        { kind: 'value', ...forAnyVisit(message, [before, after]), impact: 'meaning', fields: place.fields, sites },
+      ];
     }
     const names = (route: Call[]): string => unique(route.map(({ type }) => type)).join(' + ') || 'none';
     const impact = [...removed, ...added].every(({ type }) => ABOUT_ABSENCE.test(type)) ? undefined : 'meaning';

@@ -1,7 +1,8 @@
 import { groupBy, remember, sole, unique } from '../../collections.js';
 import { isIndex } from '../../fhir/paths.js';
 import { UniqueNames } from '../../input/names.js';
-import { textOf, type Value } from '../../input/value.js';
+import type { Value } from '../../input/value.js';
+import { isAnyField } from '../diff/keys.js';
 import { isItemLabel } from '../diff/lists.js';
 import { canonical } from '../diff/meaning.js';
 import { formatExpression, fromGenerated } from '../expression.js';
@@ -9,7 +10,7 @@ import type { Call, Operand, ProgramResource } from '../program.js';
 import { writtenRecordKeys } from '../record-key.js';
 import type { Logic, ResourceDefinition, Template } from '../schema.js';
 import { callsBehind, operandsOf } from '../trace.js';
-import { optionRows, type Piece } from './pieces.js';
+import { membersOf, optionRows, type Piece } from './pieces.js';
 import type { Parts } from './units.js';
 
 /** Whose names and order count first. */
@@ -58,7 +59,7 @@ export function assemble(parts: Parts, chosen: readonly Piece[]): Template {
 class Assembly {
   /** By the resource's identity; the template's own under undefined. */
   readonly #held: Map<string | undefined, Piece[]>;
-  readonly #options: Map<string | undefined, Piece[]>;
+  readonly #members: Map<string | undefined, Piece[]>;
   readonly #outputs = new Map<string, string[]>();
   readonly #versions: Map<string, ProgramResource[]>;
   readonly #chosen: Map<string, Piece>;
@@ -74,11 +75,11 @@ class Assembly {
       identities.of,
     );
     this.#held = groupBy(
-      chosen.filter(({ kind }) => kind !== 'call' && kind !== 'option'),
+      chosen.filter(({ kind }) => kind !== 'call' && kind !== 'member'),
       ({ holders }) => holders[0],
     );
-    this.#options = groupBy(
-      chosen.filter(({ kind }) => kind === 'option'),
+    this.#members = groupBy(
+      chosen.filter(({ kind }) => kind === 'member'),
       ({ holders }) => holders.at(-1),
     );
     this.#nameOutputs(this.#placeCalls());
@@ -212,7 +213,7 @@ class Assembly {
     const { programs, pieces, identities } = this.parts;
     const side = PRECEDENCE.find((it) => programs[it].resources[version.index] === version) ?? 'base';
     const own = this.#piecesIn(pieces[side], identities.of(version));
-    const all = [...held, ...held.flatMap(({ id }) => this.#options.get(id) ?? [])];
+    const all = [...held, ...held.flatMap(({ id }) => this.#members.get(id) ?? [])];
     const texts = new Map(all.map(({ id, text }) => [id, text]));
     return (
       own.length === texts.size &&
@@ -225,17 +226,21 @@ class Assembly {
 
   #logic({ id, call }: Piece & { kind: 'call' }): Logic {
     const versions = PRECEDENCE.flatMap((side) => this.parts.pieces[side].get(id) ?? []);
-    const input = call.inputs.map((operand, position) => {
-      if (!optionRows(operand) || !this.#chosen.has(id)) return this.#write(operand);
-      const answersIn = (piece: Piece): string[] => [
-        ...((piece.kind === 'call' && optionRows(piece.call.inputs[position])?.keys()) || []),
-      ];
-      const rows = (this.#options.get(id) ?? []).flatMap((it) =>
-        it.kind === 'option' && it.position === position ? [it.row as { answer: Value }] : [],
-      );
-      const order = weave(...versions.map(answersIn));
-      return rows.toSorted((a, b) => order.indexOf(textOf(a.answer)) - order.indexOf(textOf(b.answer)));
-    });
+    const order = weave(
+      ...versions.map((it) => (it.kind === 'call' ? membersOf(it.call).map(({ name }) => name) : [])),
+    );
+    // A call that only a reader has kept alive comes as that reader knew it.
+    const members = this.#chosen.has(id)
+      ? (this.#members.get(id) ?? []).flatMap((it) => (it.kind === 'member' ? it.member : []))
+      : membersOf(call);
+    const membersAt = (position?: number): Value[] =>
+      members
+        .filter((member) => member.position === position)
+        .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name))
+        .map(({ value }) => value);
+    const input = isAnyField(call)
+      ? membersAt()
+      : call.inputs.map((operand, position) => (optionRows(operand) ? membersAt(position) : this.#write(operand)));
     const written = call.owner.definition.extraLogics?.[call.owner.calls.indexOf(call)];
     const output = this.#outputs.get(id)?.map((name) => `[${name}]`);
     return { ...written, type: call.type, ...(input.length > 0 && { input }), output };

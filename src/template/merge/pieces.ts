@@ -1,12 +1,13 @@
 import { isChoice, isQuantity } from '../../fhir/definitions.js';
 import type { PathStep } from '../../fhir/paths.js';
 import { isList, isObject, textOf, type Value } from '../../input/value.js';
-import { keySite, type Site } from '../diff/change.js';
-import { BOUND_KEYS, KEYED_KEYS, operandsAt } from '../diff/keys.js';
+import { fieldSite, keySite, type Site } from '../diff/change.js';
+import { BOUND_KEYS, isAnyField, KEYED_KEYS, operandsAt } from '../diff/keys.js';
 import { isItemLabel, isReordered, type Leaf } from '../diff/lists.js';
 import { canonical } from '../diff/meaning.js';
 import { isOptionTable } from '../diff/phrases.js';
-import { fieldOfSetting, fieldSite, type Setting, settingsOf } from '../diff/settings.js';
+import { fieldOfSetting, type Setting, settingsOf } from '../diff/settings.js';
+import { formatExpression } from '../expression.js';
 import type { Call, Operand, Program, ProgramResource } from '../program.js';
 import { writtenRecordKeys } from '../record-key.js';
 import { callsBehind } from '../trace.js';
@@ -20,7 +21,7 @@ export type Content =
   | { kind: 'element'; leaf: Leaf }
   | { kind: 'order'; list: string; labels: string[] }
   | { kind: 'call'; call: Call }
-  | { kind: 'option'; call: Call; position: number; row: Value };
+  | { kind: 'member'; member: Member };
 
 /** The smallest part of a template that can be edited. */
 export type Piece = Content & {
@@ -122,17 +123,23 @@ function resourcePieces(resource: ProgramResource, identities: Identities): Piec
   const calls = resource.calls.flatMap((call, at) => {
     const id = `call ${identities.of(call)}`;
     const { input: _, output: __, ...notes } = resource.definition.extraLogics?.[at] ?? { input: [], output: [] };
-    const inputs = call.inputs.map((input) => (optionRows(input) ? 'options' : operandText(input, identities)));
+    const inputs = isAnyField(call)
+      ? 'members'
+      : call.inputs.map((input) => (optionRows(input) ? 'members' : operandText(input, identities)));
     const { unit = id, holders = [holder] } = served.get(call) ?? {};
-    const options = call.inputs.flatMap((input, position) =>
-      [...(optionRows(input) ?? [])].map(([answer, row]) => {
-        const own = `${id} ${position} ${answer}`;
-        const place = { id: own, unit: own, holders: [...holders, id] };
-        return piece({ kind: 'option', call, position, row }, `option ${answer}`, canonical(row), call, place);
-      }),
-    );
+    const members = membersOf(call).map((member) => {
+      const own = `${id} ${member.position} ${member.name}`;
+      const place = { id: own, unit: own, holders: [...holders, id] };
+      return piece(
+        { kind: 'member', member },
+        `${call.type} ${member.name}`,
+        canonical(member.value),
+        member.site,
+        place,
+      );
+    });
     const place = { id, unit, holders: [...holders, id] };
-    return [piece({ kind: 'call', call }, call.type, canonical([notes, inputs]), call, place), ...options];
+    return [piece({ kind: 'call', call }, call.type, canonical([notes, inputs]), call, place), ...members];
   });
 
   const keys = Object.entries({ ...resource.definition, fullUrl: resource.name })
@@ -149,6 +156,24 @@ function resourcePieces(resource: ProgramResource, identities: Identities): Piec
       piece({ kind: 'order', list, labels }, list, String(labels), keySite(['order', list], resource)),
     );
   return [...keys, ...conditions, ...calls, ...elements, ...orders];
+}
+
+/** One of many like things in a call's inputs, which come, go and change each by itself: an option, or a field. */
+export interface Member {
+  /** Of the table among the inputs. Absent for an input itself. */
+  position?: number;
+  name: string;
+  value: Value;
+  site: Site;
+}
+
+export function membersOf(call: Call): Member[] {
+  if (isAnyField(call)) {
+    return call.inputs.map((site) => ({ name: textOf(formatExpression(site)), value: formatExpression(site), site }));
+  }
+  return call.inputs.flatMap((input, position) =>
+    [...(optionRows(input) ?? [])].map(([name, value]) => ({ position, name, value, site: call })),
+  );
 }
 
 /** The rows of a table of options by their answers, when these tell them apart. */

@@ -41,7 +41,7 @@ export function takeApart(programs: Sides<Program>): Parts {
   const comesOrGoes = (holder: string): boolean => !holders.every((held) => held.has(holder));
   const unitOf = (versions: Versions): string => {
     const piece = anyOf(versions);
-    const callId = piece.kind === 'call' || piece.kind === 'option' ? piece.holders.at(-1) : undefined;
+    const callId = piece.kind === 'call' || piece.kind === 'member' ? piece.holders.at(-1) : undefined;
     // A call that every version has is not lost with the resource in which one of them has it.
     if (callId !== undefined && !comesOrGoes(callId)) return piece.unit;
     const holder = piece.holders.find(comesOrGoes);
