@@ -54,7 +54,7 @@ async function convert(template: string, recordsFile: string, options: ConvertOp
     process.exitCode = EXIT.errors;
     return;
   }
-  const records = await openRecords(recordsFile, fieldsKnown(program));
+  const records = await openRecords(recordsFile, fieldsKnown(program), project.config);
   const log = new ConversionLog(options.verbose);
   log.say([
     ...project.findings,

@@ -44,7 +44,7 @@ export function withSource(command: Command, { mayLackFiles = false } = {}): Com
     .option('--timezone <zone>', 'the zone of times that name none, such as Asia/Jakarta')
     .option('--defaults <file>', "decisions that go before the project's and the shipped defaults.md")
     .option('--field-map <file>', "a table that links the records' headers to the dictionary's fields")
-    .option('--yes', 'ask nobody: take saved answers, and then the defaults')
+    .option('--yes', "ask no person: take saved answers, then Claude's, then the defaults")
     .option('--no-llm', 'never ask a model');
 }
 

@@ -1,7 +1,7 @@
 import { sole } from '../collections.js';
 import { fold } from '../input/names.js';
 import { type Reading, textOf, type Value } from '../input/value.js';
-import { bindingProblem } from './check/resource.js';
+import { bindingProblem } from './check/bindings.js';
 import { requiredConcepts } from './definitions.js';
 import type { PathStep } from './paths.js';
 import { type Locale, type Primitive, readPrimitive } from './read-primitive.js';

@@ -41,6 +41,14 @@ export const joinText = defineFunction({
   run: (parts) => (listOf(parts).some(isBlank) ? [] : [listOf(parts).map(textOf).join('')]),
 });
 
+export const joinWords = defineFunction({
+  description: 'The parts that are not empty, with spaces between them.',
+  inputs: ['parts...'],
+  outputs: ['text'],
+  example: { input: ['Sari', '', 'Contoh'], output: ['Sari Contoh'] },
+  run: (parts) => [listOf(parts).map(textOf).filter(Boolean).join(' ')],
+});
+
 export const firstVisit = defineFunction({
   description:
     "Of pairs of an Encounter's start and its id, the first that took place: a reference to it, and its start.",

@@ -9,6 +9,7 @@ import * as identity from './identity.js';
 import * as moments from './moments.js';
 import * as readings from './readings.js';
 import * as references from './references.js';
+import * as scaling from './scaling.js';
 
 function declarationsIn(module: object): [name: string, definition: FunctionDefinition][] {
   return Object.entries(module).filter(([, exported]) => typeof exported === 'object' && exported && 'run' in exported);
@@ -16,7 +17,7 @@ function declarationsIn(module: object): [name: string, definition: FunctionDefi
 
 /** A function's name in templates is the name under which it is exported. */
 export const BUILT_IN_FUNCTIONS: FunctionTable = new Map(
-  [absence, choices, guards, identity, moments, readings, references]
+  [absence, choices, guards, identity, moments, readings, references, scaling]
     .flatMap(declarationsIn)
     .sort(([a], [b]) => (a < b ? -1 : 1)),
 );

@@ -9,6 +9,10 @@ import type { Draft, Slot } from './draft.js';
 const isFromRecord = ({ value }: Slot): boolean => !['constant', 'setting'].includes(parseExpression(value).kind);
 const isWithin = (path: string, { path: inner }: { path: string }): boolean => `${inner}.`.startsWith(`${path}.`);
 
+/** Any other constant is left out together with the record's values beside it. */
+const standsAlone = (slot: Slot): boolean =>
+  isFromRecord(slot) || /(^|\.)(coding\.\d+\.code|reference)$/.test(slot.path);
+
 /** Makes sure that every required element is there for every record, by FHIR's rules for missing data. */
 export function completeRequired(draft: Draft): void {
   const done = new Set<string>();
@@ -42,7 +46,7 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
   }
   const fromRecord = own.filter(isFromRecord);
   const isCertain =
-    own.some((slot) => slot.section !== 'optionalFields') ||
+    own.some((slot) => slot.section !== 'optionalFields' && standsAlone(slot)) ||
     [...draft.certain].some((known) => isWithin(element, { path: known }));
   // A nested element is missed only when something else keeps its parent alive.
   const beside = draft.slots.filter(

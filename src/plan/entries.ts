@@ -2,7 +2,8 @@ import { groupBy, sole, unique } from '../collections.js';
 import { type Dictionary, type DictionaryRow, IGNORE } from '../dictionary/dictionary.js';
 import { CVX, ICD_10 } from '../fhir/terminology/systems.js';
 import { error, rejectInput, warning } from '../finding.js';
-import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
+import { type Cell, cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
+import { csvCell } from '../input/csv-text.js';
 import { fold, intendedName, mentions, similarName } from '../input/names.js';
 import { fieldFinder, isFormMetadata } from '../input/record.js';
 import type { Sample } from '../input/records.js';
@@ -24,13 +25,11 @@ export function crossWithSamples(
 ): { entries: Entry[]; ignored: Mapping['ignored'] } {
   const cells = cellsByField(samples);
   const isListed = fieldFinder(dictionary.fields);
-  const leftOut = dictionary.rows.filter(({ resources }) => resources.includes(IGNORE)).map(({ field }) => field);
-  const isOpen = (repeat: string): boolean => !isFormMetadata(repeat) && !leftOut.includes(isListed(repeat) ?? '');
-  const columns = valuesByField(
-    new Map(
-      [...cells].filter(([key, column]) => column[0].repeats.every(isOpen) && !(isRepeatColumn(column) && isOpen(key))),
-    ),
-  );
+  // A repeat that has a row of its own is sent or ignored as a whole, apart from the fields that have rows too.
+  const isOpen = (repeat: string): boolean => !isFormMetadata(repeat) && isListed(repeat) === undefined;
+  const isColumn = ([key, column]: [string, [Cell, ...Cell[]]]): boolean =>
+    isListed(key) !== undefined || (column[0].repeats.every(isOpen) && !(isRepeatColumn(column) && isOpen(key)));
+  const columns = valuesByField(new Map([...cells].filter(isColumn)));
   const keys = linkKeys(dictionary, [...columns.keys()], planning);
   const file = samples[0]?.place.file;
   if (keys.size === 0 && dictionary.rows.length > 0) {
@@ -126,17 +125,11 @@ function chooseResourceType(entry: Entry, planning: Planning): string {
     why: first ? 'The dictionary names it first.' : 'It follows from the code system; without a code, nothing is sent.',
   });
   if (first === undefined) {
-    const message = `The row names no resource, so the field ${type === IGNORE ? 'is not sent' : `becomes a ${type}`}.`;
+    const message = `The row names no resource, so the field ${type === IGNORE ? 'is not sent' : `goes to the resource ${type}`}.`;
     planning.warn(entry, { code: 'missing-resource', message, fix: 'Name a resource, or write "ignore".' });
   }
   if (first !== undefined && type !== first) entry.path = '';
   return type;
-}
-
-/** A cell that a spreadsheet would run as a formula gets the apostrophe that keeps it text. */
-function csvCell(text: string): string {
-  const inert = /^[=+@-]/.test(text) ? `'${text}` : text;
-  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
 /** Returns the rule by which the field is left out. */

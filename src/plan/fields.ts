@@ -3,6 +3,7 @@ import { codeElement, formatPath, type PathStep, withoutIndexes } from '../fhir/
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
 import { unitsMentioned } from '../fhir/terminology/units.js';
+import { vitalSignProfiles } from '../fhir/vital-signs.js';
 import { looksNumeric } from '../input/numbers.js';
 import { textOf } from '../input/value.js';
 import { quote } from '../wording.js';
@@ -64,7 +65,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
           planning,
         );
   const field: LooseField = {
-    ...{ field: key, row, description, type, resourceType, path, form, coding },
+    ...{ field: key, sheet: entry.sheet, row, description, type, resourceType, path, form, coding },
     system:
       steps.at(-2)?.type.code === 'Identifier' ? identifierSystem(entry, planning) : coding ? undefined : entry.system,
     ...(form === 'quantity' && chooseUnit(entry, measureOf(coding), planning)),
@@ -183,7 +184,8 @@ function reconsider(
     const message = `The dictionary says ${type}, but every sample is words, such as ${quote(textOf(values[0]))}.`;
     const problem = { code: 'words-in-numeric', message, fix: 'Correct the type, or add a sample with a number.' };
     if (decision === 'error') planning.fail(entry, problem);
-    if (decision !== 'text') return undefined;
+    // R4's profile of a vital sign allows no text, so its words are kept in the dataAbsentReason.
+    if (decision !== 'text' || vitalSignProfiles([codingOf(entry) ?? []].flat()).length > 0) return undefined;
     planning.warn(entry, { ...problem, message: `${message} The field is sent as text.` });
     reasons.push('Every sample is words, so it is text (words-in-numeric).');
     return { ...asString, type: 'text' };

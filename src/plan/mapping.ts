@@ -32,6 +32,7 @@ export interface Borrowing {
 export interface MappedField {
   /** Its key in the records. */
   field: string;
+  sheet?: string;
   row: number;
   description: string;
   type: FieldType;
@@ -44,6 +45,8 @@ export interface MappedField {
   /** The system of an identifier, the URL of an extension, or the system of codes that the record holds. */
   system?: string;
   unit?: string;
+  /** The unit in which it is sent when its profile forbids its own, and how far that moves the decimal mark. */
+  sentAs?: { unit: string; places: number };
   range?: Range;
   options?: Option[];
   /** Which number of a combined blood pressure. */

@@ -2,6 +2,7 @@ import type { Dictionary } from '../dictionary/dictionary.js';
 import { error, isError } from '../finding.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Sample } from '../input/records.js';
+import { inAllowedUnits } from './allowed-units.js';
 import { splitBloodPressure } from './blood-pressure.js';
 import { reportContradictions } from './contradictions.js';
 import { crossWithSamples } from './entries.js';
@@ -40,7 +41,9 @@ export function planMapping(
   }
   const identity = planIdentity(planning);
   const episodes = planEpisodes(fields, planning);
-  const resources = placeInVisits(planResources(fields, episodes, planning), planning);
+  const resources = placeInVisits(planResources(fields, episodes, planning), planning).map((resource) =>
+    inAllowedUnits(resource, planning),
+  );
 
   const findings = [...dictionary.findings, ...planning.findings];
   if (resources.length === 0 && !findings.some(isError)) {

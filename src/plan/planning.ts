@@ -63,13 +63,13 @@ export class Planning {
     return answer !== undefined && question.candidates.includes(answer) ? answer : question.default;
   }
 
-  warn({ row, field }: Pick<DictionaryRow, 'row' | 'field'>, problem: Problem): void {
-    this.findings.push(warning(problem, { file: this.dictionary.file, row, field }));
+  warn({ sheet, row, field }: Pick<DictionaryRow, 'sheet' | 'row' | 'field'>, problem: Problem): void {
+    this.findings.push(warning(problem, { file: this.dictionary.file, ...(sheet && { sheet }), row, field }));
   }
 
-  fail({ row, field }: Pick<DictionaryRow, 'row' | 'field'>, problem: Problem): void {
+  fail({ sheet, row, field }: Pick<DictionaryRow, 'sheet' | 'row' | 'field'>, problem: Problem): void {
     if (this.dictionary.isPublished)
-      this.warn({ row, field }, { ...problem, message: `${problem.message} It is left out.` });
-    else this.findings.push(error(problem, { file: this.dictionary.file, row, field }));
+      this.warn({ sheet, row, field }, { ...problem, message: `${problem.message} It is left out.` });
+    else this.findings.push(error(problem, { file: this.dictionary.file, ...(sheet && { sheet }), row, field }));
   }
 }

@@ -32,7 +32,7 @@ export function profileChooser(
 const needsEncounter = (profile: Profile | undefined): boolean =>
   Boolean(profile?.root.child(encounterElement(profile.type)?.key ?? '')?.min);
 
-/** Marks the resources that belong to no visit although their profile requires one. */
+/** Reports what the dictionary lacks for the target, and marks the resources that must join a visit. */
 export function placeInVisits(resources: readonly PlannedResource[], planning: Planning): PlannedResource[] {
   const { registry, target } = planning.conventions.standards;
   const encounters = resources.filter(({ resourceType }) => resourceType === 'Encounter');
@@ -52,7 +52,28 @@ export function placeInVisits(resources: readonly PlannedResource[], planning: P
       ),
     );
   }
-  for (const { visit = '', fields } of encounters) {
+  for (const { resourceType, coding, fields } of resources) {
+    const isCoded =
+      coding !== undefined ||
+      fields.some(({ path, system, options }) => path === 'code' && (system || options?.some(({ code }) => code)));
+    if (isCoded || !fields[0] || !target.manners?.alwaysCoded.includes(resourceType)) continue;
+    const message = `The target takes no ${resourceType} without a code, and no row gives this one any.`;
+    planning.fail(fields[0], {
+      code: 'uncoded-resource',
+      message,
+      fix: 'Give it a code, a code_system or coded options.',
+    });
+  }
+  for (const { visit = '', fields, profile = '' } of encounters) {
+    if (registry.profile(profile)?.root.child('period')?.min && !fields.some(({ path }) => path === 'period.start')) {
+      const message = `The profile requires a date for the visit ${visit}, and no row gives one.`;
+      planning.findings.push(
+        error(
+          { code: 'missing-encounter', message, fix: 'Add a row for its Encounter period.start.' },
+          { file: planning.dictionary.file },
+        ),
+      );
+    }
     const problem = target.manners?.visitIdentifier(visit)?.problem;
     if (problem && fields[0]) planning.warn(fields[0], problem);
   }

@@ -41,7 +41,8 @@ export async function readEvidence(
   const program = bindTemplate(template, environment.functions);
   const ofServer = await standards.terminology.prefetch(program.resources.flatMap(writtenCodes));
   const { dictionary, findings: ofDictionary = [] } = await readOwnDictionary(project, stored);
-  const read = recordsFile === undefined ? undefined : await readSamples(recordsFile, fieldsKnown(program));
+  const read =
+    recordsFile === undefined ? undefined : await readSamples(recordsFile, fieldsKnown(program), project.config);
   return {
     evidence: { ...environment, standards, dictionary, samples: read?.samples },
     findings: [...project.findings, ...ofPackages, ...ofServer, ...ofDictionary, ...(read?.findings ?? [])],

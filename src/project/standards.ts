@@ -25,6 +25,6 @@ export async function openStandards(
     const fix = 'Give it and the packages that it builds on with --ig, as a .tgz or as name#version.';
     rejectInput({ code: 'package-not-found', message, fix }, place);
   }
-  const terminology = await openTerminology(project, []);
+  const terminology = await openTerminology(project, registry.loaded('CodeSystem'));
   return { standards: { target, registry, terminology }, findings: loaded.findings };
 }

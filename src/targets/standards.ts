@@ -34,10 +34,7 @@ export function builtInStandards(name: string): Standards {
 }
 
 /** A checker that also holds each resource to the target's profile for it, and to the target's rules. */
-export function checkerFor(
-  { target, registry }: Standards,
-  options: Pick<CheckerOptions, 'judgeCoding'> = {},
-): Checker {
+export function checkerFor({ target, registry }: Standards, options: CheckerOptions = {}): Checker {
   const pick = profilePicker(registry, target, { onlyTargets: true });
   const picked = new Map<string, string[]>();
   const profilesFor = (resource: Resource): string[] => {

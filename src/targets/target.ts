@@ -16,6 +16,8 @@ export interface Manners {
   parties: Record<string, Record<string, Party>>;
   /** For each resource type, the start of its identifier's system. The organization's id completes it. */
   identifierSystems: Record<string, string>;
+  /** An identifier of those types in any other system is moved to the organization's. */
+  knownSystems: RegExp;
   /** For each resource type, further elements that take the time of the visit. */
   visitTimes: Record<string, string[]>;
   /** The types whose code cannot be text alone. */

@@ -33,7 +33,10 @@ export function entryChecker(options: object & { check?: EntryCheck } = {}): (en
 
 export type EntryCheck = (entry: Entry) => CheckedEntry;
 
-export function entryCheck(standards: Standards, checker = checkerFor(standards)): EntryCheck {
+export function entryCheck(
+  standards: Standards,
+  checker = checkerFor(standards, { checksOwnReferences: true }),
+): EntryCheck {
   return (entry) => checkEntry(entry, checker, standards.terminology);
 }
 

@@ -41,7 +41,9 @@ export function checkGaps(program: Program, settings: ValueObject): Finding[] {
 }
 
 function alwaysUnknown(resource: ProgramResource): string[] {
-  return resource.assignments.flatMap(({ path }) => {
+  return resource.assignments.flatMap(({ path, steps }) => {
+    if (steps.length === 1 && steps[0]?.type.code === 'code')
+      return constantAt(resource, path) === 'unknown' ? path : [];
     const [, element, marker] =
       /^(.*?)\.(extension\.\d+\.url|coding\.\d+\.system)$/.exec(path.replace(/^(.*\.)?_/, '$1')) ?? [];
     const isExtension = marker?.endsWith('url');

@@ -22,8 +22,13 @@ function clockIn(timeZone: string, milliseconds: number): string {
   return clock.format(milliseconds).replace(' ', 'T');
 }
 
-/** A time that went through `toUtc`, on the clock by which the record wrote it. Anything else stays as it is. */
+/** A value as the record would have written it: a time on its own clock, and a number in its own unit. */
 export function asWritten(found: unknown, answer: Value, { via }: Flow, timezone: string): unknown {
+  const places = via.find(({ type }) => type === 'moveDecimalMark')?.inputs[1];
+  if (typeof found === 'number' && places?.kind === 'constant') {
+    const [digits, exponent] = found.toExponential().split('e');
+    return Number(`${digits}e${Number(exponent) - Number(textOf(places.value))}`);
+  }
   if (typeof found !== 'string' || !via.some(({ type }) => type === 'toUtc')) return found;
   const milliseconds = Date.parse(found);
   if (Number.isNaN(milliseconds)) return found;

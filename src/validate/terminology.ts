@@ -22,7 +22,12 @@ export async function judgeDictionary(
 ): Promise<Finding[]> {
   const codings = rows.flatMap((row) =>
     [row, ...row.options].flatMap(({ system, code, display }) =>
-      system && code ? { coding: { system, code, display }, place: { file, row: row.row, field: row.field } } : [],
+      system && code
+        ? {
+            coding: { system, code, display },
+            place: { file, ...(row.sheet && { sheet: row.sheet }), row: row.row, field: row.field },
+          }
+        : [],
     ),
   );
   const ofServer = await terminology.prefetch(codings.map(({ coding }) => coding));

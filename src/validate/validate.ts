@@ -1,7 +1,6 @@
 import { groupBy } from '../collections.js';
 import { bundleText, type ConvertOptions } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
-import { CORE } from '../fhir/profiles/canonical.js';
 import type { Coding } from '../fhir/structure.js';
 import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
 import { isError } from '../finding.js';
@@ -17,12 +16,13 @@ import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
 import type { Template } from '../template/schema.js';
-import { constantAt, readersByField } from '../template/trace.js';
+import { readersByField } from '../template/trace.js';
 import { entryCheck } from './bundle.js';
 import { type Coverage, checkCoverage } from './coverage.js';
 import { checkGaps } from './gaps.js';
 import { inLayer, type LayerFinding, type LayerSummary, summariseLayers } from './layers.js';
 import { checkHandlers, checkPlacement } from './placement.js';
+import { recordsFaultFinder } from './refusals.js';
 import { checkWrittenCodes, recordedCodes, writtenCodes } from './terminology.js';
 import { Trials } from './trials.js';
 
@@ -93,19 +93,22 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
         readers.has(field) || !(isCovered(field, repeats) || isRepeatColumn(cells.get(field))),
     )
     .map(([field]) => field);
-  const checker = checkerFor(standards);
+  const checker = checkerFor(standards, { checksOwnReferences: true });
   const notations = new Map([...columns].map(([field, values]) => [field, notationOf(values)]));
   const options = { ...evidence, columns: notations, check: entryCheck(standards, checker) };
   const trials = new Trials(program, options);
-  const { conversions, findings } = trials.onSamples(samples);
+  const isRecordsFault = recordsFaultFinder(program, standards);
+  const { conversions, findings: ofSamples } = trials.onSamples(samples);
   const converted = samples.filter((_, position) => conversions[position]?.entries);
+  const findings = ofSamples.map((finding): LayerFinding => {
+    if (converted.length === 0 || !isRecordsFault(finding)) return finding;
+    return { ...finding, severity: 'warning', message: `${finding.message} The record is refused.` };
+  });
   const fallback = converted[0] ?? samples[0];
   const derived = trials.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
   const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
   const shown = new Set(findings.filter(isError).map(spot));
-  const further = derived.findings.filter(
-    (finding) => !shown.has(spot(finding)) && !isRightRefusal(finding, program, standards),
-  );
+  const further = derived.findings.filter((finding) => !shown.has(spot(finding)) && !isRecordsFault(finding));
   const { coverage, findings: gaps } = checkCoverage(program, sampled, listed);
   const first = conversions.find(({ entries }) => entries)?.entries;
   return {
@@ -121,19 +124,6 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
     records: { samples: samples.length, converted: converted.length, derived: derived.tried },
     bundle: first && bundleText(first),
   };
-}
-
-/** To refuse a record that lacks what R4 or the profile requires is no choice of the template's. */
-function isRightRefusal(
-  { code, severity, resource, path = '' }: LayerFinding,
-  { resources }: Program,
-  { registry }: Standards,
-): boolean {
-  const source =
-    code === 'required-field-empty' && severity === 'warning' && resources.find(({ name }) => name === resource);
-  if (!source) return false;
-  const profile = registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
-  return Boolean(profile?.root.child(path.split('.')[0] ?? '')?.min);
 }
 
 /** One fault shows in many records. It is reported where it shows first, with the number of other samples. */

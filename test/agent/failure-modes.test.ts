@@ -106,7 +106,7 @@ describe('is caught, and mended to give the same Bundles as the whole template:'
     ['no status', 'missing-element', ({ weight }) => delete weight.requiredFields.status],
     [
       'no subject',
-      'missing-subject',
+      'missing-element',
       ({ weight }) => {
         delete weight.references;
         delete weight.optionalFields['subject.identifier.value'];
@@ -132,12 +132,30 @@ describe('is caught and mended:', () => {
 
   it('a numeric handler on a field of words', () => {
     const record = { ...RECORD, berat_badan: 'Normal' };
-    const [observation] = mended(handWritten().template, record, 'handler-mismatch')(record).all('Observation');
+    const template = broken(({ weight }) => {
+      weight.requiredFields['code.coding.0.code'] = '11881-0';
+    });
+    const [observation] = mended(template, record, 'handler-mismatch')(record).all('Observation');
     expect([observation.valueString, observation.valueQuantity, observation.dataAbsentReason]).toEqual([
       'Normal',
       undefined,
       undefined,
     ]);
+  });
+
+  it('a numeric handler on a vital sign of words, which can hold no text', () => {
+    const record = { ...RECORD, berat_badan: 'Normal' };
+    const [observation] = mended(handWritten().template, record, 'handler-mismatch')(record).all('Observation');
+    expect(observation.dataAbsentReason.text).toBe('Normal');
+  });
+
+  it('a vital sign without its category', () => {
+    const template = broken(({ weight }) => {
+      for (const part of ['system', 'code']) delete weight.requiredFields[`category.0.coding.0.${part}`];
+    });
+    expect(mended(template, RECORD, 'missing-element')(RECORD).all('Observation')[0].category[0].coding[0].code).toBe(
+      'vital-signs',
+    );
   });
 
   it.each([
@@ -155,7 +173,7 @@ describe('is caught and mended:', () => {
     const template = broken(({ patient }) => {
       patient.keyField = '[nik]';
     });
-    const convert = mended(template, RECORD, 'missing-subject');
+    const convert = mended(template, RECORD, 'missing-element');
     expect(convert(RECORD).all('Observation')).toHaveLength(1);
     expect(convert({ ...RECORD, nik: '' }).findings.at(-1).code).toBe('empty-bundle');
   });

@@ -17,7 +17,7 @@ describe('an Observation', () => {
   });
 
   it('holds the two ends of a range, each with its unit', async () => {
-    const rows = ['low', 'high'].map((end) => `${end},,Observation,valueRange.${end},LOINC,8867-4,,numeric,/min`);
+    const rows = ['low', 'high'].map((end) => `${end},,Observation,valueRange.${end},LOINC,55283-6,,numeric,/min`);
     const { valueRange } = (await convertOne(rows, { low: 70, high: 90 })).all('Observation')[0];
     expect(valueRange).toMatchObject({ low: { value: 70, code: '/min' }, high: { value: 90, code: '/min' } });
   });

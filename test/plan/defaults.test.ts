@@ -43,7 +43,7 @@ const CASES = [
   ['undated-visit: keep', [ROWS.weight], { tanggal: '', bb: 52 }, howMany('Observation'), 0, 1],
   [
     'words-in-numeric: data-absent-reason',
-    [ROWS.weight],
+    [ROWS.weight.replace('29463-7,Body weight', '3141-9,')],
     { bb: 'Normal' },
     first('Observation', (it) => [it.valueString, it.dataAbsentReason?.text]),
     ['Normal', undefined],

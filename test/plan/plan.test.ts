@@ -43,6 +43,26 @@ describe('the planner', () => {
     expect(findings).toMatchObject([{ severity: 'warning', code, row: 5, field: row.split(',')[0] }]);
   });
 
+  it.each([
+    ['m', '0.585', '58.5'],
+    ['m', '1,6', '160'],
+    ['m', '0.490', '49.0'],
+    ['mm', '495', '49.5'],
+    ['mm', '5', '0.5'],
+  ])('sends a height in %s of %s as %s cm, since R4 allows no other metric unit', async (unit, x, written) => {
+    const form = await visitForm([`x,,Observation,value[x],LOINC,8302-2,,numeric,${unit}`], { x });
+    expect(form.convert({ x }).text).toContain(`"valueQuantity":{"value":${written},"unit":"cm"`);
+    expect(form.findings.map(({ code }) => code)).toContain('unit-converted');
+  });
+
+  it('rejects a unit that a vital sign cannot be sent in', async () => {
+    const { errors } = await weave(
+      [...VISIT_ROWS, 'x,,Observation,value[x],LOINC,8310-5,,numeric,K'],
+      [{ ...VISIT, x: 310 }],
+    );
+    expect(errors).toMatchObject([{ code: 'unit-does-not-fit', row: 5 }]);
+  });
+
   it('rejects a path that R4 lacks, with the nearest one', async () => {
     const { errors, template } = await weave(
       [ROWS.nik, 'lahir,,Patient,birthDay,,,,date'],

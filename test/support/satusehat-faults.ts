@@ -47,9 +47,9 @@ export const SATUSEHAT_FAULTS = [
   ),
   ['a name without text', 'Patient', set({ name: [{ family: 'Teladan' }] }), 'text'],
   [
-    'a Patient without a NIK',
+    'a NIK in another system',
     'Patient',
-    set({ identifier: [{ system: 'https://example.org/mrn', value: '1' }] }),
+    set({ identifier: [{ system: 'https://example.org/mrn', value: '9901015211890002' }] }),
     'NIK',
   ],
   ['an end at the start', 'Encounter', ({ period }) => set({ end: period.start })(period), 'period.end'],

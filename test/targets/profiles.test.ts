@@ -98,13 +98,13 @@ describe('a loaded profile', () => {
   });
 
   it('fails a template that contradicts it', async () => {
-    const inGrams = profile('grams', 'Observation', { 'valueQuantity.code': { fixedCode: 'g' } }, `${CORE}bodyweight`);
+    const anonymous = profile('anonymous', 'Observation', { subject: { max: '0' } }, `${CORE}bodyweight`);
     const { errors } = await weave(
       [ROWS.nik, ROWS.date, ROWS.weight],
       [{ _uuid: 'r1', tanggal: '2024-03-05', bb: 52 }],
-      loading(inGrams),
+      loading(anonymous),
     );
-    expect(errors).toMatchObject([{ resource: 'urn:uuid:observation-bb', path: 'valueQuantity.code' }]);
+    expect(errors).toMatchObject([{ resource: 'urn:uuid:observation-bb', path: 'subject' }]);
   });
 });
 

@@ -113,6 +113,24 @@ it('numbers the visits that have a number, and sends what has no visit with the 
   expect(coded('29463-7')[0].encounter.reference).toBe(`urn:uuid:${all('Encounter')[0].id}`);
 });
 
+it('writes a whole name from its parts', async () => {
+  const rows = [ROWS.nik, 'depan,,Patient,name.given', 'belakang,,Patient,name.family'];
+  const form = await weave(rows, [{ _uuid: 'r1', nik: NIK, depan: 'Sari', belakang: 'Contoh' }], OPTIONS);
+  expect([...form.errors, ...form.proof.repairs]).toEqual([]);
+  expect(form.convert({ nik: NIK, depan: 'Sari', belakang: 'Contoh' }).all('Patient')[0].name[0].text).toBe(
+    'Sari Contoh',
+  );
+});
+
+it('needs a code for a Condition, and says so at its row', async () => {
+  const { errors } = await weave(
+    [ROWS.nik, ROWS.date, 'keluhan,,Condition,code,,,,text'],
+    [{ nik: NIK, keluhan: 'pusing' }],
+    OPTIONS,
+  );
+  expect(errors).toMatchObject([{ code: 'uncoded-resource', row: 4 }]);
+});
+
 it('needs a visit for an Observation', async () => {
   expect(codesOf((await weave([ROWS.nik, ROWS.weight], [{ nik: NIK, bb: 52 }], OPTIONS)).errors)).toEqual([
     'missing-encounter',

@@ -1,13 +1,14 @@
 /** Mends for elements that a resource lacks. */
 import { sole } from '../../collections.js';
 import { formatPath, subjectElement, withoutIndexes } from '../../fhir/paths.js';
+import { hl7Coding } from '../../generate/patterns.js';
 import { USUAL_CODES } from '../../plan/required-codes.js';
 import { isConstant } from '../../template/constants.js';
 import { formatExpression, literal } from '../../template/expression.js';
 import type { ProgramResource } from '../../template/program.js';
 import { identifiersOf } from '../../template/record-key.js';
 import { operandAt } from '../../template/trace.js';
-import { assignmentsWithin, type Fault, type Mend } from './mend.js';
+import { assignmentsWithin, type Fault, isVitalSign, type Mend } from './mend.js';
 
 function subjectOf(resource: ProgramResource): { path: string; patient?: ProgramResource } | undefined {
   const element = subjectElement(resource.type);
@@ -61,6 +62,12 @@ export const completeElement: Mend = ({ finding: { path = '' }, resource, patch 
   if (written.length === 0 && usual !== undefined) {
     patch.add('requiredFields', path, usual);
     return `${path} is now "${usual}", since a form records what has taken place.`;
+  }
+  if (written.length === 0 && path === 'category' && isVitalSign(resource)) {
+    for (const [part, text] of Object.entries(hl7Coding('observation-category', 'vital-signs'))) {
+      patch.add('requiredFields', `category.0.coding.0.${part}`, text);
+    }
+    return 'category is now vital-signs, as R4 demands for this code.';
   }
   // A choice is reported under its own name, as occurrence[x].
   const stem = path.replace('[x]', '');

@@ -1,5 +1,7 @@
+import { vitalSignProfiles } from '../../fhir/vital-signs.js';
 import type { Finding } from '../../finding.js';
 import type { Assignment, Call, Program, ProgramResource } from '../../template/program.js';
+import { constantAt } from '../../template/trace.js';
 import type { Evidence, Validation } from '../../validate/validate.js';
 import type { Patch } from '../patch.js';
 
@@ -27,4 +29,9 @@ export function assignmentAt({ finding, resource }: Fault): Assignment | undefin
 /** The assignments at a path and below it. */
 export function assignmentsWithin({ assignments }: ProgramResource, parent: string): Assignment[] {
   return assignments.filter(({ path }) => `${path}.`.startsWith(`${parent}.`));
+}
+
+export function isVitalSign(resource: ProgramResource): boolean {
+  const [system = '', code = ''] = ['system', 'code'].map((part) => constantAt(resource, `code.coding.0.${part}`));
+  return vitalSignProfiles([{ system, code }]).length > 0;
 }

@@ -5,7 +5,7 @@ import { formatExpression, fromField, fromGenerated } from '../../template/expre
 import type { Assignment } from '../../template/program.js';
 import { callsBehind, constantAt, type Flow, flowsOf, operandsOf } from '../../template/trace.js';
 import { isUnitPart, unguardedUnits } from '../../template/units.js';
-import { assignmentAt, assignmentsWithin, type Fault, type Mend } from './mend.js';
+import { assignmentAt, assignmentsWithin, type Fault, isVitalSign, type Mend } from './mend.js';
 
 /** An Observation's value or dataAbsentReason: the component that it is in, if any, and the element. */
 const OBSERVED = /^(component\.\d+\.)?(value[A-Z]\w*|dataAbsentReason)/;
@@ -60,6 +60,7 @@ export const sendAsText: Mend = (fault) => {
   const flow = flowAt(fault);
   const [element, component = ''] = OBSERVED.exec(flow?.assignment.path ?? '') ?? [];
   if (!flow || resource.type !== 'Observation' || element === undefined) return undefined;
+  if (isVitalSign(resource)) return keepAsReason(fault, flow, component);
   const handler = flow.via.find(({ type }) => type.startsWith('handle'));
   if (handler) patch.editCall(handler, { type: 'handleValueOrDataAbsentReason', input: [fromField(flow.field)] });
   const text: Value = handler ? fromGenerated(handler.outputs[0] ?? '') : fromField(flow.field);
@@ -76,6 +77,17 @@ export const sendAsText: Mend = (fault) => {
   }
   return `${flow.field} is now sent as valueString.`;
 };
+
+/** R4's profile of a vital sign allows no text for a value. */
+function keepAsReason({ resource, patch }: Fault, { field, assignment }: Flow, component: string): string {
+  const inputs = [fromField(field), formatExpression(assignment.operand)];
+  patch.add(
+    'optionalFields',
+    `${component}dataAbsentReason.text`,
+    patch.compute('keepUnreadText', inputs, `${resource.name}_unread`),
+  );
+  return `Words in ${field} are now kept as the text of its dataAbsentReason.`;
+}
 
 const PRESSURE_PARSERS = new Map([
   [SYSTOLIC.code, 'parseSystolicBP'],

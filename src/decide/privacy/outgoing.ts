@@ -25,6 +25,7 @@ const FROM_RECORDS: Partial<Record<QuestionKind, 'nothing' | 'column names' | 'a
   unit: 'nothing',
   subject: 'nothing',
   programme: 'nothing',
+  profile: 'nothing',
   'required-code': 'nothing',
   'field-name': 'column names',
   'visit-date': 'column names',

@@ -71,12 +71,14 @@ function sliceOf(draft: Draft, path: string, { slices, slicing }: ElementNode): 
 function conformElement(draft: Draft, parent: Item, node: ElementNode, implied: string[]): void {
   const isRequired = node.min > 0 || implied.length > 0;
   const items = itemsOf(draft, parent.path, node);
+  const isOnlyOne = isRequired && items.size === 1 && !isChoice(node.base);
   const matched = new Set<ElementNode>();
   for (const [position, [path, step]] of [...items].entries()) {
     const slice = isChoice(node.base) ? undefined : sliceOf(draft, path, node);
     const typed = slice ?? node.ofType(step.type.code);
     if (slice) matched.add(slice);
-    const isAlways = parent.isAlways && (slice ? slice.min > 0 : position === 0 && implied.some(Boolean));
+    const isAlways =
+      parent.isAlways && (slice ? slice.min > 0 : position === 0 && (implied.some(Boolean) || isOnlyOne));
     if (typed)
       conformItem(draft, { node: typed, path, isAlways, implied: position === 0 ? implied.filter(Boolean) : [] });
   }
@@ -100,7 +102,10 @@ function newPathOf(draft: Draft, parent: Item, { base, types }: ElementNode, ind
 function addItem(draft: Draft, parent: Item, node: ElementNode, implied: string[]): void {
   const [type] = node.types;
   const typed = type && (isChoice(node.base) ? node.ofType(type.code) : node);
-  if (!type || !typed || (fixedValuesOf(typed).length === 0 && implied.length === 0)) return;
+  if (!type || !typed) return;
+  const hasRequiredParts =
+    implied.length > 0 || typed.children.some(({ isConstrained, min }) => isConstrained && min > 0);
+  if (!hasRequiredParts && fixedValuesOf(typed).length === 0) return;
   const path = newPathOf(draft, parent, node);
   conformItem(draft, { node: typed, path, isAlways: parent.isAlways, implied });
   const reason = isPrimitive(type.code) ? undefined : typed.child('dataAbsentReason');

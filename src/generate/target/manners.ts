@@ -1,3 +1,4 @@
+import { textOf } from '../../input/value.js';
 import type { Mapping } from '../../plan/mapping.js';
 import type { Manners } from '../../targets/target.js';
 import type { Draft } from '../draft.js';
@@ -8,6 +9,7 @@ export function followManners(drafts: readonly Draft[], { defaults }: Mapping, m
   const parties = new Parties(drafts, manners);
   const encounters = drafts.filter(({ plan }) => plan.resourceType === 'Encounter');
   for (const draft of drafts) {
+    if (draft.plan.resourceType === 'Patient') writeWholeName(draft);
     parties.write(draft);
     writeIdentifier(draft, manners, parties);
   }
@@ -27,16 +29,33 @@ export function followManners(drafts: readonly Draft[], { defaults }: Mapping, m
   ];
 }
 
+function writeWholeName(patient: Draft): void {
+  const parts = ['given', 'family'].flatMap((part) =>
+    patient.slots.filter(({ path }) => path.startsWith(`name.0.${part}`)),
+  );
+  if (parts.length === 0 || patient.valueAt('name.0.text') !== undefined) return;
+  patient.offer(
+    'name.0.text',
+    patient.compute(
+      'joinWords',
+      parts.map(({ value }) => value),
+      `${patient.stem}_name`,
+    ),
+  );
+}
+
 /** The resource's own id is its identifier, by which a server that assigns ids can tell a second sending. */
-function writeIdentifier(draft: Draft, { identifierSystems }: Manners, parties: Parties): void {
+function writeIdentifier(draft: Draft, { identifierSystems, knownSystems }: Manners, parties: Parties): void {
   const prefix = identifierSystems[draft.plan.resourceType];
   if (prefix === undefined) return;
   const system = draft.compute('joinText', [prefix, parties.organizationId(draft)], `${draft.stem}_system`);
   const given = draft.slots.filter(({ path }) => /^identifier(\.\d+)?\.value$/.test(path));
   for (const { path, value } of given) {
     const at = path.replace(/value$/, 'system');
-    if (draft.valueAt(at) === undefined)
-      draft.offer(at, draft.compute('addValueIfNotEmpty', [value, system], `${draft.stem}_given_system`));
+    if (knownSystems.test(textOf(draft.valueAt(at)))) continue;
+    const guarded = draft.compute('addValueIfNotEmpty', [value, system], `${draft.stem}_given_system`);
+    draft.replace(at, guarded);
+    draft.offer(at, guarded);
   }
   const isSingle = draft.plan.resourceType === 'Composition';
   if (isSingle && given.length > 0) return;

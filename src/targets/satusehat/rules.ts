@@ -2,6 +2,7 @@
 import { groupBy } from '../../collections.js';
 import type { Resource } from '../../fhir/check/checker.js';
 import { visitElements } from '../../fhir/elements.js';
+import { isWholeNik } from '../../fhir/identifiers.js';
 import { valuesAt } from '../../fhir/paths.js';
 import { BLOOD_PRESSURE_PANELS } from '../../fhir/terminology/measures.js';
 import { ICD_10, MOTHER_NIK, NIK, SNOMED_CT, UCUM } from '../../fhir/terminology/systems.js';
@@ -131,13 +132,19 @@ function conditionFaults(condition: Resource): Finding[] {
   );
 }
 
+/** A patient without a NIK can still be found by name, but not one whose NIK stands in another system. */
 function patientFaults(patient: Resource): Finding[] {
-  const systems = textsAt(patient, 'identifier.system');
-  const isFindable = !has(patient, 'identifier.value') || systems.includes(NIK) || systems.includes(MOTHER_NIK);
+  const identifiers = valuesAt(patient, 'identifier').map((identifier) =>
+    ['system', 'value'].map((key) => textsAt(identifier, key)[0] ?? ''),
+  );
+  if (identifiers.some(([system]) => system === NIK || system === MOTHER_NIK)) return [];
+  const isMisplaced = identifiers.some(
+    ([system = '', value = '']) => /\bnik\b/i.test(system) || (isWholeNik(value) && !/\bkk\b/i.test(system)),
+  );
   return unless(
-    isFindable,
+    !isMisplaced,
     'Patient.identifier',
-    `A Patient needs a NIK in ${NIK}, or as a newborn its mother's in ${MOTHER_NIK}.`,
+    `A NIK belongs in ${NIK}, and a newborn's mother's in ${MOTHER_NIK}.`,
   );
 }
 

@@ -35,6 +35,7 @@ const MANNERS: Manners = {
   identifierSystems: Object.fromEntries(
     Object.entries(IDENTIFIER_KINDS).map(([type, kind]) => [type, `${SYS_IDS}${kind}/`]),
   ),
+  knownSystems: /^https?:\/\/[a-z-]+\.kemkes\.go\.id\//,
   visitTimes: { Observation: ['issued'] },
   alwaysCoded: ['Condition'],
   episodeTypeSystem: EPISODE_TYPE,

@@ -1,0 +1,14 @@
+import { CORE } from '../fhir/profiles/canonical.js';
+import type { Finding } from '../finding.js';
+import type { Standards } from '../targets/standards.js';
+import type { Program } from '../template/program.js';
+import { constantAt } from '../template/trace.js';
+
+/** Whether a record was refused for want of what R4 or the profile requires, which is no choice of the template's. */
+export function recordsFaultFinder({ resources }: Program, { registry }: Standards): (finding: Finding) => boolean {
+  return ({ code, resource, path = '' }) => {
+    const source = code === 'required-field-empty' ? resources.find(({ name }) => name === resource) : undefined;
+    const profile = source && registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
+    return Boolean(profile?.root.child(path.split('.')[0] ?? '')?.min);
+  };
+}
