@@ -82,5 +82,5 @@ export const idKeyOf = ({ id, patient }: Item): string => patient?.caseId ?? id;
 export function digest(parts: Iterable<string>, length = 32): string {
   const hash = createHash('sha256');
   for (const part of parts) hash.update(`${part.length}:`).update(part);
-  return hash.digest('hex').slice(0, length);
+  return hash.digest().toString('hex', 0, length / 2);
 }

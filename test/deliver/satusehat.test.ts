@@ -1,21 +1,26 @@
 import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { generateSource } from '../../src/agent/flow.js';
+import { isError } from '../../src/finding.js';
+import { openProject } from '../../src/project/project.js';
+import { readSource } from '../../src/project/source.js';
 import { bindTemplate } from '../../src/template/bind.js';
 import { unsettledSettings } from '../../src/template/placeholders.js';
-import { textAt } from '../support/files.js';
+import { folderWith, jsonAt, ROOT, textAt } from '../support/files.js';
 import { PLAIN } from '../support/forms.js';
 import { baby, clinic, clinicTemplate, NIK_SYSTEM, nikNumber, visit, visits } from './support/clinic.js';
 import { CLIENT, makeFlaky, outcome } from './support/loopback.js';
 import { satuSehatServer } from './support/satusehat.js';
 
 const template = await clinicTemplate('satusehat');
-const wanted = unsettledSettings(bindTemplate(template, PLAIN.functions), {});
-const settings = Object.fromEntries(wanted.map((name) => [name, '10000004']));
+const settingsFor = (given) =>
+  Object.fromEntries(unsettledSettings(bindTemplate(given, PLAIN.functions), {}).map((name) => [name, '10000004']));
 
 async function setUp(variables = CLIENT) {
   const server = await satuSehatServer();
   const amounts = (...types) => types.map((type) => server.all(type).length);
-  return { server, amounts, ...clinic(template, server, { variables, settings }) };
+  return { server, amounts, ...clinic(template, server, { variables, settings: settingsFor(template) }) };
 }
 
 const SARI = {
@@ -164,4 +169,27 @@ it('completes after kill -9 between a Bundle and its reply', async () => {
   ageLock();
   expect((await command().ended).status).toBe(0);
   expect(amounts('Patient', 'Encounter', 'Observation')).toEqual([20, 20, 60]);
+});
+
+it('stores the whole postnatal example once, even when its log is lost', async () => {
+  const [project, server] = [await openProject(folderWith()), await satuSehatServer()];
+  const [dictionary, samples] = ['postnatal.csv', 'postnatal.samples.json'].map((file) =>
+    join(ROOT, 'dictionaries', file),
+  );
+  const request = { dictionary, samples, name: 'anc', target: 'satusehat' };
+  const { template: postnatal } = (await generateSource(project, await readSource(project, request))).proof;
+  const { run, logFile } = clinic(postnatal, server, { variables: CLIENT, settings: settingsFor(postnatal) });
+  const records = jsonAt(samples).slice(0, 1);
+  for (const { nik_ibu: value, nama_bayi: text, tanggal_lahir_bayi: birthDate } of records) {
+    const identified = (id, system) => ({ resourceType: 'Patient', id, identifier: [{ system, value }] });
+    server.add(identified(value, NIK_SYSTEM));
+    server.add({ ...identified(`${value}-baby`, `${NIK_SYSTEM}-ibu`), name: [{ text }], birthDate });
+  }
+  const first = await run(records);
+  expect(first.findings.filter(isError)).toEqual([]);
+  const observations = server.all('Observation');
+  expect(observations.length).toBeGreaterThan(100);
+  rmSync(logFile);
+  expect((await run(records)).counts).toEqual({ sent: records.length });
+  expect(server.all('Observation')).toEqual(observations);
 });
