@@ -32,7 +32,7 @@ export interface Conversion {
   findings: Finding[];
 }
 
-/** Part of a record's conversion, for trying a small change to a record that was converted already. */
+/** Part of a record's conversion, for trying a small change to a record that was converted already. Its keys must be linked to the fields. */
 export interface Excerpt {
   key: string;
   resources: ReadonlySet<ProgramResource>;
@@ -56,6 +56,7 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   }));
   const findKey = compileRecordKey(operands);
   const warnOfUnsent = compileUnsentCheck(program, finderOf, scopesOf);
+  const { name } = program.template;
   const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
 
@@ -83,7 +84,9 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   };
 
   return (record, excerpt) => {
-    const evaluation = new Evaluation(program.template.name, link(record), excerpt ? () => excerpt.key : findKey);
+    const evaluation = excerpt
+      ? new Evaluation(name, record, () => excerpt.key)
+      : new Evaluation(name, link(record), findKey);
     try {
       const entries = excerpt ? entriesOf(evaluation, makersOf(excerpt)) : wholeBundle(evaluation);
       refuseSharedIds(entries);

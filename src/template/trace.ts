@@ -1,4 +1,4 @@
-import { groupBy, unique } from '../collections.js';
+import { remember } from '../collections.js';
 import { textOf } from '../input/value.js';
 import type { Assignment, Call, Operand, Program, ProgramResource } from './program.js';
 
@@ -63,20 +63,34 @@ export function fieldsBehind(operands: Operand | readonly Operand[], list?: Oper
   return [...fields];
 }
 
-/** Every field that a template names, whether or not anything comes of it. */
-export function fieldsNamed({ resources, recordKeys }: Program): string[] {
-  const operands = [...resources.flatMap(operandsWithin), ...recordKeys.flat()];
-  return unique(operands.flatMap((operand) => (operand.kind === 'field' ? operand.name : [])));
+/** A program never changes once it is bound, and many stages ask it the same. */
+function onceForEach<T>(work: (program: Program) => T): (program: Program) => T {
+  const results = new WeakMap<Program, T>();
+  return (program) => {
+    if (!results.has(program)) results.set(program, work(program));
+    return results.get(program) as T;
+  };
 }
 
+/** Every field that a template names, whether or not anything comes of it. */
+export const fieldsNamed = onceForEach(({ resources, recordKeys }): readonly string[] => {
+  const fields = new Set<string>();
+  for (const operands of [...resources.map(operandsWithin), ...recordKeys]) {
+    for (const operand of operands) if (operand.kind === 'field') fields.add(operand.name);
+  }
+  return [...fields];
+});
+
 /** For each field, the resources whose content or existence depends on it. */
-export function readersByField({ resources }: Program): Map<string, ProgramResource[]> {
-  const uses = resources.flatMap((resource) =>
-    fieldsBehind(operandsOf(resource), resource.forEach).map((field) => ({ field, resource })),
-  );
-  const groups = [...groupBy(uses, ({ field }) => field)];
-  return new Map(groups.map(([field, group]) => [field, group.map(({ resource }) => resource)]));
-}
+export const readersByField = onceForEach(({ resources }): ReadonlyMap<string, ProgramResource[]> => {
+  const readers = new Map<string, ProgramResource[]>();
+  for (const resource of resources) {
+    for (const field of fieldsBehind(operandsOf(resource), resource.forEach)) {
+      remember(readers, field, () => []).push(resource);
+    }
+  }
+  return readers;
+});
 
 /** A field's value on its way to an element. */
 export interface Flow {

@@ -1,6 +1,5 @@
-import { unique } from '../collections.js';
+import { groupBy, remember, unique } from '../collections.js';
 import { isWithin } from '../input/cells.js';
-import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
 import type { Program, ProgramResource } from '../template/program.js';
 import { conditionsOf, fieldsBehind, operandAt, readersByField } from '../template/trace.js';
@@ -16,14 +15,23 @@ export interface Variation {
   affected: ReadonlySet<ProgramResource>;
 }
 
-export function applyVariation(record: SourceRecord, { changes }: Variation): SourceRecord {
-  return new Map([...record, ...changes]);
+/** Changes a record for as long as `use` runs. A copy for each variation would cost the square of the fields. */
+export function withVariation<T>(record: Map<string, Value>, { changes }: Variation, use: () => T): T {
+  const before = [...changes.keys()].map((field) => ({ field, value: record.get(field), wasThere: record.has(field) }));
+  for (const [field, value] of changes) record.set(field, value);
+  const result = use();
+  for (const { field, value, wasThere } of before) {
+    if (wasThere) record.set(field, value);
+    else record.delete(field);
+  }
+  return result;
 }
 
 /** Each field missing, each field of the wrong kind, each visit missed, and everything optional missing at once. */
 export function variationsOf(program: Program, invented: ReadonlyMap<string, Value>): Variation[] {
   const readers = readersByField(program);
-  const affectedBy = affectedFinder(program, readers);
+  const referrers = referrersOf(program);
+  const affectedBy = affectedFinder(readers, referrers);
   const vary = (description: string, fields: string[], value?: Value): Variation => ({
     description,
     changes: new Map(fields.map((field) => [field, value])),
@@ -37,18 +45,22 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
       { ...vary(`${field} holding ${JSON.stringify(wrong)}`, [field], wrong), field, isWrongKind: true },
     ];
   });
+  const byFirstReader = groupBy(fields, (field) => readers.get(field)?.[0]);
   const visits = program.resources
     .filter(({ type }) => type === 'Encounter')
     .map((encounter) => {
-      const isOfVisit = (resource: ProgramResource): boolean =>
-        resource === encounter || resource.assignments.some(({ target }) => target === encounter);
-      const own = fields.filter((field) => readers.get(field)?.every(isOfVisit));
+      const ofVisit = new Set([encounter, ...(referrers.get(encounter) ?? [])]);
+      const own = [...ofVisit]
+        .flatMap((resource) => byFirstReader.get(resource) ?? [])
+        .filter((field) => readers.get(field)?.every((reader) => ofVisit.has(reader)));
       return vary(`the visit ${encounter.name} missed`, unique([...fieldsBehind(conditionsOf(encounter)), ...own]));
     });
-  const required = program.resources.flatMap(({ assignments, forEach }) =>
-    fieldsBehind(
-      assignments.filter(({ section }) => section === 'requiredFields').map(({ operand }) => operand),
-      forEach,
+  const required = new Set(
+    program.resources.flatMap(({ assignments, forEach }) =>
+      fieldsBehind(
+        assignments.filter(({ section }) => section === 'requiredFields').map(({ operand }) => operand),
+        forEach,
+      ),
     ),
   );
   return [
@@ -62,24 +74,37 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
     ),
     vary(
       'every optional field missing',
-      fields.filter((field) => !required.includes(field)),
+      fields.filter((field) => !required.has(field)),
     ),
   ];
 }
 
-/** The resources that read a field, and those that refer to one whose existence or id depends on it. */
-function affectedFinder(
-  { resources }: Program,
-  readers: ReadonlyMap<string, ProgramResource[]>,
-): (field: string) => ProgramResource[] {
+type Referrers = ReadonlyMap<ProgramResource, ReadonlySet<ProgramResource>>;
+
+function referrersOf({ resources }: Program): Referrers {
   const referrers = new Map(resources.map((resource) => [resource, new Set<ProgramResource>()]));
   for (const resource of resources)
     for (const { target } of resource.assignments) if (target) referrers.get(target)?.add(resource);
-  const decidesIdentity = (resource: ProgramResource, field: string): boolean =>
-    fieldsBehind([...conditionsOf(resource), operandAt(resource, 'id') ?? []].flat(), resource.forEach).includes(field);
+  return referrers;
+}
+
+/** The resources that read a field, and those that refer to one whose existence or id depends on it. */
+function affectedFinder(
+  readers: ReadonlyMap<string, ProgramResource[]>,
+  referrers: Referrers,
+): (field: string) => ProgramResource[] {
+  const deciders = new Map<ProgramResource, Set<string>>();
+  const decidersOf = (resource: ProgramResource): Set<string> =>
+    remember(deciders, resource, () => {
+      const operands = [...conditionsOf(resource), operandAt(resource, 'id') ?? []].flat();
+      return new Set(fieldsBehind(operands, resource.forEach));
+    });
+  const affected = new Map<string, ProgramResource[]>();
   return (field) =>
-    (readers.get(field) ?? []).flatMap((reader) => [
-      reader,
-      ...(decidesIdentity(reader, field) ? (referrers.get(reader) ?? []) : []),
-    ]);
+    remember(affected, field, () =>
+      (readers.get(field) ?? []).flatMap((reader) => {
+        const others = referrers.get(reader);
+        return others?.size && decidersOf(reader).has(field) ? [reader, ...others] : reader;
+      }),
+    );
 }

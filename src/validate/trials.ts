@@ -3,6 +3,7 @@ import {
   type Converter,
   type ConvertOptions,
   compileConverter,
+  type Entry,
   notationFinder,
 } from '../convert/converter.js';
 import { repeatedKeyWatcher } from '../convert/stream.js';
@@ -13,10 +14,10 @@ import type { Value } from '../input/value.js';
 import type { Program } from '../template/program.js';
 import { DEFAULT_TIMEZONE } from '../template/schema.js';
 import { type CheckedEntry, checkEntries, entryChecker } from './bundle.js';
-import { applyVariation, type Variation, variationsOf } from './derived.js';
+import { type Variation, variationsOf, withVariation } from './derived.js';
 import { fullRecord, inventValues } from './full-record.js';
 import { inLayer, type LayerFinding } from './layers.js';
-import { valueChecker } from './values.js';
+import { type ValueChecker, valueChecker } from './values.js';
 
 /** An Observation's value is the first thing to go missing, and must not cost the whole record. */
 const isMeasurement = ({ path = '' }: Finding): boolean =>
@@ -29,7 +30,7 @@ const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-em
 export class Trials {
   readonly #convert: Converter;
   readonly #checkEntry: ReturnType<typeof entryChecker>;
-  readonly #checkValues: ReturnType<typeof valueChecker>;
+  readonly #values: ValueChecker;
 
   constructor(
     private readonly program: Program,
@@ -37,7 +38,7 @@ export class Trials {
   ) {
     this.#convert = compileConverter(program, options);
     this.#checkEntry = entryChecker(options);
-    this.#checkValues = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
+    this.#values = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
   }
 
   onSamples(samples: readonly Sample[]): { conversions: Conversion[]; findings: LayerFinding[] } {
@@ -74,35 +75,63 @@ export class Trials {
     const record = this.#convert(full).entries ? full : fallback;
     const base = this.#convert(record);
     const { key = '', entries = [] } = base;
-    const unchanged = new Map(entries.map((entry) => [entry.fullUrl, this.#checkEntry(entry)]));
+    const unchanged = this.#byFullUrl(entries);
     const variations = variationsOf(this.program, invented);
-    const findings = variations.flatMap((variation) => {
-      const varied = applyVariation(record, variation);
-      const conversion = this.#convert(varied, { key, resources: variation.affected });
-      const elsewhere = (fullUrl: string): CheckedEntry | undefined => {
-        const entry = unchanged.get(fullUrl);
-        return entry && variation.affected.has(entry.source) ? undefined : entry;
-      };
-      const found = conversion.entries ? this.#check(varied, conversion, elsewhere) : judgeRefusal(conversion);
-      return found.flatMap((finding) => asDerived(finding, variation));
-    });
+    const varied = new Map(record);
+    const findings = variations.flatMap((variation) =>
+      withVariation(varied, variation, () => {
+        const conversion = this.#convert(varied, { key, resources: variation.affected });
+        const found = conversion.entries
+          ? this.#checkChanges(varied, conversion, variation, unchanged)
+          : judgeRefusal(conversion);
+        return found.flatMap((finding) => asDerived(finding, variation));
+      }),
+    );
     const whole = this.#check(record, base).flatMap((finding) =>
       asDerived(finding, { description: 'every field filled' }),
     );
     return { tried: variations.length + 1, findings: [...whole, ...findings] };
   }
 
-  #check(
+  #check(record: SourceRecord, { entries = [], findings }: Conversion): LayerFinding[] {
+    const checked = this.#byFullUrl(entries);
+    return this.#checkSome([...checked.values()], (fullUrl) => checked.get(fullUrl), record, findings);
+  }
+
+  /** An entry shows nothing new when its text, the entries that it refers to and the answers that it holds are as before. */
+  #checkChanges(
     record: SourceRecord,
     { entries = [], findings }: Conversion,
-    elsewhere?: (fullUrl: string) => CheckedEntry | undefined,
+    { affected, changes }: Variation,
+    before: ReadonlyMap<string, CheckedEntry>,
   ): LayerFinding[] {
-    const checked = new Map(entries.map((entry) => [entry.fullUrl, this.#checkEntry(entry)]));
-    const all = [...checked.values()];
-    return [
-      ...checkEntries(all, (fullUrl) => checked.get(fullUrl) ?? elsewhere?.(fullUrl)),
-      ...inLayer('values', this.#checkValues(record, all, findings)),
-    ];
+    const made = this.#byFullUrl(entries);
+    const find = (fullUrl: string): CheckedEntry | undefined => {
+      const other = before.get(fullUrl);
+      return made.get(fullUrl) ?? (other && affected.has(other.source) ? undefined : other);
+    };
+    const isSame = (fullUrl: string): boolean => find(fullUrl)?.resource === before.get(fullUrl)?.resource;
+    const changed = [...made.values()].filter(
+      ({ fullUrl, references, source }) =>
+        !isSame(fullUrl) ||
+        !references.every(({ reference }) => isSame(reference)) ||
+        source.repeat !== undefined ||
+        this.#values.fieldsHeldBy(source).some((field) => changes.has(field)),
+    );
+    return this.#checkSome(changed, find, record, findings);
+  }
+
+  #byFullUrl(entries: readonly Entry[]): Map<string, CheckedEntry> {
+    return new Map(entries.map((entry) => [entry.fullUrl, this.#checkEntry(entry)]));
+  }
+
+  #checkSome(
+    entries: readonly CheckedEntry[],
+    find: (fullUrl: string) => CheckedEntry | undefined,
+    record: SourceRecord,
+    said: readonly Finding[],
+  ): LayerFinding[] {
+    return [...checkEntries(entries, find), ...inLayer('values', this.#values.check(record, entries, said))];
   }
 }
 

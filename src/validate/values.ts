@@ -19,14 +19,14 @@ const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepU
 /** Warnings with which the value is still sent. Any other says why it is not. */
 const SENT_ANYWAY = ['implausible-value', 'malformed-nik'];
 
-type ValueCheck = (
-  record: SourceRecord,
-  entries: readonly CheckedEntry[],
-  conversionFindings: readonly Finding[],
-) => Finding[];
+export interface ValueChecker {
+  check(record: SourceRecord, entries: readonly CheckedEntry[], conversionFindings: readonly Finding[]): Finding[];
+  /** The fields whose answers `check` looks for in a resource. */
+  fieldsHeldBy(source: ProgramResource): string[];
+}
 
 /** Layer 6: each value of a record is at its own path, or the conversion has said why it is not. */
-export function valueChecker(notationOf: (field: string) => Notation, timezone: string): ValueCheck {
+export function valueChecker(notationOf: (field: string) => Notation, timezone: string): ValueChecker {
   const flowCache = new Map<ProgramResource, Map<string, [Flow, ...Flow[]]>>();
   const flowsByField = (source: ProgramResource): Map<string, [Flow, ...Flow[]]> =>
     remember(flowCache, source, () => {
@@ -35,7 +35,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
       const flows = flowsOf(source).filter(({ assignment }) => assignment.steps[0]?.key !== subject);
       return groupBy(flows, ({ field }) => field);
     });
-  return (record, entries, conversionFindings) => {
+  const check: ValueChecker['check'] = (record, entries, conversionFindings) => {
     const excused = new Set(
       conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code)).map(({ field }) => field),
     );
@@ -61,6 +61,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
       }),
     );
   };
+  return { check, fieldsHeldBy: (source) => [...flowsByField(source).keys()] };
 }
 
 /** The values at a path. Empty items drop out of lists, so an item is known by its constants and not by its index. */
