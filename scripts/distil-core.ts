@@ -1,3 +1,4 @@
+import { lastSegment } from '../src/fhir/profiles/canonical.js';
 import { flatten } from '../src/fhir/profiles/code-systems.js';
 import type { CoreIndex } from '../src/fhir/profiles/core.js';
 import { type Definition, type DefinitionOf, definitionSchema } from '../src/fhir/profiles/resources.js';
@@ -6,6 +7,13 @@ type StructureDefinition = DefinitionOf<'StructureDefinition'>;
 
 /** HL7's own content. The package also has samples of code systems, such as SNOMED CT, that are not ours to ship. */
 const HL7_SYSTEM = /^http:\/\/(terminology\.hl7\.org\/CodeSystem\/|hl7\.org\/fhir\/(?!sid\/))/;
+
+/** Where R4 itself uses an extension, though the extension's definition forgot to allow it. */
+const FURTHER_CONTEXTS: Record<string, string> = {
+  'structuredefinition-fhir-type': 'ElementDefinition.type',
+  'structuredefinition-normative-version': 'Element',
+  regex: 'ElementDefinition.type',
+};
 
 /** R4's profiles, extensions, value sets and code systems, one on a line, and where each line lies. */
 export function distilCore(resources: readonly unknown[]): { lines: string; index: CoreIndex } {
@@ -26,7 +34,7 @@ export function distilCore(resources: readonly unknown[]): { lines: string; inde
 
 function reduce(definition: Definition): Definition | undefined {
   if (definition.resourceType === 'StructureDefinition') {
-    return definition.derivation === 'constraint' ? withoutSnapshot(definition) : undefined;
+    return definition.derivation === 'constraint' ? withErrata(withoutSnapshot(definition)) : undefined;
   }
   if (definition.resourceType === 'CodeSystem')
     for (const concept of flatten(definition.concept)) concept.designation = undefined;
@@ -35,6 +43,14 @@ function reduce(definition: Definition): Definition | undefined {
     if (!HL7_SYSTEM.test(system)) for (const listed of concept) listed.display = undefined;
   }
   return { ...definition, expansion: undefined };
+}
+
+function withErrata(definition: StructureDefinition): StructureDefinition {
+  const name = lastSegment(definition.url);
+  const expression = FURTHER_CONTEXTS[name];
+  if (expression) definition.context?.push({ type: 'element', expression });
+  // Its invariant forbids it on display items, the only ones that it is meant for.
+  return name === 'questionnaire-displayCategory' ? { ...definition, contextInvariant: undefined } : definition;
 }
 
 /** R4's snapshots read `valueQuantity` as "only a Quantity", which later tools do not, so the differential is told. */

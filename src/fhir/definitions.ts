@@ -32,8 +32,14 @@ export const isTypeName = (name: string): boolean => isResourceType(name) || ind
 export const isPrimitive = (typeCode: string): boolean => typeCode.charAt(0) >= 'a';
 export const isChoice = ({ name }: ElementDefinition): boolean => name.endsWith('[x]');
 
+const structures = new Map<string, Structure>();
+
 /** `path` is a type's name or a backbone's path, and must exist. */
 export function structureAt(path: string): Structure {
+  return structures.get(path) ?? remember(structures, path, () => readStructure(path));
+}
+
+function readStructure(path: string): Structure {
   const [type = path] = path.split('.');
   const root = load<Structure>(`types/${type}`);
   return root.backbones?.[path] ?? root;

@@ -1,8 +1,10 @@
 import { error, type Problem, warning } from '../../finding.js';
 import { listSome, quote } from '../../wording.js';
 import { isQuantity, type Member, requiredConcepts } from '../definitions.js';
+import { valuesAt } from '../paths.js';
 import { withoutVersion } from '../profiles/canonical.js';
-import { some, type ValueSet, type Verdict } from '../profiles/value-sets.js';
+import type { ConditionalBinding } from '../profiles/rules.js';
+import { listedValueSet, some, type ValueSet, type Verdict } from '../profiles/value-sets.js';
 import type { Coding, ElementType } from '../structure.js';
 import { type Item, isJson } from './item.js';
 import type { Run } from './run.js';
@@ -42,6 +44,30 @@ export function checkRequiredBinding(item: Item, url: string, run: Run, profile?
     const name = item.member?.element.name ?? item.type.code;
     const problem = notAllowed(name, url, codesOf(item.value, item.type) ?? [], valueSet.concepts);
     run.report(error(problem, { path: item.path }), profile);
+  }
+}
+
+/** A usage may name an element of the resource and a code for it. Any other, such as a country, cannot be told here. */
+export function checkConditionalBinding(
+  item: Item,
+  { valueSet, usages }: ConditionalBinding,
+  run: Run,
+  profile: string,
+): void {
+  const { resource } = item;
+  const holds = some(
+    usages.map((usage) => {
+      const [type, ...steps] = String(valuesAt(usage, 'code.code')[0]).split('.');
+      if (type !== resource.type.code) return undefined;
+      const wanted = listedValueSet(valuesAt(usage, 'valueCodeableConcept.coding') as Coding[]);
+      const found = steps.reduce<readonly Item[]>((items, name) => items.flatMap((one) => one.get(name)), [resource]);
+      return found.some((one) => isMember(one, wanted));
+    }),
+  );
+  if (holds) checkRequiredBinding(item, valueSet, run, profile);
+  else if (holds === undefined) {
+    const message = `The value set ${valueSet} is required only in a use that cannot be told here, so it is not checked.`;
+    run.skip(item, { code: 'value-set-unchecked', message });
   }
 }
 

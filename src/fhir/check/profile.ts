@@ -6,7 +6,7 @@ import { type ElementNode, isResource } from '../profiles/element.js';
 import type { Profile } from '../profiles/registry.js';
 import type { NodeType, ProfileInvariant } from '../profiles/rules.js';
 import type { Verdict } from '../profiles/value-sets.js';
-import { checkExtensibleBinding, checkRequiredBinding } from './bindings.js';
+import { checkConditionalBinding, checkExtensibleBinding, checkRequiredBinding } from './bindings.js';
 import { checkInvariant, RunScope } from './invariants.js';
 import { Item, lineageOf, NONE, plainName } from './item.js';
 import { reportMissingProfile, skipProfile } from './missing.js';
@@ -20,6 +20,7 @@ import { valueProblem } from './values.js';
 interface Additions {
   invariants: readonly ProfileInvariant[];
   children: readonly { node: ElementNode; name: string }[];
+  strays: readonly string[];
 }
 
 const additions = new WeakMap<ElementNode, Additions>();
@@ -28,6 +29,7 @@ function additionsOf(node: ElementNode): Additions {
   let known = additions.get(node);
   if (!known) {
     known = {
+      strays: node.strays(),
       invariants: node.invariants.filter(({ source }) => source),
       children: node.children.flatMap((child) =>
         child.isConstrained ? { node: child, name: plainName(child.base) } : [],
@@ -96,7 +98,11 @@ class ProfileWalker {
       if (binding.strength === 'extensible') checkExtensibleBinding(item, binding.valueSet, run, url);
     }
     for (const valueSet of alsoRequired) checkRequiredBinding(item, valueSet, run, url);
-    const { invariants, children } = additionsOf(node);
+    for (const conditional of node.conditionalBindings) checkConditionalBinding(item, conditional, run, url);
+    const { invariants, children, strays } = additionsOf(node);
+    for (const id of strays) {
+      run.skip(item, { code: 'rule-unchecked', message: `R4 has no ${id}, so what ${url} says of it is not checked.` });
+    }
     for (const rule of invariants) checkInvariant(rule, new RunScope(run, item, resource, conformsTo), run);
     for (const child of children) this.#element(item, child.node, itemsOf(item, child.name));
   }

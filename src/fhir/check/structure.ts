@@ -34,7 +34,16 @@ interface Shape {
 }
 
 const shapes = new Map<Structure, Shape>();
+const VALUE_SETS = 'http://hl7.org/fhir/ValueSet/';
 const EMPTY = 'An element must have a value or children (ele-1).';
+
+/** R4 prefers some languages, and at most allows any that BCP 47 can name. */
+function requiredValueSetOf({ element: { binding }, type }: Member): string | undefined {
+  if (binding?.strength === 'required') return binding.valueSet;
+  return type.code === 'code' && binding?.valueSet === `${VALUE_SETS}languages`
+    ? `${VALUE_SETS}all-languages`
+    : undefined;
+}
 
 function shapeOf(structure: Structure): Shape {
   return remember(shapes, structure, () => {
@@ -47,7 +56,7 @@ function shapeOf(structure: Structure): Shape {
         test: isPrimitive(type.code) ? primitiveTest(type.code) : undefined,
         isInteger: /^integer$|Int$/.test(type.code),
         isChoice: isChoice(element),
-        requiredValueSet: element.binding?.strength === 'required' ? element.binding.valueSet : undefined,
+        requiredValueSet: requiredValueSetOf(member),
         rule: DATA_TYPE_RULES[type.code],
         shape: undefined,
       };

@@ -22,6 +22,8 @@ export interface ElementNode extends Readonly<ElementRules> {
   readonly slices: readonly ElementNode[];
   /** The elements of its type, under the type's profile if it has just one. None for a choice: see `ofType`. */
   readonly children: readonly ElementNode[];
+  /** The ids of children that a profile constrains and R4 does not have. */
+  strays(): string[];
   /** By name, or by JSON name: `valueQuantity` is `value[x]` as a Quantity. */
   child(name: string): ElementNode | undefined;
   /** The element when it has this type, with the rules of its slice for the type; nothing if the type is not allowed. */
@@ -76,6 +78,26 @@ function createNode(origin: Origin): ElementNode {
     get children() {
       children ??= type ? createChildren(origin, type, unique([...ofProfile, ...all])) : [];
       return children;
+    },
+    strays() {
+      // What is said below a choice or any resource may be meant for another of its types.
+      if (!type || isChoice(base) || isAbstractResource(sole(base.types)?.code ?? '')) return [];
+      const known = node.children.flatMap(({ base: child }) => [
+        child.name,
+        child.name.replace('[x]', ''),
+        ...child.types.map(({ code }) => jsonKey(child, code)),
+      ]);
+      const stated = all
+        .flatMap((layer) => [...layer.children])
+        .filter(
+          ([
+            ,
+            {
+              rules: [first],
+            },
+          ]) => first?.max !== '0',
+        );
+      return unique(stated.flatMap(([name]) => (known.includes(name) ? [] : `${id}.${name}`)));
     },
     child(name) {
       for (const child of node.children) {

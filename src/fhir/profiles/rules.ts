@@ -1,3 +1,4 @@
+import { unique } from '../../collections.js';
 import { isResourceType } from '../definitions.js';
 import type { ElementDefinition, ElementType, Invariant } from '../structure.js';
 import { CORE, choiceOf, extensionValue, lastSegment } from './canonical.js';
@@ -17,6 +18,13 @@ export interface NodeType extends ElementType {
 export interface Binding {
   strength: string;
   valueSet: string;
+}
+
+/** A required additional binding that holds only in some uses. */
+export interface ConditionalBinding {
+  valueSet: string;
+  /** UsageContexts, any of which makes it hold. */
+  usages: readonly unknown[];
 }
 
 export interface ProfileInvariant extends Invariant {
@@ -54,6 +62,7 @@ export interface ElementRules {
   binding?: Binding;
   /** Value sets that a code must be in besides: a maximum value set, and required additional bindings. */
   alsoRequired: readonly string[];
+  conditionalBindings: readonly ConditionalBinding[];
   invariants: readonly ProfileInvariant[];
   mustSupport: boolean;
   isModifier: boolean;
@@ -78,6 +87,7 @@ export function baseRules(element: ElementDefinition, ofStructure: readonly Inva
     })),
     binding: element.binding,
     alsoRequired: [],
+    conditionalBindings: [],
     invariants: [...ofStructure, ...(element.invariants ?? [])].map((rule) => ({ ...rule, severity: 'error' })),
     mustSupport: false,
     isModifier: false,
@@ -87,6 +97,7 @@ export function baseRules(element: ElementDefinition, ofStructure: readonly Inva
 /** A profile can only tighten, so of two bounds the stricter stands. */
 export function tighten(rules: ElementRules, given: RawElement, source: string): ElementRules {
   const { min = 0, max = '*', binding, slicing } = given;
+  const further = (binding?.extension ?? []).flatMap(requiredBy);
   const next: ElementRules = {
     ...rules,
     min: Math.max(rules.min, min),
@@ -95,7 +106,11 @@ export function tighten(rules: ElementRules, given: RawElement, source: string):
     maxLength: given.maxLength ?? rules.maxLength,
     minLength: numberOr(extensionValue(given, `${CORE}minLength`), rules.minLength),
     regex: regexOf(given) ?? rules.regex,
-    alsoRequired: [...new Set([...rules.alsoRequired, ...(binding?.extension ?? []).flatMap(requiredBy)])],
+    alsoRequired: unique([
+      ...rules.alsoRequired,
+      ...further.flatMap(({ valueSet, usages }) => (usages.length === 0 ? valueSet : [])),
+    ]),
+    conditionalBindings: [...rules.conditionalBindings, ...further.filter(({ usages }) => usages.length > 0)],
     invariants: [...rules.invariants, ...newInvariants(rules, given, source)],
     mustSupport: rules.mustSupport || given.mustSupport === true,
     isModifier: rules.isModifier || given.isModifier === true,
@@ -122,13 +137,15 @@ function regexOf(given: RawElement): string | undefined {
     .find((regex) => typeof regex === 'string');
 }
 
-function requiredBy(extension: RawExtension): string[] {
-  if (extension.url === `${CORE}elementdefinition-maxValueSet`) return [String(choiceOf(extension, 'value')?.value)];
-  if (!ADDITIONAL_BINDING.test(extension.url)) return [];
+function requiredBy(extension: RawExtension): ConditionalBinding[] {
+  if (extension.url === `${CORE}elementdefinition-maxValueSet`) {
+    return [{ valueSet: String(choiceOf(extension, 'value')?.value), usages: [] }];
+  }
   const isRequired = ['required', 'maximum'].includes(String(extensionValue(extension, 'purpose')));
   const valueSet = extensionValue(extension, 'valueSet');
-  // A binding with a usage holds only in a context, such as a country, that the checker is not told.
-  return isRequired && typeof valueSet === 'string' && !extensionValue(extension, 'usage') ? [valueSet] : [];
+  if (!ADDITIONAL_BINDING.test(extension.url) || !isRequired || typeof valueSet !== 'string') return [];
+  const usages = (extension.extension ?? []).flatMap((part) => (part.url === 'usage' ? [part.valueUsageContext] : []));
+  return [{ valueSet, usages }];
 }
 
 function newInvariants({ invariants }: ElementRules, given: RawElement, source: string): ProfileInvariant[] {

@@ -59,6 +59,7 @@ describe('a resource', () => {
       { _gender: PATIENT.name[0]._given[1] },
       'code-not-allowed Patient.gender',
     ],
+    ['a language that is no tag', { language: 'id_ID' }, 'code-not-allowed Patient.language'],
     ['broken base64', { 'photo.0.data': 'YWJ' }, 'invalid-value Patient.photo[0].data'],
     ['a wrong size', { 'photo.0.size': 4 }, 'attachment-mismatch Patient.photo[0]'],
     ['a wrong hash', { 'photo.0.data': 'YWJk' }, 'attachment-mismatch Patient.photo[0]'],
@@ -97,6 +98,11 @@ describe('a resource', () => {
     '<b xmlns="urn:other">a</b>',
   ])('must not have the narrative %s', (inner) => {
     expect(faultsOf({ ...PATIENT, text: narrative(inner) })).toEqual(['invalid-narrative Patient.text.div']);
+  });
+
+  it('must not repeat a key, even with the same value', () => {
+    expect(() => parseResource('{"a":{"a":"\\"a\\":{"},"b":1}')).not.toThrow();
+    expect(() => parseResource('{"a":1,"b":{},"a":1}')).toThrow('The key "a" is repeated.');
   });
 
   it('must not write an integer as 2.0, though a decimal may end in zero', () => {

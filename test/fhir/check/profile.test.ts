@@ -34,6 +34,18 @@ const identifiers = (...names) => ({ type: [{ code: 'Identifier', profile: names
 const bound = (strength, rest = {}) => ({ binding: { strength, valueSet: urlOf('letters'), ...rest } });
 const MAXIMUM = { extension: [{ url: `${CORE}elementdefinition-maxValueSet`, valueCanonical: urlOf('letters') }] };
 
+const requiredWhen = (code) => {
+  const usage = { code: { code }, valueCodeableConcept: concept('use') };
+  const extension = [
+    { url: 'purpose', valueCode: 'required' },
+    { url: 'valueSet', valueCanonical: urlOf('letters') },
+    { url: 'usage', valueUsageContext: usage },
+  ];
+  return bound('example', {
+    extension: [{ url: 'http://hl7.org/fhir/tools/StructureDefinition/additional-binding', extension }],
+  });
+};
+
 describe('a profile with only a differential', () => {
   it.each([
     ['min', { method: { min: 1 } }, { method: undefined }, 'missing-element Observation.method'],
@@ -122,6 +134,12 @@ describe('a profile with only a differential', () => {
       'a maximum value set',
       { code: bound('preferred', MAXIMUM) },
       { code: concept('c') },
+      'code-not-allowed Observation.code',
+    ],
+    [
+      'an additional binding in its use',
+      { code: requiredWhen('Observation.category') },
+      { code: concept('c'), category: [concept('use')] },
       'code-not-allowed Observation.code',
     ],
     [
@@ -280,6 +298,8 @@ describe('what cannot be checked', () => {
   const required = (name) => ({ binding: { strength: 'required', valueSet: urlOf(name) } });
 
   it.each([
+    ['an element that R4 lacks', { mehtod: { min: 1 } }, {}, 'rule-unchecked Observation'],
+    ['a binding for some country', { code: requiredWhen('jurisdiction') }, {}, 'value-set-unchecked Observation.code'],
     ['a missing base', {}, { baseDefinition: urlOf('gone') }, 'profile-unchecked Observation'],
     ['a missing type profile', { identifier: identifiers('gone') }, {}, 'profile-unchecked Observation.identifier[0]'],
     ['a missing value set', { code: required('gone') }, {}, 'value-set-unchecked Observation.code'],
