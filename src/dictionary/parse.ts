@@ -50,7 +50,9 @@ async function readRows(
   if (used.length === 0) rejectHeader(candidates);
   const findings = [
     // Most columns of a published dictionary are not read, so it does not matter if their headers repeat.
-    ...used.flatMap((table) => table.findings.filter(({ field }) => !smart.length || !field || smartColumn(field))),
+    ...unique(used.flatMap((table) => table.findings)).filter(
+      ({ field }) => !smart.length || !field || smartColumn(field),
+    ),
     ...plain.flatMap((columns) => columns.reportUnread()),
     ...tables.filter((table) => !used.includes(table)).map(notRead),
   ];

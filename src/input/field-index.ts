@@ -1,4 +1,5 @@
 import { groupBy, sole } from '../collections.js';
+import { LIMITS } from './limits.js';
 import { fold } from './names.js';
 
 /** A name as a path: the repeat that it stands in, if that is a field itself, and its steps from there. */
@@ -6,8 +7,6 @@ interface Path {
   repeat: string;
   steps: string[];
 }
-
-const DEEPEST_REPEAT = 64;
 
 const endsWith = (long: string[], short: string[]): boolean =>
   short.length <= long.length && short.every((step, at) => step === long[long.length - short.length + at]);
@@ -55,7 +54,7 @@ export class FieldIndex {
 
   #pathOf(name: string): Path {
     const steps = fold(name).split('/');
-    for (let length = Math.min(steps.length - 1, DEEPEST_REPEAT); length > 0; length--) {
+    for (let length = Math.min(steps.length - 1, LIMITS.nesting); length > 0; length--) {
       const repeat = steps.slice(0, length).join('/');
       if (this.#folded.has(repeat)) return { repeat, steps: steps.slice(length) };
     }

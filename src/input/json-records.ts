@@ -14,6 +14,7 @@ const ENVELOPES = ['results', 'value', 'data', 'records'];
 const NEXT_PAGE = ['next', '@odata.nextLink'];
 const REPEAT_LINK = '@odata.navigationLink';
 
+const RECORDS_THAT_SHOW_LINKS = 1000;
 const JSON_EXTENSIONS = ['.json', '.ndjson', '.jsonl'];
 
 /** Whether a file is meant as JSON, by its name or by the start of its text. */
@@ -30,11 +31,12 @@ export async function openJsonRecords(text: TextFile, head: string, fields: Fiel
   const json = parseJson(await wholeText(text), { file });
   const page = pageIn(json, fields);
   const items = page ?? (isList(json) ? json : [json]);
-  const entries = items.map((item, index) => entryOf(() => item, { file, record: index + 1 }));
+  const entryAt = (item: Value, index: number): RecordEntry => entryOf(() => item, { file, record: index + 1 });
+  const early = items.slice(0, RECORDS_THAT_SHOW_LINKS).map(entryAt);
   return {
-    findings: [...text.findings, ...(page ? missingPages(json, file) : []), ...missingRepeats(entries, file)],
+    findings: [...text.findings, ...(page ? missingPages(json, file) : []), ...missingRepeats(early, file)],
     async *entries() {
-      yield* entries;
+      for (const [index, item] of items.entries()) yield entryAt(item, index);
     },
   };
 }

@@ -5,7 +5,7 @@ import { cellsByField, fieldsOfItem, isRepeat, valuesByField } from './cells.js'
 import { choiceColumnOf } from './choice-columns.js';
 import { FieldIndex } from './field-index.js';
 import { isJson, openJsonRecords } from './json-records.js';
-import { requireWithin } from './limits.js';
+import { LIMITS, requireWithin } from './limits.js';
 import { fieldsFor, recordNormaliser, type SourceRecord } from './record.js';
 import type { RecordEntry, RecordFile, Sample } from './record-file.js';
 import { nestRedcapRepeats } from './redcap-repeats.js';
@@ -81,17 +81,22 @@ function withOdkPaths(table: Table, fields: FieldIndex): Table {
   const taken = new Set(table.header);
   const header = table.header.map((name) => {
     if (fields.named(name) !== undefined) return name;
-    // A field's own name may hold a hyphen.
-    const paths = [...name.matchAll(/-/g)].map(
-      ({ index }) => `${name.slice(0, index).replaceAll('-', '/')}/${name.slice(index + 1)}`,
-    );
-    const path =
-      name === 'KEY' ? '__id' : (paths.find((it) => fieldsFor(it, fields).length > 0) ?? paths.at(-1) ?? name);
+    const path = name === 'KEY' ? '__id' : odkPath(name, fields);
     if (taken.has(path)) return name;
     taken.add(path);
     return path;
   });
   return { ...table, header };
+}
+
+/** A field's own name may hold hyphens, so the fewest that leave a known field become slashes. */
+function odkPath(header: string, fields: FieldIndex): string {
+  const steps = header.split('-');
+  for (let groups = 1; groups < Math.min(steps.length, LIMITS.nesting); groups++) {
+    const path = [...steps.slice(0, groups), steps.slice(groups).join('-')].join('/');
+    if (fieldsFor(path, fields).length > 0) return path;
+  }
+  return steps.join('/');
 }
 
 /** Normalises a record and the items of its repeats. An item that changes gets its keys' whole paths. */

@@ -1,3 +1,4 @@
+import { unique } from '../collections.js';
 import { type Finding, info, rejectInput, warning } from '../finding.js';
 import { listSome, quote } from '../wording.js';
 import { LIMITS } from './limits.js';
@@ -27,7 +28,7 @@ export async function openWorkbookRecords(tables: readonly [AnyTable, ...AnyTabl
   const fieldsOf = ({ known, header }: AnyTable): string =>
     (known.length > 0 ? known : header).map(fold).sort().join('\n');
   const main = others.filter((table) => fieldsOf(table) === fieldsOf(best));
-  const findings = [...main, ...repeats].flatMap((table) => table.findings);
+  const findings = unique([...main, ...repeats].flatMap((table) => table.findings));
   if (main.length > 1) {
     const message = `The sheets ${listSome(main.map(nameOf).map(quote))} have the same fields, so all of them are read.`;
     findings.push(

@@ -66,7 +66,11 @@ describe('a workbook of records', () => {
       { nama: 'Sari', x: 1 },
       { nama: 'Dewi', x: 2 },
     ]);
-    expect(findings).toMatchObject([{ code: 'several-sheets' }, { code: 'sheet-not-read', sheet: 'Petunjuk' }]);
+    expect(findings).toMatchObject([
+      { code: 'sheet-not-read', sheet: 'Lama' },
+      { code: 'several-sheets' },
+      { code: 'sheet-not-read', sheet: 'Petunjuk' },
+    ]);
   });
 
   it("nests the sheets of Kobo's repeats, and reports a row without a parent", async () => {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { remember } from '../../collections.js';
-import { InputError, messageOf, rejectInput } from '../../finding.js';
+import { type Finding, InputError, info, messageOf, rejectInput } from '../../finding.js';
 import type { ByteFile } from '../bytes.js';
 import { requireWithin } from '../limits.js';
 import { Archive } from './archive.js';
@@ -14,7 +14,7 @@ interface Relationship {
   part: string;
 }
 
-/** The sheets of an .xlsx file that are not hidden. */
+/** The sheets of an .xlsx file that are not hidden. All of them share the findings on those that are. */
 export async function readWorkbook(bytes: ByteFile): Promise<Sheet[]> {
   try {
     return await readSheets(await Archive.open(bytes), bytes.file);
@@ -52,11 +52,17 @@ async function readSheets(archive: Archive, file: string): Promise<Sheet[]> {
   };
   const worksheets = new Map(related.filter(({ kind }) => kind === 'worksheet').map(({ id, part }) => [id, part]));
   const sheets: Sheet[] = [];
+  const hidden: Finding[] = [];
   for (const { id, name: sheet, state = 'visible' } of await archive.elements(main, 'sheet')) {
     const part = worksheets.get(id);
-    if (part !== undefined && state === 'visible') sheets.push(await readSheet(part, { file, sheet }, workbook));
+    if (part === undefined) continue;
+    if (state === 'visible') sheets.push(await readSheet(part, { file, sheet }, workbook));
+    else
+      hidden.push(
+        info({ code: 'sheet-not-read', message: 'The sheet is hidden, so it is not read.' }, { file, sheet }),
+      );
   }
-  return sheets;
+  return sheets.map(({ grid, findings }) => ({ grid, findings: [...findings, ...hidden] }));
 }
 
 async function relationshipsOf(archive: Archive, owner: string): Promise<Relationship[]> {
