@@ -48,8 +48,6 @@ export interface ReadRow {
   findings: Finding[];
   /** The ids of the option rows below it. */
   optionIds?: string[];
-  /** The row's next best code, in another system. */
-  spareCode?: { system: string; code: string };
 }
 
 export interface Dictionary {

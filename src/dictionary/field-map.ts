@@ -1,7 +1,5 @@
 import { groupBy, sole } from '../collections.js';
-import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { unitsMentioned } from '../fhir/terminology/units.js';
-import { vitalSignProfiles } from '../fhir/vital-signs.js';
 import { type Finding, info, type Place, rejectInput, warning } from '../finding.js';
 import { openBytes } from '../input/bytes.js';
 import { requireWithin } from '../input/limits.js';
@@ -12,9 +10,6 @@ import { count, listSome, quote } from '../wording.js';
 import { Columns } from './columns.js';
 import { IGNORE, type ReadRow } from './dictionary.js';
 import { lookUp, saysNothing } from './vocabulary.js';
-
-/** R4's value set ucum-vitals-common. */
-const VITAL_SIGN_UNITS = '% cm kg Cel mm[Hg] [in_i] [lb_av] [degF] /min kg/m2 m2 g'.split(' ');
 
 const columnNamed = lookUp({
   header: ['record header', 'record field', 'source field', 'column', 'kolom', 'nama kolom', 'source', 'from', 'field'],
@@ -95,28 +90,12 @@ export function linkFields(
   };
 }
 
-function underHeader(row: ReadRow, field: string, isPublished: boolean): ReadRow {
-  const renamed = { ...row, place: { ...row.place, field }, parsed: row.parsed && { ...row.parsed, field } };
-  return isPublished ? inUnitOfHeader(renamed) : renamed;
-}
-
 /** The form may ask in another unit than the guideline, and says so in its header: "Height (m) {height}". */
-function inUnitOfHeader(row: ReadRow): ReadRow {
-  const { parsed, spareCode, findings } = row;
-  const unit =
-    parsed?.type === 'numeric' ? sole(unitsMentioned(parsed.field.replace(/\{[^{}]*\}/g, '').trim())) : undefined;
-  if (!parsed || unit === undefined) return row;
-  const { system = '', code = '' } = parsed;
-  const isAllowed = VITAL_SIGN_UNITS.includes(unit) || vitalSignProfiles([{ system, code }]).length === 0;
-  if (isAllowed) return { ...row, parsed: { ...parsed, unit } };
-  const instead = spareCode ? `under ${labelOfSystem(spareCode.system)} ${spareCode.code}` : 'without a code';
-  const problem = {
-    code: 'unit-does-not-fit',
-    message: `The header gives the unit ${unit}, which R4 does not allow for the vital sign ${code}. The value is sent in ${unit}, ${instead}.`,
-    fix: 'To send it as a vital sign, convert the column to a unit such as cm, kg or Cel.',
-  };
-  const recoded = { ...parsed, unit, system: spareCode?.system, code: spareCode?.code };
-  return { ...row, parsed: recoded, findings: [...findings, warning(problem)] };
+function underHeader(row: ReadRow, field: string, isPublished: boolean): ReadRow {
+  const { parsed, place } = row;
+  const wording = field.replace(/\{[^{}]*\}/g, '').trim();
+  const stated = isPublished && parsed?.type === 'numeric' ? sole(unitsMentioned(wording)) : undefined;
+  return { ...row, place: { ...place, field }, parsed: parsed && { ...parsed, field, unit: stated ?? parsed.unit } };
 }
 
 function ignoredRow({ place }: Link): ReadRow {

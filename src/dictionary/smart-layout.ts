@@ -195,11 +195,6 @@ function parseQuestion(question: Question, typeNamed: TypeFinder): ReadRow {
     place,
     parsed: { ...row.parsed, options },
     findings: [...row.findings, ...findings],
-    spareCode: firstSound(
-      candidates.filter(({ system }) => system !== coding?.system),
-      'the row',
-      [],
-    ),
     optionIds: question.options.map((option) => option.cell('data element id')),
   };
 }

@@ -93,8 +93,7 @@ describe('a field map', () => {
     );
     const { coded, all } = converterOf(proof.template)({ No: 'p1', 'Height (m)': 1.58, Lie: 'Vertex presentation' });
     expect(all('Patient')[0].identifier[0].value).toBe('p1');
-    // R4 allows no metres under LOINC's code for height.
-    expect(coded('50373000')[0].valueQuantity).toMatchObject({ value: 1.58, code: 'm' });
+    expect(coded('8302-2')[0].valueQuantity).toMatchObject({ value: 158, code: 'cm' });
     expect(coded('X.5')[0].valueCodeableConcept.coding[0].code).toBe('70028003');
     expect(coded('X.9')).toEqual([]);
     expect(codesOf(findings, 'error')).toEqual([]);
@@ -105,11 +104,11 @@ describe('a field map', () => {
     ]);
   });
 
-  it("keeps a vital sign's code where R4 allows the header's unit", async () => {
+  it("takes the header's unit before the guideline's", async () => {
     const { rows } = await readDictionary(dictionary, {
-      fieldMap: fileWith('m.csv', 'Header,Data Element\nTB (cm) {tb},X.4'),
+      fieldMap: fileWith('m.csv', 'Header,Data Element\nTB (m) {tb},X.4'),
     });
-    expect(rows).toMatchObject([{ field: 'TB (cm) {tb}', code: '8302-2', unit: 'cm' }]);
+    expect(rows).toMatchObject([{ field: 'TB (m) {tb}', code: '8302-2', unit: 'm' }]);
   });
 
   it('leaves the other rows of a plain dictionary, and warns when headers share a row', async () => {

@@ -100,6 +100,19 @@ describe('a template made from bare names', () => {
     );
   });
 
+  it.each([
+    '9,901,014,507,950,001',
+    '9\u00a0901\u00a0014\u00a0507\u00a0950\u00a0001',
+    '９９０１０１４５０７９５０００１',
+  ])('gives the same Bundle from the NIK %s', (nik) => {
+    expect(form.convert({ bb: 52, nik }).text).toBe(text);
+  });
+
+  it('never reads an ignored key in place of a skipped question', async () => {
+    const { convert } = await visitForm([ROWS.weight, 'bayi/bb,,ignore'], { bb: 52, 'bayi/bb': 3 });
+    expect(convert({ 'bayi/bb': 3 }).coded('29463-7')[0].valueQuantity).toBeUndefined();
+  });
+
   it('gives the same Bundle from a first edit that names only the id it replaces', () => {
     expect(form.convert({ bb: 52, _uuid: 'r2', 'meta/deprecatedID': 'uuid:r1' }).text).toBe(text);
   });

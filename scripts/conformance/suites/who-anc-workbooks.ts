@@ -21,8 +21,8 @@ const RECORDS = 67;
 const MISTYPED_IDS = ['ANC.B9.107', 'ANC.B9.1DE129'];
 const NOT_IN_R4 = ['Encounter.contactNumber', 'Patient.educationLevel', 'Patient.occupation'];
 
-/** R4 allows no metres under the LOINC code, so the dictionary's SNOMED CT code stands for it. */
-const HEIGHT = { resource: 'Observation', code: '50373000', display: 'Height' };
+/** Its header says metres, and R4 wants a height in centimetres. */
+const HEIGHT = '8302-2';
 
 const plain = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ').replace(/;/g, '').trim();
 const longestFirst = (a: string, b: string): number => b.length - a.length;
@@ -42,7 +42,6 @@ export const suite: Suite = async ({ data, scratch }) => {
   // The field map does not link the timestamp, which has no header.
   const rows = parse<CopiedRow>(readFileSync(at('dictionary.csv')), { columns: true })
     .filter((row) => row.field !== 'Timestamp')
-    .map((row) => (row.display === HEIGHT.display ? { ...row, ...HEIGHT } : row))
     .map((row) => ({
       ...row,
       inputTexts: read.rows.find(({ field }) => plain(field) === plain(row.field))?.options ?? [],
@@ -54,7 +53,6 @@ export const suite: Suite = async ({ data, scratch }) => {
   });
   const filled = cells.filter(({ cell }) => cell !== '');
   const wrong = filled.filter(({ row, cell, position }) => !isSent(row, cell, holdersOf(row, bundles[position])));
-  const heights = bundles.flatMap((bundle) => holdersOf(HEIGHT, bundle));
   return [
     { claim: 'generate exits 0', faults: unless(generated.status === 0, generated.stdout.slice(0, 500)) },
     { claim: 'links that point nowhere are findings', faults: unreported('dangling-link', MISTYPED_IDS) },
@@ -70,17 +68,10 @@ export const suite: Suite = async ({ data, scratch }) => {
       claim: `${filled.length - wrong.length} of ${filled.length} filled cells in ${rows.length} columns stand under their code`,
       faults: wrong.map(({ row, cell, position }) => `record ${position + 1}, ${row.field}: ${cell}`),
     },
-    {
-      claim: 'heights are in metres, as their header says',
-      faults: unless([...new Set(textsAt(heights, 'valueQuantity.code'))].join() === 'm', 'another unit'),
-    },
   ];
 };
 
-function holdersOf(
-  { resource, code, display }: Pick<Row, 'resource' | 'code' | 'display'>,
-  bundle: unknown,
-): unknown[] {
+function holdersOf({ resource, code, display }: Row, bundle: unknown): unknown[] {
   return valuesAt(bundle, 'entry.resource').filter((holder) => {
     const [type, ownCode, ownDisplay] = ['resourceType', 'code.coding.code', 'code.coding.display'].map(
       (path) => textsAt([holder], path)[0] ?? '',
@@ -93,6 +84,8 @@ function holdersOf(
 function isSent(row: Row, cell: string, holders: unknown[]): boolean {
   const holds = (path: string, text: string): boolean => textsAt(holders, path).includes(text);
   if (row.resource !== 'Observation') return holds(row.path, cell);
+  if (row.code === HEIGHT)
+    return holds('valueQuantity.value', String(Number(`${cell}e2`))) && holds('valueQuantity.code', 'cm');
   if (row.type === 'date') return holds('valueDateTime', cell);
   if (row.type === 'numeric' && /^[\d.]+$/.test(cell)) return holds('valueQuantity.value', String(Number(cell)));
   if (row.type === 'boolean' && /^(yes|no|done|not done)$/.test(plain(cell))) {
