@@ -6,7 +6,7 @@ import { readEvidence } from '../project/evidence.js';
 import { fromStoredPackage, fromStoredPath } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { readTemplate } from '../project/templates.js';
-import { type Definitions, diffDefinitions } from '../review/definitions.js';
+import { blindSpots, type Definitions, diffDefinitions } from '../review/definitions.js';
 import { validateTemplate } from '../validate/validate.js';
 import { count } from '../wording.js';
 import type { DiffResult } from './diff-templates.js';
@@ -36,6 +36,7 @@ export async function reviewDefinitions(
   const sides = [await readSide(older, options), await readSide(newer, options)] as const;
   const templates: { name: string; state: State }[] = [];
   const findings = [...project.findings, ...sides[1].findings];
+  for (const side of sides) findings.push(...blindSpots(side).map((problem) => warning(problem, { file: side.spec })));
   for (const name of Object.keys(project.config.sources ?? {})) {
     const { state, findings: own } = await tryTemplate(project, name, sides, options);
     templates.push({ name, state });

@@ -2,7 +2,8 @@ import { groupBy, unique } from '../collections.js';
 import { lastSegment } from '../fhir/profiles/canonical.js';
 import type { ElementNode } from '../fhir/profiles/element.js';
 import type { Profile, Registry } from '../fhir/profiles/registry.js';
-import type { Definition } from '../fhir/profiles/resources.js';
+import type { Definition, DefinitionOf } from '../fhir/profiles/resources.js';
+import type { Problem } from '../finding.js';
 import { canonical } from '../template/diff/meaning.js';
 import { Pairing } from '../template/diff/pairing.js';
 import { codeLabel } from '../template/diff/subjects.js';
@@ -11,7 +12,7 @@ import { cardinality, compareRules, type Difference, difference } from './elemen
 
 /** One side of a comparison: what a file or package defines itself, and all that this rests on. */
 export interface Definitions {
-  own: readonly Pick<Definition, 'resourceType' | 'url'>[];
+  own: readonly Definition[];
   registry: Registry;
 }
 
@@ -43,15 +44,55 @@ function compareProfiles(before: Definitions, after: Definitions): Named[] {
   // Two single profiles are compared whatever they are called.
   const areSingle = older.length === 1 && newer.length === 1;
   const profiles = new Pairing(older, newer).by(({ url }) => url).by(({ type }) => (areSingle ? type : undefined));
+  // A snapshot may say more than its differential and the bases at hand: it was edited alone, or built on other ones.
+  const compareRoots = (earlier: Profile, next: Profile): Difference[] => {
+    const resolved = compareNodes(earlier.root, next.root);
+    if (resolved.length > 0) return resolved;
+    const [from, to] = [snapshotOf(earlier, before), snapshotOf(next, after)];
+    return from && to && canonical(from) !== canonical(to) ? compareNodes(rootOf(from, before), rootOf(to, after)) : [];
+  };
   const named = ({ name }: Profile, differences: Difference[]): Named[] => differences.map((it) => ({ ...it, name }));
   return [
     ...[...profiles.older].flatMap(([next, earlier]) => {
       const moved = earlier.url === next.url ? [] : [difference('flag', `url ${earlier.url} → ${next.url}`, true)];
       const retyped = [difference('type', `constrains ${earlier.type} → ${next.type}`, true)];
-      return named(next, [...moved, ...(earlier.type === next.type ? compareNodes(earlier.root, next.root) : retyped)]);
+      return named(next, [...moved, ...(earlier.type === next.type ? compareRoots(earlier, next) : retyped)]);
     }),
     ...profiles.added.flatMap((it) => named(it, [difference('added', `new profile on ${it.type}`)])),
     ...profiles.removed.flatMap((it) => named(it, [difference('removed', `the profile on ${it.type} is gone`, true)])),
+  ];
+}
+
+type Snapshot = DefinitionOf<'StructureDefinition'>;
+
+function snapshotOf({ url }: Profile, { own }: Definitions): Snapshot | undefined {
+  const definition = own.findLast((it): it is Snapshot => it.resourceType === 'StructureDefinition' && it.url === url);
+  return definition?.snapshot && { ...definition, url: SNAPSHOT_URL, differential: undefined, version: undefined };
+}
+
+/** Under its own URL, an edited copy of an R4 type would resolve to R4's. */
+const SNAPSHOT_URL = 'urn:fhirloom:snapshot';
+
+function rootOf(snapshot: Snapshot, { registry }: Definitions): ElementNode {
+  return (registry.extend([snapshot]).profile(SNAPSHOT_URL) as Profile).root;
+}
+
+/** What the comparison cannot see on one side. */
+export function blindSpots(side: Definitions): Problem[] {
+  const urls = urlsOf(side, 'StructureDefinition');
+  const foreign = urls.filter((url) => !side.registry.profile(url));
+  const bases = unique(urls.flatMap((url) => side.registry.profile(url)?.base ?? [])).filter(
+    (url) => !side.registry.profile(url),
+  );
+  const told = (names: string[], cause: string, fix?: string): Problem[] =>
+    names.length > 0 ? [{ code: 'not-compared', message: `${cause}: ${listSome(names)}.`, fix }] : [];
+  return [
+    ...told(foreign, 'These constrain no R4 type, and are not compared'),
+    ...told(
+      bases,
+      'The rules of these bases are known only as far as a snapshot holds them',
+      'Give their package with --ig.',
+    ),
   ];
 }
 

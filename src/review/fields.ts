@@ -100,6 +100,9 @@ function trialsOf(program: Program, { environment, samples = [] }: FieldContext)
   });
 }
 
+/** In a condition these only join the field with its visit and its patient. */
+const GATHERING = ['allNotEmpty', 'firstNotEmpty'];
+
 const WHOLES = ['CodeableConcept', 'Coding', 'Quantity'];
 
 /** The element that a person would name: the CodeableConcept, and not its `coding.0.code`. */
@@ -127,7 +130,7 @@ function destinationOf(field: string, resource: ProgramResource, trial: Trial | 
     coding: conceptOf(resource, element),
     unit: element && main?.path.endsWith('.value') && element !== main.path ? unitAt(resource, element) : undefined,
     handlers: unique(
-      calls.filter(({ inputs }) => fieldsBehind(inputs, resource.forEach).includes(field)).map(({ type }) => type),
+      calls.filter(({ type, inputs }) => (main || !GATHERING.includes(type)) && fieldsBehind(inputs, resource.forEach).includes(field)).map(({ type }) => type),
     ),
     result: trial && (entries ? (results?.join('; ') ?? 'nothing is sent') : 'the record is refused'),
   };

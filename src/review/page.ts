@@ -186,20 +186,17 @@ function assumptionSection({ template: { assumptions = [] } }: Program): Section
   return content ? { id: 'assumptions', title: 'Assumptions', amount: assumptions.length, intro, content } : undefined;
 }
 
-/** A long name may break before a capital. */
-const breakable = (name: string): Content => name.split(/(?=[A-Z.])/).map((part) => html`${part}<wbr>`);
-
 function destinationCells({ resource, path, coding, unit, handlers, result }: Destination, sample?: string): Markup[] {
   return cells(
     [resource.type, small(shortName(resource))],
     [
       path === undefined
         ? html`<span class="soft">decides whether it is sent</span>`
-        : html`<code>${breakable(path)}</code>`,
+        : html`<code>${path}</code>`,
       small(unit && `in ${unit}`),
     ],
     coding && [codeLabel(coding), small(coding.display)],
-    small(handlers.map((handler, at) => [at > 0 && ' → ', breakable(handler)])),
+    handlers.map(small),
     sample !== undefined && [small(sample), html` → <b>${result}</b>`],
   );
 }
@@ -220,16 +217,16 @@ function fieldSection({ fields = [], changes = [], findings }: Review, nodes: re
     const spanning = (content: Content): Markup => html`<td rowspan="${rest.length + 1}">${content}</td>\n`;
     return html`<tbody id="field-${at}" data-nodes="${destinations.map(({ resource }) => nodeOf.get(resource)).join(' ')}"><tr>
       ${spanning(html`<span class="soft">${line}</span>`)}${spanning([html`<code><b>${field}</b></code>`, marks, small(description)])}
-      ${first ?? html`<td colspan="5" class="soft">Not sent</td>\n`}${spanning(reasons.map(small))}</tr>
+      ${first ?? html`<td colspan="5" class="soft">Not sent</td>\n`}${spanning(reasons.length > 0 ? reasons.map(small) : line && small('As its row says.'))}</tr>
       ${rest.map((more) => html`<tr>${more}</tr>`)}</tbody>`;
   });
   const columns = {
     Row: 'narrow',
-    Field: '',
+    Field: 'sixth',
     Resource: 'slim',
     Path: 'slim',
     Code: '',
-    Handler: 'slim',
+    Handler: 'sixth',
     Sample: '',
     Reason: '',
   };

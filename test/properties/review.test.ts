@@ -7,17 +7,26 @@ import { proposeChanges } from '../../src/template/merge/select.js';
 import { parseTemplate } from '../../src/template/schema.js';
 import { arbitraryForm, seeded } from '../support/arbitraries.js';
 import { arbitraryPicker, copyOf, diffLines, disguised, withOneEdit } from '../support/edits.js';
-import { converterOf, PLAIN, weave } from '../support/forms.js';
+import { converterOf, NIK, PLAIN, ROWS, weave } from '../support/forms.js';
+
+const REPEATING = {
+  rows: [ROWS.nik, ...[ROWS.date, ROWS.weight, 'keluhan,Complaints,Condition,code,,,,multi-select,,a=SNOMED CT|422587007|Nausea; b=Other'].map((row) => `visits/${row}`)],
+  records: [{ _uuid: 'r1', nik: NIK, visits: [{ tanggal: '2024-03-05', bb: '52', keluhan: 'a b' }, { tanggal: '2024-04-05', keluhan: 'a' }] }],
+};
 
 const forms = [];
 
 beforeAll(async () => {
   for (const { rows, sample, records } of fc.sample(arbitraryForm, { ...seeded(40), numRuns: 40 })) {
-    const { template } = await weave(rows, [sample]);
+    const { template } = await weave(rows, [sample], { target: forms.length % 4 === 0 ? 'satusehat' : 'r4' });
     // Without a recordKey, the order of the Patients and Encounters decides what names a record.
     if (template)
       forms.push({ template: { recordKey: '[_uuid]', ...copyOf(template) }, records: [sample, ...records] });
   }
+  const { template, errors } = await weave(REPEATING.rows, REPEATING.records);
+  expect(errors).toEqual([]);
+  expect(template.resources.map(({ forEach }) => forEach)).toContainEqual(['[visits]', expect.any(String)]);
+  forms.push({ template: copyOf(template), records: REPEATING.records });
   expect(forms.length).toBeGreaterThan(20);
 });
 

@@ -81,6 +81,13 @@ describe('two versions of a profile', () => {
   });
 });
 
+it('a snapshot that was edited without its differential is a change too', () => {
+  const withSnapshot = (min) => [
+    { ...profile('Patient'), snapshot: profile('Patient', ['', {}], ['name', { min }]).differential },
+  ];
+  expect(linesOf(withSnapshot(0), withSnapshot(1))).toEqual(['! Patient.name: cardinality 0..* → 1..*']);
+});
+
 it('two versions of a value set differ by their codes', () => {
   const withCodes = (...codes) => [
     {
