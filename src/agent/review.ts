@@ -11,13 +11,21 @@ export function reviewOf({ environment }: Project, source: Source, generation: S
   const { dictionary, samples } = source;
   const program = proof && bindTemplate(proof.template, environment.functions);
   const mapped = mapping.resources.flatMap(({ fields }) => fields);
+  const byHand = (replacement?.edits ?? []).flatMap(({ fields, message }) =>
+    fields.map((field) => ({ field, reasons: [`Edited by hand: ${message}.`] })),
+  );
   const reasons = [
     ...mapped,
+    ...byHand,
     ...decisions.map(({ field, question, answer, by, why }) => ({
       field,
       reasons: [`${question} → ${answer} (${by}: ${why})`],
     })),
   ];
+  const explained = new Set(reasons.flatMap((it) => (it.reasons.length > 0 ? it.field : [])));
+  reasons.push(
+    ...mapped.flatMap(({ field }) => (explained.has(field) ? [] : { field, reasons: ['As its row says.'] })),
+  );
   // The records may spell a field otherwise than the dictionary does.
   const keys = new Map(mapped.map(({ row, field }) => [row, field]));
   const rows = dictionary.rows.map((row) => ({ ...row, field: keys.get(row.row) ?? row.field }));

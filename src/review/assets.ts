@@ -27,7 +27,7 @@ thead th { position: sticky; top: 52px; background: var(--paper); border-bottom:
 tbody tr:first-child td { border-top: 1px solid var(--line); }
 summary { cursor: pointer; color: var(--accent); }
 tbody:hover, tbody:target { background: var(--tint); }
-.narrow { width: 44px; } .slim { width: 12%; } .sixth { width: 16%; } .fifth { width: 20%; }
+.narrow { width: 48px; } .slim { width: 12%; } .sixth { width: 16%; } .fifth { width: 20%; }
 td > b { font-weight: 500; }
 code { font: 13px ui-monospace, monospace; }
 small { display: block; font-size: 12.5px; }

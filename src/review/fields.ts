@@ -130,7 +130,12 @@ function destinationOf(field: string, resource: ProgramResource, trial: Trial | 
     coding: conceptOf(resource, element),
     unit: element && main?.path.endsWith('.value') && element !== main.path ? unitAt(resource, element) : undefined,
     handlers: unique(
-      calls.filter(({ type, inputs }) => (main || !GATHERING.includes(type)) && fieldsBehind(inputs, resource.forEach).includes(field)).map(({ type }) => type),
+      calls
+        .filter(
+          ({ type, inputs }) =>
+            (main || !GATHERING.includes(type)) && fieldsBehind(inputs, resource.forEach).includes(field),
+        )
+        .map(({ type }) => type),
     ),
     result: trial && (entries ? (results?.join('; ') ?? 'nothing is sent') : 'the record is refused'),
   };

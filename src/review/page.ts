@@ -190,13 +190,11 @@ function destinationCells({ resource, path, coding, unit, handlers, result }: De
   return cells(
     [resource.type, small(shortName(resource))],
     [
-      path === undefined
-        ? html`<span class="soft">decides whether it is sent</span>`
-        : html`<code>${path}</code>`,
+      path === undefined ? html`<span class="soft">decides whether it is sent</span>` : html`<code>${path}</code>`,
       small(unit && `in ${unit}`),
     ],
     coding && [codeLabel(coding), small(coding.display)],
-    handlers.map(small),
+    handlers.map((name) => small(name.split(/(?=OrDataAbsent)/).map((part) => html`${part}<wbr>`))),
     sample !== undefined && [small(sample), html` → <b>${result}</b>`],
   );
 }
@@ -217,7 +215,7 @@ function fieldSection({ fields = [], changes = [], findings }: Review, nodes: re
     const spanning = (content: Content): Markup => html`<td rowspan="${rest.length + 1}">${content}</td>\n`;
     return html`<tbody id="field-${at}" data-nodes="${destinations.map(({ resource }) => nodeOf.get(resource)).join(' ')}"><tr>
       ${spanning(html`<span class="soft">${line}</span>`)}${spanning([html`<code><b>${field}</b></code>`, marks, small(description)])}
-      ${first ?? html`<td colspan="5" class="soft">Not sent</td>\n`}${spanning(reasons.length > 0 ? reasons.map(small) : line && small('As its row says.'))}</tr>
+      ${first ?? html`<td colspan="5" class="soft">Not sent</td>\n`}${spanning(reasons.map(small))}</tr>
       ${rest.map((more) => html`<tr>${more}</tr>`)}</tbody>`;
   });
   const columns = {

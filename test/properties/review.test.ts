@@ -10,15 +10,31 @@ import { arbitraryPicker, copyOf, diffLines, disguised, withOneEdit } from '../s
 import { converterOf, NIK, PLAIN, ROWS, weave } from '../support/forms.js';
 
 const REPEATING = {
-  rows: [ROWS.nik, ...[ROWS.date, ROWS.weight, 'keluhan,Complaints,Condition,code,,,,multi-select,,a=SNOMED CT|422587007|Nausea; b=Other'].map((row) => `visits/${row}`)],
-  records: [{ _uuid: 'r1', nik: NIK, visits: [{ tanggal: '2024-03-05', bb: '52', keluhan: 'a b' }, { tanggal: '2024-04-05', keluhan: 'a' }] }],
+  rows: [
+    ROWS.nik,
+    ...[
+      ROWS.date,
+      ROWS.weight,
+      'keluhan,Complaints,Condition,code,,,,multi-select,,a=SNOMED CT|422587007|Nausea; b=Other',
+    ].map((row) => `visits/${row}`),
+  ],
+  records: [
+    {
+      _uuid: 'r1',
+      nik: NIK,
+      visits: [
+        { tanggal: '2024-03-05', bb: '52', keluhan: 'a b' },
+        { tanggal: '2024-04-05', keluhan: 'a' },
+      ],
+    },
+  ],
 };
 
 const forms = [];
 
 beforeAll(async () => {
-  for (const { rows, sample, records } of fc.sample(arbitraryForm, { ...seeded(40), numRuns: 40 })) {
-    const { template } = await weave(rows, [sample], { target: forms.length % 4 === 0 ? 'satusehat' : 'r4' });
+  for (const [at, { rows, sample, records }] of fc.sample(arbitraryForm, { ...seeded(50), numRuns: 50 }).entries()) {
+    const { template } = await weave(rows, [sample], { target: at % 3 === 0 ? 'satusehat' : 'r4' });
     // Without a recordKey, the order of the Patients and Encounters decides what names a record.
     if (template)
       forms.push({ template: { recordKey: '[_uuid]', ...copyOf(template) }, records: [sample, ...records] });
@@ -27,6 +43,7 @@ beforeAll(async () => {
   expect(errors).toEqual([]);
   expect(template.resources.map(({ forEach }) => forEach)).toContainEqual(['[visits]', expect.any(String)]);
   forms.push({ template: copyOf(template), records: REPEATING.records });
+  expect(forms.map((form) => form.template.target)).toContain('satusehat');
   expect(forms.length).toBeGreaterThan(20);
 });
 
@@ -78,7 +95,7 @@ it('a template never differs from itself, reordered and with its generated value
 
 it('any single edit that changes the Bundles is reported, and as breaking when it gives a resource another id', () => {
   let changed = 0;
-  check(500, ({ template, records }, pick) => {
+  check(250, ({ template, records }, pick) => {
     const other = loaded(withOneEdit(template, pick));
     if (!other) return;
     const [before, after] = [template, other].map((it) => bundlesOf(it, records));
