@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { bundleEngine } from './bundle-engine.js';
 import { distilNames } from './distil-names.js';
 import { distilR4 } from './distil-r4.js';
 
@@ -13,3 +14,4 @@ distilNames(join(root, 'data', 'terminology'));
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin', 'tsc')], { cwd: root, stdio: 'inherit' });
 chmodSync(join(root, 'dist', 'cli', 'main.js'), 0o755);
+await bundleEngine(join(root, 'data', 'openfn'));

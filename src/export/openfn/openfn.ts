@@ -1,0 +1,56 @@
+import { unique } from '../../collections.js';
+import { isUcum } from '../../fhir/terminology/ucum.js';
+import { type Finding, isError } from '../../finding.js';
+import type { ValueObject } from '../../input/value.js';
+import type { Project } from '../../project/project.js';
+import { bindTemplate } from '../../template/bind.js';
+import { checkProgram, stopsConversion } from '../../template/check.js';
+import { unsettledSettings } from '../../template/placeholders.js';
+import type { Program } from '../../template/program.js';
+import type { Template } from '../../template/schema.js';
+import { operandsWithin } from '../../template/trace.js';
+import { convertJob } from './convert-job.js';
+import { FAILURE_JOB, uploadJob } from './jobs.js';
+import { checkLimits } from './limits.js';
+import { terminologyUses } from './terminology-uses.js';
+import { type Credential, JOB_FILES, localWorkflow, projectSpec } from './workflow.js';
+
+export interface Export {
+  /** Path → text. Absent when the template cannot be exported. */
+  files?: ReadonlyMap<string, string>;
+  findings: Finding[];
+}
+
+/** The files of an OpenFn project that converts with a template and uploads. */
+export function exportToOpenFn(
+  template: Template,
+  environment: Project['environment'],
+  credential: Credential,
+): Export {
+  const { functions, settings, notation } = environment;
+  const program = bindTemplate(template, functions);
+  const faults = checkProgram(program, environment);
+  const unsettled = unsettledSettings(program, settings);
+  const uses = terminologyUses(program, settings);
+  const findings = [
+    ...faults.map((fault): Finding => (stopsConversion(fault) ? fault : { ...fault, severity: 'warning' })),
+    ...checkLimits(program, uses, unsettled),
+  ];
+  if (findings.some(isError)) return { findings };
+  const units = unique(uses.flatMap(({ input, value }) => (input === 'unit' && value ? value : []))).filter(isUcum);
+  const files = new Map([
+    ['project.yaml', projectSpec(template.name, credential)],
+    ['workflow.json', localWorkflow(template.name)],
+    [JOB_FILES.convert, convertJob({ settings: settingsRead(program, settings), notation, units, template })],
+    [JOB_FILES.upload, uploadJob(unsettled)],
+    [JOB_FILES.failure, FAILURE_JOB],
+  ]);
+  return { files, findings };
+}
+
+/** The project's other settings are none of OpenFn's business. */
+function settingsRead({ resources, recordKeys }: Program, settings: ValueObject): ValueObject {
+  const operands = [...resources.flatMap(operandsWithin), ...recordKeys.flat()];
+  const names = new Set(operands.flatMap((operand) => (operand.kind === 'setting' ? operand.name : [])));
+  return Object.fromEntries(Object.entries(settings).filter(([name]) => names.has(name)));
+}

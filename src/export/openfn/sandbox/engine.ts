@@ -1,0 +1,119 @@
+/** What runs inside OpenFn. scripts/bundle-engine.ts bundles it with the converter, and with the stand-ins beside it. */
+import { compileConverter } from '../../../convert/converter.js';
+import { convertRecords, type Outcome } from '../../../convert/stream.js';
+import { readElement } from '../../../fhir/read-element.js';
+import { codeProblem } from '../../../fhir/terminology/codes.js';
+import { error, type Finding, InputError, isError } from '../../../finding.js';
+import { BUILT_IN_FUNCTIONS } from '../../../functions/table.js';
+import { cellsOf } from '../../../input/cells.js';
+import { parseJson } from '../../../input/json.js';
+import type { Notation } from '../../../input/notation.js';
+import { recordLinker, type SourceRecord } from '../../../input/record.js';
+import { openJsonText } from '../../../input/records.js';
+import { listOf, type Value, type ValueObject } from '../../../input/value.js';
+import { bindTemplate } from '../../../template/bind.js';
+import { fieldsKnown } from '../../../template/fields.js';
+import type { Environment, Program } from '../../../template/program.js';
+import type { Template } from '../../../template/schema.js';
+import { fieldsNamed } from '../../../template/trace.js';
+import { terminologyUses } from '../terminology-uses.js';
+import { type DataReader, mountData } from './files.js';
+import { knowUnits } from './ucum.js';
+
+/** All that a job knows of its project. It travels as JSON text, which keeps the digits of a constant. */
+export interface Mapping {
+  template: Template;
+  settings: ValueObject;
+  notation: Notation;
+  /** Those of the template that are valid UCUM. */
+  units: string[];
+}
+
+interface State {
+  data?: unknown;
+  bundle?: unknown;
+  /** The Bundle as `convert` writes it. State goes through JSON, which would make 36.5 of 36.50. */
+  bundleText?: string;
+  findings?: Finding[];
+}
+
+interface Loaded {
+  program: Program;
+  environment: Environment & { notation: Notation };
+}
+
+const SOURCE = 'state.data';
+
+function load(mapping: string, readData: DataReader): Loaded {
+  mountData(readData);
+  const { template, settings, notation, units } = parseJson(mapping) as unknown as Mapping;
+  knowUnits(units);
+  const environment = { functions: BUILT_IN_FUNCTIONS, settings, notation };
+  return { program: bindTemplate(template, environment.functions), environment };
+}
+
+/** Reads every definition that the template needs for any record, so that the export learns which they are. */
+export function rehearse(mapping: string, readData: DataReader): void {
+  const { program, environment } = load(mapping, readData);
+  compileConverter(program, environment);
+  for (const { steps } of program.resources.flatMap(({ assignments }) => assignments)) {
+    readElement('1', steps, { timezone: 'UTC', notation: {} });
+  }
+  for (const { input, value = '' } of terminologyUses(program, environment.settings)) {
+    if (input === 'system') codeProblem({ system: value, code: '?' });
+  }
+}
+
+/** The job's one operation. It changes the given state, since that is what OpenFn keeps of a step that fails. */
+export async function convert(state: State, mapping: string, data: Record<string, string>): Promise<State> {
+  delete state.bundle;
+  delete state.bundleText;
+  const loaded = load(mapping, (path) => data[path] ?? lack(path));
+  const { bundle, findings } = await convertData(state.data, loaded).catch((thrown: unknown): Outcome => {
+    if (thrown instanceof InputError) return { findings: thrown.findings };
+    throw thrown;
+  });
+  state.findings = findings;
+  for (const finding of findings) if (!isError(finding)) console.warn(describe(finding));
+  if (bundle === undefined) throw new Error(findings.filter(isError).map(describe).join('\n'));
+  return Object.assign(state, { bundle: JSON.parse(bundle), bundleText: bundle });
+}
+
+function lack(path: string): never {
+  throw new Error(`The job lacks the definition ${path}. Export it again, and report this if that does not help.`);
+}
+
+function describe({ field, resource, message, code, fix }: Finding): string {
+  const place = field ?? resource;
+  return [place && `${place}:`, message, `[${code}]`, fix].filter(Boolean).join(' ');
+}
+
+async function convertData(data: unknown, { program, environment }: Loaded): Promise<Outcome> {
+  const isText = typeof data === 'string';
+  const records = await openJsonText(isText ? data : JSON.stringify(data ?? null), SOURCE, fieldsKnown(program));
+  let amount = 0;
+  const refusals: Finding[] = [];
+  for await (const entry of records.entries()) {
+    amount++;
+    if (!isText && !entry.unreadable) refusals.push(...roundedNumbers(entry.record, program));
+  }
+  if (amount === 1 && refusals.length === 0) {
+    for await (const { bundle, findings } of convertRecords(program, environment, records)) {
+      return { bundle, findings: [...records.findings, ...findings] };
+    }
+  }
+  const message = `${SOURCE} holds ${amount} records, and a run takes one.`;
+  const miscount = error({ code: 'not-one-record', message, fix: 'Post each record by itself.' });
+  return { findings: amount === 1 ? refusals : [miscount] };
+}
+
+const mayBeRounded = (value: Value): boolean => typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
+/** JavaScript has parsed the record before the job sees it, and made 9171014507900000 of the NIK 9171014507900001. */
+function roundedNumbers(record: SourceRecord, program: Program): Finding[] {
+  const read = new Set(fieldsNamed(program));
+  const message = 'This number has more digits than JavaScript keeps, so OpenFn may have changed its last ones.';
+  return [...cellsOf(recordLinker(fieldsKnown(program))(record))]
+    .filter(({ field, value }) => read.has(field) && listOf(value).some(mayBeRounded))
+    .map(({ field }) => error({ code: 'rounded-number', message, fix: 'Send it in quotation marks.' }, { field }));
+}

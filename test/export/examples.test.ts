@@ -1,0 +1,81 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { stringify } from 'lossless-json';
+import { expect, it } from 'vitest';
+import { generateSource } from '../../src/agent/flow.js';
+import { readSamples } from '../../src/input/records.js';
+import { openProject } from '../../src/project/project.js';
+import { readSource } from '../../src/project/source.js';
+import { fhirServer } from '../deliver/support/fhir-server.js';
+import { serve } from '../deliver/support/loopback.js';
+import { folderWith, ROOT } from '../support/files.js';
+import { exported } from './support/openfn.js';
+
+const FOLDER = join(ROOT, 'dictionaries');
+const EXAMPLES = readdirSync(FOLDER).filter((file) => file.includes('.samples.'));
+const SETTINGS = { organization: '100000001', practitioner: 'N10000001', location: 'ab12' };
+
+async function exampleOf(samplesFile, target) {
+  const project = await openProject(folderWith({ 'fhirloom.json': { settings: SETTINGS } }));
+  const samples = join(FOLDER, samplesFile);
+  const dictionary = samples.replace(/\.samples\.\w+$/, '.csv');
+  const source = await readSource(project, { dictionary, samples, target, timezone: 'Asia/Jakarta' });
+  const { proof } = await generateSource(project, source);
+  const records = (await readSamples(samples, [])).samples.map(({ record }) => Object.fromEntries(record));
+  return { job: exported(proof.template, project.environment), records };
+}
+
+/** The record with each third value left out, blank, or unreadable, and with nothing but its first value. */
+function withGaps(record) {
+  const entries = Object.entries(record);
+  const spoil = (gap, turn) => entries.map(([key, value], at) => [key, at % 3 === turn ? gap : value]);
+  return [spoil(undefined, 0), spoil('', 1), spoil('Tidak ada', 2), entries.slice(0, 1)].map(Object.fromEntries);
+}
+
+/** For what Medplum's router cannot do: a FHIRPath Patch, and hundreds of resources in little time. */
+const acceptAll = () =>
+  serve(({ body }) => ({
+    json: { resourceType: 'Bundle', entry: JSON.parse(body).entry.map(() => ({ response: { status: '200 OK' } })) },
+  }));
+
+it.each([...EXAMPLES.map((file) => [file, 'r4']), ['antenatal.samples.ndjson', 'satusehat']])(
+  "the export of %s for %s gives convert's Bundles and findings, and uploads their bytes",
+  async (file, target) => {
+    const { job, records } = await exampleOf(file, target);
+    const parsed = (record) => JSON.parse(stringify(record));
+    const posted = [stringify(records[0]), ...records.map(parsed), ...withGaps(records[0]).map(parsed)];
+    const expected = await Promise.all(posted.map(job.convert));
+    const server = await acceptAll();
+    const states = await job.post(posted, server);
+
+    expect(expected.slice(0, records.length + 1).filter(({ bundle }) => !bundle)).toEqual([]);
+    for (const [at, { bundle, findings }] of expected.entries()) {
+      expect(states[at].findings).toEqual(findings);
+      expect(states[at].bundleText).toBe(bundle);
+      expect(states[at].bundle).toEqual(bundle && JSON.parse(bundle));
+      if (bundle) expect(states[at].errors).toBeUndefined();
+      else expect(states[at].errors.convert.message).toContain(findings.at(-1).message);
+    }
+    expect(server.requests.map(({ body }) => body)).toEqual(expected.flatMap(({ bundle }) => bundle ?? []));
+  },
+);
+
+it('a FHIR server stores the upload with its references resolved, and once when it is sent twice', async () => {
+  const { job, records } = await exampleOf('antenatal.samples.ndjson', 'r4');
+  const server = await fhirServer();
+  const [first, second] = await job.post([stringify(records[0]), stringify(records[0])], server);
+
+  expect([first.errors, second.errors]).toEqual([undefined, undefined]);
+  expect(server.requests[0]).toMatchObject({
+    method: 'POST',
+    path: '/fhir',
+    headers: { authorization: 'Bearer dummy', 'content-type': 'application/fhir+json' },
+  });
+  const [patient, ...others] = await server.all('Patient');
+  const observations = await server.all('Observation');
+  expect(others).toEqual([]);
+  expect(observations).toHaveLength(
+    first.bundle.entry.filter(({ request }) => /^Observation/.test(request.url)).length,
+  );
+  expect(new Set(observations.map(({ subject }) => subject.reference))).toEqual(new Set([`Patient/${patient.id}`]));
+});

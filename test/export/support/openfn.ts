@@ -1,0 +1,47 @@
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { convertRecords } from '../../../src/convert/stream.js';
+import { exportToOpenFn } from '../../../src/export/openfn/openfn.js';
+import { openRecords } from '../../../src/input/records.js';
+import { bindTemplate } from '../../../src/template/bind.js';
+import { fieldsKnown } from '../../../src/template/fields.js';
+import { BARE_ENV } from '../../support/command.js';
+import { fileWith, folderWith } from '../../support/files.js';
+import { PLAIN } from '../../support/forms.js';
+
+const CREDENTIAL = { name: 'fhir-server', owner: 'admin@example.org' };
+
+/** Runs the workflow.json of a folder once for each `{ state, start, end }`. Without a server, it only converts. */
+export async function runWorkflow(folder, runs, server) {
+  const args = ['--experimental-vm-modules', '--no-warnings', join(import.meta.dirname, 'openfn-process.mjs')];
+  const running = promisify(execFile)(process.execPath, args, { env: BARE_ENV, maxBuffer: 2 ** 28 });
+  const credential = server && { baseUrl: server.origin, apiPath: 'fhir', access_token: 'dummy' };
+  const range = server ? {} : { end: 'convert' };
+  running.child.stdin.end(JSON.stringify({ folder, credential, runs: runs.map((run) => ({ ...range, ...run })) }));
+  return JSON.parse((await running).stdout);
+}
+
+/** A template's export, and beside it what `convert` makes of a file with one record. */
+export function exported(template, given = {}) {
+  const environment = { ...PLAIN, notation: {}, ...given };
+  const { files, findings } = exportToOpenFn(template, environment, CREDENTIAL);
+  const folder = files && folderWith(Object.fromEntries(files));
+  const program = bindTemplate(template, environment.functions);
+  return {
+    files,
+    findings,
+    folder,
+    post(records, server) {
+      const runs = records.map((data) => ({ state: { data } }));
+      return runWorkflow(folder, runs, server);
+    },
+    async convert(data) {
+      const file = fileWith('record.json', typeof data === 'string' ? data : JSON.stringify(data));
+      const records = await openRecords(file, fieldsKnown(program));
+      for await (const { bundle, findings } of convertRecords(program, environment, records)) {
+        return { bundle, findings: findings.map((finding) => ({ ...finding, file: 'state.data' })) };
+      }
+    },
+  };
+}
