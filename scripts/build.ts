@@ -15,3 +15,6 @@ rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin', 'tsc')], { cwd: root, stdio: 'inherit' });
 chmodSync(join(root, 'dist', 'cli', 'main.js'), 0o755);
 await bundleEngine(join(root, 'data', 'openfn'));
+// It loads the program, which reads the data above.
+const { writeSchemas } = await import('./schemas/schemas.js');
+writeSchemas(join(root, 'schemas'));

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { bundleText } from '../../../src/convert/converter.js';
 import { convertRecords } from '../../../src/convert/stream.js';
 import { exportToOpenFn } from '../../../src/export/openfn/openfn.js';
 import { openRecords } from '../../../src/input/records.js';
@@ -39,7 +40,8 @@ export function exported(template, given = {}) {
     async convert(data) {
       const file = fileWith('record.json', typeof data === 'string' ? data : JSON.stringify(data));
       const records = await openRecords(file, fieldsKnown(program));
-      for await (const { bundle, findings } of convertRecords(program, environment, records)) {
+      for await (const { entries, findings } of convertRecords(program, environment, records)) {
+        const bundle = entries && bundleText(entries);
         return { bundle, findings: findings.map((finding) => ({ ...finding, file: 'state.data' })) };
       }
     },

@@ -1,5 +1,5 @@
 /** What runs inside OpenFn. scripts/bundle-engine.ts bundles it with the converter, and with the stand-ins beside it. */
-import { compileConverter } from '../../../convert/converter.js';
+import { bundleText, compileConverter } from '../../../convert/converter.js';
 import { convertRecords, type Outcome } from '../../../convert/stream.js';
 import { readElement } from '../../../fhir/read-element.js';
 import { codeProblem } from '../../../fhir/terminology/codes.js';
@@ -69,14 +69,15 @@ export async function convert(state: State, mapping: string, data: Record<string
   delete state.bundle;
   delete state.bundleText;
   const loaded = load(mapping, (path) => data[path] ?? lack(path));
-  const { bundle, findings } = await convertData(state.data, loaded).catch((thrown: unknown): Outcome => {
+  const { entries, findings } = await convertData(state.data, loaded).catch((thrown: unknown): Outcome => {
     if (thrown instanceof InputError) return { findings: thrown.findings };
     throw thrown;
   });
   state.findings = findings;
   for (const finding of findings) if (!isError(finding)) console.warn(describe(finding));
-  if (bundle === undefined) throw new Error(findings.filter(isError).map(describe).join('\n'));
-  return Object.assign(state, { bundle: JSON.parse(bundle), bundleText: bundle });
+  if (!entries) throw new Error(findings.filter(isError).map(describe).join('\n'));
+  const text = bundleText(entries);
+  return Object.assign(state, { bundle: JSON.parse(text), bundleText: text });
 }
 
 function lack(path: string): never {
@@ -98,8 +99,8 @@ async function convertData(data: unknown, { program, environment }: Loaded): Pro
     if (!isText && !entry.unreadable) refusals.push(...roundedNumbers(entry.record, program));
   }
   if (amount === 1 && refusals.length === 0) {
-    for await (const { bundle, findings } of convertRecords(program, environment, records)) {
-      return { bundle, findings: [...records.findings, ...findings] };
+    for await (const { entries, findings } of convertRecords(program, environment, records)) {
+      return { entries, findings: [...records.findings, ...findings] };
     }
   }
   const message = `${SOURCE} holds ${amount} records, and a run takes one.`;
