@@ -167,7 +167,7 @@ describe('the workflow', () => {
     const own = exported(patientWith({ optionalFields: { 'name.0.text': '[nama]', language: '[settings/language]' } }));
     const server = await serve(() => transactionReply(['200']));
     const [state] = await own.post([{ id: 1, nama: 'Sari' }], server);
-    expect(codesOf(own.findings, 'warning')).toContain('unsettled-setting');
+    expect(codesOf(own.findings)).toEqual(['unsettled-setting']);
     expect(state.bundle.entry).toHaveLength(1);
     expect(state.errors.upload.message).toContain('no real value: language');
     expect(server.requests).toEqual([]);

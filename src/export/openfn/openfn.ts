@@ -29,7 +29,8 @@ export function exportToOpenFn(
 ): Export {
   const { functions, settings, notation } = environment;
   const program = bindTemplate(template, functions);
-  const faults = checkProgram(program, environment);
+  // `checkLimits` says more of a setting that is not set.
+  const faults = checkProgram(program, environment).filter(({ code }) => code !== 'unset-setting');
   const unsettled = unsettledSettings(program, settings);
   const uses = terminologyUses(program, settings);
   const findings = [
