@@ -8,12 +8,23 @@ const LINE_WIDTH = 140;
 /** Parses JSON with every digit kept. `place.row` is the line on which the text starts. */
 export function parseJson(text: string, place: Place = {}): Value {
   try {
-    return parse(text, null, exactNumber) as Value;
+    return parseIfExact(text) ?? (parse(text, null, exactNumber) as Value);
   } catch (thrown) {
     const [, cause = messageOf(thrown), position = '0'] = /^(.*) at position (\d+)/s.exec(messageOf(thrown)) ?? [];
     const row = (place.row ?? 1) + text.slice(0, Number(position)).split('\n').length - 1;
     const reason = thrown instanceof RangeError ? 'it is nested too deeply' : cause;
     return rejectInput({ code: 'invalid-json', message: `This is not valid JSON: ${reason}.` }, { ...place, row });
+  }
+}
+
+/** The built-in parser is much faster. A line that it writes back unchanged has lost no digit and no key. */
+function parseIfExact(text: string): Value {
+  if (text.includes('\n')) return undefined;
+  try {
+    const value = JSON.parse(text);
+    return JSON.stringify(value) === text ? value : undefined;
+  } catch {
+    return undefined;
   }
 }
 
@@ -43,25 +54,27 @@ export function formatJson(value: unknown): string {
   return `${layOut(value, '', 0)}\n`;
 }
 
-function entriesOf(value: unknown): [label: string, inner: unknown][] | undefined {
-  if (Array.isArray(value)) return value.map((inner) => ['', inner ?? null]);
-  if (!isObject(value)) return undefined;
-  return Object.entries(value).flatMap(([key, inner]) =>
-    inner === undefined ? [] : [[`${JSON.stringify(key)}: `, inner]],
-  );
+const isBranch = (value: unknown): value is object => Array.isArray(value) || isObject(value);
+
+/** Calls `visit` with each item, or each member with its label, for as long as it returns true. */
+function everyEntry(branch: object, visit: (label: string, inner: unknown) => boolean): boolean {
+  if (Array.isArray(branch)) return branch.every((inner) => visit('', inner ?? null));
+  return Object.keys(branch).every((key) => {
+    const inner = branch[key as keyof object];
+    return inner === undefined || visit(`${JSON.stringify(key)}: `, inner);
+  });
 }
 
 /** The value on one line, if that takes no more than `room` characters. */
 function inline(value: unknown, room: number): string | undefined {
-  const entries = entriesOf(value);
-  if (!entries) return stringify(value) ?? 'null';
+  if (!isBranch(value)) return typeof value === 'string' ? JSON.stringify(value) : (stringify(value) ?? 'null');
   let line = '';
-  for (const [label, inner] of entries) {
+  const fits = everyEntry(value, (label, inner) => {
     const text = inline(inner, room - line.length);
-    if (text === undefined) return undefined;
     line += `${line && ', '}${label}${text}`;
-    if (line.length + 4 > room) return undefined;
-  }
+    return text !== undefined && line.length + 4 <= room;
+  });
+  if (!fits) return undefined;
   return Array.isArray(value) ? `[${line}]` : line ? `{ ${line} }` : '{}';
 }
 
@@ -69,7 +82,8 @@ function layOut(value: unknown, indent: string, labelWidth: number): string {
   const line = inline(value, indent === '' ? 0 : LINE_WIDTH - indent.length - labelWidth);
   if (line !== undefined) return line;
   const deeper = `${indent}  `;
-  const lines = (entriesOf(value) ?? []).map(([label, inner]) => deeper + label + layOut(inner, deeper, label.length));
+  const lines: string[] = [];
+  everyEntry(value as object, (label, inner) => lines.push(deeper + label + layOut(inner, deeper, label.length)) > 0);
   const [open, close] = Array.isArray(value) ? '[]' : '{}';
   return `${open}\n${lines.join(',\n')}\n${indent}${close}`;
 }

@@ -9,7 +9,8 @@ export type SourceRecord = ReadonlyMap<string, Value>;
 export function toRecord(object: ValueObject): SourceRecord {
   const record = new Map<string, Value>();
   const add = (group: ValueObject, prefix: string): void => {
-    for (const [key, value] of Object.entries(group)) {
+    for (const key of Object.keys(group)) {
+      const value = group[key];
       let name = prefix + key.trim();
       if (isObject(value)) {
         add(value, `${name}/`);
