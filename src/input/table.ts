@@ -23,6 +23,8 @@ export interface Table<Cell extends Value = string> {
 /** A table of delimited text or of a workbook. */
 export type AnyTable = Table<Value>;
 
+const SHORTEST_LEGEND = 5;
+
 type IsKnown = (name: string) => boolean;
 
 /** The one table of delimited text, or one for each sheet of a workbook that is neither hidden nor empty. */
@@ -68,6 +70,9 @@ function findHeader<Cell extends Value>(grid: Grid<Cell>, isKnown: IsKnown): Hea
     const filled = names.filter(Boolean);
     return { row, names, width: filled.length, known: [...new Set(filled)].filter(isKnown) };
   });
+  // Row upon row with one known name each is a list of the fields, such as a legend, and none of them is a header.
+  const listed = new Set(rows.flatMap(({ known }) => (known.length === 1 ? known : [])));
+  if (listed.size >= SHORTEST_LEGEND) for (const row of rows) if (row.known.length === 1) row.known = [];
   const mostKnown = Math.max(0, ...rows.map(({ known }) => known.length));
   const candidates = rows.filter(({ known }) => known.length === mostKnown);
   const widest = Math.max(0, ...candidates.map(({ width }) => width));

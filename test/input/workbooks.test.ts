@@ -73,6 +73,15 @@ describe('a workbook of records', () => {
     ]);
   });
 
+  it('takes no legend of the fields for records', async () => {
+    const fields = [...'abcde'];
+    const { records } = await read(
+      { Data: [['Berat'], [52]], Legenda: fields.map((field) => [field, 'arti']) },
+      fields,
+    );
+    expect(records).toEqual([{ Berat: 52 }]);
+  });
+
   it("nests the sheets of Kobo's repeats, and reports a row without a parent", async () => {
     const links = ['_index', '_parent_table_name', '_parent_index', '_submission__uuid'];
     const { records, findings } = await read({
