@@ -104,6 +104,15 @@ const composition: Pattern = (draft, surroundings) => {
   if (title !== undefined && !draft.has('title')) draft.require('title', literal(title));
 };
 
+const appointment: Pattern = (draft, { person }) => {
+  // app-2: a start needs an end.
+  draft.offer('end', draft.valueAt('start'));
+  if (!person || draft.has('participant')) return;
+  draft.conditions.unshift(...person.draft.conditions);
+  draft.require('participant.0.actor.reference', person.draft.plan.name);
+  draft.require('participant.0.status', 'needs-action');
+};
+
 /** What a type needs beyond its fields, its subject, its Encounter and the elements that R4 requires. */
 export const PATTERNS: Record<string, Pattern> = {
   Encounter: encounter,
@@ -113,6 +122,7 @@ export const PATTERNS: Record<string, Pattern> = {
   Procedure: timedAt('performedDateTime'),
   Immunization: timedAt('occurrenceDateTime'),
   QuestionnaireResponse: timedAt('authored'),
+  Appointment: appointment,
   Composition: composition,
   ClinicalImpression: timedAt('effectiveDateTime'),
   CoverageEligibilityResponse: timedAt('created'),

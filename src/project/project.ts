@@ -18,6 +18,8 @@ export interface Project {
   /** What the project gives to every conversion. */
   environment: Environment & { notation: Notation };
   findings: Finding[];
+  /** Nothing may be written, not even a cache. */
+  isReadOnly?: boolean;
 }
 
 export async function readConfig(folder: string): Promise<Config> {

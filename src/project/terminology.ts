@@ -6,12 +6,11 @@ import { openServer } from './terminology/server.js';
 
 /** The terminology of a project. `codeSystems` are the CodeSystem resources of its packages. */
 export async function openTerminology(project: Project, codeSystems: Iterable<object> = []): Promise<Terminology> {
-  const { folder, config } = project;
-  const settings = config.terminology ?? {};
+  const settings = project.config.terminology ?? {};
   const tables: CodeTable[] = [];
   for (const file of settings.files ?? []) {
-    tables.push(...(await openCodeFile(folder, typeof file === 'string' ? { path: file } : file)));
+    tables.push(...(await openCodeFile(project, typeof file === 'string' ? { path: file } : file)));
   }
-  const server = settings.server === undefined ? undefined : await openServer(folder, settings.server, settings);
+  const server = settings.server === undefined ? undefined : await openServer(project, settings.server, settings);
   return new Terminology({ tables, codeSystems, server });
 }

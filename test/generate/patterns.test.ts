@@ -124,6 +124,13 @@ it('fills a type that has no pattern through its paths', async () => {
   ]);
 });
 
+it("makes the patient an Appointment's participant", async () => {
+  const { all } = await convertOne(['kontrol,,Appointment,start,,,,datetime'], { kontrol: '2024-04-02 08:00' });
+  expect(all('Appointment')).toMatchObject([
+    { start: '2024-04-02T08:00:00+00:00', participant: [{ actor: { reference: `urn:uuid:${all('Patient')[0].id}` } }] },
+  ]);
+});
+
 it('marks a required element that has no data as absent', async () => {
   const rows = ['bcg,,Immunization,vaccineCode,CVX,19,,boolean', 'tgl_bcg,,Immunization,occurrenceDateTime,,,,date'];
   const form = await visitForm(rows, { bcg: 'Ya', tgl_bcg: '2024-01-02' });

@@ -6,7 +6,7 @@ import { rejectRelease } from '../../fhir/terminology/releases/release.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 import { fromStoredPath } from '../layout.js';
 import type { CodeFile } from '../settings/terminology.js';
-import { cacheSlot } from './cache.js';
+import { type CacheOwner, cacheSlot } from './cache.js';
 
 /** The files to read in an unpacked release. Where one repeats another's content, the first that is there is taken. */
 const RELEASE_FILES: RegExp[][] = [
@@ -32,9 +32,9 @@ async function releaseFilesIn(folder: string): Promise<string[]> {
   return rejectRelease('The folder holds no release file under its usual name.', { file: folder }, fix);
 }
 
-async function packedTable(projectFolder: string, file: string, system: string | undefined): Promise<PackedTable> {
+async function packedTable(project: CacheOwner, file: string, system: string | undefined): Promise<PackedTable> {
   const { size, mtimeMs, ctimeMs } = (await stat(file).catch(() => undefined)) ?? {};
-  const slot = cacheSlot(projectFolder, resolve(file), [PACKED_FORMAT, system, size, mtimeMs, ctimeMs].join());
+  const slot = cacheSlot(project, resolve(file), [PACKED_FORMAT, system, size, mtimeMs, ctimeMs].join());
   const kept = await slot.read();
   const cached = kept && unpack(kept);
   if (cached) return cached;
@@ -47,12 +47,12 @@ async function packedTable(projectFolder: string, file: string, system: string |
 }
 
 /** The tables of one item of `terminology.files`. A file is read once, and comes from the cache until it changes. */
-export async function openCodeFile(projectFolder: string, { path, system, complete }: CodeFile): Promise<CodeTable[]> {
-  const given = fromStoredPath(projectFolder, path);
+export async function openCodeFile(project: CacheOwner, { path, system, complete }: CodeFile): Promise<CodeTable[]> {
+  const given = fromStoredPath(project.folder, path);
   const isFolder = (await stat(given).catch(() => undefined))?.isDirectory();
   const tables: CodeTable[] = [];
   for (const file of isFolder ? await releaseFilesIn(given) : [given]) {
-    const table = await packedTable(projectFolder, file, system && canonicalSystem(system));
+    const table = await packedTable(project, file, system && canonicalSystem(system));
     const claimed = complete ? table.branches : [];
     tables.push({ ...table, source: basename(file), complete: complete === undefined ? table.complete : claimed });
   }

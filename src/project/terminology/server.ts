@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Answer, answerSchema, TerminologyServer } from '../../fhir/terminology/server.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 import type { TerminologySettings } from '../settings/terminology.js';
-import { cacheSlot } from './cache.js';
+import { type CacheOwner, cacheSlot } from './cache.js';
 
 const ANSWERS_FORMAT = 1;
 const DAY = 86_400_000;
@@ -20,12 +20,12 @@ function parseAnswers(kept: Buffer | undefined): Answer[] {
 
 /** The server at `url`, with the answers that the project has kept and that are still fresh. */
 export async function openServer(
-  folder: string,
+  project: CacheOwner,
   url: string,
   settings: TerminologySettings,
 ): Promise<TerminologyServer> {
   const { timeoutSeconds = 10, concurrency = 4, cacheDays = 30, systems = [] } = settings;
-  const slot = cacheSlot(folder, url, String(ANSWERS_FORMAT));
+  const slot = cacheSlot(project, url, String(ANSWERS_FORMAT));
   return new TerminologyServer({
     url,
     timeoutSeconds,
