@@ -65,7 +65,7 @@ export async function clinicTemplate(target = 'r4') {
   const sample = visit(1, { anemia: 'ya', ...baby('Putri', { urutan_bayi: 1 }) });
   const options = { name: 'anc', target, timezone: 'Asia/Jakarta', reference: 'tracker.json', files };
   const { template, errors } = await weave(FORM, [sample], options);
-  if (!template) throw new Error(JSON.stringify(errors, null, 2));
+  if (errors.length > 0) throw new Error(JSON.stringify(errors, null, 2));
   return template;
 }
 
