@@ -20,7 +20,11 @@ export function sole<T>(items: readonly T[]): T | undefined {
 }
 
 /** The value kept under `key`, which `make` supplies the first time. */
-export function remember<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
+export function remember<K, V>(
+  cache: Pick<Map<K, V>, 'get' | 'has'> & { set(key: K, value: V): unknown },
+  key: K,
+  make: () => V,
+): V {
   const kept = cache.get(key);
   if (kept !== undefined || cache.has(key)) return kept as V;
   const made = make();

@@ -84,13 +84,21 @@ function referenceElement(resourceType: string, names: string[], target: string)
 
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
-  return path
-    .split('.')
-    .reduce<unknown[]>(
-      (nodes, key) => nodes.flatMap((node) => (node as Record<string, unknown> | undefined)?.[key] ?? []),
-      [json],
-    );
+  let nodes = [json];
+  for (const key of path.split('.')) {
+    const inner: unknown[] = [];
+    for (const node of nodes) {
+      const value = (node as Record<string, unknown> | undefined)?.[key];
+      if (Array.isArray(value)) for (const item of value) inner.push(item);
+      else if (value !== undefined && value !== null) inner.push(value);
+    }
+    nodes = inner;
+  }
+  return nodes;
 }
+
+/** All resources of a type share their resolved paths. */
+const ranks = new WeakMap<readonly PathStep[], number[]>();
 
 /** Sorts things that have a resolved path as the specification lists their elements. */
 export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
@@ -98,12 +106,17 @@ export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
   items: readonly T[],
 ): T[] {
   const rankOf = ({ steps }: T): number[] =>
-    steps.flatMap(({ key, element, index = 0 }, depth) => {
-      const parent = steps[depth - 1];
-      const { elements } = parent ? structureOf(parent.type) : structureAt(resourceType);
-      return [elements.indexOf(element), Number(key.startsWith('_')), index];
-    });
-  const compare = (a: number[], b: number[]): number => a.map((rank, at) => rank - (b[at] ?? 0)).find(Boolean) ?? 0;
+    remember(ranks, steps, () =>
+      steps.flatMap(({ key, element, index = 0 }, depth) => {
+        const parent = steps[depth - 1];
+        const { elements } = parent ? structureOf(parent.type) : structureAt(resourceType);
+        return [elements.indexOf(element), Number(key.startsWith('_')), index];
+      }),
+    );
+  const compare = (a: number[], b: number[]): number => {
+    const at = a.findIndex((rank, position) => rank !== (b[position] ?? 0));
+    return at < 0 ? 0 : (a[at] ?? 0) - (b[at] ?? 0);
+  };
   return items
     .map((item) => ({ item, rank: rankOf(item) }))
     .sort((a, b) => compare(a.rank, b.rank))

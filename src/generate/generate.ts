@@ -1,5 +1,6 @@
 import { vitalSignProfiles } from '../fhir/vital-signs.js';
 import { BUILT_IN_FUNCTIONS } from '../functions/table.js';
+import { FieldIndex } from '../input/field-index.js';
 import { UniqueNames } from '../input/names.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import { textOf } from '../input/value.js';
@@ -38,9 +39,13 @@ export function generateTemplate(mapping: Mapping): Template {
   }
   const resources = drafts.map((draft) => draft.finish());
 
-  // An unlisted field stays out of this list, so that every run goes on reporting it.
+  // An unlisted field stays out of this list, so that every run goes on reporting it, unless a converter would take
+  // it for a field that is read: `bayi/bb` for a skipped `bb`.
+  const read = new FieldIndex(mapping.resources.flatMap(({ fields }) => fields.map(({ field }) => field)));
+  const isKeptOut = (field: string): boolean =>
+    defaults['unlisted-field'] === 'ignore' || read.fitting(field).length > 0;
   const ignoredFields = mapping.ignored
-    .filter(({ rule }) => rule === 'dictionary' || (rule === 'unlisted-field' && defaults[rule] === 'ignore'))
+    .filter(({ field, rule }) => rule === 'dictionary' || (rule === 'unlisted-field' && isKeptOut(field)))
     .map(({ field }) => field);
   return {
     formatVersion: TEMPLATE_FORMAT,

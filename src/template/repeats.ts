@@ -1,3 +1,4 @@
+import { unique } from '../collections.js';
 import { isWithin } from '../input/cells.js';
 import { isFormMetadata } from '../input/record.js';
 import type { Program } from './program.js';
@@ -14,7 +15,8 @@ export function repeatCoverage(program: Program): (field: string, repeats: reado
       operand.kind === 'item' ? [operand.name, `${resource.repeat}/${operand.name}`] : [],
     ),
   );
-  const asWhole = fieldsNamed(program).filter((field) => !resources.some(({ repeat }) => isWithin(repeat, field)));
+  const looped = unique(resources.map(({ repeat }) => repeat));
+  const asWhole = fieldsNamed(program).filter((field) => !looped.some((repeat) => isWithin(repeat, field)));
   const whole = new Set([...asWhole, ...(template.ignoredFields ?? [])]);
   return (field, repeats) =>
     repeats.some((repeat) => whole.has(repeat) || isFormMetadata(repeat)) ||

@@ -79,7 +79,8 @@ export function recordedCodes({ source, json }: Entry): Coding[] {
   const codings: Coding[] = [];
   if (!source.calls.some(({ type }) => type === 'parseCode')) return codings;
   visitElements(JSON.parse(json), (value, typeCode) => {
-    if (typeCode === 'Coding' && (value as Coding).code) codings.push(value as Coding);
+    const coding = value as Coding;
+    if (typeCode === 'Coding' && coding.system && coding.code) codings.push(coding);
   });
   return codings;
 }
