@@ -97,9 +97,9 @@ const IN_INSTANCES: Cause[] = [
     errors: 4,
   },
   {
-    cause: "The identifier type ABN is not in AU Base 6.0.0's code system",
+    cause: "The identifier type ABN, HAE or HSPO is not in AU Base 6.0.0's code system",
     in: /./,
-    says: /v2-0203 code ABN /,
+    says: /v2-0203 code (ABN|HAE|HSPO) /,
     errors: 94,
   },
 ];
