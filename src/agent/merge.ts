@@ -16,6 +16,7 @@ import { mergePrograms, type Overlap, type Preference } from '../template/merge/
 import { proposeChanges } from '../template/merge/select.js';
 import type { Program } from '../template/program.js';
 import { parseTemplate, type Template } from '../template/schema.js';
+import { writtenCodes } from '../validate/terminology.js';
 import { validateTemplate } from '../validate/validate.js';
 import { listSome } from '../wording.js';
 import type { Generation } from './flow.js';
@@ -201,12 +202,21 @@ async function validateMerged(
   generation: Generation & { proof: Repair },
   template: Template,
 ): Promise<Generation> {
-  const validation = validateTemplate(template, await evidenceOf(project, source));
+  const evidence = await evidenceOf(project, source);
+  // An edit may hold codes that the dictionary does not.
+  const codes = bindTemplate(template, evidence.functions).resources.flatMap(writtenCodes);
+  const ofServer = await source.conventions.standards.terminology.prefetch(codes);
+  const validation = validateTemplate(template, evidence);
   const outdated = new Set<Finding>(generation.proof.validation.findings);
   const kept = generation.findings.filter((finding) => !outdated.has(finding));
+  const unsaid = ofServer.filter(({ code }) => !kept.some((finding) => finding.code === code));
   const faultOf = ({ code, field }: Finding): string => `${code} ${field}`;
   // What the flow left out was said by the planner already, at the dictionary's row.
   const said = new Set([...outdated].filter((finding) => !generation.findings.includes(finding)).map(faultOf));
   const found = validation.findings.filter((finding) => isError(finding) || !said.has(faultOf(finding)));
-  return { ...generation, proof: { ...generation.proof, template, validation }, findings: [...kept, ...found] };
+  return {
+    ...generation,
+    proof: { ...generation.proof, template, validation },
+    findings: [...kept, ...unsaid, ...found],
+  };
 }

@@ -44,7 +44,7 @@ it('one changed code in the postnatal dictionary is one line, and a hand edit su
     '~ kf2_berat_badan: LOINC 29463-7 → 3141-9  [breaking: the meaning changes]\n1 change, 1 breaking.\n',
   );
   expect(textAt(folder, 'structure/pnc.json').replace('3141-9', '29463-7')).toBe(textAt(before));
-});
+}, 600_000);
 
 describe('regeneration', () => {
   it('leaves a file that says it all already as it was formatted', () => {

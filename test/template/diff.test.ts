@@ -71,10 +71,8 @@ describe('a change of the dictionary', () => {
   });
 
   it('tells a unit once, though four values carry it', async () => {
-    const lines = diffLines(
-      await templateOf([HEIGHT]),
-      await templateOf([HEIGHT.replace('in cm', 'in mm')], { ...SAMPLE, tb: '1600' }),
-    );
+    const fundus = 'tb,Fundal height in cm,Observation,valueQuantity.value,LOINC,11881-0,,numeric';
+    const lines = diffLines(await templateOf([fundus]), await templateOf([fundus.replace('in cm', 'in mm')]));
     expect(lines.filter((line) => !line.includes('plausible range'))).toEqual(['tb: unit cm → mm [meaning]']);
   });
 
