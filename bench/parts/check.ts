@@ -52,7 +52,7 @@ export async function measure({ program, options }: Example): Promise<Table> {
   const all: Resource[] = [...recordsFor(program, RECORDS)]
     .flatMap((record) => JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])).entry)
     .map(({ resource }) => resource);
-  const vitalSigns = all.filter((resource) => JSON.stringify(resource).includes('"vital-signs"'));
+  const vitalSigns = all.filter((resource) => /"vital-signs".*"effectiveDateTime"/.test(JSON.stringify(resource)));
   const [first] = vitalSigns;
   const invalid = { ...first, status: undefined };
   const outsideProfile = { ...first, code: { text: 'Any' }, category: undefined };

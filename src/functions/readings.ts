@@ -136,7 +136,11 @@ export const parseVisitTime = defineFunction({
   run: (date, defaultTime, context) => {
     if (isBlank(date) || /^[-–—]+$/.test(textOf(date))) return [];
     const reading = readDateTime(date, context.timezone, context.notation.dateOrder, textOf(defaultTime));
-    return [reading.problem ? context.refuse(reading.problem) : reading.value];
+    if (reading.problem) return context.refuse(reading.problem);
+    // A vital sign must be dated at least to the day (vs-1).
+    if (reading.value.length >= 'YYYY-MM-DD'.length) return [reading.value];
+    const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30.';
+    return context.refuse({ code: 'not-a-date', message: `${quote(textOf(date))} does not name a day.`, fix });
   },
 });
 

@@ -38,6 +38,36 @@ describe('the converter', () => {
     expect(all('Patient')[0].telecom).toEqual([{ system: 'email', value: 'sari@example.org' }]);
   });
 
+  it('gives a record what it would give it alone, whatever came before', () => {
+    const optionalFields = {
+      'name.0.text': '[nama]',
+      gender: '[jk]',
+      birthDate: '[lahir]',
+      deceasedDateTime: '[wafat]',
+    };
+    const template = parseTemplate([patient({ optionalFields })], 'test');
+    const records = [
+      { nama: 'Sari', jk: 'female', lahir: 'kemarin' },
+      { nama: 'female', jk: 'Sari', wafat: 'kemarin' },
+      { lahir: '2024-03-05 06:30', wafat: '2024-03-05 06:30' },
+      { nama: 'Sari', jk: 'female', lahir: 'kemarin' },
+    ].map((record) => ({ _uuid: 'r1', ...record }));
+    const outcome = ({ bundle, findings }) => ({ bundle, findings });
+    const shared = converterOf(template);
+    const outcomes = records.map((record) => outcome(shared(record)));
+    expect(outcomes).toEqual(records.map((record) => outcome(converterOf(template)(record))));
+    expect(outcomes.map(({ findings }) => findings.map(({ field }) => field))).toEqual([
+      ['lahir'],
+      ['jk', 'wafat'],
+      [],
+      ['lahir'],
+    ]);
+    expect(outcomes[2].bundle.entry[0].resource).toMatchObject({
+      birthDate: '2024-03-05',
+      deceasedDateTime: '2024-03-05T06:30:00+00:00',
+    });
+  });
+
   describe('with `patches`', () => {
     const resources = [
       patient({ optionalFields: { 'name.0.text': '[nama]' } }),

@@ -143,6 +143,12 @@ describe('a date', () => {
     expect(codesOf(findings, 'warning')).toEqual([code]);
   });
 
+  it.each(['2024', '2024-03'])('of a visit is refused when it is only %s', (tanggal) => {
+    expect(form.convert({ tanggal }).findings).toMatchObject([
+      { severity: 'error', code: 'not-a-date', field: 'tanggal' },
+    ]);
+  });
+
   it.each([
     ['25/04/2024', '2024-04-03'],
     ['04/25/2024', '2024-03-04'],
