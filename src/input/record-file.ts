@@ -6,7 +6,7 @@ export interface Sample {
   place: Place;
 }
 
-/** A record, or why the file's entry at this place is not one. A warning is for a row that never was, such as a total. */
+/** A record, or why the file's entry at this place is not one. With a warning, no record is lost: the row is a total, say. */
 export type RecordEntry = (Sample & { unreadable?: undefined }) | { place: Place; unreadable: Finding };
 
 export interface RecordFile {

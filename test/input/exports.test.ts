@@ -42,6 +42,15 @@ describe('a key', () => {
     });
   });
 
+  it('with a group among bare ones is linked with a warning, and in an export of groups without', async () => {
+    const read = (record) => recordsIn('a.json', [record, record], ['nik', 'nama', 'bb']);
+    expect(await read({ nik: 1, nama: 'a', 'bayi/bb': 3 })).toMatchObject({
+      records: [{}, {}],
+      findings: [{ severity: 'warning', code: 'field-linked', field: 'bayi/bb' }],
+    });
+    expect((await read({ nik: 1, 'ibu/nama': 'a', 'kf/bb': 3 })).findings).toEqual([]);
+  });
+
   it("of ODK Central's CSV is named as in its JSON", async () => {
     const content = 'SubmissionDate,ibu-vital-berat-badan,KEY\n2024-03-05,52,uuid:a\n';
     expect((await recordsIn('a.csv', content, ['berat-badan'])).records).toEqual([
@@ -108,8 +117,11 @@ describe('a template made from bare names', () => {
     expect(form.convert({ bb: 52, nik }).text).toBe(text);
   });
 
-  it('never reads an ignored key in place of a skipped question', async () => {
-    const { convert } = await visitForm([ROWS.weight, 'bayi/bb,,ignore'], { bb: 52, 'bayi/bb': 3 });
+  it.each([
+    ['an ignored', ['bayi/bb,,ignore']],
+    ['an unlisted', []],
+  ])('never reads %s key in place of a skipped question', async (_, rows) => {
+    const { convert } = await visitForm([ROWS.weight, ...rows], { bb: 52, 'bayi/bb': 3 });
     expect(convert({ 'bayi/bb': 3 }).coded('29463-7')[0].valueQuantity).toBeUndefined();
   });
 
