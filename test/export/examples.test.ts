@@ -9,7 +9,7 @@ import { readSource } from '../../src/project/source.js';
 import { fhirServer } from '../deliver/support/fhir-server.js';
 import { serve } from '../deliver/support/loopback.js';
 import { folderWith, ROOT } from '../support/files.js';
-import { exported } from './support/openfn.js';
+import { exported, runWorkflow } from './support/openfn.js';
 
 const FOLDER = join(ROOT, 'dictionaries');
 const EXAMPLES = readdirSync(FOLDER).filter((file) => file.includes('.samples.'));
@@ -32,7 +32,7 @@ function withGaps(record) {
   return [spoil(undefined, 0), spoil('', 1), spoil('Tidak ada', 2), entries.slice(0, 1)].map(Object.fromEntries);
 }
 
-/** For what Medplum's router cannot do: a FHIRPath Patch, and hundreds of resources in little time. */
+/** A server that stores nothing, and so takes a patch of a resource that it does not have. */
 const acceptAll = () =>
   serve(({ body }) => ({
     json: { resourceType: 'Bundle', entry: JSON.parse(body).entry.map(() => ({ response: { status: '200 OK' } })) },
@@ -57,6 +57,14 @@ it.each([...EXAMPLES.map((file) => [file, 'r4']), ['antenatal.samples.ndjson', '
       else expect(states[at].errors.convert.message).toContain(findings.at(-1).message);
     }
     expect(server.requests.map(({ body }) => body)).toEqual(expected.flatMap(({ bundle }) => bundle ?? []));
+
+    const { entry } = states[0].bundle;
+    if (entry.some(({ request }) => request.method === 'PATCH')) return;
+    const store = await fhirServer();
+    const [{ errors }] = await runWorkflow(job.folder, [{ state: states[0], start: 'upload' }], store);
+    expect(errors).toBeUndefined();
+    const { resourceType, id } = entry.at(-1).resource;
+    expect((await store.all(resourceType)).map((stored) => stored.id)).toContain(id);
   },
 );
 

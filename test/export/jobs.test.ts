@@ -87,6 +87,12 @@ describe('the convert job', () => {
     expect(states.roundedElsewhere.errors).toBeUndefined();
   });
 
+  it.each(['[anak/nik]', '[each/nik]'])('refuses such a number in a repeat, read as %s', async (nik) => {
+    const own = exported(patientWith({ forEach: '[anak]', optionalFields: { 'identifier.0.value': nik } }));
+    const [state] = await own.post([{ id: 1, anak: [{ nik: Number(VISIT.nik) }] }]);
+    expect(state.findings).toMatchObject([{ code: 'rounded-number', field: 'anak/nik' }]);
+  });
+
   it.each([
     ['rounded', 'rounded-number'],
     ['damaged', 'damaged-identifier'],

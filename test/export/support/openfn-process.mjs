@@ -1,8 +1,7 @@
 // Runs exported workflows in the real @openfn/runtime. It needs node --experimental-vm-modules.
-// stdin: { folder, credential, runs: [{ state, start, end }] }. stdout: for each run, its last state and its warnings.
+// It answers each message { folder, credential, runs: [{ state, start, end }] } with each run's last state and warnings.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { json } from 'node:stream/consumers';
 import run, { getNameAndVersion } from '@openfn/runtime';
 import { parse } from 'acorn';
 
@@ -16,26 +15,26 @@ function compile(job, adaptor) {
   return `import { ${[...names]} } from '${adaptor}';\nexport * from '${adaptor}';\nexport default [${calls}];`;
 }
 
-const { folder, credential, runs } = await json(process.stdin);
-const { workflow, options } = JSON.parse(readFileSync(join(folder, 'workflow.json'), 'utf8'));
-const modules = {};
-const steps = workflow.steps.map(({ adaptor, expression, configuration, ...step }) => {
+function stepOf({ adaptor, expression, configuration, ...step }, { folder, credential }) {
   const { name, version } = getNameAndVersion(adaptor);
   const path = join(MODULES, name);
   if (JSON.parse(readFileSync(join(path, 'package.json'))).version !== version) throw new Error(`Not ${adaptor}`);
-  modules[name] = { path };
-  const job = readFileSync(join(folder, expression), 'utf8');
-  return { ...step, expression: compile(job, name), configuration: configuration && credential };
-});
+  const job = compile(readFileSync(join(folder, expression), 'utf8'), name);
+  return { ...step, expression: job, linker: { [name]: { path } }, configuration: configuration && credential };
+}
 
 // The adaptor logs each request.
 console.log = () => {};
-const results = [];
-for (const { state, ...range } of runs) {
-  const warnings = [];
-  const jobLogger = { warn: (line) => warnings.push(line) };
-  const plan = { workflow: { ...workflow, steps }, options: { ...options, ...range } };
-  const last = await run(plan, state, { linker: { modules }, jobLogger, forceSandbox: true, disableEsmHook: true });
-  results.push({ ...last, warnings });
-}
-process.stdout.write(JSON.stringify(results), () => process.exit());
+
+process.on('message', async (order) => {
+  const { workflow, options } = JSON.parse(readFileSync(join(order.folder, 'workflow.json'), 'utf8'));
+  const steps = workflow.steps.map((step) => stepOf(step, order));
+  const results = [];
+  for (const { state, ...range } of order.runs) {
+    const warnings = [];
+    const jobLogger = { warn: (line) => warnings.push(line) };
+    const plan = { workflow: { ...workflow, steps }, options: { ...options, ...range } };
+    results.push({ ...(await run(plan, state, { jobLogger, forceSandbox: true, disableEsmHook: true })), warnings });
+  }
+  process.send(results);
+});

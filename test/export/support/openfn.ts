@@ -1,6 +1,7 @@
-import { execFile } from 'node:child_process';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
+import { afterAll } from 'vitest';
 import { bundleText } from '../../../src/convert/converter.js';
 import { convertRecords } from '../../../src/convert/stream.js';
 import { exportToOpenFn } from '../../../src/export/openfn/openfn.js';
@@ -13,14 +14,22 @@ import { PLAIN } from '../../support/forms.js';
 
 const CREDENTIAL = { name: 'fhir-server', owner: 'admin@example.org' };
 
+/** One for a test file, since loading the adaptors takes longer than most runs. */
+const openFn = fork(join(import.meta.dirname, 'openfn-process.mjs'), {
+  execArgv: ['--experimental-vm-modules', '--no-warnings'],
+  env: BARE_ENV,
+});
+const ended = once(openFn, 'exit');
+afterAll(() => openFn.kill());
+
 /** Runs the workflow.json of a folder once for each `{ state, start, end }`. Without a server, it only converts. */
 export async function runWorkflow(folder, runs, server) {
-  const args = ['--experimental-vm-modules', '--no-warnings', join(import.meta.dirname, 'openfn-process.mjs')];
-  const running = promisify(execFile)(process.execPath, args, { env: BARE_ENV, maxBuffer: 2 ** 28 });
   const credential = server && { baseUrl: server.origin, apiPath: 'fhir', access_token: 'dummy' };
   const range = server ? {} : { end: 'convert' };
-  running.child.stdin.end(JSON.stringify({ folder, credential, runs: runs.map((run) => ({ ...range, ...run })) }));
-  return JSON.parse((await running).stdout);
+  openFn.send({ folder, credential, runs: runs.map((run) => ({ ...range, ...run })) });
+  const [states] = await Promise.race([once(openFn, 'message'), ended]);
+  if (!Array.isArray(states)) throw new Error("OpenFn's runtime crashed; see stderr.");
+  return states;
 }
 
 /** A template's export, and beside it what `convert` makes of a file with one record. */
