@@ -5,15 +5,16 @@ import { readElement } from '../../../fhir/read-element.js';
 import { codeProblem } from '../../../fhir/terminology/codes.js';
 import { error, type Finding, InputError, isError } from '../../../finding.js';
 import { BUILT_IN_FUNCTIONS } from '../../../functions/table.js';
-import { cellsOf } from '../../../input/cells.js';
+import { type Cell, cellsOf } from '../../../input/cells.js';
 import { parseJson } from '../../../input/json.js';
 import type { Notation } from '../../../input/notation.js';
-import { recordLinker, type SourceRecord } from '../../../input/record.js';
+import { isFormMetadata, recordLinker, type SourceRecord } from '../../../input/record.js';
 import { openJsonText } from '../../../input/records.js';
 import { listOf, type Value, type ValueObject } from '../../../input/value.js';
 import { bindTemplate } from '../../../template/bind.js';
 import { fieldsKnown } from '../../../template/fields.js';
 import type { Environment, Program } from '../../../template/program.js';
+import { repeatCoverage } from '../../../template/repeats.js';
 import type { Template } from '../../../template/schema.js';
 import { fieldsNamed } from '../../../template/trace.js';
 import { terminologyUses } from '../terminology-uses.js';
@@ -112,9 +113,14 @@ const mayBeRounded = (value: Value): boolean => typeof value === 'number' && Mat
 
 /** JavaScript has parsed the record before the job sees it, and made 9171014507900000 of the NIK 9171014507900001. */
 function roundedNumbers(record: SourceRecord, program: Program): Finding[] {
-  const read = new Set(fieldsNamed(program));
+  const named = new Set(fieldsNamed(program));
+  const isCovered = repeatCoverage(program);
+  const isLeftOut = (repeat: string): boolean =>
+    isFormMetadata(repeat) || (program.template.ignoredFields ?? []).includes(repeat);
+  const isRead = ({ field, repeats }: Cell): boolean =>
+    named.has(field) || (isCovered(field, repeats) && !repeats.some(isLeftOut));
   const message = 'This number has more digits than JavaScript keeps, so OpenFn may have changed its last ones.';
   return [...cellsOf(recordLinker(fieldsKnown(program))(record))]
-    .filter(({ field, value }) => read.has(field) && listOf(value).some(mayBeRounded))
+    .filter((cell) => listOf(cell.value).some(mayBeRounded) && isRead(cell))
     .map(({ field }) => error({ code: 'rounded-number', message, fix: 'Send it in quotation marks.' }, { field }));
 }
