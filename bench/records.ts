@@ -23,7 +23,7 @@ function seededDraw(): Draw {
 }
 
 function varied(cell: Cell, days: number, draw: Draw): Cell {
-  const nearby = (amount: number): number => amount * (0.97 + draw(61) / 1000);
+  const nearby = (amount: number): number => amount * (0.95 + draw(61) / 1000);
   if (typeof cell === 'number') return Number(nearby(cell).toFixed(Number.isInteger(cell) ? 0 : 1));
   if (cell === null) return null;
   if (/^\d+\.\d$/.test(cell)) return String(Number(nearby(Number(cell)).toFixed(1)));

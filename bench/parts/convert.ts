@@ -3,7 +3,8 @@ import { createReadStream, createWriteStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { runCommandLine } from '../../dist/cli/program.js';
-import { bundleText, compileConverter } from '../../dist/convert/converter.js';
+import { bundleText, compileConverter, compileConverterTo } from '../../dist/convert/converter.js';
+import { PiecedEntry } from '../../dist/convert/entry.js';
 import { bundleLine } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
 import type { Example } from '../example.js';
@@ -25,8 +26,9 @@ export async function measure({ folder, templateFile, program, options }: Exampl
   const recordsFile = join(folder, 'convert.ndjson');
   await writeRecords(recordsFile, program, RECORDS);
   const records = [...recordsFor(program, RECORDS)].map(toRecord);
-  const convert = compileConverter(program, options);
-  const built = records.map((record) => JSON.parse(bundleText(convert(record).entries ?? [])));
+  const convert = compileConverterTo(PiecedEntry, program, options);
+  const convertToText = compileConverter(program, options);
+  const built = records.map((record) => JSON.parse(bundleText(convertToText(record).entries ?? [])));
 
   const files: string[] = [];
   const writing = (name: string, write: (file: string) => Promise<void>): Runner => {

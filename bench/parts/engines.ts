@@ -1,5 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
-import { compileConverter } from '../../dist/convert/converter.js';
+import { compileConverterTo } from '../../dist/convert/converter.js';
+import { PiecedEntry } from '../../dist/convert/entry.js';
 import { bundleLine } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
 import { jsonata } from '../engines/jsonata.js';
@@ -34,7 +35,7 @@ export async function measure({ program, options }: Example): Promise<Table> {
       for (const record of records.slice(0, amount)) await convert(record);
     },
   });
-  const converter = compileConverter(program, options);
+  const converter = compileConverterTo(PiecedEntry, program, options);
   const fhirloom: Convert = (record) => bundleLine(converter(toRecord(record)).entries ?? []);
   const { entries, viewOf } = mappingOf(program);
 

@@ -6,7 +6,7 @@ import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
 import { readersByField } from '../template/trace.js';
-import { type Entry, MadeEntry } from './entry.js';
+import { bundleText, type Entry, type EntryHead, type EntryKind, TextEntry } from './entry.js';
 import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
@@ -23,11 +23,11 @@ export interface ConvertOptions extends Environment {
   columns?: ReadonlyMap<string, Notation>;
 }
 
-export type { Entry };
+export { bundleText, type Entry };
 
-export interface Conversion {
+export interface Conversion<E = Entry> {
   /** Absent when the record is refused; the last finding then says why. */
-  entries?: Entry[];
+  entries?: E[];
   key?: string;
   findings: Finding[];
 }
@@ -38,17 +38,25 @@ export interface Excerpt {
   resources: ReadonlySet<ProgramResource>;
 }
 
-export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
+export type Converter<E = Entry> = (record: SourceRecord, excerpt?: Excerpt) => Conversion<E>;
 
 /** Compiles a template once, to run on any number of records. Rejects one that fails the static check. */
 export function compileConverter(program: Program, options: ConvertOptions): Converter {
+  return compileConverterTo(TextEntry, program, options);
+}
+
+export function compileConverterTo<E extends EntryHead>(
+  Kind: EntryKind<E>,
+  program: Program,
+  options: ConvertOptions,
+): Converter<E> {
   rejectErrors(checkProgram(program, options).filter(stopsConversion));
   const operands = new OperandCompiler(program, options.settings, notationFinder(program, options));
   const leaves = new LeafCompiler(operands);
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const workshop: Workshop = { leaves, finderOf, texts: new Map() };
+  const workshop: Workshop = { leaves, finderOf, phrases: new Map() };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),
@@ -60,11 +68,10 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
 
-  const entriesOf = (evaluation: Evaluation, chosen: typeof makers): Entry[] => {
-    const entries: Entry[] = [];
+  const entriesOf = (evaluation: Evaluation, chosen: typeof makers): E[] => {
+    const entries: E[] = [];
     for (const { source, finder, writer } of chosen) {
-      for (const instance of finder.all(evaluation))
-        entries.push(new MadeEntry(source, instance, writer.write(instance)));
+      for (const instance of finder.all(evaluation)) entries.push(new Kind(source, instance, writer.write(instance)));
     }
     return entries;
   };
@@ -72,7 +79,7 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   const makersOf = ({ resources }: Excerpt): typeof makers =>
     [...resources].sort((a, b) => a.index - b.index).flatMap(({ index }) => makers[index] ?? []);
 
-  const wholeBundle = (evaluation: Evaluation): Entry[] => {
+  const wholeBundle = (evaluation: Evaluation): E[] => {
     if (fields.length > 0 && fields.every((field) => isBlank(evaluation.record.get(field)))) {
       throw new Refusal({ code: 'empty-record', message: 'The record has a value for no field of the template.' });
     }
@@ -98,23 +105,6 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   };
 }
 
-/** A transaction of PUTs, so that sending it again changes nothing, and of any patches. */
-export function bundleText(entries: readonly Entry[]): string {
-  return bundlePieces(entries).reduce((text, piece) => text + piece);
-}
-
-/** `bundleText` entry by entry, for a writer that is better off without one string of that size. */
-export function bundlePieces(entries: readonly Entry[]): string[] {
-  const texts = entries.map(({ source, id, fullUrl, json, patches }, position) => {
-    const request =
-      patches === undefined
-        ? `,"request":{"method":"PUT","url":"${source.type}/${id}"}}`
-        : `,"request":{"method":"PATCH","url":${JSON.stringify(patches)}}}`;
-    return `${position === 0 ? '{"fullUrl":"' : ',{"fullUrl":"'}${fullUrl}","resource":${json}${request}`;
-  });
-  return ['{"resourceType":"Bundle","type":"transaction","entry":[', ...texts, ']}'];
-}
-
 export function notationFinder(
   { template }: Program,
   options: ConvertOptions,
@@ -128,7 +118,7 @@ export function notationFinder(
   });
 }
 
-function refuseSharedIds(entries: readonly Entry[]): void {
+function refuseSharedIds(entries: readonly EntryHead[]): void {
   const owners = new Map<string, ProgramResource>();
   for (const { source, fullUrl } of entries) {
     const other = owners.get(fullUrl);

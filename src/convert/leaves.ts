@@ -9,13 +9,14 @@ import { memoised } from '../functions/memo.js';
 import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
+import { Phrase } from './entry.js';
 import { Refusal, type Scope } from './evaluation.js';
 import type { OperandCompiler, Source } from './operands.js';
 
 /** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
 interface ElementReading {
   value?: Primitive;
-  json?: string;
+  json?: Phrase;
   problem?: Problem;
 }
 
@@ -94,6 +95,7 @@ function readerFor(steps: readonly PathStep[], system: string | undefined, local
   };
   return (given) => {
     const { value, problem }: ElementReading = isBlank(given) ? {} : read(given);
-    return { value, json: jsonText(value), problem };
+    const json = jsonText(value);
+    return { value, json: json === undefined ? undefined : new Phrase(json), problem };
   };
 }

@@ -2,6 +2,7 @@ import { remember } from '../collections.js';
 import { subjectElement } from '../fhir/paths.js';
 import { readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
+import { Phrase, type Piece } from './entry.js';
 import type { Instance, Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
 import { ID, type Layout, layOut, type Stop } from './layout.js';
@@ -12,7 +13,7 @@ export interface Workshop {
   leaves: LeafCompiler;
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
-  texts: Map<string, string>;
+  phrases: Map<string, Phrase>;
 }
 
 /** A stop at the start of a Reference, or at its `reference`. */
@@ -23,9 +24,9 @@ interface Link {
 
 /** Writes a resource as JSON: its values in a row, and between each two of them one text that is made only once. */
 export class ResourceWriter {
-  private readonly head: string;
+  private readonly head: Phrase;
   private readonly stops: readonly (Leaf | Link)[];
-  private readonly between = new Map<number, string>();
+  private readonly between = new Map<number, Phrase>();
   private readonly layout: Layout;
 
   constructor(
@@ -43,21 +44,22 @@ export class ResourceWriter {
     );
   }
 
-  write({ id, scope }: Instance): string {
+  write({ id, scope }: Instance): Piece[] {
     const { stops } = this;
-    let text = this.head + id;
+    const pieces = Array.of<Piece>(this.head, id);
     let last = ID;
     for (let at = 0; at < stops.length; at++) {
       const stop = stops[at] as Leaf | Link;
-      let value: string | undefined;
+      let value: Piece | undefined;
       if (stop instanceof Leaf) value = stop.readIn(scope)?.json;
       else if (!stop.gate) value = stop.target.seenFrom(scope)?.fullUrl;
       else if (!stop.target.seenFrom(scope)) at = this.skip(stop.gate, scope);
       if (value === undefined) continue;
-      text = text + this.textBetween(last, at) + value;
+      pieces.push(this.textBetween(last, at), value);
       last = at;
     }
-    return text + this.textBetween(last, stops.length);
+    pieces.push(this.textBetween(last, stops.length));
+    return pieces;
   }
 
   /** Gives the last stop of a Reference whose target is skipped. */
@@ -70,7 +72,7 @@ export class ResourceWriter {
     return end - 1;
   }
 
-  private textBetween(from: number, to: number): string {
+  private textBetween(from: number, to: number): Phrase {
     const pair = from * (this.stops.length + 1) + to;
     let text = this.between.get(pair);
     if (text === undefined) {
@@ -80,7 +82,7 @@ export class ResourceWriter {
     return text;
   }
 
-  private shared(text: string): string {
-    return remember(this.workshop.texts, text, () => text);
+  private shared(text: string): Phrase {
+    return remember(this.workshop.phrases, text, () => new Phrase(text));
   }
 }

@@ -8,12 +8,13 @@ import { isBlank } from '../input/value.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
-import { type ConvertOptions, compileConverter, type Entry } from './converter.js';
+import { type ConvertOptions, compileConverterTo } from './converter.js';
+import { PiecedEntry } from './entry.js';
 import { KeyRegister } from './key-register.js';
 
 export interface Outcome {
   /** Absent when the record is refused. */
-  entries?: Entry[];
+  entries?: PiecedEntry[];
   findings: Finding[];
 }
 
@@ -37,7 +38,7 @@ export async function* convertRecords(
 ): AsyncGenerator<Outcome> {
   const warnOfUnread = unreadFieldWatcher(program);
   const warnOfRepeat = repeatedKeyWatcher();
-  let convert = compileConverter(program, options);
+  let convert = compileConverterTo(PiecedEntry, program, options);
   let hasReadColumns = false;
   for await (const entry of records.entries()) {
     if (entry.unreadable) {
@@ -49,7 +50,10 @@ export async function* convertRecords(
     // Most files have no 03/04/2024 to settle, and are read only once.
     if (!hasReadColumns && conversion.findings.some(isAmbiguity)) {
       hasReadColumns = true;
-      convert = compileConverter(program, { ...options, columns: await readColumns(records, fieldsKnown(program)) });
+      convert = compileConverterTo(PiecedEntry, program, {
+        ...options,
+        columns: await readColumns(records, fieldsKnown(program)),
+      });
       conversion = convert(record);
     }
     const { entries, key } = conversion;
