@@ -50,6 +50,7 @@ interface SourceTerminology {
   id: string;
   url: string;
   content?: string;
+  compose?: { include: { concept?: unknown[] }[] };
   concept?: Concept[];
   expansion?: { contains?: Concept[]; parameter?: { name: string }[] };
 }
@@ -151,9 +152,11 @@ export function distilR4(folder: string): void {
     for (const url of requiredValueSets(structure)) required.add(url);
   }
 
-  for (const { id, url, expansion } of resourcesOf<SourceTerminology>('hl7.fhir.r4.expansions', 'ValueSet')) {
+  for (const { id, url, compose, expansion } of resourcesOf<SourceTerminology>('hl7.fhir.r4.expansions', 'ValueSet')) {
     const concepts = flatten(expansion?.contains).filter((concept) => concept.code && !concept.abstract);
-    const isPartial = expansion?.parameter?.some(({ name }) => name.includes('limitedExpansion'));
+    // An expansion is marked as limited whenever it draws on UCUM, even if its value set lists every code.
+    const isListed = compose?.include.every(({ concept }) => concept);
+    const isPartial = !isListed && expansion?.parameter?.some(({ name }) => name.includes('limitedExpansion'));
     if (!required.has(url) || concepts.length === 0 || isPartial) continue;
     index.valueSets[url] = id;
     write(

@@ -85,5 +85,4 @@ export const CONFIG_KEYS: Descriptions = {
   'sources.defaults': "Decisions that go before the project's and the shipped defaults.md.",
   'sources.fieldMap': "A table that links the records' headers to the dictionary's fields.",
   'sources.ig': 'Packages of definitions: a path, or name#version.',
-  'sources.hash': 'Of the template as it was generated, to tell whether it has been edited since.',
 };

@@ -1,4 +1,5 @@
 /** JSON Schemas for editors, from the zod schemas by which fhirloom reads the same files. */
+
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -7,6 +8,7 @@ import { catalogueOf, formatExample } from '../../src/functions/catalogue.js';
 import { BUILT_IN_FUNCTIONS } from '../../src/functions/table.js';
 import { formatJson } from '../../src/input/json.js';
 import { configSchema } from '../../src/project/config.js';
+import { TARGET_NAMES } from '../../src/targets/targets.js';
 import { templateSchema } from '../../src/template/schema.js';
 import { ANYWHERE, CONFIG_KEYS, type Descriptions, TEMPLATE_KEYS } from './descriptions.js';
 
@@ -37,7 +39,7 @@ function functionNames(): Schema {
 
 /** The values that an editor offers, by path or by key. */
 const COMPLETIONS: Record<string, () => Schema> = {
-  target: () => ({ examples: ['r4', 'satusehat', 'au-core'] }),
+  target: () => ({ examples: TARGET_NAMES }),
   'resources.resourceType': () => ({ enum: resourceTypes() }),
   'resources.extraLogics.type': functionNames,
 };

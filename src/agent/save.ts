@@ -11,7 +11,6 @@ import { filesOf, REPORTS_FOLDER, type SourceFiles } from '../project/layout.js'
 import type { Project } from '../project/project.js';
 import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
-import { hashOf } from '../project/templates.js';
 import { reviewPage } from '../review/page.js';
 import { validationReport } from '../validate/report.js';
 import type { Settled } from './merge.js';
@@ -48,6 +47,6 @@ export async function saveGeneration(
   else await write('template', template);
   // After the template: were the run to end between the two, the next merge would find the same change on both sides.
   await write('baseline', baselineFile(replacement?.generated ?? template));
-  await register(folder, source, hashOf(template));
+  await register(folder, source);
   return written;
 }

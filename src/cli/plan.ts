@@ -6,6 +6,7 @@ import { type MappingReport, mappingReport } from '../plan/mapping.js';
 import { openProject } from '../project/project.js';
 import { readSource, type SourceOptions } from '../project/source.js';
 import { count } from '../wording.js';
+import { withAnnotations } from './annotations.js';
 import { type ClaudeOptions, showPrompts, usageRows, withPrompts } from './claude.js';
 import { shorten, tally } from './findings.js';
 import {
@@ -25,7 +26,7 @@ export function buildCommand(): Command {
     .summary('show how each field would be mapped, and write nothing')
     .description('Runs only the first step of generate: prints the mapping, and the Questions with their answers.')
     .addHelpText('after', examples('plan anc.csv anc-samples.json', 'plan anc.csv anc-samples.json --json'));
-  return withProject(withJson(withFindings(command))).action(plan);
+  return withProject(withJson(withFindings(withAnnotations(command)))).action(plan);
 }
 
 async function plan(

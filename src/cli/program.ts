@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { error, type Finding, InputError, messageOf } from '../finding.js';
@@ -21,7 +20,7 @@ const COMMANDS = [
   'run',
   'worker',
   'export',
-].filter((name) => existsSync(new URL(`./${name}.js`, import.meta.url)));
+];
 
 const EPILOGUE = `
 Start with:

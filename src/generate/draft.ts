@@ -113,6 +113,11 @@ export class Draft {
     if (slot) slot.value = value;
   }
 
+  /** Takes away all that a top-level element holds. */
+  remove(key: string): void {
+    this.slots.splice(0, Infinity, ...this.slots.filter(({ steps }) => steps[0]?.key !== key));
+  }
+
   valueAt(path: string): Value {
     return this.slots.find((slot) => slot.path === path)?.value;
   }

@@ -34,7 +34,10 @@ export function crossWithSamples(
   const file = samples[0]?.place.file;
   if (keys.size === 0 && dictionary.rows.length > 0) {
     const message = `No field of the dictionary is in the samples, which hold ${listSome([...columns.keys()].map(quote))}.`;
-    rejectInput({ code: 'samples-do-not-match', message }, { file });
+    rejectInput(
+      { code: 'samples-do-not-match', message, fix: 'If they go by other names there, give --field-map.' },
+      { file },
+    );
   }
   const entries: Entry[] = [];
   const ignored: Mapping['ignored'] = [];

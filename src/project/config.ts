@@ -21,8 +21,6 @@ const sourceSchema = z.looseObject({
   ig: z.array(z.string()).optional(),
   target: z.string().optional(),
   timezone: timezoneSchema.optional(),
-  /** Of the template as it was generated, to tell whether it has been edited since. */
-  hash: z.string().optional(),
 });
 
 // Loose, so that a key which fhirloom does not know survives when the registry is written back.

@@ -10,7 +10,7 @@ import type { Source } from './source.js';
 const RETRIES = { retries: 300, minTimeout: 20, maxTimeout: 50 };
 
 /** Enters a source in fhirloom.json. The file is read anew under a lock, since CI may generate several at once. */
-export async function register(folder: string, { request, conventions }: Source, hash: string): Promise<void> {
+export async function register(folder: string, { request, conventions }: Source): Promise<void> {
   const file = join(folder, CONFIG_FILE);
   const stored = (path: string | undefined): string | undefined => path && toStoredPath(folder, path);
   const release = await writing(file, () => lock(file, { realpath: false, retries: RETRIES }));
@@ -25,7 +25,6 @@ export async function register(folder: string, { request, conventions }: Source,
       ig: request.ig?.map((given) => toStoredPackage(folder, given)),
       target: conventions.standards.target.name,
       timezone: request.timezone,
-      hash,
     });
     await writeJson(file, config);
   } finally {

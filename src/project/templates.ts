@@ -1,7 +1,5 @@
-import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
-import { formatJson } from '../input/json.js';
 import { isObject, type Value } from '../input/value.js';
 import { parseTemplate, type Template } from '../template/schema.js';
 import { type RegisteredSource, sourceNamed } from './config.js';
@@ -31,11 +29,6 @@ export async function readTemplate({ folder, config }: Project, pathOrName: stri
   const template = parseTemplate(json, parse(file).name, { file });
   const name = Object.keys(config.sources ?? {}).find((known) => resolve(fileOf(known)) === resolve(file));
   return { file, json, template, source: name === undefined ? undefined : { ...sourceNamed(config, name), name } };
-}
-
-/** The same for any layout of the JSON, so a formatter or a change of line ends is no edit. */
-export function hashOf(json: unknown): string {
-  return createHash('sha256').update(formatJson(json)).digest('hex').slice(0, 16);
 }
 
 /** Whether an argument names FHIR definitions (a package, a folder or a resource), and not a template. */

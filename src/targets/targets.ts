@@ -12,10 +12,11 @@ const AU_CORE: Target = {
 
 const TARGETS: Target[] = [{ name: 'r4' }, SATUSEHAT, AU_CORE];
 
+export const TARGET_NAMES = TARGETS.map(({ name }) => name);
 export const DEFAULT_TARGET = 'r4';
 
 export function targetNamed(name: string, place: Place = {}): Target {
-  const fix = `Use one of ${TARGETS.map((target) => target.name).join(', ')}.`;
+  const fix = `Use one of ${TARGET_NAMES.join(', ')}.`;
   return (
     TARGETS.find((target) => target.name === name.toLowerCase()) ??
     rejectInput({ code: 'unknown-target', message: `There is no target ${quote(name)}.`, fix }, place)

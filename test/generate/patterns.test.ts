@@ -131,6 +131,16 @@ it("makes the patient an Appointment's participant", async () => {
   ]);
 });
 
+it('keeps to a required value set that draws on UCUM', async () => {
+  const rows = [
+    'obat,,MedicationRequest,medicationCodeableConcept.text',
+    'per,,MedicationRequest,dosageInstruction.timing.repeat.periodUnit,,,,coded,,hari=d',
+  ];
+  const form = await visitForm(rows, { obat: 'Besi', per: 'hari' });
+  const dosageOf = (per) => form.convert({ obat: 'Besi', per }).all('MedicationRequest')[0].dosageInstruction;
+  expect([dosageOf('hari'), dosageOf('kadang')]).toEqual([[{ timing: { repeat: { periodUnit: 'd' } } }], undefined]);
+});
+
 it('marks a required element that has no data as absent', async () => {
   const rows = ['bcg,,Immunization,vaccineCode,CVX,19,,boolean', 'tgl_bcg,,Immunization,occurrenceDateTime,,,,date'];
   const form = await visitForm(rows, { bcg: 'Ya', tgl_bcg: '2024-01-02' });

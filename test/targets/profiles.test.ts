@@ -116,6 +116,15 @@ it("a vital sign without a visit says that its time is unknown, as R4's profile 
   );
 });
 
+it.each(['9279-1', '8867-4', '2708-6', '8310-5', '8302-2', '9843-4', '29463-7', '39156-5'])(
+  'the vital sign %s passes its R4 profile',
+  async (code) => {
+    const form = await visitForm([`x,,Observation,value[x],LOINC,${code},,numeric`], { x: 36 });
+    expect(form.convert({ x: 36 }).coded(code)[0].valueQuantity.value).toBe(36);
+    expect(form.convert({ x: '' }).coded(code)).toHaveLength(code === '39156-5' ? 0 : 1);
+  },
+);
+
 it('au-core needs its package', async () => {
   await expect(visitForm([], {}, { target: 'au-core' })).rejects.toMatchObject({
     findings: [{ code: 'package-not-found' }],

@@ -23,7 +23,26 @@ interface Item {
 
 /** Adds what a profile fixes or requires, and marks what it requires and the record may lack as absent. */
 export function conform(draft: Draft, { root }: Profile): void {
+  if (draft.plan.resourceType === 'Observation') requireValue(draft, root);
   conformItem(draft, { node: root, path: '', isAlways: true, implied: requiredByInvariants(root, draft) });
+}
+
+/** A profile that requires an Observation's value, as R4's for BMI does, leaves no room for a dataAbsentReason (obs-6). */
+function requireValue(draft: Draft, root: ElementNode): void {
+  const values = draft.slots.filter(({ steps }) => steps[0]?.element.name === 'value[x]');
+  const key = values[0]?.steps[0]?.key;
+  if (key === undefined || !(root.child('value')?.min || root.child(key)?.min)) return;
+  const answers = values.filter(
+    ({ path }) => path === key || /\.(value|code|text)$/.test(path.replace('Quantity.code', '')),
+  );
+  draft.conditions.push(
+    draft.any(
+      answers.map(({ value }) => value),
+      `${draft.stem}_observed`,
+    ),
+  );
+  draft.certain.add(key);
+  draft.remove('dataAbsentReason');
 }
 
 function conformItem(draft: Draft, item: Item): void {
