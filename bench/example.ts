@@ -31,8 +31,8 @@ export function generate(project: string, target = 'r4', dictionary = DICTIONARY
   return runNode([COMMAND, 'generate', dictionary, samples, '--name', 'postnatal', ...flags]);
 }
 
+/** `generate` must have run in the folder. */
 export async function openExample(folder: string): Promise<Example> {
-  generate(folder);
   const templateFile = join(folder, 'structure/postnatal.json');
   const project = await openProject(folder);
   const { template } = await readTemplate(project, templateFile);

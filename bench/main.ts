@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Example, openExample } from './example.js';
+import { type Example, generate, openExample } from './example.js';
 import { markdown, meetsGoals, type Table } from './table.js';
 
 const PARTS = ['convert', 'engines', 'check', 'generate', 'memory'];
@@ -19,6 +19,7 @@ try {
   console.log(
     `Measured on ${availableParallelism()} cores of ${cpus()[0]?.model}, with Node ${process.versions.node}.`,
   );
+  generate(folder);
   const example = await openExample(folder);
   for (const name of asked.length > 0 ? asked : PARTS) {
     const { measure }: { measure: (example: Example) => Promise<Table> } = await import(`./parts/${name}.js`);

@@ -3,57 +3,67 @@ import { compileConverterTo } from '../../dist/convert/converter.js';
 import { PiecedEntry } from '../../dist/convert/entry.js';
 import { bundleLine } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
+import { type Contender, raceApart } from '../apart.js';
 import { jsonata } from '../engines/jsonata.js';
 import { type Engine, mappingOf } from '../engines/mapping.js';
 import { mappingLanguage } from '../engines/mapping-language.js';
 import { handlebars, liquidjs } from '../engines/text-templates.js';
 import type { Example } from '../example.js';
-import { type Runner, race } from '../race.js';
+import type { Timing } from '../race.js';
 import { type PlainRecord, recordsFor } from '../records.js';
 import { atLeast, row, type Table } from '../table.js';
 
 const ROUNDS = 5;
-const MOST_RECORDS = 400;
-
-/** With the number of records in a round, which is smaller for a slower engine. */
-const ENGINES: [name: string, engine: Engine, records: number][] = [
-  ['handlebars', handlebars, MOST_RECORDS],
-  ['liquidjs', liquidjs, 40],
-  ['jsonata', jsonata, 20],
-  ["Medplum's mapping language", mappingLanguage, 20],
-];
 
 type Convert = (record: PlainRecord) => Buffer | Promise<Buffer>;
 
-/** Every engine goes from a plain object to the bytes of a line. */
-export async function measure({ program, options }: Example): Promise<Table> {
-  const records = [...recordsFor(program, MOST_RECORDS)];
-  const runner = (name: string, convert: (record: PlainRecord) => unknown, amount: number): Runner => ({
-    name,
-    amount,
-    run: async () => {
-      for (const record of records.slice(0, amount)) await convert(record);
-    },
-  });
-  const converter = compileConverterTo(PiecedEntry, program, options);
-  const fhirloom: Convert = (record) => bundleLine(converter(toRecord(record)).entries ?? []);
-  const { entries, viewOf } = mappingOf(program);
+/** `amount` is the number of records in a round, which is smaller for a slower engine. */
+function converting(
+  name: string,
+  amount: number,
+  compile: (example: Example, records: PlainRecord[]) => Promise<(record: PlainRecord) => unknown>,
+): Contender {
+  const prepare: Contender['prepare'] = async (example) => {
+    const records = [...recordsFor(example.program, amount)];
+    const convert = await compile(example, records);
+    return async () => {
+      for (const record of records) await convert(record);
+    };
+  };
+  return { name, amount, prepare };
+}
 
-  const others: Runner[] = [];
-  for (const [name, engine, amount] of ENGINES) {
+async function fhirloom({ program, options }: Example): Promise<Convert> {
+  const convert = compileConverterTo(PiecedEntry, program, options);
+  return (record) => bundleLine(convert(toRecord(record)).entries ?? []);
+}
+
+/** Another engine, which must give fhirloom's Bundle for every record. */
+function rival(name: string, amount: number, engine: Engine): Contender {
+  return converting(name, amount, async (example, records) => {
+    const { entries, viewOf } = mappingOf(example.program);
     const render = engine(entries);
-    const convert: Convert = async (record) => Buffer.from(`${await render(viewOf(record))}\n`);
-    for (const record of records.slice(0, amount)) {
-      deepStrictEqual(JSON.parse(String(await convert(record))), JSON.parse(String(fhirloom(record))));
+    const theirs: Convert = async (record) => Buffer.from(`${await render(viewOf(record))}\n`);
+    const ours = await fhirloom(example);
+    for (const record of records) {
+      deepStrictEqual(JSON.parse(String(await theirs(record))), JSON.parse(String(await ours(record))));
     }
-    others.push(runner(name, convert, amount));
-  }
+    return theirs;
+  });
+}
 
-  const [ours, view, ...theirs] = await race(ROUNDS, [
-    runner('fhirloom', fhirloom, MOST_RECORDS),
-    runner('Of each of those four: making the view', viewOf, MOST_RECORDS),
-    ...others,
-  ]);
+export const CONTENDERS = [
+  converting('fhirloom', 600, fhirloom),
+  converting('Of each of those four: making the view', 600, async ({ program }) => mappingOf(program).viewOf),
+  rival('handlebars', 600, handlebars),
+  rival('liquidjs', 60, liquidjs),
+  rival('jsonata', 14, jsonata),
+  rival("Medplum's mapping language", 20, mappingLanguage),
+];
+
+/** Every engine goes from a plain object to the bytes of a line. */
+export async function measure(example: Example): Promise<Table> {
+  const [ours, view, ...theirs] = (await raceApart(ROUNDS, import.meta.url, example)) as [Timing, Timing, ...Timing[]];
   return {
     header: ['Engine', 'ms a record', 'Ratio', 'Target'],
     rows: [

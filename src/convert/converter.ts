@@ -93,7 +93,7 @@ export function compileConverterTo<E extends EntryHead>(
   return (record, excerpt) => {
     const evaluation = excerpt
       ? new Evaluation(name, record, () => excerpt.key)
-      : new Evaluation(name, link(record), findKey);
+      : new Evaluation(name, link(record), findKey, operands.slotCount);
     try {
       const entries = excerpt ? entriesOf(evaluation, makersOf(excerpt)) : wholeBundle(evaluation);
       refuseSharedIds(entries);

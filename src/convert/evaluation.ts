@@ -18,7 +18,7 @@ export class Refusal extends Error {
 export class Evaluation {
   readonly findings: Finding[] = [];
   /** The scope outside any `forEach`. */
-  readonly root: Scope = { evaluation: this, outputs: [] };
+  readonly root: Scope;
   /** By the index of the resource. */
   readonly instances: (readonly Instance[] | undefined)[] = [];
   /** The scopes of each repeat's items. */
@@ -32,7 +32,11 @@ export class Evaluation {
     readonly templateName: string,
     readonly record: SourceRecord,
     private readonly findKey: (evaluation: Evaluation) => string,
-  ) {}
+    /** How many slots to set aside for the outputs of calls. More are added when needed. */
+    slots = 0,
+  ) {
+    this.root = { evaluation: this, outputs: new Array(slots) };
+  }
 
   get key(): string {
     if (this.#key !== undefined) return this.#key;
@@ -73,8 +77,8 @@ export interface Scope {
   outer?: Scope;
   /** The repeat of which this is an item. */
   repeat?: string;
-  /** By the index of the call. */
-  outputs: (readonly Value[] | undefined)[];
+  /** From a call's slot onwards: whether it has run, and then each of its outputs. */
+  outputs: Value[];
 }
 
 /** A field of the nearest repeat item that has it, or else of the record. */

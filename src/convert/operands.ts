@@ -18,14 +18,14 @@ import { compileOwnId, fieldIn, Refusal, type Scope } from './evaluation.js';
 export class Source {
   constructor(
     private readonly kind: 'constant' | 'field' | 'item' | 'output',
-    /** The constant, the name of the field, or the position of the output. */
+    /** The constant, the name of the field, or the slot of the output. */
     private readonly detail: Value,
     private readonly call?: CompiledCall,
   ) {}
 
   valueIn(scope: Scope): Value {
     const { kind, detail, call } = this;
-    if (call) return (scope.outputs[call.index] ?? call.outputsIn(scope))[detail as number];
+    if (call) return (scope.outputs[call.slot] ? scope : call.ranIn(scope)).outputs[detail as number];
     if (kind === 'constant') return detail;
     return kind === 'field' ? fieldIn(scope, detail as string) : scope.item?.fields.get(detail as string);
   }
@@ -43,11 +43,11 @@ interface Cursor {
 }
 
 class CompiledCall {
-  readonly index: number;
   private readonly definition: FunctionDefinition;
   private readonly arity: number | undefined;
 
   constructor(
+    readonly slot: number,
     private readonly call: Call,
     private readonly inputs: readonly Source[],
     private readonly cursor: Cursor,
@@ -55,16 +55,15 @@ class CompiledCall {
     private readonly place: Place,
   ) {
     if (!call.function) throw new Error(`${call.type} must be checked before it is compiled.`);
-    this.index = call.index;
     this.definition = call.function;
     this.arity = isVariadic(call.function) ? undefined : inputs.length;
   }
 
-  outputsIn(from: Scope): readonly Value[] {
+  /** Runs, unless it has, and gives the scope that holds its outputs. */
+  ranIn(from: Scope): Scope {
     const scope = from.outer ? this.homeOf(from) : from;
-    const known = scope.outputs[this.index];
-    if (known) return known;
-    const { cursor, definition } = this;
+    const { slot, cursor, definition } = this;
+    if (scope.outputs[slot]) return scope;
     const caller = cursor.scope;
     let outputs: readonly Value[];
     cursor.scope = scope;
@@ -80,8 +79,11 @@ class CompiledCall {
       if (outputs instanceof Promise) outputs.catch(() => {});
       throw this.failure(`must return a list of ${count(definition.outputs.length, 'value')}, at once.`);
     }
-    scope.outputs[this.index] = outputs;
-    return outputs;
+    // The list itself is dropped at once, for the reason that `Instance` gives.
+    scope.outputs[slot] = true;
+    for (let position = 0; position < outputs.length; position++)
+      scope.outputs[slot + 1 + position] = outputs[position];
+    return scope;
   }
 
   /** Nearly all calls have up to three inputs, which need no list. */
@@ -113,6 +115,9 @@ class CompiledCall {
 
 /** Turns operands into sources, each once, so that no name is looked up for a record. */
 export class OperandCompiler {
+  /** The slots that all calls take in a scope. */
+  readonly slotCount: number = 0;
+  readonly #slots = new Map<Call, number>();
   readonly #calls = new Map<Call, CompiledCall>();
   readonly #constants = new Map<Value, Source>();
   readonly #named = new Map<unknown, Source>();
@@ -123,7 +128,14 @@ export class OperandCompiler {
     readonly program: Program,
     readonly settings: ValueObject,
     private readonly notationOf: (field: string | undefined) => Notation,
-  ) {}
+  ) {
+    // The calls that may run for an item come first, so that an item's scope stays small.
+    const itemsFirst = program.resources.toSorted((a, b) => Number(!a.forEach) - Number(!b.forEach));
+    for (const call of itemsFirst.flatMap(({ calls }) => calls)) {
+      this.#slots.set(call, this.slotCount);
+      this.slotCount += 1 + call.outputs.length;
+    }
+  }
 
   origin(operands: readonly Operand[], resource: ProgramResource): Origin {
     const [field] = fieldsBehind(operands, resource.forEach);
@@ -141,7 +153,7 @@ export class OperandCompiler {
     }
     if (producer) {
       const call = remember(this.#calls, producer.call, () => this.#compile(producer.call));
-      return remember(this.#named, producer, () => new Source('output', producer.position, call));
+      return remember(this.#named, producer, () => new Source('output', call.slot + 1 + producer.position, call));
     }
     const value = constantOf(operand, this.settings);
     return remember(this.#constants, value, () => new Source('constant', value));
@@ -167,6 +179,6 @@ export class OperandCompiler {
       },
     };
     const inputs = call.inputs.map((input) => this.source(input));
-    return new CompiledCall(call, inputs, cursor, context, place);
+    return new CompiledCall(this.#slots.get(call) as number, call, inputs, cursor, context, place);
   }
 }
