@@ -15,18 +15,19 @@ export interface Timing {
   most: number;
 }
 
-/** Times runners in turn, round after round, so that a busy spell of the machine hits them all. One round warms up. */
+/** Times runners in turn, round after round, so that a busy spell of the machine hits them all. */
 export async function race<const Runners extends readonly Runner[]>(
   rounds: number,
   runners: Runners,
+  warmUps = 1,
 ): Promise<{ [Position in keyof Runners]: Timing }> {
   const times = runners.map((): number[] => []);
-  for (let round = 0; round <= rounds; round++) {
+  for (let round = -warmUps; round < rounds; round++) {
     for (const [position, { amount, run, reset }] of runners.entries()) {
       reset?.();
       const start = performance.now();
       await run();
-      if (round > 0) times[position]?.push((performance.now() - start) / amount);
+      if (round >= 0) times[position]?.push((performance.now() - start) / amount);
     }
   }
   return runners.map(({ name }, position) => {

@@ -14,7 +14,7 @@ export interface Table {
 export const figure = (amount: number): string => amount.toLocaleString('en', { maximumSignificantDigits: 3 });
 
 export const milliseconds = ({ median, least, most }: Timing): string =>
-  `${figure(median)} (${figure(least)}–${figure(most)})`;
+  least === most ? figure(median) : `${figure(median)} (${figure(least)}–${figure(most)})`;
 
 export const atMost = (ratio: number, limit: number): Goal => ({ text: `at most ${limit}`, isMet: ratio <= limit });
 export const atLeast = (ratio: number, limit: number): Goal => ({ text: `at least ${limit}`, isMet: ratio >= limit });

@@ -46,7 +46,9 @@ function rival(name: string, amount: number, engine: Engine): Contender {
     const theirs: Convert = async (record) => Buffer.from(`${await render(viewOf(record))}\n`);
     const ours = await fhirloom(example);
     for (const record of records) {
-      deepStrictEqual(JSON.parse(String(await theirs(record))), JSON.parse(String(await ours(record))));
+      const [line, right] = [await theirs(record), await ours(record)];
+      // An engine that builds objects may order their keys otherwise.
+      if (!line.equals(right)) deepStrictEqual(JSON.parse(String(line)), JSON.parse(String(right)));
     }
     return theirs;
   });
@@ -56,9 +58,9 @@ export const CONTENDERS = [
   converting('fhirloom', 600, fhirloom),
   converting('Of each of those four: making the view', 600, async ({ program }) => mappingOf(program).viewOf),
   rival('handlebars', 600, handlebars),
-  rival('liquidjs', 60, liquidjs),
-  rival('jsonata', 14, jsonata),
-  rival("Medplum's mapping language", 20, mappingLanguage),
+  rival('liquidjs', 100, liquidjs),
+  rival('jsonata', 10, jsonata),
+  rival("Medplum's mapping language", 16, mappingLanguage),
 ];
 
 /** Every engine goes from a plain object to the bytes of a line. */

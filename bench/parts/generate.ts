@@ -33,12 +33,13 @@ export async function measure({ folder, bundleFile }: Example): Promise<Table> {
     reset: () => rmSync(project, { recursive: true, force: true }),
   });
   const validate = [inRepository('bench/processes/medplum-validate.mjs'), bundleFile];
-  const [medplum, r4, satusehat, tenfold] = await race(ROUNDS, [
+  const [medplum, r4, satusehat] = await race(ROUNDS, [
     { name: 'Medplum loads R4 and validates one Bundle', amount: 1, run: () => runNode(validate) },
     generating('`generate --target r4`', 'r4'),
     generating('`generate --target satusehat`, as in the demo', 'satusehat'),
-    generating('`generate --target r4`, with ten times the visits', 'r4', ...writeTenfold(folder)),
   ]);
+  const large = generating('`generate --target r4`, with ten times the visits', 'r4', ...writeTenfold(folder));
+  const [tenfold] = await race(1, [large], 0);
   return {
     header: ['Process', 'ms', 'Ratio', 'Target'],
     rows: [

@@ -56,7 +56,7 @@ export function compileConverterTo<E extends EntryHead>(
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const workshop: Workshop = { leaves, finderOf, phrases: new Map() };
+  const workshop: Workshop = { leaves, finderOf, phrases: new Map(), row: [] };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),

@@ -14,6 +14,8 @@ export interface Workshop {
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   phrases: Map<string, Phrase>;
+  /** Where a resource's pieces are lined up, so that their own list is made once and need not grow. */
+  row: Piece[];
 }
 
 /** A stop at the start of a Reference, or at its `reference`. */
@@ -46,7 +48,10 @@ export class ResourceWriter {
 
   write({ id, scope }: Instance): Piece[] {
     const { stops } = this;
-    const pieces = Array.of<Piece>(this.head, id);
+    const { row } = this.workshop;
+    row[0] = this.head;
+    row[1] = id;
+    let length = 2;
     let last = ID;
     for (let at = 0; at < stops.length; at++) {
       const stop = stops[at] as Leaf | Link;
@@ -55,11 +60,12 @@ export class ResourceWriter {
       else if (!stop.gate) value = stop.target.seenFrom(scope)?.fullUrl;
       else if (!stop.target.seenFrom(scope)) at = this.skip(stop.gate, scope);
       if (value === undefined) continue;
-      pieces.push(this.textBetween(last, at), value);
+      row[length++] = this.textBetween(last, at);
+      row[length++] = value;
       last = at;
     }
-    pieces.push(this.textBetween(last, stops.length));
-    return pieces;
+    row[length++] = this.textBetween(last, stops.length);
+    return row.slice(0, length);
   }
 
   /** Gives the last stop of a Reference whose target is skipped. */
