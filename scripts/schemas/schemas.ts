@@ -60,7 +60,7 @@ function templateOrResources(): Schema {
   return { ...whole, type: ['object', 'array'] as never, minItems: 1, items: { $ref: '#/properties/resources/items' } };
 }
 
-export function jsonSchemas(): Record<string, Schema> {
+function jsonSchemas(): Record<string, Schema> {
   return {
     'template.schema.json': { title: 'A fhirloom template', ...templateOrResources() },
     'fhirloom.schema.json': { title: "A fhirloom project's settings", ...described(configSchema, CONFIG_KEYS) },

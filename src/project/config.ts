@@ -8,7 +8,7 @@ import { deliverySettings } from './settings/delivery.js';
 import { inputSettings } from './settings/input.js';
 import { terminologySettings } from './settings/terminology.js';
 
-export const CONFIG_FORMAT = 1;
+const CONFIG_FORMAT = 1;
 
 /** Its paths are relative to the project's folder. */
 const sourceSchema = z.looseObject({

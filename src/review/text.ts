@@ -48,7 +48,7 @@ export function tallyBundles({ records, resources }: BundleDiff): string {
   ].join('');
 }
 
-export function describeEffect(effect: Effect, verbose = false): string {
+function describeEffect(effect: Effect, verbose = false): string {
   return effect.resources.length === 0
     ? `record ${effect.message}`
     : describeChange(effect, verbose ? Infinity : undefined);

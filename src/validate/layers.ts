@@ -1,6 +1,6 @@
 import type { Finding } from '../finding.js';
 
-export const LAYERS = [
+const LAYERS = [
   'schema',
   'references',
   'mandatory-fields',

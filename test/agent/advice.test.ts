@@ -58,7 +58,7 @@ it('replays a saved edit without asking, unless its answer is "leave"', async ()
 });
 
 it('mends a broken invariant in generate, and a run without Claude then gives the same bytes', async () => {
-  const row = 'rujukan,Normal weight,Observation,referenceRange.type.text,LOINC,29463-7,,text';
+  const row = 'rujukan,Normal height,Observation,referenceRange.type.text,LOINC,11881-0,,text';
   const folder = folderWith({
     'form.csv': dictionaryOf([...VISIT_ROWS, row]),
     's.json': { ...VISIT, rujukan: 'Normal' },

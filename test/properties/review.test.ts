@@ -95,7 +95,7 @@ it('a template never differs from itself, reordered and with its generated value
 
 it('any single edit that changes the Bundles is reported, and as breaking when it gives a resource another id', () => {
   let changed = 0;
-  check(250, ({ template, records }, pick) => {
+  check(330, ({ template, records }, pick) => {
     const other = loaded(withOneEdit(template, pick));
     if (!other) return;
     const [before, after] = [template, other].map((it) => bundlesOf(it, records));

@@ -9,8 +9,7 @@ import { readSource } from '../../src/project/source.js';
 import { bindTemplate } from '../../src/template/bind.js';
 import { folderWith } from './files.js';
 
-export const HEADER =
-  'field,description,resource,path,code_system,code,display,type,unit,options,group,subject,instance';
+const HEADER = 'field,description,resource,path,code_system,code,display,type,unit,options,group,subject,instance';
 
 export const NIK = '9901014507950001';
 export const OTHER_NIK = '9901015211890002';

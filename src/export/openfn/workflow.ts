@@ -10,7 +10,7 @@ export interface Credential {
 }
 
 /** The versions that the tests run. */
-export const ADAPTORS = { common: '@openfn/language-common@3.3.4', fhir: '@openfn/language-fhir@5.0.15' } as const;
+const ADAPTORS = { common: '@openfn/language-common@3.3.4', fhir: '@openfn/language-fhir@5.0.15' } as const;
 
 export const JOB_FILES = {
   convert: 'jobs/convert.js',
