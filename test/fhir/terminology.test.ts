@@ -63,6 +63,10 @@ it.each([
   ['Weight at 6 weeks', []],
   ['Number of 200 mg tablets', []],
   ['Hb (g/dL)', ['g/dL']],
+  ['eGFR (mL/min/1.73m2)', ['mL/min/{1.73_m2}']],
+  ['Clearance (mL/s/1.73m2)', []],
+  ['Leukosit (ribu/µL)', ['10*3/uL']],
+  ['LED (mm/jam)', ['mm/h']],
 ])('finds in %j the units %j', (text, units) => {
   expect(unitsMentioned(text)).toEqual(units);
 });

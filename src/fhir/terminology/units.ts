@@ -44,6 +44,11 @@ const UNITS: UnitWords[] = [
   { ucum: 'ng/mL', always: 'ng/ml' },
   { ucum: 'U/L', always: 'u/l' },
   { ucum: 'kg/m2', always: 'kg/m2|kg/m^2' },
+  { ucum: 'mL/min/{1.73_m2}', always: 'ml/min/1.73m2|ml/min/1.73 m2|ml/min/1,73m2|ml/menit/1,73m2|ml/menit/1.73m2' },
+  { ucum: '10*3/uL', always: 'ribu/ul|ribu/μl|10^3/ul|10^3/μl' },
+  { ucum: '10*6/uL', always: 'juta/ul|juta/μl|10^6/ul|10^6/μl' },
+  { ucum: '/mm3', always: 'sel/mm3|cells/mm3' },
+  { ucum: 'mm/h', always: 'mm/jam|mm/hr|mm/hour' },
   { ucum: '[IU]', always: 'iu' },
   { ucum: 'kcal', always: 'kcal|kkal' },
   { ucum: 'a', always: '', marked: 'years|year|yrs|tahun|thn' },
@@ -65,7 +70,7 @@ const SPELLINGS = new Map(
 
 const ANY_SPELLING = [...SPELLINGS.keys()]
   .sort((a, b) => b.length - a.length)
-  .map((spelling) => spelling.replace(/[[\]^]/g, '\\$&'))
+  .map((spelling) => spelling.replace(/[[\]^.]/g, '\\$&'))
   .join('|');
 
 // Part of a longer unit (mg in mg/kg, or mg per day) is not the unit.
@@ -95,7 +100,9 @@ export function unitsMentioned(text: string): string[] {
     const isAlternative = found.length > 0 && / (and\/or|or|and|atau|dan) $/.test(before);
     if (!unit.needsMark || isBracketed || isLast || isAlternative || INTRODUCED.test(before)) found.push(unit.ucum);
   }
-  const compounds = [...text.matchAll(/(?:\(|\bin )([^\s()]*\/[^\s(),.]+)/g)].map(([, code = '']) => code);
+  const compounds = [...text.matchAll(/(?:\(|\bin )([^\s()]*\/[^\s(),.]+)(?![^\s(),.]|[.,]\d)/g)].map(
+    ([, code = '']) => code,
+  );
   return unique(found.length > 0 ? found : compounds.filter((code) => code.length > 3 && isUcum(code)));
 }
 
