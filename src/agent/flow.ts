@@ -8,6 +8,8 @@ import { planMapping } from '../plan/plan.js';
 import { evidenceOf } from '../project/evidence.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
+import { bindTemplate } from '../template/bind.js';
+import { checkGaps } from '../validate/gaps.js';
 import { consult } from './consult.js';
 import { type Repair, repairWithCounsel } from './repair.js';
 
@@ -102,4 +104,10 @@ function mergeFindings({ mapping, findings }: Plan, validated: readonly Finding[
     }),
     ...validated.filter((finding) => isError(finding) || !said.has(`${finding.code} ${finding.field}`)),
   ];
+}
+
+/** The required elements that a plan leaves unfilled, and what it assumes. They show once the template is written. */
+export function gapsOf({ environment }: Project, { mapping, findings }: Plan): Finding[] {
+  if (findings.some(isError)) return [];
+  return checkGaps(bindTemplate(generateTemplate(mapping), environment.functions), environment.settings);
 }

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { claudeFor } from '../agent/consult.js';
-import { type Plan, planSource } from '../agent/flow.js';
+import { gapsOf, type Plan, planSource } from '../agent/flow.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { type MappingReport, mappingReport } from '../plan/mapping.js';
 import { openProject } from '../project/project.js';
@@ -39,7 +39,8 @@ async function plan(
   if (options.showPrompts) return showPrompts(project, options, (claude) => planSource(source, { claude }));
   const claude = claudeFor(project, options);
   const planned = await planSource(source, { claude });
-  const { findings, decisions } = planned;
+  const { decisions } = planned;
+  const findings = [...planned.findings, ...gapsOf(project, planned)];
   const { findings: _, ...mapping } = mappingReport(planned.mapping);
   const totals = `${count(mapping.fields.length, 'field')} in ${count(mapping.resources.length, 'resource')}`;
   const summary = [

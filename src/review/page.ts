@@ -80,7 +80,10 @@ function sectionsOf(review: Review): Section[] {
         link,
       ),
     bundles && bundleSection(bundles, link),
-    findingSection(findings, link),
+    findingSection(
+      findings.filter(({ code }) => !program || code !== 'assumption'),
+      link,
+    ),
     program && assumptionSection(program),
     program && {
       id: 'graph',

@@ -9,6 +9,11 @@ import { smallForm, smallProject } from '../support/small-project.js';
 const project = smallProject();
 
 describe('plan', () => {
+  it("names what a target's profile requires and the dictionary cannot fill", () => {
+    const { json } = fhirloom(smallForm(), ['plan', 'form.csv', 'samples.json', '--target', 'satusehat', '--json']);
+    expect(json.findings).toContainEqual(expect.objectContaining({ code: 'unfilled-element', path: 'birthDate' }));
+  });
+
   it('prints the mapping and writes nothing', () => {
     const folder = smallForm();
     expect(fhirloom(folder, ['plan', 'form.csv', 'samples.json']).stdout).toMatch(
