@@ -37,12 +37,14 @@ export function writeFields(draft: Draft, habits: Habits): void {
   const isDecided =
     codeKey !== undefined && decider !== undefined && !(resourceType === 'Observation' && decider !== namer);
   const grounds: Value[] = [];
+  const verdicts = new Map<MappedField, Value>();
   for (const { field } of ordered) {
     const part = startField(draft, field);
     writeLabels(part);
     // A diagnosis that is given only in words is still a diagnosis.
     const decides = isDecided && (field === decider || (field === wording && !coding));
     const said = writeField(part, decides, field === namer, habits);
+    if (field.form === 'presence') verdicts.set(field, said());
     if (!decides) continue;
     grounds.push(said());
     draft.certain.add(field.path);
@@ -53,7 +55,9 @@ export function writeFields(draft: Draft, habits: Habits): void {
     ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType) ||
     (hasGapHandler && defaults['blank-value'] !== 'omit');
   if (isDecided || isAlways || fields.length === 0) return;
-  const answers = fields.filter(({ handler }) => handler || !hasGapHandler).map(({ field }) => fromField(field));
+  const answers = fields
+    .filter(({ handler }) => handler || !hasGapHandler)
+    .map((field) => verdicts.get(field) ?? fromField(field.field));
   if (!draft.forEach) draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
 }
 

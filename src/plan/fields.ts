@@ -16,6 +16,7 @@ import type { MappedField } from './mapping.js';
 import { planOptions } from './options.js';
 import type { Entry, Planning } from './planning.js';
 import { chooseUnit } from './units.js';
+import { givesVerdicts, verdictOptions } from './verdicts.js';
 
 /** A mapped field before it has its resource, and with that its indexes. */
 export interface LooseField extends MappedField {
@@ -60,7 +61,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
     isAmount && TYPE_OF_ELEMENT[destination.typeCode] !== 'coded'
       ? unusedOptions(entry, planning)
       : planOptions(
-          { ...entry, type },
+          { ...entry, type, ...(form === 'presence' && { options: verdictOptions(entry) }) },
           form === 'presence' ? { ...destination, typeCode: 'boolean' } : destination,
           planning,
         );
@@ -113,6 +114,8 @@ function inferType(entry: Entry): FieldType {
   if (implied && !(resourceType === 'Observation' && path === 'code' && code !== undefined)) return implied;
   if (options.length > 0) return 'coded';
   if (unit !== undefined || measureOf(codingOf(entry))) return 'numeric';
+  // "Not detected" among a viral load's numbers does not make it text.
+  if (unitsMentioned(entry.description).length > 0 && values.some(looksNumeric)) return 'numeric';
   return shown ?? (resourceType === 'Encounter' && path === '' ? 'datetime' : 'text');
 }
 
@@ -155,7 +158,8 @@ function locate(entry: Entry, type: FieldType, planning: Planning): Destination 
       : values.length > 0 &&
         values.every(isYesOrNo) &&
         values.some((value) => !/^(tidak ada|none)$/i.test(textOf(value)));
-  const isFlag = type === 'boolean' || (saysYesOrNo && code !== undefined && found.form === 'concept');
+  const isVerdict = saysYesOrNo || (type !== 'multi-select' && givesVerdicts(entry));
+  const isFlag = type === 'boolean' || (isVerdict && code !== undefined && found.form === 'concept');
   if (isFlag && resourceType !== 'Observation' && found.typeCode !== 'boolean' && (code !== undefined || isOnCode)) {
     const concept = found.form === 'concept' && !codeKey ? found : codeKey && find(codeKey);
     if (concept) return { ...concept, form: 'presence' };

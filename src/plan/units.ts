@@ -3,9 +3,12 @@ import { type Measure, plausibleRange, type Range } from '../fhir/terminology/me
 import { unitOf, unitsMentioned } from '../fhir/terminology/units.js';
 import { readMeasurement } from '../input/numbers.js';
 import { textOf } from '../input/value.js';
+import { quote } from '../wording.js';
 import type { Entry, Planning } from './planning.js';
 
 const NO_UNIT = '(no unit)';
+/** What a laboratory writes after a test's name: `(ribu/uL)`. */
+const BRACKETED_RATIO = /\(([^\s()]*\/[^\s()]*\p{L}[^\s()]*)\)/u;
 
 /** The unit from the row's own column, its description, its name, the samples' suffixes, or its code. */
 export function chooseUnit(
@@ -15,6 +18,11 @@ export function chooseUnit(
 ): { unit?: string; range?: Range } {
   const unit = entry.unit ?? statedUnit(entry, measure, planning) ?? unitOfCode(entry, measure, planning);
   if (unit === undefined || unit === NO_UNIT) {
+    const unread = unit === undefined ? BRACKETED_RATIO.exec(entry.description)?.[1] : undefined;
+    if (unread !== undefined) {
+      const message = `${quote(unread)} is not a known unit, so the value is sent without it.`;
+      planning.warn(entry, { code: 'unknown-unit', message, fix: 'Give its UCUM code in the unit column.' });
+    }
     if (!planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
     const message =
       'The target needs a unit and the row names none, so the value is sent as a plain number, with the unit 1.';
