@@ -2,8 +2,9 @@ import { groupBy, sole, unique } from '../collections.js';
 import { atFreeIndex, codeElement, type PathStep, pathsCollide, stepsOf } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';
 import { BLOOD_PRESSURE_PANEL, DIASTOLIC, SYSTOLIC } from '../fhir/terminology/measures.js';
-import { fold, wordsOf } from '../input/names.js';
+import { fold } from '../input/names.js';
 import { isObservedValue, type LooseField, SINGLE_TYPES } from './fields.js';
+import { closestByName } from './kinship.js';
 import type { Planning } from './planning.js';
 
 /** The fields that share one resource. */
@@ -14,6 +15,9 @@ const ALL = '(all of them)';
 
 /** Of these, one row may well speak for all of a visit's Observations. */
 const SHARED_ELEMENTS = ['effective[x]', 'issued', 'performer', 'status'];
+
+/** A form that gives one of these two names means two of them: a doctor and a nurse. */
+const PARTY_TYPES = ['Practitioner', 'RelatedPerson'];
 
 export const isComponent = ({ steps }: LooseField): boolean => steps[0]?.key === 'component';
 const isValue = ({ resourceType, path }: LooseField): boolean => isObservedValue(resourceType, path);
@@ -46,10 +50,13 @@ export function groupFields(fields: Group, planning: Planning): Group[] {
     );
   groups.push(...own);
   const uncoded: Group[] = [];
-  const standsAlone = groups.length === 0 || codeless?.some(isMain);
+  const mains = (codeless ?? []).filter(isMain).map((field): Group => [field]);
+  const standsAlone = groups.length === 0 || mains.length > 0;
   for (const field of codeless ?? []) {
-    const owners = standsAlone ? [] : ownersOf(field, groups, planning).filter((group) => join(field, group));
-    if (owners.length === 0) joinOrStart(field, uncoded.slice(-1), uncoded);
+    const kin = closestByName(field.field, [...groups, ...mains], true);
+    const isAddition = !standsAlone || (!isMain(field) && kin !== undefined && groups.includes(kin));
+    const owners = isAddition ? ownersOf(field, groups, planning).filter((group) => join(field, group)) : [];
+    if (owners.length === 0) joinOrStart(field, uncoded.slice(-1), uncoded, uncoded);
   }
   return [...groups, ...uncoded].sort(([a], [b]) => a.row - b.row);
 }
@@ -63,10 +70,14 @@ function join(field: LooseField, group: LooseField[], wanted = field.steps): boo
   return free !== undefined;
 }
 
-function joinOrStart(field: LooseField, candidates: Group[], groups: Group[]): void {
+/** Joins the one of `relatives` that is named like the field, or else the first of `candidates` with room. */
+function joinOrStart(field: LooseField, candidates: Group[], groups: Group[], relatives = candidates): void {
   // A second value is a second Observation, and a second diagnosis a second Condition.
-  const isOpen = (group: Group): boolean => !isValue(field) || !group.some((other) => other.path === field.path);
-  if (!candidates.filter(isOpen).some((group) => join(field, group))) groups.push([field]);
+  const isSingle = isValue(field) || (PARTY_TYPES.includes(field.resourceType) && /^name\.\d+\.text$/.test(field.path));
+  const isOpen = (group: Group): boolean => !isSingle || !group.some((other) => other.path === field.path);
+  const kin = closestByName(field.field, relatives);
+  const ordered = kin ? [kin, ...candidates] : candidates;
+  if (!ordered.filter(isOpen).some((group) => join(field, group))) groups.push([field]);
 }
 
 /** Only an Observation has a place for a second code: a component. */
@@ -85,7 +96,7 @@ function fillOne(fields: Group, planning: Planning): Group {
       continue;
     }
     if (
-      join(field, group) ||
+      join(field, group, atOwnContact(field, group)) ||
       join(
         field,
         group,
@@ -94,7 +105,7 @@ function fillOne(fields: Group, planning: Planning): Group {
     )
       continue;
     const rival = group.find((other) => pathsCollide(field.steps, other.steps));
-    const message = `Row ${rival?.row} already fills ${field.resourceType}.${field.path}.`;
+    const message = `Row ${rival?.row} already fills ${field.resourceType}.${rival?.path}.`;
     planning.fail(field.entry, {
       code: 'path-taken',
       message,
@@ -102,6 +113,20 @@ function fillOne(fields: Group, planning: Planning): Group {
     });
   }
   return group.sort((a, b) => a.row - b.row) as Group;
+}
+
+/** A patient's contact is one person, so `hp_ayah` goes to the contact that `nama_ayah` names. */
+function atOwnContact(field: LooseField, group: readonly LooseField[]): readonly PathStep[] {
+  const [top, ...rest] = field.steps;
+  if (top?.key !== 'contact' || top.index !== undefined) return field.steps;
+  const contacts = [
+    ...groupBy(
+      group.filter(({ steps }) => steps[0]?.key === top.key),
+      ({ steps }) => steps[0]?.index,
+    ).values(),
+  ];
+  const own = closestByName(field.field, contacts)?.[0].steps[0];
+  return own ? [own, ...rest] : field.steps;
 }
 
 /** An Observation has one value, so several in one instance are its components. */
@@ -119,11 +144,13 @@ function asComponents(members: Group): Group {
 function panelsOf(components: LooseField[]): Group[] {
   const panels: Group[] = [];
   for (const field of components) {
-    const panel = panels.findLast((members) =>
-      isPressure(field)
-        ? members.length === 1 && isPressure(members[0]) && codeKey(members[0].coding) !== codeKey(field.coding)
-        : !isPressure(members[0]) && members.some(({ row }) => row === field.row - 1),
+    const halves = panels.filter(
+      ([first, second]) => !second && isPressure(first) && codeKey(first.coding) !== codeKey(field.coding),
     );
+    // Readings pair by their names, or else in their order: the first systolic with the first diastolic.
+    const panel = isPressure(field)
+      ? (closestByName(field.field, halves) ?? halves[0])
+      : panels.findLast((members) => !isPressure(members[0]) && members.some(({ row }) => row === field.row - 1));
     if (panel) panel.push(field);
     else panels.push([field]);
   }
@@ -134,9 +161,11 @@ function panelsOf(components: LooseField[]): Group[] {
 function ownersOf(field: LooseField, groups: Group[], planning: Planning): Group[] {
   if (groups.length === 1) return groups;
   const names = unique(groups.map(([first]) => first.field));
-  const words = wordsOf(field.field);
-  const akin = names.filter((name) => wordsOf(name).every((word) => words.includes(word)));
-  const named = sole(akin.filter((name) => akin.every((other) => other.length <= name.length)));
+  const named = closestByName(
+    field.field,
+    names.map((name) => [{ field: name }] as const),
+    true,
+  )?.[0].field;
   const isShared = field.resourceType === 'Observation' && SHARED_ELEMENTS.includes(field.steps[0]?.element.name ?? '');
   const answer = planning.ask(field.entry.source, {
     kind: 'belongs-to',
@@ -144,7 +173,7 @@ function ownersOf(field: LooseField, groups: Group[], planning: Planning): Group
     candidates: [...names, ALL, SEPARATE],
     default: named ?? (isShared ? ALL : SEPARATE),
     why: named
-      ? 'Its name holds the name of that field.'
+      ? 'It is named most like that field.'
       : isShared
         ? 'It can hold for a whole visit.'
         : 'Nothing links it to one.',

@@ -1,15 +1,13 @@
 import { groupBy } from '../collections.js';
 import { encounterElement, subjectElement } from '../fhir/paths.js';
 import { isWithin } from '../input/cells.js';
-import { mentions, slug } from '../input/names.js';
+import { slug } from '../input/names.js';
 import { quote } from '../wording.js';
 import type { LooseField } from './fields.js';
 import type { PlannedResource } from './mapping.js';
 import type { Entry, Planning } from './planning.js';
-import { isIdentifying, saysBaby, saysMother } from './subjects.js';
+import { isIdentifying, saysBaby, saysChild, saysMother } from './subjects.js';
 import { isVisitDate } from './visits.js';
-
-const CHILD_WORDS = ['anak', 'child', 'children', 'balita'];
 
 export const repeatOf = ({ repeats }: { repeats?: readonly string[] }): string | undefined => repeats?.at(-1);
 
@@ -25,9 +23,7 @@ export function labelRepeats(entries: readonly Entry[]): Entry[] {
   const people = new Set(main.length > 0 ? naming.map(repeatOf) : []);
   const isMother = main.some(({ field, description, subject }) => subject || saysMother(`${field} ${description}`));
   const [babies] = [...groupBy(naming, repeatOf)].flatMap(([repeat, rows]) => {
-    const isBaby = rows.some(
-      ({ key, subject }) => subject === 'baby' || saysBaby(key) || (isMother && mentions(key, CHILD_WORDS)),
-    );
+    const isBaby = rows.some(({ key, subject }) => subject === 'baby' || saysBaby(key) || (isMother && saysChild(key)));
     return repeat !== undefined && people.has(repeat) && isBaby ? repeat : [];
   });
   return entries.map((entry) => {

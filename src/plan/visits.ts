@@ -41,17 +41,29 @@ function numberedBlocks(entries: readonly Entry[]): { name: string; parts: strin
   });
 }
 
+/** Whether a part is later in the series of another, as kf2 is in that of kf1. */
+function follows(part: string, earlier: string): boolean {
+  const [[word, number], [otherWord, otherNumber]] = [part.split(/(\d+)$/), earlier.split(/(\d+)$/)];
+  return word === otherWord && Number(number) > Number(otherNumber);
+}
+
 /** The visit that each entry's group or name gives it. */
 export function labelVisits(entries: readonly Entry[]): Map<Entry, string | undefined> {
   const blocks = numberedBlocks(entries).sort((a, b) => b.parts.length - a.parts.length);
+  const dated = blocks.flatMap(({ parts }) => sole(parts) ?? []);
   const groups = unique(entries.flatMap(({ group }) => (group === undefined ? [] : fold(group))));
   const names = new UniqueNames('-');
   const groupNames = new Map(groups.map((group) => [group, names.claim(slug(group) || 'visit')]));
   return new Map(
     entries.map((entry) => {
       if (entry.group !== undefined) return [entry, groupNames.get(fold(entry.group))];
-      const parts = Object.values(numberedParts(entry.field)).flat();
-      return [entry, blocks.find((block) => block.parts.every((part) => parts.includes(part)))?.name];
+      const { named, bare } = numberedParts(entry.field);
+      const block = blocks.find(({ parts }) => parts.every((part) => [...named, ...bare].includes(part)));
+      // After kf1, a kf2 without a date is another visit, and must not get the date of the main one.
+      const undated = isVisitDate(entry)
+        ? undefined
+        : named.find((part) => dated.some((other) => follows(part, other)));
+      return [entry, block?.name ?? (undated && slug(undated))];
     }),
   );
 }
