@@ -1,14 +1,12 @@
 /** Checks a QuestionnaireResponse against its Questionnaire, when that is loaded or contained. */
 import { groupBy } from '../../collections.js';
 import { quote } from '../../wording.js';
-import { CORE } from '../profiles/canonical.js';
-import { isMember } from './bindings.js';
+import { limitFault, setting, valueSetFault } from './answer-limits.js';
 import { Unsupported } from './fhirpath/parse.js';
 import { order } from './fhirpath/values.js';
 import { Item } from './item.js';
 import { resolveReference } from './resolve.js';
 import type { Run } from './run.js';
-import { boundProblem } from './values.js';
 
 const ANSWER_TYPES: Record<string, string[]> = {
   group: [],
@@ -71,8 +69,18 @@ function checkItems(holder: Item, asked: Item, run: Run): void {
     }
     if (isEnabled === false && items[0] && isAnswered) failAt(items[0], run, `The item ${name} is not enabled.`);
     if (items[1] && !question.fields.repeats) failAt(items[1], run, `The item ${name} does not repeat.`);
+    const fault = items[0] && countFault(items, question, isFinished && isEnabled === true);
+    if (items[0] && fault) failAt(items[0], run, `The item ${name} ${fault}.`);
     for (const item of items) checkItem(item, question, run);
   }
+}
+
+/** A group occurs as items, and a question as answers. Too few are a fault only once they are due. */
+function countFault(items: readonly Item[], question: Item, isDue: boolean): string | undefined {
+  const { length } = question.text('type') === 'group' ? items : items.flatMap((item) => item.get('answer'));
+  const [least, most] = [setting(question, 'questionnaire-minOccurs'), setting(question, 'questionnaire-maxOccurs')];
+  if (isDue && length < Number(least)) return `has ${length} of the ${least} repetitions that it needs`;
+  return length > Number(most) ? `has ${length} repetitions, and takes at most ${most}` : undefined;
 }
 
 function checkItem(item: Item, question: Item, run: Run): void {
@@ -83,9 +91,18 @@ function checkItem(item: Item, question: Item, run: Run): void {
     const value = answer.one('value');
     const fault = value && answerFault(value, question, run);
     if (fault) failAt(value, run, fault);
+    if (value && answers.length > 1 && isExclusive(value, question)) {
+      failAt(answer, run, 'This option excludes every other answer.');
+    }
     checkItems(answer, question, run);
   }
 }
+
+const isExclusive = (value: Item, question: Item): boolean =>
+  question
+    .get('answerOption')
+    .filter((option) => setting(option, 'questionnaire-optionExclusive') === true)
+    .some((option) => option.get('value').some((one) => isSame(one, value)));
 
 function answerFault(value: Item, question: Item, run: Run): string | undefined {
   const kind = question.text('type') ?? '';
@@ -98,30 +115,8 @@ function answerFault(value: Item, question: Item, run: Run): string | undefined 
     return 'The answer is not among the options of the question.';
   }
   const url = question.text('answerValueSet');
-  if (url && !isFreeText) {
-    const contained = question.resource.get('contained').find((one) => `#${one.text('id')}` === url);
-    const verdict = isMember(
-      value,
-      contained ? run.registry.valueSetFrom(contained.fields) : run.registry.valueSet(url),
-    );
-    if (verdict === false) return `The answer is not in the value set ${url}.`;
-    const message = `The value set ${url} cannot be expanded here, so answers that must be in it are not checked.`;
-    if (!verdict) run.skip(value, { code: 'value-set-unchecked', message });
-  }
-  return limitFault(value, question, run);
-}
-
-function limitFault(value: Item, question: Item, run: Run): string | undefined {
-  const limit = (name: string): unknown => extensionOf(question, CORE + name)?.value;
-  if (typeof value.value === 'string') {
-    const { length } = [...value.value];
-    const [least, most] = [limit('minLength'), question.fields.maxLength];
-    if (length < Number(least)) return `The answer must have at least ${least} characters.`;
-    if (length > Number(most)) return `The answer must have at most ${most} characters.`;
-  }
-  const [least, most] = [limit('minValue'), limit('maxValue')];
-  const tooLow = least === undefined ? undefined : boundProblem(value, least, 'least', run);
-  return (tooLow ?? (most === undefined ? undefined : boundProblem(value, most, 'most', run)))?.message;
+  const outside = url && !isFreeText ? valueSetFault(value, url, question, run) : undefined;
+  return outside ?? limitFault(value, question, run);
 }
 
 function isSame(a: Item, b: Item): boolean {

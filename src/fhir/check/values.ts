@@ -10,6 +10,7 @@ import { type Item, isJson, type Json } from './item.js';
 import type { Run } from './run.js';
 
 const LONGEST_SHOWN = 200;
+const DAY = 24 * 60 * 60 * 1000;
 
 /** Everything in the pattern is in the value. Each item of a list may match any item. */
 export function matchesPattern(value: unknown, pattern: unknown): boolean {
@@ -44,7 +45,9 @@ export function valueProblem(item: Item, rules: ElementRules, run: Run): Problem
   );
 }
 
-function textProblem(item: Item, text: string, rules: ElementRules, run: Run): Problem | undefined {
+type TextRules = Pick<ElementRules, 'minLength' | 'maxLength' | 'regex'>;
+
+export function textProblem(item: Item, text: string, rules: TextRules, run: Run): Problem | undefined {
   const { minLength = 0, maxLength, regex } = rules;
   if (text.length < minLength || (maxLength && text.length > maxLength && [...text].length > maxLength)) {
     const limit = text.length < minLength ? `least ${minLength}` : `most ${maxLength}`;
@@ -65,8 +68,14 @@ const describe = (value: unknown): string =>
 export function boundProblem(item: Item, bound: unknown, side: 'least' | 'most', run: Run): Problem | undefined {
   const { value } = item;
   if (isJson(value) && value.value === undefined) return undefined;
-  const gap = isJson(value) && isJson(bound) ? compareQuantities(value, bound) : compare(value, bound);
-  const limit = `at ${side} ${describe(bound)}`;
+  const isRelative = isJson(bound) && /^(date|dateTime|instant)$/.test(item.type.code);
+  const gap =
+    isJson(value) && isJson(bound)
+      ? compareQuantities(value, bound)
+      : compare(value, isRelative ? fromNow(bound, side) : bound);
+  const limit = isRelative
+    ? `at most ${describe(bound)} ${side === 'least' ? 'before' : 'after'} now`
+    : `at ${side} ${describe(bound)}`;
   if (gap === undefined) {
     const message = `A ${item.type.code} that must be ${limit} cannot be compared with that, so it is not checked.`;
     run.skip(item, { code: 'rule-unchecked', message });
@@ -74,6 +83,13 @@ export function boundProblem(item: Item, bound: unknown, side: 'least' | 'most',
     return { code: 'out-of-range', message: `This must be ${limit}, and is ${describe(value)}.` };
   }
   return undefined;
+}
+
+/** A duration bounds a date by the clock: a minimum lies that long ago, and a maximum that far ahead. */
+function fromNow({ value, system, code }: Json, side: 'least' | 'most'): string | undefined {
+  const days = typeof value === 'number' && system === UCUM ? convertUnit(value, String(code), 'd') : undefined;
+  const moment = new Date(Date.now() + (side === 'least' ? -DAY : DAY) * (days ?? Number.NaN));
+  return /^\d/.test(moment.toJSON() ?? '') ? moment.toJSON() : undefined;
 }
 
 function compare(value: unknown, bound: unknown): number | undefined {
@@ -89,7 +105,8 @@ function compare(value: unknown, bound: unknown): number | undefined {
 /** NaN when the units measure different things. */
 function compareQuantities(given: Json, bound: Json): number | undefined {
   if (typeof given.value !== 'number' || typeof bound.value !== 'number') return undefined;
-  if (given.system === bound.system && given.code === bound.code) return given.value - bound.value;
+  const names = given.code === undefined ? ['code', 'unit', 'currency'] : ['system', 'code'];
+  if (names.every((name) => given[name] === bound[name])) return given.value - bound.value;
   if (given.system !== UCUM || bound.system !== UCUM || !given.code || !bound.code) return undefined;
   return (convertUnit(given.value, String(given.code), String(bound.code)) ?? Number.NaN) - bound.value;
 }
