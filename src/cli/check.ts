@@ -60,7 +60,8 @@ async function check(files: string[], options: CheckOptions): Promise<void> {
   const { registry, terminology, target } = standards;
   for (const url of profiles) requireProfile(url, registry);
   // A target without a package carries only some of its server's definitions.
-  const policy: CheckerOptions = { requiresDefinitions: target.definitions === undefined };
+  const followsHl7 = target.definitions === undefined;
+  const policy: CheckerOptions = { requiresDefinitions: followsHl7, knowsRelatedVitalSigns: followsHl7 };
   const checker = checkerFor(standards, policy);
   const {
     findings: found,

@@ -91,12 +91,6 @@ const IN_PACKAGES: Cause[] = [
 
 const IN_INSTANCES: Cause[] = [
   {
-    cause: "A coded component of a vital sign, whose value R4's profile binds to units",
-    in: /./,
-    says: /ucum-vitals-common/,
-    errors: 4,
-  },
-  {
     cause: "The identifier type ABN, HAE or HSPO is not in AU Base 6.0.0's code system",
     in: /./,
     says: /v2-0203 code (ABN|HAE|HSPO) /,

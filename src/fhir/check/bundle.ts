@@ -69,9 +69,11 @@ function checkSearchSet(bundle: Item, entries: readonly Item[], run: Run): void 
     if (!resource) fail('An entry of a search result must have a resource.');
     else if (mode === 'outcome') {
       if (resource.type.code !== 'OperationOutcome') fail('An outcome of a search must be an OperationOutcome.');
-    } else if (mode && resource.text('id') === undefined) fail('A resource that a search found must have an id.');
-    else if (mode === 'match' && types.length > 0 && !types.includes(resource.type.code)) {
-      fail(`The search was for ${types.join(' or ')}, so a ${resource.type.code} is no match.`);
+    } else if (mode) {
+      if (resource.text('id') === undefined) fail('A resource that a search found must have an id.');
+      if (mode === 'match' && types.length > 0 && !types.includes(resource.type.code)) {
+        fail(`The search was for ${types.join(' or ')}, so a ${resource.type.code} is no match.`);
+      }
     }
   }
 }

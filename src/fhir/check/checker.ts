@@ -12,6 +12,7 @@ import { checkLinks } from './narrative.js';
 import { checkProfile } from './profile.js';
 import { checkResponse } from './questionnaire.js';
 import { checkReference } from './references.js';
+import { relatedVitalSign } from './related-vital-signs.js';
 import { type LocatedReference, type Policy, Run } from './run.js';
 import { checkStructure } from './structure.js';
 
@@ -22,6 +23,8 @@ export interface CheckerOptions extends Partial<Policy> {
   profilesFor?: (resource: Resource) => readonly string[];
   /** Run on the same resources. A finding's `path` starts with the resource's type, and is moved to where that lies. */
   rules?: readonly ((resource: Resource) => readonly Finding[])[];
+  /** Whether a vital sign is also known by codes other than its own, as in HL7's validator. */
+  knowsRelatedVitalSigns?: boolean;
   /** Judges each Coding, and each Quantity with a code. The checker gives the findings their `path`. */
   judgeCoding?: (coding: Coding) => readonly Finding[];
 }
@@ -81,7 +84,8 @@ function checkDocument(json: unknown, asked: readonly string[], run: Run, option
     RESOURCE_RULES[resource.type.code]?.(resource, run);
     const isContained = resource.member?.key === 'contained';
     const further = isContained ? [] : (options.profilesFor?.(resource.value as Resource) ?? []);
-    checkProfiles(resource, [...(askedOf.get(resource.value) ?? []), ...further], run);
+    const implied = resource.type.code === 'Observation' ? impliedProfiles(resource, run, options) : [];
+    checkProfiles(resource, [...(askedOf.get(resource.value) ?? []), ...further], implied, run);
     for (const rule of isContained ? [] : (options.rules ?? [])) {
       for (const finding of rule(resource.value as Resource)) {
         run.report({ ...finding, path: resource.path + (finding.path ?? '').replace(/^[A-Z][A-Za-z]*/, '') });
@@ -106,11 +110,11 @@ function assignProfiles(urls: readonly string[], root: Item | undefined, run: Ru
   return assigned;
 }
 
-function checkProfiles(resource: Item, further: readonly string[], run: Run): void {
+function checkProfiles(resource: Item, further: readonly string[], implied: readonly string[], run: Run): void {
   const { registry } = run;
   const urls = [...further, ...registry.globalProfiles(resource.type.code)];
   for (const { value } of resource.one('meta')?.get('profile') ?? []) if (typeof value === 'string') urls.push(value);
-  if (resource.type.code === 'Observation') urls.push(...vitalSignProfiles(codingsOf(resource.one('code'))));
+  urls.push(...implied);
   const covered = new Set<string>();
   for (const url of urls) {
     const profile = registry.profile(url);
@@ -120,6 +124,12 @@ function checkProfiles(resource: Item, further: readonly string[], run: Run): vo
     for (const base of profile.lineage.slice(1)) covered.add(base);
     covered.add(url);
   }
+}
+
+function impliedProfiles(observation: Item, run: Run, { knowsRelatedVitalSigns }: CheckerOptions): string[] {
+  const codings = codingsOf(observation.one('code'));
+  const own = vitalSignProfiles(codings);
+  return own.length === 0 && knowsRelatedVitalSigns ? relatedVitalSign(observation, codings, run) : own;
 }
 
 const codingsOf = (concept: Item | undefined): Coding[] =>

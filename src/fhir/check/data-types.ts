@@ -15,6 +15,7 @@ export const DATA_TYPE_RULES: Record<string, (item: Item, run: Run) => void> = {
   Duration: checkCoded,
   Identifier: checkIdentifier,
   Attachment: checkAttachment,
+  Period: checkPeriod,
   Reference: noteReference,
   Extension: (item, run) => run.document.extensions.push(item),
   canonical: checkCanonical,
@@ -61,6 +62,14 @@ function checkAttachment(item: Item, run: Run): void {
   if (hash !== undefined && !createHash('sha1').update(bytes).digest().equals(Buffer.from(hash, 'base64'))) {
     run.fail(item.path, 'attachment-mismatch', 'The hash is not the SHA-1 of the data.');
   }
+}
+
+/** per-1 has no answer when one end lies within the other, and HL7's validator takes that as a failure. */
+function checkPeriod(item: Item, run: Run): void {
+  const [start, end] = [item.text('start'), item.text('end')];
+  if (!start || !end || start === end || !(start.startsWith(end) || end.startsWith(start))) return;
+  const message = `The start ${start} cannot be told to come before the end ${end} (per-1).`;
+  run.fail(item.path, 'invariant', message, 'Give both with the same precision.');
 }
 
 function noteReference(item: Item, { document }: Run): void {

@@ -4,6 +4,7 @@ import { isResourceType } from '../definitions.js';
 import { lastSegment } from '../profiles/canonical.js';
 import type { NodeType } from '../profiles/rules.js';
 import type { Item } from './item.js';
+import { isAbsoluteUri } from './primitives.js';
 import { candidatesFor, parseRestful, resolveReference, typeNamedBy } from './resolve.js';
 import type { Run } from './run.js';
 
@@ -35,12 +36,22 @@ export function checkReference(item: Item, run: Run): void {
   const reference = item.text('reference');
   const candidates = reference === undefined ? [] : candidatesFor(reference, item, run);
   if (reference !== undefined && candidates.length !== 1) checkUnresolved(item, reference, candidates.length, run);
-  const stated = item.fields.type === undefined ? undefined : statedType(item);
-  const type = candidates[0]?.type.code ?? typeNamedBy(reference ?? '') ?? stated;
+  const written = item.text('type');
+  const stated = written === undefined ? undefined : statedType(item);
+  if (written !== undefined && stated === undefined && !isAbsoluteUri(written)) {
+    run.fail(
+      item.path,
+      'wrong-reference-type',
+      `The reference has the type ${quote(written)}, which R4 does not have.`,
+    );
+  }
+  const named = typeNamedBy(reference ?? '');
+  const type = candidates[0]?.type.code ?? named ?? stated;
   if (type === undefined) return;
   const { targets } = item.type;
-  if (stated !== undefined && stated !== type) {
-    run.fail(item.path, 'wrong-reference-type', `The reference has the type ${stated}, and points to a ${type}.`);
+  const claimed = stated !== undefined && stated !== type ? stated : (named ?? type);
+  if (claimed !== type) {
+    run.fail(item.path, 'wrong-reference-type', `The reference has the type ${claimed}, and points to a ${type}.`);
   } else if (targets && !targets.includes(type) && (!run.policy.checksOwnReferences || reference?.startsWith('#'))) {
     reportWrongType(item, type, targets, run);
   }
@@ -55,6 +66,8 @@ function checkUnresolved(item: Item, reference: string, matches: number, run: Ru
     if (!SEARCH.test(reference)) run.fail(item.path, 'invalid-value', `${quote(reference)} is not a valid search.`);
   } else if (/\s/.test(reference)) {
     run.fail(item.path, 'invalid-value', `The reference ${quote(reference)} must not have spaces.`);
+  } else if (bundleType && !/[/:#]/.test(reference)) {
+    run.fail(item.path, 'invalid-value', `In a Bundle, a relative reference must be Type/id, not ${quote(reference)}.`);
   } else if (bundleType && /^urn:(uuid|oid):/.test(reference)) {
     const message = `No entry of the Bundle has the fullUrl ${reference}.`;
     // A server refuses such a transaction. Elsewhere the URN may mean something to the receiver.

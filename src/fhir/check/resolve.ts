@@ -49,7 +49,9 @@ function findIn(index: ReadonlyMap<string, Item[]>, url: string, ownUrl = ''): r
   const { base = parseRestful(ownUrl)?.base ?? '', type, id, version } = restful;
   // As HL7's validator does, an entry known by a URN may name another by the last part of its URN.
   const byUrn = ownUrl.startsWith('urn:') && !restful.base ? ownUrl.replace(/[^:]*$/, id) : '';
-  const found = index.get(`${base}${type}/${id}`) ?? index.get(byUrn)?.filter((one) => one.type.code === type) ?? NONE;
+  // Only a UUID is so surely meant that another type is a fault of the reference.
+  const isMeant = (one: Item): boolean => one.type.code === type || byUrn.startsWith('urn:uuid:');
+  const found = index.get(`${base}${type}/${id}`) ?? index.get(byUrn)?.filter(isMeant) ?? NONE;
   return version ? found.filter((one) => (one.one('meta')?.text('versionId') ?? version) === version) : found;
 }
 

@@ -70,6 +70,7 @@ export interface ElementRules {
 }
 
 const ADDITIONAL_BINDING = /(\/additional-binding|ElementDefinition\.binding\.additional)$/;
+const VITAL_UNITS = 'http://hl7.org/fhir/ValueSet/ucum-vitals-common';
 const TYPED_RULES = ['fixed', 'pattern', 'minValue', 'maxValue'] as const;
 /** The checker has its own tests for these, and dom-6 only advises a narrative. */
 const BUILT_IN = ['ele-1', 'ext-1', 'dom-6', 'txt-1', 'txt-2'];
@@ -118,6 +119,10 @@ export function tighten(rules: ElementRules, given: RawElement, source: string):
   for (const name of TYPED_RULES) next[name] = choiceOf(given, name)?.value ?? rules[name];
   const valueSet = binding?.valueSet ?? rules.binding?.valueSet;
   if (binding && valueSet) next.binding = { strength: binding.strength ?? rules.binding?.strength ?? '', valueSet };
+  // R4 binds every type of a component's value to units by mistake. HL7's validator relaxes it in the same way.
+  if (source.startsWith(CORE) && given.path === 'Observation.component.value[x]' && valueSet?.startsWith(VITAL_UNITS)) {
+    next.binding = { strength: 'extensible', valueSet };
+  }
   if (slicing) {
     next.slicing = {
       discriminators: slicing.discriminator ?? rules.slicing?.discriminators ?? [],
