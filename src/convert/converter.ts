@@ -32,7 +32,7 @@ export interface Conversion<E = Entry> {
   findings: Finding[];
 }
 
-/** Part of a record's conversion, for trying a small change to a record that was converted already. Its keys must be linked to the fields. */
+/** Part of a conversion, for trying a small change to a record that was linked to the fields and converted already. */
 export interface Excerpt {
   key: string;
   resources: ReadonlySet<ProgramResource>;
