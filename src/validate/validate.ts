@@ -25,6 +25,7 @@ import { checkHandlers, checkPlacement } from './placement.js';
 import { recordsFaultFinder } from './refusals.js';
 import { checkWrittenCodes, recordedCodes, writtenCodes } from './terminology.js';
 import { Trials } from './trials.js';
+import { checkVitalSignCode } from './vital-signs.js';
 
 /** What a template is held against. Without samples, only the static check runs. */
 export interface Evidence extends ConvertOptions {
@@ -66,6 +67,7 @@ export function validateTemplate(template: Template, evidence: Evidence): Valida
       'terminology',
       program.resources.flatMap((resource) => checkWrittenCodes(resource, terminology)),
     ),
+    ...inLayer('schema', standards.target.definitions ? [] : program.resources.flatMap(checkVitalSignCode)),
     ...inLayer('values', checkPlacement(program, dictionary?.rows ?? [])),
     ...outcome.findings,
   ]);

@@ -136,3 +136,14 @@ it('finds a reference from the record that points to nothing', () => {
     { code: 'dangling-reference', layer: 'references' },
   ]);
 });
+
+it('warns of a vital sign that has only a SNOMED CT code', () => {
+  const { template, weight } = handWritten();
+  Object.assign(weight.requiredFields, {
+    'code.coding.0.system': 'http://snomed.info/sct',
+    'code.coding.0.code': '50373000',
+  });
+  expect(validateTemplate(template, PLAIN).findings).toMatchObject([
+    { severity: 'warning', code: 'vital-sign-without-loinc' },
+  ]);
+});

@@ -41,6 +41,8 @@ const PROFILES = new Map(
   ),
 );
 
+export const relatedProfile = ({ system, code }: Coding): string | undefined => PROFILES.get(`${system}|${code}`);
+
 /**
  * The profile that an Observation without a sign's own code is held to all the same. A narrower LOINC code gets only
  * a warning, since data dictionaries commonly give it alone, and their templates write it so.
@@ -48,7 +50,7 @@ const PROFILES = new Map(
 export function relatedVitalSign(observation: Item, codings: readonly Coding[], run: Run): string[] {
   for (const system of [LOINC, SNOMED_CT]) {
     for (const { code } of codings.filter((coding) => coding.system === system)) {
-      const url = PROFILES.get(`${system}|${code}`);
+      const url = relatedProfile({ system, code });
       if (!url) continue;
       if (system === SNOMED_CT) return [url];
       run.skip(observation, {
