@@ -199,8 +199,8 @@ function whichBaby(entry: PlacedEntry, babies: string[], planning: Planning): st
     });
   }
   if (named || babies.length === 1 || entry.resourceType === 'Patient') return named ?? first;
-  // "Apgar bayi 1 menit" numbers no baby, so a number in the description or at the end is only a default.
-  const hint = birthOrderIn(entry.description) ?? (entry.visit ? undefined : /(?<!\d)\d$/.exec(entry.field)?.[0]);
+  // "Apgar bayi 1 menit" numbers no baby, so a number in the description or at a name's end is only a default.
+  const hint = birthOrderIn(entry.description) ?? (entry.visit ? undefined : wordsOf(entry.field).at(-1));
   const hinted = babies.find((baby) => baby === `${BABY}-${hint}`);
   return planning.ask(entry.source, {
     kind: 'subject',

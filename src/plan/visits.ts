@@ -58,7 +58,11 @@ export function labelVisits(entries: readonly Entry[]): Map<Entry, string | unde
     entries.map((entry) => {
       if (entry.group !== undefined) return [entry, groupNames.get(fold(entry.group))];
       const { named, bare } = numberedParts(entry.field);
-      const block = blocks.find(({ parts }) => parts.every((part) => [...named, ...bare].includes(part)));
+      const fitting = blocks.filter(({ parts }) => parts.every((part) => [...named, ...bare].includes(part)));
+      const closest = fitting.filter(({ parts }) => parts.length === fitting[0]?.parts.length);
+      // In k2_vit_k1 and vit_k1_k2, the visit is the part that the name starts with, or else ends with.
+      const outer = /^\p{L}+[_ -]?\d/u.test(entry.field) ? named[0] : named.at(-1);
+      const block = closest.find(({ parts }) => parts.includes(outer ?? '')) ?? closest[0];
       // After kf1, a kf2 without a date is another visit, and must not get the date of the main one.
       const undated = isVisitDate(entry)
         ? undefined

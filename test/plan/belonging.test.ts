@@ -40,6 +40,13 @@ describe('the person of a row', () => {
 });
 
 describe('the visit of a row', () => {
+  it('is the one at the edge of a name that holds two', async () => {
+    const names = ['k2_vit_k1', 'vit_k1_k2'];
+    const dates = ['tgl_k1,,Encounter,period.start', 'tgl_k2,,Encounter,period.start'];
+    const form = await visitForm([...dates, ...names.map((name) => `${name},,Observation,,,,,boolean`)], {});
+    expect(names.map((name) => form.field(name).visit)).toEqual(['k2', 'k2']);
+  });
+
   it('is not the main one when its block only lacks a date', async () => {
     const form = await visitForm(['kf1_tgl,,Encounter,period.start', `kf1_bb,,${WEIGHT}`, `kf2_bb,,${WEIGHT}`], {});
     expect(form.field('kf2_bb').visit).toBe('kf2');
