@@ -9,9 +9,9 @@ import type { Draft, Slot } from './draft.js';
 const isFromRecord = ({ value }: Slot): boolean => !['constant', 'setting'].includes(parseExpression(value).kind);
 const isWithin = (path: string, { path: inner }: { path: string }): boolean => `${inner}.`.startsWith(`${path}.`);
 
-/** Any other constant is left out together with the record's values beside it. */
+/** Any other constant is left out together with the record's values beside it. A part marked absent is mark enough. */
 const standsAlone = (slot: Slot): boolean =>
-  isFromRecord(slot) || /(^|\.)(coding\.\d+\.code|reference)$/.test(slot.path);
+  isFromRecord(slot) || /(^|\.)(coding\.\d+\.code|reference|extension\.\d+\.valueCode)$/.test(slot.path);
 
 /** Makes sure that every required element is there for every record, by FHIR's rules for missing data. */
 export function completeRequired(draft: Draft): void {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { codesOf, ROWS, visitForm, weave } from '../support/forms.js';
+import { codesOf, ROWS, VISIT, VISIT_ROWS, visitForm, weave } from '../support/forms.js';
 
 const CORE = 'http://hl7.org/fhir/StructureDefinition/';
 const OURS = 'https://example.org/fhir/';
@@ -40,6 +40,17 @@ const WEIGHT = profile(
 );
 
 describe('a loaded profile', () => {
+  it('that wants a family name takes a form whose name is one text', async () => {
+    const expression = `name.family.exists() xor name.extension('${CORE}data-absent-reason').exists()`;
+    const constraint = [{ key: 'pat-x', severity: 'error', human: 'A family name', expression }];
+    const patient = profile('patient', 'Patient', { '': { constraint }, name: { min: 1 } });
+    const form = await weave(VISIT_ROWS, [VISIT], loading(patient));
+    expect(form.errors).toEqual([]);
+    expect(form.convert(VISIT).all('Patient')[0].name).toMatchObject([
+      { text: VISIT.nama, _family: { extension: [{ valueCode: 'unknown' }] } },
+    ]);
+  });
+
   it('is picked by its code, claimed, and given its required slice', async () => {
     const values = { bb: 52, suhu: 36.5 };
     const { coded } = (await visitForm([ROWS.weight, ROWS.temperature], values, loading(WEIGHT))).convert(values);

@@ -144,7 +144,7 @@ function patientFaults(patient: Resource): Finding[] {
   return unless(
     !isMisplaced,
     'Patient.identifier',
-    `A NIK belongs in ${NIK}, and a newborn's mother's in ${MOTHER_NIK}.`,
+    `A NIK belongs in ${NIK}, and a newborn's mother's in ${MOTHER_NIK}. A family card's number needs a system that says "kk".`,
   );
 }
 
