@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { bundleLine } from '../convert/ndjson.js';
 import { convertRecords, type Outcome } from '../convert/stream.js';
@@ -10,6 +11,7 @@ import { readTemplate } from '../project/templates.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
+import { checkSettings } from '../template/placeholders.js';
 import { count } from '../wording.js';
 import { formatFinding, formatFindings, formatLeftOut, MOST_ALIKE } from './findings.js';
 import {
@@ -41,6 +43,8 @@ export function buildCommand(): Command {
 }
 
 async function convert(template: string, recordsFile: string, options: ConvertOptions): Promise<void> {
+  // Left alone, V8 lets garbage pile up the longer a run lasts.
+  setFlagsFromString('--heap-growing-percent=50');
   const project = await openProject(options.project);
   const { environment } = project;
   const stored = await readTemplate(project, template);
@@ -59,6 +63,7 @@ async function convert(template: string, recordsFile: string, options: ConvertOp
   log.say([
     ...project.findings,
     ...faults.map((fault) => ({ ...fault, severity: 'warning' as const })),
+    ...checkSettings(program, environment.settings),
     ...records.findings,
   ]);
   const lines = log.watch(convertRecords(program, environment, records), recordsFile);

@@ -2,7 +2,7 @@ import { fold } from '../input/names.js';
 import type { FieldType } from './dictionary.js';
 
 /** A name without its letter case, spaces and punctuation. */
-export const squash = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
+const squash = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
 
 const withoutRemark = (text: string): string => text.replace(/[([\n].*/s, '');
 

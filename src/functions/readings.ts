@@ -145,7 +145,8 @@ export const parseVisitTime = defineFunction({
 });
 
 export const checkPeriodEnd = defineFunction({
-  description: 'The end of a period, unless it lies before the start (per-1). Both must be parsed already.',
+  description:
+    "The end of a period, unless it breaks per-1. An end that is only the start's day becomes the start. Both must be parsed already.",
   inputs: ['end', 'start'],
   outputs: ['end'],
   carries: { end: 'end' },
@@ -155,10 +156,14 @@ export const checkPeriodEnd = defineFunction({
     const shared = Math.min(to.length, from.length);
     // Where either has no time, only what both give can be compared.
     const isEarly = shared > 10 ? Date.parse(to) < Date.parse(from) : to.slice(0, shared) < from.slice(0, shared);
-    if (!isEarly) return [end];
+    // A day and a time on that day have no order, which per-1 does not accept.
+    const isUnordered =
+      shared > 0 && shared <= 10 && to.length !== from.length && to.slice(0, shared) === from.slice(0, shared);
+    if (isUnordered && to.length === 10 && from.length > 10) return [start];
+    if (!isEarly && !isUnordered) return [end];
     context.warn({
       code: 'ends-before-start',
-      message: `The end, ${to}, lies before the start, ${from}. It is left out.`,
+      message: `The end, ${to}, ${isEarly ? 'lies before' : 'cannot be compared with'} the start, ${from}. It is left out.`,
     });
     return [];
   },

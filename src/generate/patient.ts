@@ -1,8 +1,8 @@
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
-import { namesOthers } from '../plan/identifiers.js';
 import { isBaby, type Mapping } from '../plan/mapping.js';
 import { literal } from '../template/expression.js';
+import { namesOthers } from '../template/record-key.js';
 import type { Draft } from './draft.js';
 
 interface Identifier {

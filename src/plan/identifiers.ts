@@ -3,14 +3,9 @@ import { isWholeNik } from '../fhir/identifiers.js';
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { fold, mentions } from '../input/names.js';
 import { textOf } from '../input/value.js';
-import { identifiersOf } from '../template/record-key.js';
+import { identifiersOf, namesOthers } from '../template/record-key.js';
 import { fieldsBehind } from '../template/trace.js';
 import type { Entry, Planning } from './planning.js';
-
-const HOUSEHOLD_WORDS = ['kk', 'keluarga', 'family', 'household', 'suami', 'husband', 'ayah', 'father'];
-
-/** A family card's number has 16 digits too, and is the same for everyone on it. */
-export const namesOthers = (text: string): boolean => mentions(text, HOUSEHOLD_WORDS);
 
 /** An identifier's system: the row's, the reference template's for that field, or the NIK's where the row says NIK. */
 export function identifierSystem(entry: Entry, planning: Planning): string | undefined {

@@ -9,7 +9,7 @@ import type { Logic, Template } from '../template/schema.js';
 import type { Defaults, EpisodeStrategy } from './defaults.js';
 import type { Question } from './question.js';
 
-export const MAPPING_FORMAT = 1;
+const MAPPING_FORMAT = 1;
 
 /** The subject of a form about one person, or the mother in a form with a baby. */
 export const MAIN_SUBJECT = 'patient';

@@ -3,7 +3,7 @@ import { withoutIndexes } from '../fhir/paths.js';
 import { measureOf } from '../fhir/terminology/measures.js';
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { mentions, slug, wordsOf } from '../input/names.js';
-import { namesOthers } from './identifiers.js';
+import { namesOthers } from '../template/record-key.js';
 import { MAIN_SUBJECT } from './mapping.js';
 import type { Entry, Planning } from './planning.js';
 import { isVisitDate, type PlacedEntry } from './visits.js';

@@ -10,7 +10,7 @@ import { isReferenceLeaf } from './assignments.js';
 import { isConstant, readConstant } from './constants.js';
 import type { Assignment, Call, Environment, Operand, Program, ProgramResource } from './program.js';
 import { resourceSchema, templateSchema } from './schema.js';
-import { callsBehind, hasOwnList, operandsWithin } from './trace.js';
+import { callsBehind, hasOwnList } from './trace.js';
 import { unguardedUnits } from './units.js';
 
 /** Everything that is wrong with a template whatever the record. */
@@ -73,7 +73,6 @@ function checkResource(resource: ProgramResource, program: Program, { functions,
         constantProblem(assignment, program, settings);
       return [...errors(problem, assignment.path), ...read(assignment.operand, assignment.path)];
     }),
-    ...unsetSettings(resource, settings),
     ...unguardedUnits(resource).flatMap(({ unit: { path } }) => {
       const message = 'The unit is written even when there is no number.';
       return errors({ code: 'unguarded-unit', message, fix: 'Pass it through addValueIfNotEmpty.' }, path);
@@ -161,12 +160,4 @@ function constantProblem(assignment: Assignment, program: Program, settings: Val
   if (reading) return reading.problem && { ...reading.problem, code: 'invalid-constant' };
   if (assignment.section !== 'requiredFields') return undefined;
   return { code: 'invalid-constant', message: 'The value is required, and is empty.' };
-}
-
-function unsetSettings(resource: ProgramResource, settings: ValueObject): Finding[] {
-  return operandsWithin(resource).flatMap((operand) => {
-    if (operand.kind !== 'setting' || Object.hasOwn(settings, operand.name)) return [];
-    const message = `The setting ${quote(operand.name)} is not set.`;
-    return warning({ code: 'unset-setting', message, fix: 'Add it under "settings" in fhirloom.json.' });
-  });
 }

@@ -1,6 +1,8 @@
 import { unique } from '../collections.js';
+import { type Finding, warning } from '../finding.js';
 import { PLACEHOLDER } from '../functions/references.js';
 import { textOf, type ValueObject } from '../input/value.js';
+import { quote } from '../wording.js';
 import { constantOf } from './constants.js';
 import type { Program } from './program.js';
 import { operandsWithin } from './trace.js';
@@ -14,4 +16,13 @@ export function unsettledSettings({ resources }: Program, settings: ValueObject)
       return value === undefined || textOf(value).includes(PLACEHOLDER) ? operand.name : [];
     }),
   );
+}
+
+/** One warning for all such settings. */
+export function checkSettings(program: Program, settings: ValueObject): Finding[] {
+  const names = unsettledSettings(program, settings).map(quote);
+  if (names.length === 0) return [];
+  const message = `These settings have no value, so the Bundles lack them or hold a placeholder: ${names.join(', ')}.`;
+  const fix = 'Give them under "settings" in fhirloom.json. Until then, run sends nothing.';
+  return [warning({ code: 'unset-setting', message, fix })];
 }

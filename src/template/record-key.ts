@@ -1,8 +1,14 @@
 import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
+import { mentions } from '../input/names.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Operand, ProgramResource } from './program.js';
 import type { Template } from './schema.js';
 import { constantAt, fieldsBehind, operandAt } from './trace.js';
+
+const HOUSEHOLD_WORDS = ['kk', 'keluarga', 'family', 'household', 'suami', 'husband', 'ayah', 'father'];
+
+/** A family card's number has 16 digits too, and is the same for everyone on it. */
+export const namesOthers = (text: string): boolean => mentions(text, HOUSEHOLD_WORDS);
 
 export function writtenRecordKeys({ recordKey }: Template): string[][] | undefined {
   if (recordKey === undefined || recordKey.length === 0) return undefined;
@@ -23,8 +29,12 @@ export function defaultRecordKeys(resources: readonly ProgramResource[]): Operan
   const single = resources.filter(({ forEach }) => !forEach);
   const encounters = single.filter(({ type }) => type === 'Encounter');
   const patient = single.find(({ type }) => type === 'Patient');
-  // Twins share their mother's NIK, and may be seen on one day.
-  const person = patient && identifiersOf(patient).find(({ system }) => system !== MOTHER_NIK)?.value;
+  // Twins share their mother's NIK and a family its card, and they may be seen on one day.
+  const person =
+    patient &&
+    identifiersOf(patient).find(
+      ({ system, value }) => system === NIK || (system !== MOTHER_NIK && !namesOthers(fieldsBehind(value).join(' '))),
+    )?.value;
   const dates = encounters.flatMap((encounter) => operandAt(encounter, 'period.start') ?? []);
   return [
     ...FORM_ID_FIELDS.map((name): Operand[] => [{ kind: 'field', name }]),

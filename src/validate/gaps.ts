@@ -3,24 +3,18 @@ import { withoutIndexes } from '../fhir/paths.js';
 import { DATA_ABSENT_EXTENSION, DATA_ABSENT_REASON } from '../fhir/terminology/systems.js';
 import { type Finding, info, warning } from '../finding.js';
 import type { ValueObject } from '../input/value.js';
-import { unsettledSettings } from '../template/placeholders.js';
+import { checkSettings } from '../template/placeholders.js';
 import type { Program, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
-import { listSome, quote } from '../wording.js';
+import { listSome } from '../wording.js';
 
 /** What a template's Bundles say without a record: placeholders, elements that are always unknown, and assumptions. */
 export function checkGaps(program: Program, settings: ValueObject): Finding[] {
-  const unsettled = unsettledSettings(program, settings);
-  const unset = {
-    code: 'unset-setting',
-    message: `These settings have no value, so the Bundles lack them or hold a placeholder: ${unsettled.map(quote).join(', ')}.`,
-    fix: 'Give them under "settings" in fhirloom.json. Until then, run sends nothing.',
-  };
   const unknown = program.resources.flatMap((resource) =>
     alwaysUnknown(resource).map((path) => ({ resource, path, element: `${resource.type}.${path}` })),
   );
   return [
-    ...(unsettled.length > 0 ? [warning(unset)] : []),
+    ...checkSettings(program, settings),
     ...[...groupBy(unknown, ({ element }) => element)].map(([element, alike]) => {
       const [{ resource, path }] = alike;
       const others =

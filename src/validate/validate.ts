@@ -59,10 +59,7 @@ export function validateTemplate(template: Template, evidence: Evidence): Valida
     ? runLayers(program, samples, evidence, standards)
     : { findings: [], records: { samples: samples.length, converted: 0, derived: 0 } };
   const findings = foldRepeats([
-    ...inLayer('static', [
-      ...staticFindings.filter(({ code }) => code !== 'unset-setting'),
-      ...checkGaps(program, evidence.settings),
-    ]),
+    ...inLayer('static', [...staticFindings, ...checkGaps(program, evidence.settings)]),
     ...inLayer(
       'terminology',
       program.resources.flatMap((resource) => checkWrittenCodes(resource, terminology)),

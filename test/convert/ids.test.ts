@@ -45,6 +45,17 @@ describe('ids', () => {
     expect(on('2024-03-05', 1)).not.toBe(on('2024-03-06', 1));
   });
 
+  it("never rest on a family's card", async () => {
+    const rows = [
+      'no_kk,,Patient,identifier.value,https://example.org/kk',
+      'no_rm,,Patient,identifier.value,https://example.org/mrn',
+      ROWS.date,
+    ];
+    const { convert } = await weave(rows, [{ no_kk: '1', no_rm: '2', tanggal: '2024-03-05' }]);
+    const [first, second] = ['2', '3'].map((no_rm) => idsOf(convert({ no_kk: '1', no_rm, tanggal: '2024-03-05' }))[1]);
+    expect(first).not.toBe(second);
+  });
+
   it('rest on a hash, with a warning, when nothing names the record', async () => {
     const { convert } = await weave([ROWS.name], [{ nama: 'A' }]);
     expect(codesOf(convert({ nama: 'A' }).findings)).toContain('no-record-key');

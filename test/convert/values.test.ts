@@ -115,6 +115,17 @@ describe('an identifier', () => {
   });
 });
 
+it.each([
+  ['2024-03-15 08:00', '2024-03-16', '2024-03-16', []],
+  ['2024-03-15 08:00', '2024-03-15', '2024-03-15T08:00:00+00:00', []],
+  ['2024-03-15', '2024-03-15 10:00', undefined, ['ends-before-start']],
+  ['2024-03-15', '2024-03-14', undefined, ['ends-before-start']],
+])('a visit from %s to %s ends %s', async (tanggal, pulang, end, codes) => {
+  const stay = await visitForm(['pulang,,Encounter,period.end,,,,datetime'], { tanggal, pulang });
+  const { all, findings } = stay.convert({ tanggal, pulang });
+  expect([all('Encounter')[0].period.end, codesOf(findings)]).toEqual([end, codes]);
+});
+
 describe('a date', () => {
   const startOf = (tanggal) => form.convert({ tanggal }).all('Encounter')[0]?.period.start;
 

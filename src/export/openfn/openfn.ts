@@ -30,7 +30,7 @@ export function exportToOpenFn(
   const { functions, settings, notation } = environment;
   const program = bindTemplate(template, functions);
   // `checkLimits` says more of a setting that is not set.
-  const faults = checkProgram(program, environment).filter(({ code }) => code !== 'unset-setting');
+  const faults = checkProgram(program, environment);
   const unsettled = unsettledSettings(program, settings);
   const uses = terminologyUses(program, settings);
   const findings = [

@@ -4,7 +4,6 @@ import type { ResourceCheck } from './checker.js';
 import { Run } from './run.js';
 import { checkStructure } from './structure.js';
 
-export { bindingProblem } from './bindings.js';
 export type { ResourceCheck } from './checker.js';
 
 const policy = lazy(() => ({ registry: new Registry(), requiresDefinitions: false, checksOwnReferences: true }));

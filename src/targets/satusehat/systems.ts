@@ -1,5 +1,5 @@
 export const PROFILE_BASE = 'https://fhir.kemkes.go.id/r4/StructureDefinition/';
-export const TERMINOLOGY = 'http://terminology.kemkes.go.id/CodeSystem/';
+const TERMINOLOGY = 'http://terminology.kemkes.go.id/CodeSystem/';
 export const CLINICAL_TERM = `${TERMINOLOGY}clinical-term`;
 export const EPISODE_TYPE = `${TERMINOLOGY}episodeofcare-type`;
 export const SYS_IDS = 'http://sys-ids.kemkes.go.id/';
