@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleEngine } from './bundle-engine.js';
@@ -8,6 +8,10 @@ import { distilR4 } from './distil-r4.js';
 
 const root = join(import.meta.dirname, '..');
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
+
+// npm ci has built already, unless it was told to run no scripts. The schemas are written last.
+if (process.argv.includes('--if-missing') && ['dist', 'data', 'schemas'].every((name) => existsSync(join(root, name))))
+  process.exit(0);
 
 distilR4(join(root, 'data', 'r4'));
 distilNames(join(root, 'data', 'terminology'));
