@@ -35,9 +35,10 @@ export function splitBloodPressure(
   // 20/20 is also a visual acuity.
   const isPressure = isPanel || ownPart !== undefined || PRESSURE_WORDS.test(fold(`${field} ${description}`));
   const isHalf = ownPart !== undefined && siblings.length > 1;
-  const isCombined = values.some(isBloodPressure)
+  const isShown = values.some(isBloodPressure)
     ? isPressure && values.filter(isBloodPressure).length >= values.filter(looksNumeric).length
-    : isHalf || (isPanel && ownPart === undefined);
+    : isHalf;
+  const isCombined = isShown || (isPanel && ownPart === undefined);
   const asPart = (part: 'systolic' | 'diastolic', path: string): PlacedEntry => ({
     ...entry,
     ...PARTS[part],

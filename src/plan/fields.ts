@@ -181,6 +181,11 @@ function reconsider(
   if (steps.at(-1)?.element.name !== 'value[x]' || entry.part) return undefined;
   const { values, options, reasons, system, code, resourceType } = entry;
   const [asString, asConcept] = [{ key: 'valueString' }, { key: 'valueCodeableConcept' }];
+  const isVitalSign = resourceType === 'Observation' && vitalSignProfiles([codingOf(entry) ?? []].flat()).length > 0;
+  if (isVitalSign && steps.length === 1 && form === 'primitive' && ['text', 'integer', 'numeric'].includes(type)) {
+    reasons.push("R4's profile of this vital sign allows only a Quantity.");
+    return { key: 'valueQuantity', type: 'numeric' };
+  }
   if (hasMapper) return { ...asConcept, type: 'coded' };
   const isNumeric = type === 'numeric' || type === 'integer';
   if (isNumeric && values.length > 0 && !values.some((value) => looksNumeric(value) || /\d/.test(textOf(value)))) {
@@ -189,7 +194,7 @@ function reconsider(
     const problem = { code: 'words-in-numeric', message, fix: 'Correct the type, or add a sample with a number.' };
     if (decision === 'error') planning.fail(entry, problem);
     // R4's profile of a vital sign allows no text, so its words are kept in the dataAbsentReason.
-    if (decision !== 'text' || vitalSignProfiles([codingOf(entry) ?? []].flat()).length > 0) return undefined;
+    if (decision !== 'text' || isVitalSign) return undefined;
     planning.warn(entry, { ...problem, message: `${message} The field is sent as text.` });
     reasons.push('Every sample is words, so it is text (words-in-numeric).');
     return { ...asString, type: 'text' };

@@ -136,6 +136,24 @@ it.each(['9279-1', '8867-4', '2708-6', '8310-5', '8302-2', '9843-4', '29463-7', 
   },
 );
 
+it.each(['valueInteger,LOINC,8867-4,,integer', 'valueString,LOINC,8867-4,,text', 'value[x],LOINC,8867-4,,text'])(
+  'a pulse mapped as %s is a Quantity',
+  async (cells) => {
+    const form = await visitForm([`nadi,,Observation,${cells}`], { nadi: '80' });
+    expect(form.convert({ nadi: '80' }).coded('8867-4')[0].valueQuantity).toMatchObject({ value: 80, code: '/min' });
+  },
+);
+
+it('a blood pressure is split even when most samples hold one number', async () => {
+  const form = await visitForm(['td,,Observation,,LOINC,85354-9,,text'], [{ td: '120/80' }, { td: 0 }, { td: 0 }]);
+  expect(
+    form
+      .convert({ td: '120/80' })
+      .all('Observation')
+      .map(({ valueQuantity }) => valueQuantity.value),
+  ).toEqual([120, 80]);
+});
+
 it('au-core needs its package', async () => {
   await expect(visitForm([], {}, { target: 'au-core' })).rejects.toMatchObject({
     findings: [{ code: 'package-not-found' }],
