@@ -4,7 +4,7 @@ export interface Runner {
   amount: number;
   run(): unknown;
   /** Runs before each run, and is not timed. */
-  reset?(): void;
+  reset?(): unknown;
 }
 
 /** Milliseconds of the clock for one thing: in the median round, the fastest and the slowest. */
@@ -24,7 +24,7 @@ export async function race<const Runners extends readonly Runner[]>(
   const times = runners.map((): number[] => []);
   for (let round = -warmUps; round < rounds; round++) {
     for (const [position, { amount, run, reset }] of runners.entries()) {
-      reset?.();
+      await reset?.();
       const start = performance.now();
       await run();
       if (round >= 0) times[position]?.push((performance.now() - start) / amount);

@@ -1,6 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { indexOptions } from '../dist/functions/options.js';
+import { isBlank, type Value } from '../dist/input/value.js';
 import type { Program } from '../dist/template/program.js';
 import { readJson, SAMPLES } from './example.js';
 
@@ -22,8 +23,11 @@ function seededDraw(): Draw {
   };
 }
 
-function varied(cell: Cell, days: number, draw: Draw): Cell {
-  const nearby = (amount: number): number => amount * (0.95 + draw(61) / 1000);
+type Range = readonly [lowest: number, highest: number];
+
+function varied(cell: Cell, days: number, draw: Draw, [lowest, highest]: Range = [0, Infinity]): Cell {
+  const nearby = (amount: number): number =>
+    Math.min(highest, Math.max(lowest, amount * (0.85 + draw(30_001) / 100_000)));
   if (typeof cell === 'number') return Number(nearby(cell).toFixed(Number.isInteger(cell) ? 0 : 1));
   if (cell === null) return null;
   if (/^\d+\.\d$/.test(cell)) return String(Number(nearby(Number(cell)).toFixed(1)));
@@ -35,19 +39,15 @@ function varied(cell: Cell, days: number, draw: Draw): Cell {
   return new Date(moment).toISOString().replace('T', ' ').slice(0, cell.length);
 }
 
-/** The answers that each field with options may hold. */
-function answersByField({ resources }: Program): Map<string, string[]> {
-  const answers = new Map<string, string[]>();
-  for (const { inputs, function: definition } of resources.flatMap(({ calls }) => calls)) {
-    const [field] = inputs;
-    const table = inputs[definition?.inputs.indexOf('options') ?? -1];
-    if (field?.kind !== 'field' || table?.kind !== 'constant') continue;
-    answers.set(
-      field.name,
-      indexOptions(table.value).options.map(({ answer }) => answer),
-    );
-  }
-  return answers;
+/** For each field that a function reads beside a constant input of this name: that constant. */
+function constantsByField({ resources }: Program, name: string): [field: string, constant: Value][] {
+  return resources
+    .flatMap(({ calls }) => calls)
+    .flatMap(({ inputs, function: definition }): [string, Value][] => {
+      const [field] = inputs;
+      const constant = inputs[definition?.inputs.indexOf(name) ?? -1];
+      return field?.kind === 'field' && constant?.kind === 'constant' ? [[field.name, constant.value]] : [];
+    });
 }
 
 /**
@@ -56,7 +56,13 @@ function answersByField({ resources }: Program): Map<string, string[]> {
  */
 export function* recordsFor(program: Program, amount: number): Generator<PlainRecord> {
   const samples = readJson<PlainRecord[]>(SAMPLES);
-  const answers = answersByField(program);
+  const answers = new Map(
+    constantsByField(program, 'options').map(([field, table]) => [field, indexOptions(table).options]),
+  );
+  const ranges = new Map(constantsByField(program, 'range').filter(([, range]) => !isBlank(range))) as Map<
+    string,
+    Range
+  >;
   const draw = seededDraw();
   for (let number = 1; number <= amount; number++) {
     const sample = samples[(number - 1) % samples.length] ?? {};
@@ -65,7 +71,7 @@ export function* recordsFor(program: Program, amount: number): Generator<PlainRe
     const record: PlainRecord = {};
     for (const [field, cell] of Object.entries(sample)) {
       const options = cell && draw(2) === 0 ? answers.get(field) : undefined;
-      record[field] = options?.[draw(options.length)] ?? varied(cell, days, draw);
+      record[field] = options?.[draw(options.length)]?.answer ?? varied(cell, days, draw, ranges.get(field));
     }
     yield Object.assign(record, {
       _uuid: `${serial}-0000-4000-8000-000000000000`,
@@ -78,9 +84,9 @@ export function* recordsFor(program: Program, amount: number): Generator<PlainRe
   }
 }
 
-export async function writeRecords(file: string, program: Program, amount: number): Promise<void> {
+export async function writeRecords(file: string, records: Iterable<PlainRecord>): Promise<void> {
   function* lines(): Generator<string> {
-    for (const record of recordsFor(program, amount)) yield `${JSON.stringify(record)}\n`;
+    for (const record of records) yield `${JSON.stringify(record)}\n`;
   }
   await pipeline(lines, createWriteStream(file));
 }

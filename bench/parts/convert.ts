@@ -5,55 +5,66 @@ import { pipeline } from 'node:stream/promises';
 import { runCommandLine } from '../../dist/cli/program.js';
 import { bundleText, compileConverter, compileConverterTo } from '../../dist/convert/converter.js';
 import { PiecedEntry } from '../../dist/convert/entry.js';
-import { bundleLine } from '../../dist/convert/ndjson.js';
+import { writeLines } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
-import { type Contender, raceApart } from '../apart.js';
+import { streamToFile } from '../../dist/project/output.js';
+import { type Contender, raceApart, type Stage } from '../apart.js';
 import type { Example } from '../example.js';
 import type { Timing } from '../race.js';
-import { recordsFor, writeRecords } from '../records.js';
+import { writeRecords } from '../records.js';
 import { atMost, row, type Table } from '../table.js';
 
 const RECORDS = 2000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 const outputOf = ({ folder }: Example, name: string): string => join(folder, `${name.replace(/\W/g, '')}.ndjson`);
 
-function writing(
-  name: string,
-  prepare: (example: Example, file: string) => ReturnType<Contender['prepare']>,
-): Contender {
+function writing(name: string, prepare: (example: Example, file: string) => Stage): Contender {
   return {
     name,
     amount: RECORDS,
-    prepare: (example) => prepare(example, outputOf(example, name)),
-    reset: (example) => rmSync(outputOf(example, name), { force: true }),
+    prepare: (example) => {
+      const file = outputOf(example, name);
+      const stage = prepare(example, file);
+      return (records) => {
+        rmSync(file, { force: true });
+        return stage(records);
+      };
+    },
   };
 }
 
-function writeEach<T>(items: Iterable<T>, lineOf: (item: T) => string | Buffer, file: string): Promise<void> {
-  function* lines(): Generator<string | Buffer> {
-    for (const item of items) yield lineOf(item);
-  }
-  return pipeline(lines, createWriteStream(file));
+function* each<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U> {
+  for (const item of items) yield change(item);
 }
 
 export const CONTENDERS = [
   writing('`JSON.stringify` of built Bundles', ({ program, options }, file) => {
     const convert = compileConverter(program, options);
-    const built = Array.from(recordsFor(program, RECORDS), (record) =>
-      JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])),
-    );
-    return () => writeEach(built, (bundle) => `${JSON.stringify(bundle)}\n`, file);
+    return async (records) => {
+      const built = records.map((record) => JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])));
+      const lines = each(built, (bundle) => `${JSON.stringify(bundle)}\n`);
+      return () => pipeline(lines, createWriteStream(file, { highWaterMark: 2 ** 20 }));
+    };
   }),
   writing('The converter, on records in memory', ({ program, options }, file) => {
     const convert = compileConverterTo(PiecedEntry, program, options);
-    const records = Array.from(recordsFor(program, RECORDS), toRecord);
-    return () => writeEach(records, (record) => bundleLine(convert(record).entries ?? []), file);
+    return async (records) => {
+      const bundles = each(records, (record) => convert(toRecord(record)).entries ?? []);
+      return () =>
+        streamToFile(
+          file,
+          (output) => writeLines(bundles, output),
+          () => true,
+        );
+    };
   }),
-  writing('The `convert` command, from template and NDJSON files', async ({ folder, templateFile, program }, file) => {
-    const records = join(folder, 'records.ndjson');
-    await writeRecords(records, program, RECORDS);
-    return () => runCommandLine(['convert', templateFile, records, '--project', folder, '--out', file]);
+  writing('The `convert` command, from template and NDJSON files', ({ folder, templateFile }, file) => {
+    const input = join(folder, 'records.ndjson');
+    return async (records) => {
+      await writeRecords(input, records);
+      return () => runCommandLine(['convert', templateFile, input, '--project', folder, '--out', file]);
+    };
   }),
 ];
 
@@ -65,7 +76,7 @@ async function digestOf(file: string): Promise<string> {
 
 /** Conversion, against the least that any engine which builds objects must still do. */
 export async function measure(example: Example): Promise<Table> {
-  const [floor, converter, command] = (await raceApart(ROUNDS, import.meta.url, example)) as [Timing, Timing, Timing];
+  const [floor, ...ours] = (await raceApart(ROUNDS, import.meta.url, example)) as [Timing, ...Timing[]];
   const files = CONTENDERS.map(({ name }) => outputOf(example, name));
   if (new Set(await Promise.all(files.map(digestOf))).size > 1) throw new Error('The outputs differ.');
   for (const file of files) rmSync(file);
@@ -73,8 +84,7 @@ export async function measure(example: Example): Promise<Table> {
     header: ['Writing Bundles to a file', 'ms a record', 'Ratio', 'Target'],
     rows: [
       row(floor, 1),
-      row(converter, converter.median / floor.median, (ratio) => atMost(ratio, 1.5)),
-      row(command, command.median / floor.median),
+      ...ours.map((timing) => row(timing, timing.median / floor.median, (ratio) => atMost(ratio, 1.5))),
     ],
   };
 }

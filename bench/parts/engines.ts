@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { compileConverterTo } from '../../dist/convert/converter.js';
 import { PiecedEntry } from '../../dist/convert/entry.js';
-import { bundleLine } from '../../dist/convert/ndjson.js';
+import { LineEncoder } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
 import { type Contender, raceApart } from '../apart.js';
 import { jsonata } from '../engines/jsonata.js';
@@ -10,53 +10,64 @@ import { mappingLanguage } from '../engines/mapping-language.js';
 import { handlebars, liquidjs } from '../engines/text-templates.js';
 import type { Example } from '../example.js';
 import type { Timing } from '../race.js';
-import { type PlainRecord, recordsFor } from '../records.js';
+import type { PlainRecord } from '../records.js';
 import { atLeast, row, type Table } from '../table.js';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 
-type Convert = (record: PlainRecord) => Buffer | Promise<Buffer>;
+type Convert<T> = (record: PlainRecord) => T | Promise<T>;
 
-/** `amount` is the number of records in a round, which is smaller for a slower engine. */
-function converting(
-  name: string,
-  amount: number,
-  compile: (example: Example, records: PlainRecord[]) => Promise<(record: PlainRecord) => unknown>,
-): Contender {
-  const prepare: Contender['prepare'] = async (example) => {
-    const records = [...recordsFor(example.program, amount)];
-    const convert = await compile(example, records);
-    return async () => {
-      for (const record of records) await convert(record);
+function runOver(records: PlainRecord[], convert: Convert<unknown>): () => Promise<void> {
+  return async () => {
+    for (const record of records) await convert(record);
+  };
+}
+
+function converting(name: string, amount: number, compile: (example: Example) => Convert<unknown>): Contender {
+  return {
+    name,
+    amount,
+    prepare: (example) => {
+      const convert = compile(example);
+      return async (records) => runOver(records, convert);
+    },
+  };
+}
+
+function fhirloom({ program, options }: Example): (record: PlainRecord) => Buffer {
+  const convert = compileConverterTo(PiecedEntry, program, options);
+  const encoder = new LineEncoder();
+  return (record) => {
+    encoder.addLine(convert(toRecord(record)).entries ?? []);
+    return encoder.take();
+  };
+}
+
+/** Another engine, which must give fhirloom's Bundle for every record. Like fhirloom, it writes to one buffer. */
+function rival(name: string, amount: number, engine: Engine): Contender {
+  const prepare: Contender['prepare'] = (example) => {
+    const { entries, viewOf } = mappingOf(example.program);
+    const render = engine(entries);
+    const buffer = Buffer.alloc(2 ** 20);
+    const theirs: Convert<Buffer> = async (record) =>
+      buffer.subarray(0, buffer.write(`${await render(viewOf(record))}\n`));
+    const ours = fhirloom(example);
+    return async (records) => {
+      for (const record of records) {
+        const [line, right] = [await theirs(record), ours(record)];
+        // An engine that builds objects may order their keys otherwise.
+        if (!line.equals(right)) deepStrictEqual(JSON.parse(String(line)), JSON.parse(String(right)));
+      }
+      return runOver(records, theirs);
     };
   };
   return { name, amount, prepare };
 }
 
-async function fhirloom({ program, options }: Example): Promise<Convert> {
-  const convert = compileConverterTo(PiecedEntry, program, options);
-  return (record) => bundleLine(convert(toRecord(record)).entries ?? []);
-}
-
-/** Another engine, which must give fhirloom's Bundle for every record. */
-function rival(name: string, amount: number, engine: Engine): Contender {
-  return converting(name, amount, async (example, records) => {
-    const { entries, viewOf } = mappingOf(example.program);
-    const render = engine(entries);
-    const theirs: Convert = async (record) => Buffer.from(`${await render(viewOf(record))}\n`);
-    const ours = await fhirloom(example);
-    for (const record of records) {
-      const [line, right] = [await theirs(record), await ours(record)];
-      // An engine that builds objects may order their keys otherwise.
-      if (!line.equals(right)) deepStrictEqual(JSON.parse(String(line)), JSON.parse(String(right)));
-    }
-    return theirs;
-  });
-}
-
+/** A slower engine has fewer records in a round. */
 export const CONTENDERS = [
   converting('fhirloom', 600, fhirloom),
-  converting('Of each of those four: making the view', 600, async ({ program }) => mappingOf(program).viewOf),
+  converting('Of each of those four: making the view', 600, ({ program }) => mappingOf(program).viewOf),
   rival('handlebars', 600, handlebars),
   rival('liquidjs', 100, liquidjs),
   rival('jsonata', 10, jsonata),

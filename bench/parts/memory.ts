@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMMAND, type Example } from '../example.js';
 import { runNode } from '../process.js';
-import { writeRecords } from '../records.js';
+import { recordsFor, writeRecords } from '../records.js';
 import { atMost, figure, type Table } from '../table.js';
 
 interface Run {
@@ -13,7 +13,7 @@ interface Run {
 
 async function convert({ folder, templateFile, program }: Example, records: number): Promise<Run> {
   const file = join(folder, 'memory.ndjson');
-  await writeRecords(file, program, records);
+  await writeRecords(file, recordsFor(program, records));
   const start = performance.now();
   const { megabytes, stderr } = runNode([COMMAND, 'convert', templateFile, file, '--project', folder]);
   const seconds = (performance.now() - start) / 1000;

@@ -1,7 +1,7 @@
-import { pipeline } from 'node:stream/promises';
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
-import { bundleLine } from '../convert/ndjson.js';
+import type { PiecedEntry } from '../convert/entry.js';
+import { writeLines } from '../convert/ndjson.js';
 import { convertRecords, type Outcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { openRecords } from '../input/records.js';
@@ -66,11 +66,15 @@ async function convert(template: string, recordsFile: string, options: ConvertOp
     ...checkSettings(program, environment.settings),
     ...records.findings,
   ]);
-  const lines = log.watch(convertRecords(program, environment, records), recordsFile);
-  if (options.out === undefined) await pipeline(lines, process.stdout, { end: false });
+  const bundles = log.watch(convertRecords(program, environment, records), recordsFile);
+  if (options.out === undefined) await writeLines(bundles, process.stdout);
   else {
     rejectOverwrite(options.out, [stored.file, recordsFile]);
-    await streamToFile(options.out, lines, () => log.converted > 0);
+    await streamToFile(
+      options.out,
+      (output) => writeLines(bundles, output),
+      () => log.converted > 0,
+    );
   }
   log.close();
   process.exitCode = log.refused > 0 || (options.strict && log.warnings > 0) ? EXIT.errors : EXIT.fine;
@@ -86,13 +90,13 @@ class ConversionLog {
 
   constructor(private readonly verbose = false) {}
 
-  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<Buffer> {
+  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<PiecedEntry[]> {
     for await (const { entries, findings } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;
       if (entries) {
         this.converted++;
-        yield bundleLine(entries);
+        yield entries;
       }
     }
     if (this.converted + this.refused === 0) {

@@ -14,6 +14,7 @@ import { OperandCompiler } from './operands.js';
 import { compileRecordKey } from './record-key.js';
 import { ResourceWriter, type Workshop } from './render.js';
 import { compileRepeats } from './repeats.js';
+import { refuseSharedIds } from './shared-ids.js';
 import { compileUnsentCheck } from './unsent.js';
 
 export interface ConvertOptions extends Environment {
@@ -56,7 +57,7 @@ export function compileConverterTo<E extends EntryHead>(
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const workshop: Workshop = { leaves, finderOf, phrases: new Map(), row: [] };
+  const workshop: Workshop = { leaves, finderOf, phrases: new Map(), places: new Map() };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),
@@ -67,6 +68,7 @@ export function compileConverterTo<E extends EntryHead>(
   const { name } = program.template;
   const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
+  const room = { resources: makers.length, slots: operands.slotCount, passages: workshop.places.size };
 
   const entriesOf = (evaluation: Evaluation, chosen: typeof makers): E[] => {
     const entries: E[] = [];
@@ -93,7 +95,7 @@ export function compileConverterTo<E extends EntryHead>(
   return (record, excerpt) => {
     const evaluation = excerpt
       ? new Evaluation(name, record, () => excerpt.key)
-      : new Evaluation(name, link(record), findKey, operands.slotCount);
+      : new Evaluation(name, link(record), findKey, room);
     try {
       const entries = excerpt ? entriesOf(evaluation, makersOf(excerpt)) : wholeBundle(evaluation);
       refuseSharedIds(entries);
@@ -116,17 +118,4 @@ export function notationFinder(
     ...options.notation,
     ...(Object.hasOwn(fields, field) ? fields[field] : {}),
   });
-}
-
-function refuseSharedIds(entries: readonly EntryHead[]): void {
-  const owners = new Map<string, ProgramResource>();
-  for (const { source, fullUrl } of entries) {
-    const other = owners.get(fullUrl);
-    if (other) {
-      const message = `This resource has the same id as ${other.name}, so one would overwrite the other.`;
-      const fix = source.type === 'Patient' ? 'Check that the two people have different identifiers.' : undefined;
-      throw new Refusal({ code: 'duplicate-id', message, fix }, { resource: source.name });
-    }
-    owners.set(fullUrl, source);
-  }
 }

@@ -1,20 +1,15 @@
+import { memoised } from '../functions/memo.js';
 import type { Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
 import { fieldIn, type Instance } from './evaluation.js';
-
-/** Text that many Bundles hold. Whoever writes it as bytes may keep them here. */
-export class Phrase {
-  bytes: Uint8Array | undefined = undefined;
-
-  constructor(readonly text: string) {}
-}
-
-export type Piece = Phrase | string;
+import { joined, Phrase, type Piece, plainText } from './phrase.js';
 
 /** What a Bundle says about a resource. */
 export interface EntryHead {
   source: ProgramResource;
   id: string;
+  uuid: string;
+  /** `urn:uuid:` and the UUID. */
   fullUrl: string;
   /** For a FHIRPath Patch: the resource that it changes, such as Condition/abc. */
   patches?: string;
@@ -32,22 +27,20 @@ export type EntryKind<E> = new (source: ProgramResource, instance: Instance, pie
 
 class Head implements EntryHead {
   readonly id: string;
+  readonly uuid: string;
   readonly fullUrl: string;
   readonly patches: string | undefined;
 
   constructor(
     readonly source: ProgramResource,
-    { id, fullUrl, patches }: Instance,
+    { id, uuid, patches }: Instance,
   ) {
     this.id = id;
-    this.fullUrl = fullUrl;
+    this.uuid = uuid;
+    this.fullUrl = `urn:uuid:${uuid}`;
     this.patches = patches;
   }
 }
-
-const plainText = (piece: Piece): string => (typeof piece === 'string' ? piece : piece.text);
-const joined = (pieces: readonly Piece[]): string =>
-  pieces.reduce<string>((text, piece) => text + plainText(piece), '');
 
 export class TextEntry extends Head implements Entry {
   readonly json: string;
@@ -82,10 +75,10 @@ export interface BundleSink<E> {
 }
 
 const START = new Phrase('{"resourceType":"Bundle","type":"transaction","entry":[');
-const FIRST_URL = new Phrase('{"fullUrl":"');
-const NEXT_URL = new Phrase('"}},{"fullUrl":"');
+const FIRST_URL = new Phrase('{"fullUrl":"urn:uuid:');
+const NEXT_URL = new Phrase('"}},{"fullUrl":"urn:uuid:');
 const RESOURCE = new Phrase('","resource":');
-const PUT = new Phrase(',"request":{"method":"PUT","url":"');
+const putOf = memoised((type) => new Phrase(`,"request":{"method":"PUT","url":"${type}/`));
 const PATCH = new Phrase(',"request":{"method":"PATCH","url":"');
 
 /** A transaction of PUTs, so that sending it again changes nothing, and of any patches. */
@@ -93,15 +86,13 @@ export function writeBundle<E extends EntryHead>(entries: readonly E[], sink: Bu
   sink.add(START);
   let opening = FIRST_URL;
   for (const entry of entries) {
-    const { source, id, fullUrl, patches } = entry;
+    const { source, id, uuid, patches } = entry;
     sink.add(opening);
-    sink.add(fullUrl);
+    sink.add(uuid);
     sink.add(RESOURCE);
     sink.addResource(entry);
     if (patches === undefined) {
-      sink.add(PUT);
-      sink.add(source.type);
-      sink.add('/');
+      sink.add(putOf(source.type));
       sink.add(id);
     } else {
       sink.add(PATCH);

@@ -3,6 +3,7 @@ import { type Finding, type Place, type Problem, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
+import type { Phrase } from './phrase.js';
 
 /** Ends the conversion of one record. */
 export class Refusal extends Error {
@@ -14,15 +15,26 @@ export class Refusal extends Error {
   }
 }
 
+/** How long an evaluation's lists are from the start. They grow when needed, but growing takes time. */
+export interface Room {
+  resources: number;
+  slots: number;
+  passages: number;
+}
+
+const NO_ROOM: Room = { resources: 0, slots: 0, passages: 0 };
+
 /** The state of one record's conversion. Calls run when their output is first needed, and only once. */
 export class Evaluation {
   readonly findings: Finding[] = [];
   /** The scope outside any `forEach`. */
   readonly root: Scope;
   /** By the index of the resource. */
-  readonly instances: (readonly Instance[] | undefined)[] = [];
+  readonly instances: (readonly Instance[] | undefined)[];
   /** The scopes of each repeat's items. */
   readonly repeats = new Map<string, Scope[]>();
+  /** How often it was warned, also of what it had said already. */
+  complaints = 0;
   readonly #said = new Set<string>();
   #key?: string;
   #isFindingKey = false;
@@ -32,10 +44,10 @@ export class Evaluation {
     readonly templateName: string,
     readonly record: SourceRecord,
     private readonly findKey: (evaluation: Evaluation) => string,
-    /** How many slots to set aside for the outputs of calls. More are added when needed. */
-    slots = 0,
+    { resources, slots, passages }: Room = NO_ROOM,
   ) {
-    this.root = { evaluation: this, outputs: new Array(slots) };
+    this.instances = new Array(resources);
+    this.root = { evaluation: this, outputs: new Array(slots), passages: new Array(passages) };
   }
 
   get key(): string {
@@ -56,9 +68,14 @@ export class Evaluation {
 
   /** One field may feed many resources; what is wrong with it is said once. */
   warn(problem: Problem, place: Place): void {
+    this.complaints++;
     const saying = `${place.field ?? place.resource} ${problem.message}`;
     if (!this.#said.has(saying)) this.findings.push(warning(problem, place));
     this.#said.add(saying);
+  }
+
+  hasWarnedOf(field: string): boolean {
+    return this.findings.some((finding) => finding.field === field);
   }
 }
 
@@ -79,6 +96,8 @@ export interface Scope {
   repeat?: string;
   /** From a call's slot onwards: whether it has run, and then each of its outputs. */
   outputs: Value[];
+  /** The text of each passage that a resource has written here. */
+  passages: (Phrase | undefined)[];
 }
 
 /** A field of the nearest repeat item that has it, or else of the record. */
@@ -102,7 +121,8 @@ export class Instance {
   constructor(
     readonly scope: Scope,
     readonly id: string,
-    readonly fullUrl: string,
+    /** That of its `fullUrl`. */
+    readonly uuid: string,
     readonly patches: string | undefined,
   ) {}
 }

@@ -3,6 +3,7 @@ import { isBlank, textOf, type Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
 import { fieldsBehind, hasOwnList } from '../template/trace.js';
 import { quote } from '../wording.js';
+import { type Condition, compileCondition, keyParts } from './conditions.js';
 import { compileOwnId, type Evaluation, Instance, isInside, Refusal, type Scope } from './evaluation.js';
 import type { Leaf, LeafCompiler } from './leaves.js';
 import type { Source } from './operands.js';
@@ -11,15 +12,19 @@ import { type RepeatScopes, scopesOver } from './repeats.js';
 const RELATIVE_REFERENCE = /^[A-Z][A-Za-z]+\/[A-Za-z0-9.-]{1,64}$/;
 const NONE: readonly Instance[] = [];
 
+const around = (from: Scope, instances: readonly Instance[]): Instance | undefined =>
+  instances.find(({ scope }) => isInside(from, scope));
+
 /** Chooses how many resources a definition gives for a record, and under which ids. */
 export class InstanceFinder {
   private readonly index: number;
   private readonly isSingle: boolean;
-  private readonly key?: Source;
+  /** None may be blank. */
+  private readonly keys: readonly Condition[];
   private readonly patches?: Source;
   private readonly id?: Leaf;
   private readonly ownId: (scope: Scope) => string;
-  private readonly list?: Source;
+  private readonly list?: Condition;
 
   constructor(
     private readonly resource: ProgramResource,
@@ -29,29 +34,31 @@ export class InstanceFinder {
     const { index, keyField, patches, forEach, repeat, assignments } = resource;
     const id = assignments.find(({ path }) => path === 'id');
     this.index = index;
-    this.key = keyField && leaves.operands.source(keyField);
+    this.keys = keyParts(keyField, resource).map((key) => compileCondition(key, resource, leaves.operands));
     this.patches = patches && leaves.operands.source(patches);
-    this.list = forEach && hasOwnList(resource) ? leaves.operands.source(forEach) : undefined;
+    this.list = forEach && hasOwnList(resource) ? compileCondition(forEach, resource, leaves.operands) : undefined;
     this.isSingle = !this.list && repeat === undefined;
     this.id = id && leaves.compile(id, resource);
     this.ownId = compileOwnId(resource);
   }
 
   all(evaluation: Evaluation): readonly Instance[] {
-    const instances = evaluation.instances[this.index] ?? this.find(evaluation);
-    evaluation.instances[this.index] = instances;
-    return instances;
+    const { instances } = evaluation;
+    instances[this.index] ??= this.isSingle ? this.findOne(evaluation.root) : this.findMany(evaluation);
+    return instances[this.index] as readonly Instance[];
   }
 
   /** The instance that a reference in `from` means, unless it was skipped. */
   seenFrom(from: Scope): Instance | undefined {
     const instances = this.all(from.evaluation);
-    return this.isSingle ? instances[0] : instances.find(({ scope }) => isInside(from, scope));
+    return this.isSingle ? instances[0] : around(from, instances);
   }
 
-  private find(evaluation: Evaluation): readonly Instance[] {
-    const { root } = evaluation;
-    if (this.isSingle) return this.isKept(root) ? Array.of(this.instanceAt(root)) : NONE;
+  private findOne(root: Scope): readonly Instance[] {
+    return this.isKept(root) ? Array.of(this.instanceAt(root)) : NONE;
+  }
+
+  private findMany(evaluation: Evaluation): readonly Instance[] {
     const { list } = this;
     const outer = this.scopesOf(this.resource.repeat, evaluation);
     const scopes = list ? outer.flatMap((scope) => scopesOver(list.valueIn(scope), scope)) : outer;
@@ -59,15 +66,18 @@ export class InstanceFinder {
   }
 
   private isKept(scope: Scope): boolean {
-    const { key, patches } = this;
-    return !(key && isBlank(key.valueIn(scope))) && !(patches && isBlank(patches.valueIn(scope)));
+    const { keys, patches } = this;
+    let isKept = true;
+    // Each is read, for its warnings.
+    for (let at = 0; at < keys.length; at++) if (isBlank(keys[at]?.valueIn(scope))) isKept = false;
+    return isKept && !(patches && isBlank(patches.valueIn(scope)));
   }
 
   private instanceAt(scope: Scope): Instance {
     const given = this.id && textOf(this.id.readIn(scope)?.value);
     const id = given || this.ownId(scope);
-    const fullUrl = `urn:uuid:${!given || isUuid(id) ? id : deriveUuid(this.resource.type, id)}`;
-    return new Instance(scope, id, fullUrl, this.patches && this.patched(this.patches.valueIn(scope)));
+    const uuid = !given || isUuid(id) ? id : deriveUuid(this.resource.type, id);
+    return new Instance(scope, id, uuid, this.patches && this.patched(this.patches.valueIn(scope)));
   }
 
   private patched(value: Value): string {

@@ -1,4 +1,4 @@
-import { sha1After, utf8 } from '../fhir/sha1.js';
+import { sha1After, Tail, utf8 } from '../fhir/sha1.js';
 
 /** A slot holds 96 bits of a key's hash, and then its record's number, which is never 0. */
 const WORDS = 4;
@@ -14,7 +14,7 @@ export class KeyRegister {
 
   /** The number of the first record with this key, which is `record` when the key is new. */
   firstWith(key: string, record: number): number {
-    const [a, b, c] = digestOf(utf8(key));
+    const [a, b, c] = digestOf(new Tail(utf8(key)));
     const at = this.#slotOf(a, b, c);
     const first = this.#slots[at + 3];
     if (first) return first;

@@ -9,14 +9,13 @@ import { memoised } from '../functions/memo.js';
 import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
-import { Phrase } from './entry.js';
 import { Refusal, type Scope } from './evaluation.js';
 import type { OperandCompiler, Source } from './operands.js';
 
 /** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
 interface ElementReading {
   value?: Primitive;
-  json?: Phrase;
+  json?: string;
   problem?: Problem;
 }
 
@@ -95,7 +94,6 @@ function readerFor(steps: readonly PathStep[], system: string | undefined, local
   };
   return (given) => {
     const { value, problem }: ElementReading = isBlank(given) ? {} : read(given);
-    const json = jsonText(value);
-    return { value, json: json === undefined ? undefined : new Phrase(json), problem };
+    return { value, json: jsonText(value), problem };
   };
 }

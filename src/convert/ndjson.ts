@@ -1,34 +1,63 @@
 import { Buffer } from 'node:buffer';
-import { type BundleSink, type Piece, type PiecedEntry, writeBundle } from './entry.js';
+import type { Writable } from 'node:stream';
+import { type BundleSink, type PiecedEntry, writeBundle } from './entry.js';
+import type { Phrase, Piece } from './phrase.js';
 
 /** In UTF-8, for one unit of a string. */
 const MOST_BYTES = 3;
+const CHUNK_BYTES = 2 ** 20;
 
-/** Gathers bytes, in memory that serves for one line after another. */
-class LineEncoder implements BundleSink<PiecedEntry> {
+/** Counts the lines of all encoders, since they share phrases. */
+let line = 0;
+
+/**
+ * Gathers Bundles as lines of NDJSON, in memory that serves again and again. A line is never a string, and gets no
+ * buffer of its own: either would take about as long as the conversion.
+ */
+export class LineEncoder implements BundleSink<PiecedEntry> {
+  length = 0;
   private buffer = Buffer.allocUnsafeSlow(0);
-  private length = 0;
+
+  addLine(entries: readonly PiecedEntry[]): void {
+    line++;
+    writeBundle(entries, this);
+    this.addText('\n');
+  }
+
+  /** The lines since the last call. The next line overwrites them. */
+  take(): Buffer {
+    const lines = this.buffer.subarray(0, this.length);
+    this.length = 0;
+    return lines;
+  }
 
   add(piece: Piece): void {
-    if (typeof piece === 'string') {
-      this.addText(piece);
-      return;
+    if (typeof piece === 'string') this.addText(piece);
+    else if (piece.bytes === undefined) this.addPhrase(piece);
+    else {
+      this.reserve(piece.bytes.length);
+      this.buffer.set(piece.bytes, this.length);
+      this.length += piece.bytes.length;
     }
-    piece.bytes ??= Buffer.from(piece.text);
-    this.reserve(piece.bytes.length);
-    this.buffer.set(piece.bytes, this.length);
-    this.length += piece.bytes.length;
   }
 
   addResource({ pieces }: PiecedEntry): void {
     for (const piece of pieces) this.add(piece);
   }
 
-  takeLine(): Buffer {
-    this.addText('\n');
-    const line = Buffer.from(this.buffer.subarray(0, this.length));
-    this.length = 0;
-    return line;
+  private addPhrase(phrase: Phrase): void {
+    const { length } = this;
+    this.reserve(phrase.text.length * MOST_BYTES);
+    if (phrase.line === line) {
+      this.buffer.copyWithin(length, phrase.start, phrase.end);
+      this.length += phrase.end - phrase.start;
+      return;
+    }
+    this.length += this.buffer.write(phrase.text, length);
+    if (phrase.line > 0) phrase.bytes = Buffer.from(this.buffer.subarray(length, this.length));
+    phrase.line = line;
+    phrase.start = length;
+    phrase.end = this.length;
   }
 
   /** These are ids, and a loop copies so little ASCII faster than a call into Node does. */
@@ -50,10 +79,32 @@ class LineEncoder implements BundleSink<PiecedEntry> {
   }
 }
 
-const encoder = new LineEncoder();
+type Bundles = AsyncIterable<readonly PiecedEntry[]> | Iterable<readonly PiecedEntry[]>;
 
-/** A Bundle as a line of NDJSON. It is never a string, since joining and encoding one takes as long as conversion. */
-export function bundleLine(entries: readonly PiecedEntry[]): Buffer {
-  writeBundle(entries, encoder);
-  return encoder.takeLine();
+/**
+ * Writes Bundles as NDJSON: one chunk fills while the other is on its way. `output` must be done with a chunk when it
+ * calls back, as files, pipes and terminals are. It is left open.
+ */
+export async function writeLines(bundles: Bundles, output: Writable): Promise<void> {
+  let [filling, leaving] = [new LineEncoder(), new LineEncoder()];
+  let sent: Promise<Error | null | undefined> | undefined;
+  const settle = async (): Promise<void> => {
+    const failure = await sent;
+    if (failure) throw failure;
+  };
+  const send = async (): Promise<void> => {
+    await settle();
+    [filling, leaving] = [leaving, filling];
+    sent = new Promise((resolve) => output.write(leaving.take(), resolve));
+  };
+  try {
+    for await (const entries of bundles) {
+      filling.addLine(entries);
+      if (filling.length >= CHUNK_BYTES) await send();
+    }
+  } finally {
+    // What was converted before a fault of the input is not lost.
+    if (filling.length > 0) await send();
+    await settle();
+  }
 }

@@ -95,7 +95,8 @@ class CompiledCall {
     if (arity === 3) {
       return definition.run(inputs[0].valueIn(scope), inputs[1].valueIn(scope), inputs[2].valueIn(scope), context);
     }
-    const values = inputs.map((input) => input.valueIn(scope));
+    const values = new Array<Value>(inputs.length);
+    for (let at = 0; at < values.length; at++) values[at] = (inputs[at] as Source).valueIn(scope);
     return callFunction(definition, values, context);
   }
 

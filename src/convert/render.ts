@@ -1,12 +1,14 @@
 import { remember } from '../collections.js';
 import { subjectElement } from '../fhir/paths.js';
-import { readConstant } from '../template/constants.js';
+import { isConstant, readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
-import { Phrase, type Piece } from './entry.js';
+import { AnswerCache } from './answers.js';
 import type { Instance, Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
-import { ID, type Layout, layOut, type Stop } from './layout.js';
-import { jsonText, Leaf, type LeafCompiler } from './leaves.js';
+import type { Filler } from './layout.js';
+import { jsonText, type LeafCompiler } from './leaves.js';
+import { passagesOf, type Write } from './passages.js';
+import { Phrase, type Piece } from './phrase.js';
 
 /** What the writers of one template share. */
 export interface Workshop {
@@ -14,81 +16,85 @@ export interface Workshop {
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   phrases: Map<string, Phrase>;
-  /** Where a resource's pieces are lined up, so that their own list is made once and need not grow. */
-  row: Piece[];
+  /** For each signature of a passage, its place among a scope's `passages`. */
+  places: Map<string, number>;
 }
 
-/** A stop at the start of a Reference, or at its `reference`. */
-interface Link {
-  target: InstanceFinder;
-  gate: Extract<Stop, { kind: 'gate' }> | undefined;
-}
+/** A passage that is constant, or where its text is kept: by a field's answer, or at a place in the scope. */
+type Shelf = Phrase | AnswerCache<Phrase> | number;
 
-/** Writes a resource as JSON: its values in a row, and between each two of them one text that is made only once. */
+/** Writes a resource as JSON, from a few passages. Nearly all were written before, for this record or an earlier one. */
 export class ResourceWriter {
   private readonly head: Phrase;
-  private readonly stops: readonly (Leaf | Link)[];
-  private readonly between = new Map<number, Phrase>();
-  private readonly layout: Layout;
+  private readonly shelves: readonly Shelf[];
+  private readonly writes: readonly (Write | undefined)[];
 
-  constructor(
-    private readonly resource: ProgramResource,
-    private readonly workshop: Workshop,
-  ) {
-    const { leaves, finderOf } = workshop;
-    const { program, settings } = leaves.operands;
-    this.head = this.shared(`{"resourceType":"${resource.type}","id":"`);
-    this.layout = layOut(resource, (constant) => jsonText(readConstant(constant, program, settings)?.value));
-    this.stops = this.layout.stops.map((stop) =>
-      stop.kind === 'value'
-        ? leaves.compile(stop.assignment, resource)
-        : { target: finderOf(stop.target), gate: stop.kind === 'gate' ? stop : undefined },
-    );
+  constructor(resource: ProgramResource, workshop: Workshop) {
+    const { phrases, places } = workshop;
+    const shared = (text: string): Phrase => remember(phrases, text, () => new Phrase(text));
+    const passages = passagesOf(resource, fillerFor(resource, workshop));
+    this.head = shared(`{"resourceType":"${resource.type}","id":"`);
+    this.shelves = passages.map((passage) => {
+      if (passage.kind === 'constant') return shared(passage.text);
+      if (passage.kind === 'answer') return new AnswerCache<Phrase>(passage.field);
+      return remember(places, passage.signature, () => places.size);
+    });
+    this.writes = passages.map((passage) => (passage.kind === 'constant' ? undefined : passage.write));
   }
 
   write({ id, scope }: Instance): Piece[] {
-    const { stops } = this;
-    const { row } = this.workshop;
-    row[0] = this.head;
-    row[1] = id;
-    let length = 2;
-    let last = ID;
-    for (let at = 0; at < stops.length; at++) {
-      const stop = stops[at] as Leaf | Link;
-      let value: Piece | undefined;
-      if (stop instanceof Leaf) value = stop.readIn(scope)?.json;
-      else if (!stop.gate) value = stop.target.seenFrom(scope)?.fullUrl;
-      else if (!stop.target.seenFrom(scope)) at = this.skip(stop.gate, scope);
-      if (value === undefined) continue;
-      row[length++] = this.textBetween(last, at);
-      row[length++] = value;
-      last = at;
+    const { shelves } = this;
+    const { evaluation } = scope;
+    const pieces = new Array<Piece>(shelves.length + 2);
+    pieces[0] = this.head;
+    pieces[1] = id;
+    for (let at = 0; at < shelves.length; at++) {
+      const shelf = shelves[at] as Shelf;
+      if (typeof shelf === 'number') pieces[at + 2] = scope.passages[shelf] ?? this.writeOnce(at, shelf, scope);
+      else if (shelf instanceof Phrase) pieces[at + 2] = shelf;
+      else pieces[at + 2] = shelf.get(evaluation) ?? shelf.keep(evaluation, this.writeAnew(at, scope));
     }
-    row[length++] = this.textBetween(last, stops.length);
-    return row.slice(0, length);
+    return pieces;
   }
 
-  /** Gives the last stop of a Reference whose target is skipped. */
-  private skip({ target, key, end }: NonNullable<Link['gate']>, { evaluation }: Scope): number {
-    const { type, name } = this.resource;
-    if (key === subjectElement(type)?.key) {
-      const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
-      evaluation.warn({ code: 'subject-skipped', message }, { resource: name });
-    }
-    return end - 1;
+  /** A passage that gives a warning is not kept, since the warning may name the resource. */
+  private writeOnce(at: number, place: number, scope: Scope): Phrase {
+    const { complaints } = scope.evaluation;
+    const phrase = this.writeAnew(at, scope);
+    if (scope.evaluation.complaints === complaints) scope.passages[place] = phrase;
+    return phrase;
   }
 
-  private textBetween(from: number, to: number): Phrase {
-    const pair = from * (this.stops.length + 1) + to;
-    let text = this.between.get(pair);
-    if (text === undefined) {
-      text = this.shared(this.layout.textBetween(from, to));
-      this.between.set(pair, text);
-    }
-    return text;
+  private writeAnew(at: number, scope: Scope): Phrase {
+    return new Phrase((this.writes[at] as Write)(scope));
   }
+}
 
-  private shared(text: string): Phrase {
-    return remember(this.workshop.phrases, text, () => new Phrase(text));
-  }
+function fillerFor(resource: ProgramResource, { leaves, finderOf }: Workshop): Filler {
+  const { program, settings } = leaves.operands;
+  return {
+    leaf: (assignment) => {
+      if (assignment.target) {
+        const finder = finderOf(assignment.target);
+        return (scope) => {
+          const instance = finder.seenFrom(scope);
+          return instance && `"urn:uuid:${instance.uuid}"`;
+        };
+      }
+      if (isConstant(assignment.operand)) return jsonText(readConstant(assignment, program, settings)?.value);
+      const leaf = leaves.compile(assignment, resource);
+      return (scope) => leaf.readIn(scope)?.json;
+    },
+    gate: (target, key) => {
+      const finder = finderOf(target);
+      return (scope) => {
+        if (finder.seenFrom(scope)) return true;
+        if (key === subjectElement(resource.type)?.key) {
+          const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
+          scope.evaluation.warn({ code: 'subject-skipped', message }, { resource: resource.name });
+        }
+        return false;
+      };
+    },
+  };
 }

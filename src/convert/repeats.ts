@@ -27,7 +27,7 @@ type Link = ReturnType<typeof recordLinker>;
 
 function inside(outer: Scope, item: Item, repeat: string | undefined): Scope {
   const key = outer.item ? `${outer.item.key}/${item.key}` : item.key;
-  return { evaluation: outer.evaluation, outer, repeat, item: { ...item, key }, outputs: [] };
+  return { evaluation: outer.evaluation, outer, repeat, item: { ...item, key }, outputs: [], passages: [] };
 }
 
 export type RepeatScopes = (repeat: string | undefined, evaluation: Evaluation) => Scope[];

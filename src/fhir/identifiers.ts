@@ -1,7 +1,7 @@
 import { type Reading, textOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { quote } from '../wording.js';
-import { type Digest, sha1After, utf8 } from './sha1.js';
+import { type Digest, sha1After, Tail, utf8 } from './sha1.js';
 import { MOTHER_NIK, NIK } from './terminology/systems.js';
 
 // Ids end up on servers. Neither this namespace nor the parts that any caller passes may ever change.
@@ -12,37 +12,40 @@ const inNamespace = sha1After(NAMESPACE);
 
 /** The version 5 UUID of the parts as a JSON array. */
 export function deriveUuid(...parts: string[]): string {
-  return uuidOf(inNamespace(utf8(JSON.stringify(parts))));
+  return uuidOf(inNamespace(new Tail(utf8(JSON.stringify(parts)))));
 }
 
 /** The last parts of a UUID's name, encoded ahead of their use. */
-export interface NameEnding {
-  readonly bytes: string;
-}
+export type NameEnding = Tail;
 
 export function nameEnding(...parts: [string, ...string[]]): NameEnding {
-  return { bytes: utf8(JSON.stringify(parts).slice(1)) };
+  return new Tail(utf8(JSON.stringify(parts).slice(1)));
 }
 
 /** `deriveUuid` for many names that start with the same parts. */
 export function uuidsUnder(...parts: [string, ...string[]]): (ending: NameEnding) => string {
   const digestOf = sha1After(`${NAMESPACE}${utf8(JSON.stringify(parts).slice(0, -1))},`);
-  return ({ bytes }) => uuidOf(digestOf(bytes));
+  return (ending) => uuidOf(digestOf(ending));
 }
 
-const LAYOUT = 'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx';
-const characters = [...LAYOUT].map((character) => character.charCodeAt(0));
-const DIGIT_PLACES = [...LAYOUT].flatMap((character, place) => (character === 'x' ? place : []));
+const DASH = 0x2d;
+
+/** The character of a word's hexadecimal digit, counted from the left. */
+const hex = (word: number, digit: number): number => '0123456789abcdef'.charCodeAt((word >>> (28 - 4 * digit)) & 0xf);
 
 /** RFC 9562, 5.5. The text is made in one piece, since a Bundle copies it three times or more. */
 function uuidOf(digest: Digest): string {
-  digest[1] = (digest[1] & ~0xf000) | 0x5000;
-  digest[2] = (digest[2] & 0x3fffffff) | (1 << 31);
-  for (let digit = 0; digit < 32; digit++) {
-    const value = ((digest[digit >> 3] as number) >>> (28 - 4 * (digit & 7))) & 0xf;
-    characters[DIGIT_PLACES[digit] as number] = '0123456789abcdef'.charCodeAt(value);
-  }
-  return String.fromCharCode(...characters);
+  const a = digest[0];
+  const b = (digest[1] & ~0xf000) | 0x5000;
+  const c = (digest[2] & 0x3fffffff) | (1 << 31);
+  const d = digest[3];
+  // biome-ignore format: one line for each word
+  return String.fromCharCode(
+    hex(a, 0), hex(a, 1), hex(a, 2), hex(a, 3), hex(a, 4), hex(a, 5), hex(a, 6), hex(a, 7), DASH,
+    hex(b, 0), hex(b, 1), hex(b, 2), hex(b, 3), DASH, hex(b, 4), hex(b, 5), hex(b, 6), hex(b, 7), DASH,
+    hex(c, 0), hex(c, 1), hex(c, 2), hex(c, 3), DASH, hex(c, 4), hex(c, 5), hex(c, 6), hex(c, 7),
+    hex(d, 0), hex(d, 1), hex(d, 2), hex(d, 3), hex(d, 4), hex(d, 5), hex(d, 6), hex(d, 7),
+  );
 }
 
 export const isUuid = (text: string): boolean => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);

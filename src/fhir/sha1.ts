@@ -7,12 +7,17 @@ export type Digest = [number, number, number, number, number];
 /** A string with one character for each byte. */
 export type Bytes = string;
 
+/**
+ * A block of 16 words, stretched to the 80 that the rounds take in. Stretching only rotates and XORs, so the parts of a
+ * block can each be stretched ahead, and be XORed when they meet.
+ */
+type Schedule = number[];
+
 const BLOCK = 64;
+const ROUNDS = 80;
 const END_MARK = 0x80;
 
-const block = new Uint8Array(BLOCK);
-const blockView = new DataView(block.buffer);
-const schedule = new Int32Array(80);
+const ZEROS: Schedule = Array.from({ length: ROUNDS }, () => 0);
 
 /** `text` must be well formed. */
 export function utf8(text: string): Bytes {
@@ -20,60 +25,103 @@ export function utf8(text: string): Bytes {
   return encodeURIComponent(text).replace(/%(..)/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
 }
 
+/** Blocks that hold `bytes` from the place `start` onwards, with room for `spare` more. All else is zero. */
+function blocksOf(bytes: Bytes, start: number, spare: number): Schedule[] {
+  const blocks: Schedule[] = [];
+  while (blocks.length * BLOCK < start + bytes.length + spare) blocks.push(ZEROS.slice());
+  for (let at = 0; at < bytes.length; at++) setByte(blocks, start + at, bytes.charCodeAt(at));
+  return blocks;
+}
+
+function setByte(blocks: Schedule[], place: number, byte: number): void {
+  const words = blocks[place >> 6] as Schedule;
+  const word = (place >> 2) & 15;
+  words[word] = (words[word] as number) | (byte << (24 - 8 * (place & 3)));
+}
+
+function stretch(w: Schedule): Schedule {
+  for (let t = 16; t < ROUNDS; t++) {
+    const mixed = (w[t - 3] as number) ^ (w[t - 8] as number) ^ (w[t - 14] as number) ^ (w[t - 16] as number);
+    w[t] = (mixed << 1) | (mixed >>> 31);
+  }
+  return w;
+}
+
+/** The end of a message. It is laid out anew only when the start before it has another length. */
+export class Tail {
+  #headLength = -1;
+  #blocks: readonly Schedule[] = [];
+
+  constructor(private readonly bytes: Bytes) {}
+
+  /** The message's last blocks, with zeros where the head reaches into them. */
+  blocksAfter(headLength: number): readonly Schedule[] {
+    if (headLength === this.#headLength) return this.#blocks;
+    const { bytes } = this;
+    const start = headLength % BLOCK;
+    // The end mark follows, and the last two words hold the length in bits.
+    const blocks = blocksOf(bytes, start, 9);
+    const last = blocks.at(-1) as Schedule;
+    const bits = (headLength + bytes.length) * 8;
+    setByte(blocks, start + bytes.length, END_MARK);
+    last[14] = (bits / 2 ** 32) | 0;
+    last[15] = bits | 0;
+    this.#headLength = headLength;
+    this.#blocks = blocks.map(stretch);
+    return this.#blocks;
+  }
+}
+
 /** Hashes messages that all start with `head`, whose whole blocks are taken in only once. */
-export function sha1After(head: Bytes): (tail: Bytes) => Digest {
+export function sha1After(head: Bytes): (tail: Tail) => Digest {
   const start: Digest = [0x67452301, 0xefcdab89 | 0, 0x98badcfe | 0, 0x10325476, 0xc3d2e1f0 | 0];
-  const rest = head.slice(head.length - take(head, 0, start));
+  const whole = blocksOf(head, 0, 1).map(stretch);
+  const rest = whole.pop() as Schedule;
+  for (const block of whole) compress(start, block, ZEROS);
   return (tail) => {
-    const state: Digest = [...start];
-    const filled = take(tail, take(rest, 0, state), state);
-    block[filled] = END_MARK;
-    block.fill(0, filled + 1);
-    // The last eight bytes hold the length.
-    if (filled >= BLOCK - 8) {
-      compress(state);
-      block.fill(0);
-    }
-    const bits = (head.length + tail.length) * 8;
-    blockView.setUint32(BLOCK - 8, bits / 2 ** 32);
-    blockView.setUint32(BLOCK - 4, bits);
-    compress(state);
+    const state = start.slice() as Digest;
+    const blocks = tail.blocksAfter(head.length);
+    for (let at = 0; at < blocks.length; at++) compress(state, blocks[at] as Schedule, at === 0 ? rest : ZEROS);
     return state;
   };
 }
 
-/** Adds bytes to a block that holds `filled` already, and gives how many the last block then holds. */
-function take(bytes: Bytes, filled: number, state: Digest): number {
-  let next = filled;
-  for (let at = 0; at < bytes.length; at++) {
-    block[next++] = bytes.charCodeAt(at);
-    if (next < BLOCK) continue;
-    compress(state);
-    next = 0;
-  }
-  return next;
-}
-
-function compress(state: Digest): void {
-  const w = schedule;
+/** Takes in the block whose two parts are `w` and `v`. */
+function compress(state: Digest, w: Schedule, v: Schedule): void {
   let a = state[0];
   let b = state[1];
   let c = state[2];
   let d = state[3];
   let e = state[4];
-  for (let t = 0; t < 80; t++) {
-    let word: number;
-    if (t < 16) word = blockView.getInt32(t * 4);
-    else {
-      const mixed = (w[t - 3] as number) ^ (w[t - 8] as number) ^ (w[t - 14] as number) ^ (w[t - 16] as number);
-      word = (mixed << 1) | (mixed >>> 31);
-    }
-    w[t] = word;
-    if (t < 20) word += (d ^ (b & (c ^ d))) + 0x5a827999;
-    else if (t < 40) word += (b ^ c ^ d) + 0x6ed9eba1;
-    else if (t < 60) word += ((b & c) | (d & (b | c))) + (0x8f1bbcdc | 0);
-    else word += (b ^ c ^ d) + (0xca62c1d6 | 0);
-    const next = (((a << 5) | (a >>> 27)) + e + word) | 0;
+  for (let t = 0; t < 20; t++) {
+    const next =
+      (((a << 5) | (a >>> 27)) + e + ((w[t] as number) ^ (v[t] as number)) + (d ^ (b & (c ^ d))) + 0x5a827999) | 0;
+    e = d;
+    d = c;
+    c = (b << 30) | (b >>> 2);
+    b = a;
+    a = next;
+  }
+  for (let t = 20; t < 40; t++) {
+    const next = (((a << 5) | (a >>> 27)) + e + ((w[t] as number) ^ (v[t] as number)) + (b ^ c ^ d) + 0x6ed9eba1) | 0;
+    e = d;
+    d = c;
+    c = (b << 30) | (b >>> 2);
+    b = a;
+    a = next;
+  }
+  for (let t = 40; t < 60; t++) {
+    const next =
+      (((a << 5) | (a >>> 27)) + e + ((w[t] as number) ^ (v[t] as number)) + ((b & c) | (d & (b | c))) - 0x70e44324) |
+      0;
+    e = d;
+    d = c;
+    c = (b << 30) | (b >>> 2);
+    b = a;
+    a = next;
+  }
+  for (let t = 60; t < 80; t++) {
+    const next = (((a << 5) | (a >>> 27)) + e + ((w[t] as number) ^ (v[t] as number)) + (b ^ c ^ d) - 0x359d3e2a) | 0;
     e = d;
     d = c;
     c = (b << 30) | (b >>> 2);

@@ -58,6 +58,7 @@ export function callFunction(
 ): readonly Value[] {
   if (!isVariadic(definition)) return definition.run(...inputs, context);
   const fixed = definition.inputs.length - 1;
+  if (fixed === 0) return definition.run(inputs, context);
   return definition.run(...inputs.slice(0, fixed), inputs.slice(fixed), context);
 }
 

@@ -15,11 +15,14 @@ function declarationsIn(module: object): [name: string, definition: FunctionDefi
   return Object.entries(module).filter(([, exported]) => typeof exported === 'object' && exported && 'run' in exported);
 }
 
+const pure = [absence, choices, guards, moments, readings, references, scaling].flatMap(declarationsIn);
+
+/** These never ask which record it is, so the same inputs give the same outputs and the converter may keep them. */
+export const PURE_FUNCTIONS: ReadonlySet<FunctionDefinition | undefined> = new Set(pure.map(([, it]) => it));
+
 /** A function's name in templates is the name under which it is exported. */
 export const BUILT_IN_FUNCTIONS: FunctionTable = new Map(
-  [absence, choices, guards, identity, moments, readings, references, scaling]
-    .flatMap(declarationsIn)
-    .sort(([a], [b]) => (a < b ? -1 : 1)),
+  [...pure, ...declarationsIn(identity)].sort(([a], [b]) => (a < b ? -1 : 1)),
 );
 
 const declarationSchema = z.object({

@@ -1,5 +1,5 @@
 import { DateTime, FixedOffsetZone, IANAZone, Info } from 'luxon';
-import { remember } from '../collections.js';
+import { remember, sole, unique } from '../collections.js';
 import { quote } from '../wording.js';
 import { fold } from './names.js';
 import type { DateOrder } from './notation.js';
@@ -92,7 +92,19 @@ function serialMoment(text: string): Moment | undefined {
   return moment && { date: moment.date, clock: Number.isInteger(serial) ? undefined : { time: moment.time } };
 }
 
+const ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[-+](?:0\d|1[0-3]):[0-5]\d)?)?)?$/;
+
+/** A short cut for the layout of nearly all exports, and of every moment that was parsed already. */
+function isoMoment(value: Value): Moment | undefined {
+  if (typeof value !== 'string' || !ISO.test(value)) return undefined;
+  if (!isCalendarDate(+value.slice(0, 4), +value.slice(5, 7), +value.slice(8, 10))) return undefined;
+  const time = value.length === 16 ? `${value.slice(11)}:00` : value.slice(11, 19);
+  return { date: value.slice(0, 10), clock: time ? { time, offset: value.slice(19) || undefined } : undefined };
+}
+
 function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
+  const iso = isoMoment(value);
+  if (iso) return { value: iso };
   const text = textOf(value);
   const folded = fold(text);
   const parts = LAYOUTS.find((layout) => layout.test(folded))?.exec(folded)?.groups;
@@ -124,6 +136,7 @@ function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
 }
 
 export function isCalendarDate(year: number, month: number, day: number): boolean {
+  if (year > 0 && year <= 9999 && month >= 1 && month <= 12 && day >= 1 && day <= 28) return true;
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
   return year > 0 && date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
@@ -154,7 +167,7 @@ export function readDateTime(value: Value, zone: string, order?: DateOrder, defa
   const { date } = moment.value;
   const clock = moment.value.clock ?? (defaultTime && date.length === 10 ? parseClock(defaultTime) : undefined);
   if (!clock) return { value: date };
-  const offset = clock.offset ?? offsetAt(`${date}T${clock.time}`, zone);
+  const offset = clock.offset ?? offsetOn(date, zone) ?? offsetNearChange(`${date}T${clock.time.slice(0, 5)}`, zone);
   if (offset) return { value: `${date}T${clock.time}${offset}` };
   const message = `${quote(textOf(value))} does not occur in ${zone}, where the clocks skip it.`;
   return { problem: { code: 'impossible-date', message } };
@@ -176,20 +189,17 @@ export function hasZonelessTime(value: Value): boolean {
 }
 
 const DAY_IN_MS = 86_400_000;
-const midnightOffsets = new Map<string, number>();
+const steadyOffsets = new Map<string, Map<string, string | undefined>>();
 
-/** Asking the zone database takes tens of microseconds, and records share their days. */
-function minutesAt(midnight: number, zone: string): number {
-  if (midnightOffsets.size >= 10_000) midnightOffsets.clear();
-  return remember(midnightOffsets, `${midnight / DAY_IN_MS} ${zone}`, () => Info.normalizeZone(zone).offset(midnight));
-}
-
-function offsetAt(local: string, zone: string): string | undefined {
-  const day = Date.parse(local.slice(0, 10));
-  const minutes = minutesAt(day, zone);
-  const isSteady =
-    Number.isInteger(minutes) && [-1, 1, 2].every((days) => minutesAt(day + days * DAY_IN_MS, zone) === minutes);
-  return isSteady ? formatOffset(minutes) : offsetNearChange(local.slice(0, 16), zone);
+/** The offset of a day near which the clocks do not change. The zone database is slow, and records share their days. */
+function offsetOn(date: string, zone: string): string | undefined {
+  const days = remember(steadyOffsets, zone, () => new Map());
+  if (days.size >= 10_000) days.clear();
+  return remember(days, date, () => {
+    const rules = Info.normalizeZone(zone);
+    const minutes = sole(unique([-1, 0, 1, 2].map((shift) => rules.offset(Date.parse(date) + shift * DAY_IN_MS))));
+    return minutes !== undefined && Number.isInteger(minutes) ? formatOffset(minutes) : undefined;
+  });
 }
 
 const formatOffset = (minutes: number): string => FixedOffsetZone.instance(minutes).formatOffset(0, 'short');

@@ -6,6 +6,11 @@ export function fold(text: string): string {
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 
+/** The same text as the one string that V8 keeps for a property's name. A Map finds it without comparing characters. */
+export function interned(name: string): string {
+  return Object.keys({ [name]: true })[0] as string;
+}
+
 /** The words and numbers of a name: `kf1_beratBadan` gives kf, 1, berat, badan. */
 export function wordsOf(text: string): string[] {
   return fold(text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).match(/\p{L}+|\d+/gu) ?? [];

@@ -1,12 +1,30 @@
 import { groupBy, remember, sole } from '../collections.js';
 import { type ChoiceColumn, choiceColumnOf, gatherChoices } from './choice-columns.js';
 import { FieldIndex } from './field-index.js';
+import { Header, Row } from './row.js';
 import { isBlank, isObject, type Value, type ValueObject } from './value.js';
 
 /** One form submission or table row. Nested groups are flattened to `group/field`. */
 export type SourceRecord = ReadonlyMap<string, Value>;
 
+/** That of the last flat object. */
+let lastHeader = new Header([]);
+
+const areSame = (names: readonly string[], others: readonly string[]): boolean =>
+  names.length === others.length && names.every((name, place) => name === others[place]);
+
 export function toRecord(object: ValueObject): SourceRecord {
+  const names = Object.keys(object);
+  const cells = names.map((name) => object[name]);
+  if (cells.some(isObject)) return flattened(object);
+  if (!areSame(names, lastHeader.names)) {
+    if (names.some((name) => name !== name.trim())) return flattened(object);
+    lastHeader = new Header(names);
+  }
+  return new Row(lastHeader, cells);
+}
+
+function flattened(object: ValueObject): SourceRecord {
   const record = new Map<string, Value>();
   const add = (group: ValueObject, prefix: string): void => {
     for (const key of Object.keys(group)) {
@@ -37,13 +55,16 @@ type Rewrite = (record: SourceRecord) => SourceRecord;
 /** Rewrites a copy of each record that has a key of interest. All others cost one look-up for each key. */
 function rewriter(isOfInterest: (key: string) => boolean, rewrite: (record: Map<string, Value>) => void): Rewrite {
   const interests = new Map<string, boolean>();
+  let plainHeader: Header | undefined;
   return (record) => {
+    if (record instanceof Row && record.header === plainHeader) return record;
     for (const key of record.keys()) {
       if (!(interests.get(key) ?? remember(interests, key, () => isOfInterest(key)))) continue;
       const copy = new Map(record);
       rewrite(copy);
       return copy;
     }
+    if (record instanceof Row) plainHeader = record.header;
     return record;
   };
 }

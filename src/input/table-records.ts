@@ -1,8 +1,11 @@
+import { unique } from '../collections.js';
 import { warning } from '../finding.js';
 import { quote } from '../wording.js';
 import type { TableRow } from './grid.js';
 import { fold } from './names.js';
+import type { SourceRecord } from './record.js';
 import { type RecordEntry, refused } from './record-file.js';
+import { Header, Row } from './row.js';
 import { type AnyTable, describeOverflow, repeatsHeader } from './table.js';
 import { isBlank, textOf, type Value } from './value.js';
 
@@ -38,6 +41,7 @@ export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator
   for (const table of tables) {
     const { header } = table;
     const width = header.findLastIndex((name) => name !== '') + 1;
+    const recordOf = recordMaker(header);
     let position = 0;
     for await (const tableRow of table.rows()) {
       const { row, cells } = tableRow;
@@ -54,12 +58,23 @@ export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator
       const message = describeOverflow(tableRow, header) ?? shortfall;
       const fix =
         'Give the row one cell for each column, and put quotation marks around a cell that holds the separator.';
-      yield message ? refused({ code: 'uneven-row', message, fix }, place) : { record: recordOf(cells, header), place };
+      yield message ? refused({ code: 'uneven-row', message, fix }, place) : { record: recordOf(cells), place };
     }
   }
 }
 
-function recordOf(cells: readonly Value[], header: readonly string[]): Map<string, Value> {
+function recordMaker(names: readonly string[]): (cells: readonly Value[]) => SourceRecord {
+  if (names.includes('') || unique(names).length < names.length) return (cells) => looseRecord(cells, names);
+  const header = new Header(names);
+  return (cells) =>
+    new Row(
+      header,
+      names.map((_, column) => unwrapText(cells[column] ?? '')),
+    );
+}
+
+/** A column without a name counts only in a row that has a value there. */
+function looseRecord(cells: readonly Value[], header: readonly string[]): SourceRecord {
   const record = new Map<string, Value>();
   for (const [column, name] of header.entries()) {
     const cell = cells[column] ?? '';

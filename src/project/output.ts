@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync, realpathSync, statSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
+import type { Writable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { rejectInput } from '../finding.js';
 import { writing } from './files.js';
 
@@ -18,17 +19,21 @@ export function rejectOverwrite(file: string, inputs: readonly string[]): void {
 /** Streams text to a file, which is replaced only at the end and only if `isWorthKeeping` then says so. */
 export async function streamToFile(
   file: string,
-  chunks: AsyncIterable<string | Buffer>,
+  write: (output: Writable) => Promise<void>,
   isWorthKeeping: () => boolean,
 ): Promise<void> {
+  const fill = async (output: Writable): Promise<void> => {
+    const outcomes = await Promise.allSettled([finished(output), write(output).finally(() => output.end())]);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  };
   await writing(file, async () => {
     const present = existsSync(file) ? statSync(file) : undefined;
     // A pipe or a device cannot be replaced.
-    if (present && !present.isFile()) return pipeline(chunks, createWriteStream(file));
+    if (present && !present.isFile()) return fill(createWriteStream(file));
     const target = present ? realpathSync(file) : file;
     const draft = `${target}.${randomUUID()}.tmp`;
     try {
-      await pipeline(chunks, createWriteStream(draft, { mode: present?.mode }));
+      await fill(createWriteStream(draft, { mode: present?.mode }));
       if (!present || isWorthKeeping()) await rename(draft, target);
     } finally {
       await rm(draft, { force: true });

@@ -1,3 +1,4 @@
+import { interned } from '../input/names.js';
 import type { Value } from '../input/value.js';
 
 /** What a value in a template stands for. */
@@ -14,7 +15,7 @@ export function parseExpression(value: Value): Expression {
   if (inner === undefined) return { kind: 'constant', value };
   if (escapes) return { kind: 'constant', value: `${escapes.slice(1)}[${inner}]` };
   const [, prefix = 'record', name = inner] = PREFIX.exec(inner) ?? [];
-  return { kind: KINDS[prefix as keyof typeof KINDS], name: name.trim() };
+  return { kind: KINDS[prefix as keyof typeof KINDS], name: interned(name.trim()) };
 }
 
 export const fromField = (name: string): string => (PREFIX.test(name) ? `[record/${name}]` : `[${name}]`);

@@ -1,8 +1,9 @@
+import { Writable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { bundleText, compileConverter, compileConverterTo } from '../../src/convert/converter.js';
 import { PiecedEntry } from '../../src/convert/entry.js';
-import { bundleLine } from '../../src/convert/ndjson.js';
+import { writeLines } from '../../src/convert/ndjson.js';
 import { toRecord } from '../../src/input/record.js';
 import { bindTemplate } from '../../src/template/bind.js';
 import { parseTemplate } from '../../src/template/schema.js';
@@ -16,22 +17,53 @@ const program = bindTemplate(template, PLAIN.functions);
 const toText = compileConverter(program, PLAIN);
 const toPieces = compileConverterTo(PiecedEntry, program, PLAIN);
 
+/** Reads a chunk only when it calls back, as a slow disk does. */
+function slowOutput(fault) {
+  const chunks = [];
+  const write = (chunk, _, done) =>
+    setImmediate(() => {
+      chunks.push(Buffer.from(chunk));
+      done(fault);
+    });
+  return { stream: new Writable({ write }).on('error', () => {}), text: () => String(Buffer.concat(chunks)) };
+}
+
 describe('a line of NDJSON', () => {
-  it("holds the bytes of the Bundle's text, and keeps them while later lines are made", () => {
+  it("holds the bytes of the Bundle's text, and keeps them while later lines are made", async () => {
     const changes = fc.record({
-      nama: fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ud800', '😀'.repeat(20_000))),
+      nama: fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ud800', '😀'.repeat(300_000))),
       berat_badan: fc.constantFrom('52.50', '', 'tidak ditimbang'),
       lama: fc.constantFrom('', 'Condition/abc'),
     });
-    const property = fc.property(fc.array(changes, { minLength: 2, maxLength: 4 }), (all) => {
+    const property = fc.asyncProperty(fc.array(changes, { minLength: 2, maxLength: 4 }), async (all) => {
       const records = all.map((change) => toRecord({ ...RECORD, ...change }));
-      const lines = records.map((record) => bundleLine(toPieces(record).entries));
-      expect(lines.map(String)).toEqual(records.map((record) => `${bundleText(toText(record).entries)}\n`));
+      const output = slowOutput();
+      await writeLines(
+        records.map((record) => toPieces(record).entries),
+        output.stream,
+      );
+      expect(output.text()).toBe(records.map((record) => `${bundleText(toText(record).entries)}\n`).join(''));
     });
-    fc.assert(property, seeded(50));
+    await fc.assert(property, seeded(50));
   });
 
-  it('is an empty Bundle for no entries', () => {
-    expect(JSON.parse(String(bundleLine([])))).toEqual({ resourceType: 'Bundle', type: 'transaction', entry: [] });
+  it('is an empty Bundle for no entries', async () => {
+    const output = slowOutput();
+    await writeLines([[]], output.stream);
+    expect(JSON.parse(output.text())).toEqual({ resourceType: 'Bundle', type: 'transaction', entry: [] });
+  });
+
+  it('is written although the input then fails', async () => {
+    function* failing() {
+      yield toPieces(toRecord(RECORD)).entries;
+      throw new Error('cut off');
+    }
+    const output = slowOutput();
+    await expect(writeLines(failing(), output.stream)).rejects.toThrow('cut off');
+    expect(output.text()).toBe(`${bundleText(toText(toRecord(RECORD)).entries)}\n`);
+  });
+
+  it('fails when the output does', async () => {
+    await expect(writeLines([[]], slowOutput(new Error('disk full')).stream)).rejects.toThrow('disk full');
   });
 });
