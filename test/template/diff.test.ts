@@ -4,6 +4,7 @@ import { ROWS, VISIT, VISIT_ROWS, weave } from '../support/forms.js';
 import { handWritten, move } from '../support/hand-written.js';
 
 const HEIGHT = 'tb,Body height in cm,Observation,valueQuantity.value,LOINC,8302-2,Body height,numeric';
+const FUNDUS = 'tb,Fundal height in cm,Observation,valueQuantity.value,LOINC,11881-0,,numeric';
 const COMPLAINT =
   'keluhan,Complaint,Observation,valueCodeableConcept,LOINC,32422-8,,coded,,a=SNOMED CT|422587007|Nausea';
 const PHONE = 'hp,Phone,Patient,telecom.value,,,,text';
@@ -71,14 +72,13 @@ describe('a change of the dictionary', () => {
   });
 
   it('tells a unit once, though four values carry it', async () => {
-    const fundus = 'tb,Fundal height in cm,Observation,valueQuantity.value,LOINC,11881-0,,numeric';
-    const lines = diffLines(await templateOf([fundus]), await templateOf([fundus.replace('in cm', 'in mm')]));
+    const lines = diffLines(await templateOf([FUNDUS]), await templateOf([FUNDUS.replace('in cm', 'in mm')]));
     expect(lines.filter((line) => !line.includes('plausible range'))).toEqual(['tb: unit cm → mm [meaning]']);
   });
 
   it('tells another type of value as one change', async () => {
-    const asText = 'tb,Height,Observation,valueString,LOINC,8302-2,Body height,text';
-    expect(diffLines(await templateOf([HEIGHT]), await templateOf([asText]))).toContain(
+    const asText = 'tb,Fundal height,Observation,valueString,LOINC,11881-0,,text';
+    expect(diffLines(await templateOf([FUNDUS]), await templateOf([asText]))).toContain(
       'tb: sent as valueQuantity → valueString [meaning]',
     );
   });
