@@ -8,6 +8,7 @@ import * as guards from './guards.js';
 import * as identity from './identity.js';
 import * as moments from './moments.js';
 import * as readings from './readings.js';
+import * as recordedUnit from './recorded-unit.js';
 import * as references from './references.js';
 import * as scaling from './scaling.js';
 
@@ -15,7 +16,7 @@ function declarationsIn(module: object): [name: string, definition: FunctionDefi
   return Object.entries(module).filter(([, exported]) => typeof exported === 'object' && exported && 'run' in exported);
 }
 
-const pure = [absence, choices, guards, moments, readings, references, scaling].flatMap(declarationsIn);
+const pure = [absence, choices, guards, moments, readings, recordedUnit, references, scaling].flatMap(declarationsIn);
 
 /** These never ask which record it is, so the same inputs give the same outputs and the converter may keep them. */
 export const PURE_FUNCTIONS: ReadonlySet<FunctionDefinition | undefined> = new Set(pure.map(([, it]) => it));

@@ -27,10 +27,12 @@ export function writeFields(draft: Draft, habits: Habits): void {
   // A period's end needs its start, and a unit its number.
   const ordered = inSpecificationOrder(
     resourceType,
-    fields.map((field) => ({
-      field,
-      steps: stepsOf(resourceType, field.form === 'quantity' ? `${field.path}.value` : field.path),
-    })),
+    fields
+      .filter((field) => !isWrittenWithNumber(field, fields))
+      .map((field) => ({
+        field,
+        steps: stepsOf(resourceType, field.form === 'quantity' ? `${field.path}.value` : field.path),
+      })),
   );
   const decider = namer ?? fields.find((field) => field.coding);
   const hasGapHandler = fields.some(({ handler }) => handler);
@@ -59,6 +61,10 @@ export function writeFields(draft: Draft, habits: Habits): void {
     .filter(({ handler }) => handler || !hasGapHandler)
     .map((field) => verdicts.get(field) ?? fromField(field.field));
   if (!draft.forEach) draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
+}
+
+function isWrittenWithNumber({ field, path }: MappedField, fields: readonly MappedField[]): boolean {
+  return fields.some((number) => number.recordedUnit?.field === field && path.startsWith(`${number.path}.`));
 }
 
 /** Skips a resource whose answer has come out as text alone. */

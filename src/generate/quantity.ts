@@ -2,8 +2,10 @@ import { membersOf, structureOf } from '../fhir/definitions.js';
 import { UCUM } from '../fhir/terminology/systems.js';
 import { unitLabel } from '../fhir/terminology/units.js';
 import type { Value } from '../input/value.js';
+import type { RecordedUnit } from '../plan/mapping.js';
 import { literal } from '../template/expression.js';
-import { type FieldDraft, withAbsence } from './field-draft.js';
+import { type FieldDraft, startField, withAbsence } from './field-draft.js';
+import { decoded } from './primitive.js';
 
 const PRESSURE_PARSERS = { systolic: 'parseSystolicBP', diastolic: 'parseDiastolicBP' };
 
@@ -13,6 +15,7 @@ export function writeQuantity(part: FieldDraft): Value {
   const { path, unit: measuredIn = '', range = [], sentAs } = field;
   const unit = sentAs?.unit ?? measuredIn;
   const reading = field.part ? draft.compute(PRESSURE_PARSERS[field.part], [input], name('reading')) : input;
+  if (field.recordedUnit) return writeWithRecordedUnit(part, reading, field.recordedUnit);
   // A SimpleQuantity has no comparator, and "<10" without one would be 10.
   const canCompare = steps.slice(-1).every(({ type }) => membersOf(structureOf(type)).has('comparator'));
   const [number, comparator] = canCompare
@@ -29,5 +32,29 @@ export function writeQuantity(part: FieldDraft): Value {
     const output = name(key === 'unit' ? 'unit' : `unit_${key}`);
     draft.offer(`${path}.${key}`, draft.compute('addValueIfNotEmpty', [value, literal(text)], output));
   }
+  return value;
+}
+
+/** The number and its unit are read together, since neither may be sent when the other is unusable. */
+function writeWithRecordedUnit(part: FieldDraft, reading: Value, { field: key, units, limit }: RecordedUnit): Value {
+  const { draft, field, name } = part;
+  const column = draft.plan.fields.find((other) => other.field === key && other.path.startsWith(`${field.path}.`));
+  const written = column && decoded(startField(draft, column));
+  const [number, comparator, label, code] = draft.call(
+    'parseQuantityAndUnit',
+    [reading, written, literal(field.unit ?? ''), units, limit],
+    ['number', 'comparator', 'unit_label', 'ucum'].map(name),
+  );
+  const value = withAbsence(part, number);
+  const beside = (guard: Value, text: Value, output: string): Value =>
+    draft.compute('addValueIfNotEmpty', [guard, text], name(output));
+  const sentCode = beside(value, code, 'unit_code');
+  draft.offer(`${field.path}.value`, value);
+  draft.offer(`${field.path}.comparator`, comparator);
+  draft.offer(`${field.path}.code`, sentCode);
+  // Rows of their own may give the unit's wording and its system.
+  const isFree = (path: string): boolean => !draft.plan.fields.some((other) => other !== column && other.path === path);
+  if (isFree(`${field.path}.unit`)) draft.offer(`${field.path}.unit`, beside(value, label, 'unit'));
+  if (isFree(`${field.path}.system`)) draft.offer(`${field.path}.system`, beside(sentCode, UCUM, 'unit_system'));
   return value;
 }

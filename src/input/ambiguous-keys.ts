@@ -2,8 +2,9 @@ import { groupBy, remember, sole } from '../collections.js';
 import { type Problem, warning } from '../finding.js';
 import { listSome, quote } from '../wording.js';
 import type { FieldIndex } from './field-index.js';
-import { fieldsFor, isFormMetadata } from './record.js';
+import { fieldsFor, isFormMetadata, type SourceRecord } from './record.js';
 import { type RecordEntry, refused, type Sample } from './record-file.js';
+import { type Header, Row } from './row.js';
 import { isBlank } from './value.js';
 
 const FIX = 'Generate the template from this export, and give each field its group in the dictionary: group/field.';
@@ -19,12 +20,16 @@ export function withoutAmbiguousKeys(
   const loose = new Map<string, boolean>();
   const isLoose = (key: string): boolean =>
     loose.get(key) ?? remember(loose, key, () => fields.named(key) === undefined && fieldsFor(key, fields).length > 0);
+  const byHeader = new WeakMap<Header, string[]>();
+  const looseKeysOf = (record: SourceRecord): string[] => {
+    const find = (): string[] => [...record.keys()].filter(isLoose);
+    return record instanceof Row ? remember(byHeader, record.header, find) : find();
+  };
   let problems: Map<string, Problem> | undefined;
   return async function* () {
-    let isFirst = true;
+    const told = new Set<string>();
     for await (const entry of entries()) {
-      const keys =
-        entry.unreadable || (!isFirst && problems?.size === 0) ? [] : [...entry.record.keys()].filter(isLoose);
+      const keys = entry.unreadable ? [] : looseKeysOf(entry.record);
       if (entry.unreadable || keys.length === 0) {
         yield entry;
         continue;
@@ -34,21 +39,26 @@ export function withoutAmbiguousKeys(
         !isBlank(entry.record.get(key)) && !fieldsFor(key, fields).every((field) => entry.record.has(field));
       const field = keys.find((key) => problems?.has(key) && isInDoubt(key));
       const problem = field === undefined ? undefined : problems.get(field);
-      if (isFirst && !problem) yield* warnOfOddKeys(entry, keys, fields);
-      isFirst = false;
+      if (!problem && keys.some((key) => !told.has(key))) yield* warnOfOddKeys(entry, keys, told, fields);
       yield problem ? refused(problem, { ...entry.place, field }) : entry;
     }
   };
 }
 
 /** Among keys that mostly are the template's own, one that merely fits may be a new question: `bayi/bb` beside no `bb`. */
-function warnOfOddKeys({ record, place }: Sample, loose: readonly string[], fields: FieldIndex): RecordEntry[] {
+function warnOfOddKeys(
+  { record, place }: Sample,
+  loose: readonly string[],
+  told: Set<string>,
+  fields: FieldIndex,
+): RecordEntry[] {
   const named = [...record.keys()].filter((key) => !isFormMetadata(key) && fields.named(key) !== undefined);
-  if (named.length <= loose.length) return [];
   const { record: _, ...where } = place;
   return loose.flatMap((key) => {
     const field = sole(fieldsFor(key, fields));
-    if (field === undefined || record.has(field)) return [];
+    if (told.has(key) || field === undefined || record.has(field)) return [];
+    told.add(key);
+    if (named.length <= loose.length) return [];
     const message = `The key is read as ${quote(field)}, the only field that it fits, though most keys need no such link.`;
     const fix = 'If it is another question, add it to the dictionary and generate again.';
     return { place: where, unreadable: warning({ code: 'field-linked', message, fix }, { ...where, field: key }) };

@@ -1,4 +1,5 @@
 import type { Registry } from '../fhir/profiles/registry.js';
+import { measureOf, plausibleRange } from '../fhir/terminology/measures.js';
 import { convertUnit } from '../fhir/terminology/ucum.js';
 import { vitalSignProfiles } from '../fhir/vital-signs.js';
 import type { MappedField, PlannedResource } from './mapping.js';
@@ -25,9 +26,13 @@ function placesBetween(from: string, to: string): number | undefined {
 /** A unit that the profile forbids gives way to one that differs by a power of ten, as metres do to centimetres. */
 export function inAllowedUnits(resource: PlannedResource, planning: Planning): PlannedResource {
   const mend = (field: MappedField): MappedField => {
-    const { unit, path } = field;
-    const allowed = unit && path === 'valueQuantity' && allowedUnits(resource, planning.conventions.standards.registry);
-    if (!allowed || allowed.includes(unit)) return field;
+    const { unit, recordedUnit, path, coding } = field;
+    const allowed = path === 'valueQuantity' && allowedUnits(resource, planning.conventions.standards.registry);
+    if (allowed && recordedUnit) {
+      const units = allowed.map((code) => ({ code, range: plausibleRange(measureOf(coding), code) }));
+      return { ...field, recordedUnit: { ...recordedUnit, units, limit: 'listed' } };
+    }
+    if (!allowed || !unit || allowed.includes(unit)) return field;
     const [sentAs] = allowed.flatMap((other) => {
       const places = placesBetween(unit, other);
       return places === undefined ? [] : { unit: other, places };

@@ -40,6 +40,8 @@ function problemWith(value: Value, field: LooseField, locale: Locale): Problem |
   if (form !== 'quantity') return undefined;
   const pressure = part && readBloodPressure(value);
   if (pressure?.problem) return pressure.problem;
+  // Its unit differs by record, so the converter judges it.
+  if (field.recordedUnit) return undefined;
   const reading = readQuantity(part ? pressure?.value?.[part] : value, unit, locale.notation.decimalMark);
   return reading.problem ?? (range && rangeProblem(reading.value.number, unit, range));
 }

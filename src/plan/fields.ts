@@ -15,6 +15,7 @@ import { identifierSystem } from './identifiers.js';
 import type { MappedField } from './mapping.js';
 import { planOptions } from './options.js';
 import type { Entry, Planning } from './planning.js';
+import { recordedUnit } from './unit-columns.js';
 import { chooseUnit } from './units.js';
 import { givesVerdicts, verdictOptions } from './verdicts.js';
 
@@ -69,7 +70,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
     ...{ field: key, sheet: entry.sheet, row, description, type, resourceType, path, form, coding },
     system:
       steps.at(-2)?.type.code === 'Identifier' ? identifierSystem(entry, planning) : coding ? undefined : entry.system,
-    ...(form === 'quantity' && chooseUnit(entry, measureOf(coding), planning)),
+    ...(form === 'quantity' && planUnit(entry, coding, planning)),
     ...{
       options: options.length > 0 ? options : undefined,
       part,
@@ -94,6 +95,13 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
   return field;
 }
 
+function planUnit(entry: Entry, coding: Coding | undefined, planning: Planning): Partial<MappedField> {
+  const { unit, unitColumn } = entry;
+  if (!unitColumn) return chooseUnit(entry, measureOf(coding), planning);
+  entry.reasons.push(`Its unit is read from ${unitColumn.key}.`);
+  return { unit, recordedUnit: recordedUnit(unitColumn, { coding, unit }, planning) };
+}
+
 /** The path with only the indexes that the dictionary gave, and a dot to go on from. */
 const formatGiven = (steps: readonly PathStep[]): string =>
   steps.map(({ key, index }) => (index === undefined ? `${key}.` : `${key}.${index}.`)).join('');
@@ -113,7 +121,7 @@ function inferType(entry: Entry): FieldType {
   if (mayBePresence && (shown === 'date' || shown === 'datetime')) return shown;
   if (implied && !(resourceType === 'Observation' && path === 'code' && code !== undefined)) return implied;
   if (options.length > 0) return 'coded';
-  if (unit !== undefined || measureOf(codingOf(entry))) return 'numeric';
+  if (unit !== undefined || entry.unitColumn || measureOf(codingOf(entry))) return 'numeric';
   // "Not detected" among a viral load's numbers does not make it text.
   if (unitsMentioned(entry.description).length > 0 && values.some(looksNumeric)) return 'numeric';
   return shown ?? (resourceType === 'Encounter' && path === '' ? 'datetime' : 'text');
@@ -132,6 +140,7 @@ function locate(entry: Entry, type: FieldType, planning: Planning): Destination 
   // An integer cannot carry a unit.
   const hasUnit =
     entry.unit !== undefined ||
+    entry.unitColumn !== undefined ||
     measureOf(codingOf(entry)) ||
     unitsMentioned(`${entry.description} ${entry.field}`).length > 0;
   const find = (wanted: string): Destination | undefined => {

@@ -3,8 +3,8 @@ import { wordsOf } from '../input/names.js';
 
 /** They say which detail a field holds, and not of what. */
 const DETAIL_WORDS = [
-  ...['date', 'time', 'result', 'value', 'name', 'code', 'status', 'no', 'of'],
-  ...['tgl', 'tanggal', 'waktu', 'jam', 'hasil', 'nilai', 'nama', 'kode'],
+  ...['date', 'time', 'result', 'value', 'name', 'code', 'status', 'unit', 'no', 'of'],
+  ...['tgl', 'tanggal', 'waktu', 'jam', 'hasil', 'nilai', 'nama', 'kode', 'satuan'],
 ];
 
 const topicOf = (field: string): string[] => wordsOf(field).filter((word) => !DETAIL_WORDS.includes(word));

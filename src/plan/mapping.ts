@@ -3,6 +3,7 @@ import type { Coding } from '../fhir/structure.js';
 import type { Range } from '../fhir/terminology/measures.js';
 import type { Finding } from '../finding.js';
 import type { Option } from '../functions/options.js';
+import type { UnitLimit } from '../functions/recorded-unit.js';
 import type { Value } from '../input/value.js';
 import type { Standards } from '../targets/standards.js';
 import type { Logic, Template } from '../template/schema.js';
@@ -29,6 +30,13 @@ export interface Borrowing {
   fields: Record<string, Value>;
 }
 
+/** A unit that each record gives in a field of its own. */
+export interface RecordedUnit {
+  field: string;
+  units: { code: string; range?: Range }[];
+  limit: UnitLimit;
+}
+
 export interface MappedField {
   /** Its key in the records. */
   field: string;
@@ -48,6 +56,8 @@ export interface MappedField {
   /** The unit in which it is sent when its profile forbids its own, and how far that moves the decimal mark. */
   sentAs?: { unit: string; places: number };
   range?: Range;
+  /** With this, `unit` is only for the records that name none. */
+  recordedUnit?: RecordedUnit;
   options?: Option[];
   /** Which number of a combined blood pressure. */
   part?: 'systolic' | 'diastolic';

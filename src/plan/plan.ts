@@ -17,7 +17,9 @@ import { placeInVisits } from './profiles.js';
 import type { Answers } from './question.js';
 import { labelRepeats } from './repeats.js';
 import { planResources } from './resources.js';
+import { adoptStrays } from './stray-fields.js';
 import { placeSubjects } from './subjects.js';
+import { pairUnitColumns } from './unit-columns.js';
 import { labelVisits, settleVisits } from './visits.js';
 
 /** Types, codes and places every field. A Question without an answer takes its default, so the mapping is always whole. */
@@ -29,8 +31,9 @@ export function planMapping(
 ): Mapping {
   const planning = new Planning(dictionary, conventions, answers);
   const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
-  const placed = settleVisits(placeSubjects(labelVisits(labelRepeats(entries.map(asPatchEntry))), planning), planning);
-  const fields = placed
+  const visits = adoptStrays(labelVisits(labelRepeats(entries.map(asPatchEntry))), planning);
+  const placed = settleVisits(placeSubjects(visits, planning), planning);
+  const fields = pairUnitColumns(placed, planning)
     .flatMap((entry) => splitBloodPressure(entry, placed, planning))
     .flatMap((entry) => mapField(entry, planning) ?? []);
 

@@ -31,6 +31,10 @@ export interface Entry extends DictionaryRow {
   isPatch?: boolean;
   /** The subject of a repeat that names other people than the patient and her babies. */
   member?: string;
+  /** For a number whose unit the record gives: the row of that unit. */
+  unitColumn?: Entry;
+  /** For a part of a Quantity's unit: the row of the number. */
+  unitOfRow?: DictionaryRow;
   /** The row as the dictionary has it. */
   source: DictionaryRow;
   reasons: string[];

@@ -128,7 +128,7 @@ function finish({ steps, entry: _, ...field }: LooseField, siblings: LooseField[
   const isWholeValue = isObservedValue(field.resourceType, field.path) && steps.at(-1)?.element.name === 'value[x]';
   return {
     ...field,
-    ...(hasUnitField && { unit: undefined, range: undefined }),
+    ...(hasUnitField && !field.recordedUnit && { unit: undefined, range: undefined }),
     handler: isWholeValue ? handlerFor(field) : undefined,
   };
 }

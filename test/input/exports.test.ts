@@ -51,6 +51,19 @@ describe('a key', () => {
     expect((await read({ nik: 1, 'ibu/nama': 'a', 'kf/bb': 3 })).findings).toEqual([]);
   });
 
+  it('that only a later record has is linked with a warning too', async () => {
+    const records = [
+      { nik: 1, nama: 'a', 'kf/suhu': 37 },
+      { nik: 2, nama: 'b', 'bayi/bb': 3 },
+      { nik: 3, nama: 'c', 'bayi/bb': 4 },
+    ];
+    const { findings } = await recordsIn('a.json', records, ['nik', 'nama', 'suhu', 'bb']);
+    expect(findings.map(({ code, field }) => `${code} ${field}`)).toEqual([
+      'field-linked kf/suhu',
+      'field-linked bayi/bb',
+    ]);
+  });
+
   it("of ODK Central's CSV is named as in its JSON", async () => {
     const content = 'SubmissionDate,ibu-vital-berat-badan,KEY\n2024-03-05,52,uuid:a\n';
     expect((await recordsIn('a.csv', content, ['berat-badan'])).records).toEqual([

@@ -5,6 +5,7 @@ import type { Call, Program } from '../../template/program.js';
 /** The functions that consult terminology for a record, and the input that says which. */
 const SUBJECTS = new Map<string, TerminologyUse['input']>([
   ['parseQuantity', 'unit'],
+  ['parseQuantityAndUnit', 'unit'],
   ['parseCode', 'system'],
 ]);
 

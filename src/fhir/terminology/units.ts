@@ -16,10 +16,12 @@ const UNITS: UnitWords[] = [
   { ucum: 'mg', always: 'mg|milligram|milligrams|miligram' },
   { ucum: 'ug', always: 'mcg|μg|microgram|micrograms', marked: 'ug' },
   { ucum: '[lb_av]', always: 'lbs|pounds', marked: 'lb|pound' },
+  { ucum: '[oz_av]', always: 'ounces', marked: 'oz|ounce' },
   { ucum: 'cm', always: 'cm|centimeter|centimeters|centimetre|centimetres|sentimeter' },
   { ucum: 'mm', always: 'millimeter|millimeters|millimetre|millimetres|milimeter', marked: 'mm' },
   { ucum: 'm', always: 'meters|metres', marked: 'm|meter|metre' },
   { ucum: '[in_i]', always: 'inches', marked: 'in|inch|inci' },
+  { ucum: '[ft_i]', always: '', marked: 'ft|feet' },
   { ucum: 'mL', always: 'ml|milliliters|millilitres|mililiter', marked: 'cc' },
   { ucum: 'L', always: 'liters|litres', marked: 'l|liter|litre' },
   {
@@ -83,6 +85,8 @@ const foldUnit = (text: string): string => fold(text.replaceAll('º', '°')).rep
 /** The UCUM code for a unit as people write it, or the text itself when that is UCUM. */
 export function unitOf(text: string): string | undefined {
   if (UNITS.some(({ ucum }) => ucum === text)) return text;
+  // Millimolar, which only its capital tells from millimetres.
+  if (text === 'mM') return 'mmol/L';
   return SPELLINGS.get(foldUnit(text).replace(/\.$/, ''))?.ucum ?? (isUcum(text) ? text : undefined);
 }
 

@@ -1,0 +1,76 @@
+import { sole, unique } from '../collections.js';
+import { measureOf, plausibleRange } from '../fhir/terminology/measures.js';
+import { unitOf } from '../fhir/terminology/units.js';
+import { textOf } from '../input/value.js';
+import { closestByName } from './kinship.js';
+import type { MappedField, RecordedUnit } from './mapping.js';
+import type { Entry, Planning } from './planning.js';
+import type { PlacedEntry } from './visits.js';
+
+const QUANTITY_PART = /value_?Quantity\.(unit|code|system)$/i;
+
+const partOf = ({ resourceType, path }: Entry): string | undefined =>
+  resourceType === 'Observation' ? QUANTITY_PART.exec(path)?.[1]?.toLowerCase() : undefined;
+
+function isNumber(entry: Entry): boolean {
+  const { resourceType, path, type = 'numeric' } = entry;
+  if (resourceType !== 'Observation' || partOf(entry)) return false;
+  return /Quantity(\.value)?$/i.test(path) || (/(^|value(\[x\])?)$/i.test(path) && /^(numeric|integer)$/.test(type));
+}
+
+/** The number that a unit's row belongs to: by its code, by its name, or else the one in the row above. */
+function numberFor(unit: PlacedEntry, entries: readonly PlacedEntry[]): PlacedEntry | undefined {
+  const beside = entries.filter(
+    (other) =>
+      other.person === unit.person &&
+      other.visit === unit.visit &&
+      `${other.repeats}` === `${unit.repeats}` &&
+      (unit.instance === undefined || other.instance === unit.instance),
+  );
+  const all = beside.filter(isNumber);
+  const coded = all.filter(({ code }) => code !== undefined && code === unit.code);
+  const numbers = coded.length > 0 ? coded : all;
+  const above = beside.findLast((other) => other.row < unit.row && !partOf(other));
+  const named = closestByName(
+    unit.field,
+    numbers.map((number) => [number] as const),
+  );
+  return sole(numbers) ?? named?.[0] ?? numbers.find((number) => number === above);
+}
+
+/** Ties each row that holds an Observation's unit to its number, which then takes its unit from the record. */
+export function pairUnitColumns(entries: readonly PlacedEntry[], planning: Planning): PlacedEntry[] {
+  const numbers = new Map(entries.filter(partOf).map((unit) => [unit, numberFor(unit, entries)]));
+  return entries.flatMap((entry): PlacedEntry | [] => {
+    if (!numbers.has(entry)) {
+      const own = [...numbers].flatMap(([unit, number]) => (number === entry ? unit : []));
+      const [byCode, byText] = ['code', 'unit'].map((part) => own.find((unit) => partOf(unit) === part));
+      return own.length === 0 ? entry : { ...entry, unitColumn: byCode ?? byText };
+    }
+    const number = numbers.get(entry);
+    if (number) return { ...entry, unitOfRow: number.source, system: undefined, code: undefined };
+    planning.fail(entry, {
+      code: 'unit-without-number',
+      message: 'Nothing shows which number this unit belongs to.',
+      fix: "Put the row below its number's, or give both the same instance.",
+    });
+    return [];
+  });
+}
+
+/** The units to expect of a column, each with its plausible range. */
+export function recordedUnit(
+  column: Entry,
+  { coding, unit }: Pick<MappedField, 'coding' | 'unit'>,
+  planning: Planning,
+): RecordedUnit {
+  const measure = measureOf(coding);
+  const written = column.options.length > 0 ? column.options.map((it) => it.display ?? it.answer) : column.values;
+  const codes = unique([unit ?? [], measure?.units ?? [], written.flatMap((it) => unitOf(textOf(it)) ?? [])].flat());
+  return {
+    field: column.key,
+    units: codes.map((code) => ({ code, range: plausibleRange(measure, code) })),
+    // A bare number says little where the code is measured in several units.
+    limit: measure || planning.conventions.standards.target.manners ? 'ucum' : 'any',
+  };
+}
