@@ -46,6 +46,22 @@ export const parseQuantity = defineFunction({
   },
 });
 
+const COMPARATOR = /^([<>]=?|[≤≥])/;
+
+export const withComparator = defineFunction({
+  description: 'A reading with the comparator that another field holds, for `parseQuantity`. An equals sign is none.',
+  inputs: ['reading', 'comparator'],
+  outputs: ['reading'],
+  carries: { reading: 'reading' },
+  example: { input: [40, '<'], output: ['< 40'] },
+  run: (reading, comparator) => {
+    const [text, sign] = [textOf(reading), textOf(comparator)];
+    if (isBlank(reading) || /^[-=]?$/.test(sign) || sign === COMPARATOR.exec(text)?.[0]) return [reading];
+    // Brackets keep what is no comparator from being read as a digit or a sign, so it is reported.
+    return [`${sign === COMPARATOR.exec(sign)?.[0] ? sign : `(${sign})`} ${text}`];
+  },
+});
+
 const BLOOD_PRESSURE = /^(\d{1,3}(?:[.,]\d)?)\s*[/\\]\s*(\d{1,3}(?:[.,]\d)?)\s*(?:mm ?hg)?$/i;
 
 export function readBloodPressure(value: Value): Reading<{ systolic: number; diastolic: number }> {

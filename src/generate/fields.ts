@@ -5,6 +5,7 @@ import type { Defaults } from '../plan/defaults.js';
 import { SINGLE_TYPES } from '../plan/fields.js';
 import type { MappedField } from '../plan/mapping.js';
 import { EACH_VALUE, fromField, literal, parseExpression } from '../template/expression.js';
+import { writeAbsenceReason } from './absence-reason.js';
 import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
 import type { Draft } from './draft.js';
 import { answerTextPath, type FieldDraft, type Habits, startField } from './field-draft.js';
@@ -45,7 +46,7 @@ export function writeFields(draft: Draft, habits: Habits): void {
     writeLabels(part);
     // A diagnosis that is given only in words is still a diagnosis.
     const decides = isDecided && (field === decider || (field === wording && !coding));
-    const said = writeField(part, decides, field === namer, habits);
+    const said = writeAbsenceReason(part, (guarded) => writeField(guarded, decides, field === namer, habits));
     if (field.form === 'presence') verdicts.set(field, said());
     if (!decides) continue;
     grounds.push(said());
@@ -64,7 +65,8 @@ export function writeFields(draft: Draft, habits: Habits): void {
 }
 
 function isWrittenWithNumber({ field, path }: MappedField, fields: readonly MappedField[]): boolean {
-  return fields.some((number) => number.recordedUnit?.field === field && path.startsWith(`${number.path}.`));
+  const number = fields.find((other) => other.form === 'quantity' && path.startsWith(`${other.path}.`));
+  return number !== undefined && (number.recordedUnit?.field === field || path.endsWith('.comparator'));
 }
 
 /** Skips a resource whose answer has come out as text alone. */

@@ -14,7 +14,11 @@ export function writeQuantity(part: FieldDraft): Value {
   const { draft, field, steps, input, name } = part;
   const { path, unit: measuredIn = '', range = [], sentAs } = field;
   const unit = sentAs?.unit ?? measuredIn;
-  const reading = field.part ? draft.compute(PRESSURE_PARSERS[field.part], [input], name('reading')) : input;
+  const bare = field.part ? draft.compute(PRESSURE_PARSERS[field.part], [input], name('reading')) : input;
+  const sign = draft.plan.fields.find((other) => other.path === `${path}.comparator`);
+  const reading = sign
+    ? draft.compute('withComparator', [bare, decoded(startField(draft, sign))], name('compared'))
+    : bare;
   if (field.recordedUnit) return writeWithRecordedUnit(part, reading, field.recordedUnit);
   // A SimpleQuantity has no comparator, and "<10" without one would be 10.
   const canCompare = steps.slice(-1).every(({ type }) => membersOf(structureOf(type)).has('comparator'));

@@ -4,6 +4,7 @@ import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
 import { unitsMentioned } from '../fhir/terminology/units.js';
 import { vitalSignProfiles } from '../fhir/vital-signs.js';
+import type { Option } from '../functions/options.js';
 import { looksNumeric } from '../input/numbers.js';
 import { textOf } from '../input/value.js';
 import { quote } from '../wording.js';
@@ -15,7 +16,7 @@ import { identifierSystem } from './identifiers.js';
 import type { MappedField } from './mapping.js';
 import { planOptions } from './options.js';
 import type { Entry, Planning } from './planning.js';
-import { recordedUnit } from './unit-columns.js';
+import { recordedUnit } from './quantity-columns.js';
 import { chooseUnit } from './units.js';
 import { givesVerdicts, verdictOptions } from './verdicts.js';
 
@@ -56,16 +57,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
   const { key, row, description, resourceType, person, visit, instance, part, reasons } = entry;
   const coding = codingOf(entry);
   const path = formatPath(steps);
-  const isAmount =
-    form === 'quantity' || type === 'numeric' || (type === 'integer' && destination.typeCode === 'integer');
-  const options =
-    isAmount && TYPE_OF_ELEMENT[destination.typeCode] !== 'coded'
-      ? unusedOptions(entry, planning)
-      : planOptions(
-          { ...entry, type, ...(form === 'presence' && { options: verdictOptions(entry) }) },
-          form === 'presence' ? { ...destination, typeCode: 'boolean' } : destination,
-          planning,
-        );
+  const options = optionsFor(entry, type, destination, planning);
   const field: LooseField = {
     ...{ field: key, sheet: entry.sheet, row, description, type, resourceType, path, form, coding },
     system:
@@ -93,6 +85,17 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
     return undefined;
   }
   return field;
+}
+
+function optionsFor(entry: Entry, type: FieldType, destination: Destination, planning: Planning): Option[] {
+  const { form, typeCode } = destination;
+  const isAmount = form === 'quantity' || type === 'numeric' || (type === 'integer' && typeCode === 'integer');
+  if (isAmount && TYPE_OF_ELEMENT[typeCode] !== 'coded') return unusedOptions(entry, planning);
+  // A unit or a comparator is read together with its number, by the label of its option.
+  if (entry.numberRow) return entry.options;
+  if (form !== 'presence') return planOptions({ ...entry, type }, destination, planning);
+  const verdicts = { ...entry, type, options: verdictOptions(entry) };
+  return planOptions(verdicts, { ...destination, typeCode: 'boolean' }, planning);
 }
 
 function planUnit(entry: Entry, coding: Coding | undefined, planning: Planning): Partial<MappedField> {

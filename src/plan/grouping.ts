@@ -32,22 +32,22 @@ export function isMain(field: LooseField): boolean {
 /** Sorts the fields of one type, subject and visit into resources, and gives each its place in any list. */
 export function groupFields(fields: Group, planning: Planning): Group[] {
   if (SINGLE_TYPES.includes(fields[0].resourceType)) return [fillOne(fields, planning)];
-  const units = fields.filter(({ entry }) => entry.unitOfRow);
+  const parts = fields.filter(({ entry }) => entry.numberRow);
   const groups = sortIntoGroups(
-    fields.filter((field) => !units.includes(field)),
+    fields.filter((field) => !parts.includes(field)),
     planning,
   );
-  for (const unit of units) joinNumber(unit, groups, planning);
+  for (const part of parts) joinNumber(part, groups, planning);
   return groups;
 }
 
-/** A unit goes into the Quantity of its number, of which a blood pressure has two. */
-function joinNumber(unit: LooseField, groups: Group[], planning: Planning): void {
+/** A unit or a comparator goes into the Quantity of its number, of which a blood pressure has two. */
+function joinNumber(part: LooseField, groups: Group[], planning: Planning): void {
   for (const group of groups) {
-    for (const number of group.filter(({ entry }) => entry.source === unit.entry.unitOfRow)) {
-      if (number.form === 'quantity' && join(unit, group, [...number.steps, ...unit.steps.slice(-1)])) continue;
-      const message = `The value of row ${number.row} is no Quantity, or has its unit already.`;
-      planning.fail(unit.entry, { code: 'unit-without-number', message });
+    for (const number of group.filter(({ entry }) => entry.source === part.entry.numberRow)) {
+      if (number.form === 'quantity' && join(part, group, [...number.steps, ...part.steps.slice(-1)])) continue;
+      const message = `The value of row ${number.row} is no Quantity, or has this part already.`;
+      planning.fail(part.entry, { code: 'part-without-number', message });
     }
   }
 }

@@ -14,12 +14,12 @@ import { fieldNotation, generalNotation, planNotation, planTimezone } from './no
 import { asPatchEntry } from './patches.js';
 import { type Conventions, Planning } from './planning.js';
 import { placeInVisits } from './profiles.js';
+import { pairQuantityColumns } from './quantity-columns.js';
 import type { Answers } from './question.js';
 import { labelRepeats } from './repeats.js';
 import { planResources } from './resources.js';
 import { adoptStrays } from './stray-fields.js';
 import { placeSubjects } from './subjects.js';
-import { pairUnitColumns } from './unit-columns.js';
 import { labelVisits, settleVisits } from './visits.js';
 
 /** Types, codes and places every field. A Question without an answer takes its default, so the mapping is always whole. */
@@ -33,7 +33,7 @@ export function planMapping(
   const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
   const visits = adoptStrays(labelVisits(labelRepeats(entries.map(asPatchEntry))), planning);
   const placed = settleVisits(placeSubjects(visits, planning), planning);
-  const fields = pairUnitColumns(placed, planning)
+  const fields = pairQuantityColumns(placed, planning)
     .flatMap((entry) => splitBloodPressure(entry, placed, planning))
     .flatMap((entry) => mapField(entry, planning) ?? []);
 

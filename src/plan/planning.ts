@@ -33,8 +33,8 @@ export interface Entry extends DictionaryRow {
   member?: string;
   /** For a number whose unit the record gives: the row of that unit. */
   unitColumn?: Entry;
-  /** For a part of a Quantity's unit: the row of the number. */
-  unitOfRow?: DictionaryRow;
+  /** For a Quantity's unit or comparator: the row of the number. */
+  numberRow?: DictionaryRow;
   /** The row as the dictionary has it. */
   source: DictionaryRow;
   reasons: string[];

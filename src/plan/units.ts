@@ -23,7 +23,9 @@ export function chooseUnit(
       const message = `${quote(unread)} is not a known unit, so the value is sent without it.`;
       planning.warn(entry, { code: 'unknown-unit', message, fix: 'Give its UCUM code in the unit column.' });
     }
-    if (!planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
+    // A reference range without a unit is in that of the value.
+    const needsUnit = entry.resourceType === 'Observation' && !/referenceRange/i.test(entry.path);
+    if (!planning.conventions.standards.target.manners || !needsUnit) return {};
     const message =
       'The target needs a unit and the row names none, so the value is sent as a plain number, with the unit 1.';
     planning.warn(entry, { code: 'unit-assumed', message, fix: 'Give the unit, or make the type integer.' });

@@ -94,5 +94,59 @@ it('each half of a blood pressure, and each component, gets its unit', async () 
 
 it('a unit that belongs to no number is an error at its row', async () => {
   const { errors } = await weave([...VISIT_ROWS, unitRow('satuan'), WEIGHT, HEMOGLOBIN], [{ ...VISIT, satuan: 'kg' }]);
-  expect(errors).toMatchObject([{ code: 'unit-without-number', row: 5 }]);
+  expect(errors).toMatchObject([{ code: 'part-without-number', row: 5 }]);
+});
+
+it("the unit of a value that is no Quantity is not taken for another's", async () => {
+  const rows = [WEIGHT, 'warna,Colour,Observation,valueString,,,,text', unitRow('warna_satuan')];
+  const { errors } = await weave([...VISIT_ROWS, ...rows], [{ ...VISIT, warna_satuan: 'g' }]);
+  expect(errors).toMatchObject([{ code: 'part-without-number', row: 7 }]);
+});
+
+it('a comparator in a column of its own stays with its number', async () => {
+  const rows = [`${HEMOGLOBIN},g/dL`, `${WEIGHT},kg`, 'hb_tanda,Sign,Observation,valueQuantity.comparator,,,,text'];
+  const { convert } = await visitForm(rows, { hb: '4', hb_tanda: '<', bb: '52' });
+  const sent = (hb, hb_tanda) => {
+    const { coded, findings } = convert({ hb, hb_tanda });
+    const { comparator = '', value = '' } = coded('718-7')[0].valueQuantity ?? {};
+    return `${comparator}${value}${codesOf(findings)}`;
+  };
+  expect([sent('4', '<'), sent(4.5, '≥'), sent('<4', '<'), sent('4', '='), sent('4'), sent('', '<')]).toEqual([
+    '<4',
+    '>=4.5',
+    '<4',
+    '4',
+    '4',
+    '',
+  ]);
+  expect([sent('4', '1'), sent('>4', '<'), sent('4', 'kurang')]).toEqual(Array(3).fill('not-a-number'));
+});
+
+describe('a column that says why there is no value', () => {
+  const ABSENT = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
+  const reasonsIn = async (row, records) => {
+    const { convert } = await visitForm([`${WEIGHT},kg`, row], records);
+    return records.map((record) => {
+      const { coding = [], text } = convert(record).coded('29463-7')[0].dataAbsentReason ?? {};
+      return [...coding.map(({ code }) => code), text].filter(Boolean).join(' ');
+    });
+  };
+  const records = [{ bb: '', bb_alasan: 'tolak' }, { bb: '52', bb_alasan: 'tolak' }, { bb: '' }];
+
+  it("gives its code in place of the handler's", async () => {
+    const row = `bb_alasan,Why,Observation,dataAbsentReason,,,,coded,,tolak=${ABSENT}|asked-declined|Asked But Declined`;
+    expect(await reasonsIn(row, records)).toEqual(['asked-declined', '', 'unknown']);
+  });
+
+  it('gives its text beside that code', async () => {
+    const row = 'bb_alasan,Why,Observation,dataAbsentReason.text,,,,text';
+    expect(await reasonsIn(row, records)).toEqual(['unknown tolak', '', 'unknown']);
+  });
+});
+
+it('no unit is made up for a reference range', async () => {
+  const rows = [`${HEMOGLOBIN},g/dL`, 'hb_min,Lowest,Observation,referenceRange.low.value,,,,numeric'];
+  const sample = { hb: '11', hb_min: '12' };
+  const { convert } = await visitForm(rows, sample, { target: 'satusehat' });
+  expect(convert(sample).coded('718-7')[0].referenceRange).toEqual([{ low: { value: 12 } }]);
 });

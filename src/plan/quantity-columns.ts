@@ -7,51 +7,49 @@ import type { MappedField, RecordedUnit } from './mapping.js';
 import type { Entry, Planning } from './planning.js';
 import type { PlacedEntry } from './visits.js';
 
-const QUANTITY_PART = /value_?Quantity\.(unit|code|system)$/i;
+const QUANTITY_PART = /value_?Quantity\.(unit|code|system|comparator)$/i;
+const VALUE = /^(Observation\.)?(component[^a-z]*)?(value|$)/i;
 
 const partOf = ({ resourceType, path }: Entry): string | undefined =>
   resourceType === 'Observation' ? QUANTITY_PART.exec(path)?.[1]?.toLowerCase() : undefined;
 
-function isNumber(entry: Entry): boolean {
-  const { resourceType, path, type = 'numeric' } = entry;
-  if (resourceType !== 'Observation' || partOf(entry)) return false;
-  return /Quantity(\.value)?$/i.test(path) || (/(^|value(\[x\])?)$/i.test(path) && /^(numeric|integer)$/.test(type));
-}
+const isValue = (entry: Entry): boolean =>
+  entry.resourceType === 'Observation' && !partOf(entry) && VALUE.test(entry.path);
 
-/** The number that a unit's row belongs to: by its code, by its name, or else the one in the row above. */
-function numberFor(unit: PlacedEntry, entries: readonly PlacedEntry[]): PlacedEntry | undefined {
+/** The number that such a row belongs to: by its code, by its name, or else the one in the row above. */
+function numberFor(column: PlacedEntry, entries: readonly PlacedEntry[]): PlacedEntry | undefined {
   const beside = entries.filter(
     (other) =>
-      other.person === unit.person &&
-      other.visit === unit.visit &&
-      `${other.repeats}` === `${unit.repeats}` &&
-      (unit.instance === undefined || other.instance === unit.instance),
+      other.person === column.person &&
+      other.visit === column.visit &&
+      `${other.repeats}` === `${column.repeats}` &&
+      (column.instance === undefined || other.instance === column.instance),
   );
-  const all = beside.filter(isNumber);
-  const coded = all.filter(({ code }) => code !== undefined && code === unit.code);
+  const all = beside.filter(isValue);
+  const coded = all.filter(({ code }) => code !== undefined && code === column.code);
   const numbers = coded.length > 0 ? coded : all;
-  const above = beside.findLast((other) => other.row < unit.row && !partOf(other));
+  const above = beside.findLast((other) => other.row < column.row && !partOf(other));
   const named = closestByName(
-    unit.field,
+    column.field,
     numbers.map((number) => [number] as const),
   );
   return sole(numbers) ?? named?.[0] ?? numbers.find((number) => number === above);
 }
 
-/** Ties each row that holds an Observation's unit to its number, which then takes its unit from the record. */
-export function pairUnitColumns(entries: readonly PlacedEntry[], planning: Planning): PlacedEntry[] {
-  const numbers = new Map(entries.filter(partOf).map((unit) => [unit, numberFor(unit, entries)]));
+/** Ties each row that holds the unit or the comparator of an Observation's value to the row of the number. */
+export function pairQuantityColumns(entries: readonly PlacedEntry[], planning: Planning): PlacedEntry[] {
+  const numbers = new Map(entries.filter(partOf).map((column) => [column, numberFor(column, entries)]));
   return entries.flatMap((entry): PlacedEntry | [] => {
     if (!numbers.has(entry)) {
-      const own = [...numbers].flatMap(([unit, number]) => (number === entry ? unit : []));
-      const [byCode, byText] = ['code', 'unit'].map((part) => own.find((unit) => partOf(unit) === part));
+      const own = [...numbers].flatMap(([column, number]) => (number === entry ? column : []));
+      const [byCode, byText] = ['code', 'unit'].map((part) => own.find((column) => partOf(column) === part));
       return own.length === 0 ? entry : { ...entry, unitColumn: byCode ?? byText };
     }
     const number = numbers.get(entry);
-    if (number) return { ...entry, unitOfRow: number.source, system: undefined, code: undefined };
+    if (number) return { ...entry, numberRow: number.source, system: undefined, code: undefined };
     planning.fail(entry, {
-      code: 'unit-without-number',
-      message: 'Nothing shows which number this unit belongs to.',
+      code: 'part-without-number',
+      message: `Nothing shows which number this ${partOf(entry)} belongs to.`,
       fix: "Put the row below its number's, or give both the same instance.",
     });
     return [];
