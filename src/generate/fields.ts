@@ -1,6 +1,6 @@
 import { codeElement, formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
 import type { Value } from '../input/value.js';
-import { saysNothingFound } from '../input/yes-no.js';
+import { isFiller, saysNothingFound } from '../input/yes-no.js';
 import type { Defaults } from '../plan/defaults.js';
 import { SINGLE_TYPES } from '../plan/fields.js';
 import type { MappedField } from '../plan/mapping.js';
@@ -128,11 +128,12 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, habits
   return constant(value);
 }
 
-/** 0 may be a dose or a score, or the answer that an option gives a real code. */
+/** 0 may be a dose or a score, and an option may give it or "no complaints" a real code. */
 function hasCodeForNo({ options = [], type }: MappedField): boolean {
   if (type === 'numeric' || type === 'integer' || type === 'boolean') return true;
   return options.some(
-    ({ answer, code, display }) => code && /^\d/.test(answer) && saysNothingFound(answer) && !saysNothingFound(display),
+    ({ answer, code, display }) =>
+      code && (isFiller(answer) || (/^\d/.test(answer) && saysNothingFound(answer) && !saysNothingFound(display))),
   );
 }
 

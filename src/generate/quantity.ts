@@ -16,15 +16,16 @@ export function writeQuantity(part: FieldDraft): Value {
   const unit = sentAs?.unit ?? measuredIn;
   const bare = field.part ? draft.compute(PRESSURE_PARSERS[field.part], [input], name('reading')) : input;
   const sign = draft.plan.fields.find((other) => other.path === `${path}.comparator`);
-  const reading = sign
+  const signed = sign
     ? draft.compute('withComparator', [bare, decoded(startField(draft, sign))], name('compared'))
     : bare;
-  if (field.recordedUnit) return writeWithRecordedUnit(part, reading, field.recordedUnit);
   // A SimpleQuantity has no comparator, and "<10" without one would be 10.
   const canCompare = steps.slice(-1).every(({ type }) => membersOf(structureOf(type)).has('comparator'));
+  const reading = canCompare ? signed : draft.compute('parseAs', [signed, 'decimal'], name('number'));
+  if (field.recordedUnit) return writeWithRecordedUnit(part, reading, field.recordedUnit, canCompare);
   const [number, comparator] = canCompare
     ? draft.call('parseQuantity', [reading, literal(measuredIn), range], [name('number'), name('comparator')])
-    : [draft.compute('parseAs', [reading, 'decimal'], name('number'))];
+    : [reading];
   const value = withAbsence(
     part,
     sentAs ? draft.compute('moveDecimalMark', [number, sentAs.places], name('moved')) : number,
@@ -40,9 +41,12 @@ export function writeQuantity(part: FieldDraft): Value {
 }
 
 /** The number and its unit are read together, since neither may be sent when the other is unusable. */
-function writeWithRecordedUnit(part: FieldDraft, reading: Value, { field: key, units, limit }: RecordedUnit): Value {
+function writeWithRecordedUnit(part: FieldDraft, reading: Value, recorded: RecordedUnit, canCompare: boolean): Value {
   const { draft, field, name } = part;
-  const column = draft.plan.fields.find((other) => other.field === key && other.path.startsWith(`${field.path}.`));
+  const { field: key, units, limit } = recorded;
+  const column = draft.plan.fields.find(
+    (other) => other.field === key && /valueQuantity\.(unit|code)$/.test(other.path),
+  );
   const written = column && decoded(startField(draft, column));
   const [number, comparator, label, code] = draft.call(
     'parseQuantityAndUnit',
@@ -54,7 +58,7 @@ function writeWithRecordedUnit(part: FieldDraft, reading: Value, { field: key, u
     draft.compute('addValueIfNotEmpty', [guard, text], name(output));
   const sentCode = beside(value, code, 'unit_code');
   draft.offer(`${field.path}.value`, value);
-  draft.offer(`${field.path}.comparator`, comparator);
+  if (canCompare) draft.offer(`${field.path}.comparator`, comparator);
   draft.offer(`${field.path}.code`, sentCode);
   // Rows of their own may give the unit's wording and its system.
   const isFree = (path: string): boolean => !draft.plan.fields.some((other) => other !== column && other.path === path);

@@ -12,6 +12,8 @@ const NO = [
   ...['tidak', 'tdk', 'bukan', 'salah', 'tidak ada', 'tdk ada', 'belum', 'blm'],
   ...['tidak pernah', 'belum pernah', 'tidak dilakukan', 'tidak diberikan'],
 ];
+// A closed list, since "tidak ada gerakan janin" (no fetal movement) is a finding.
+const FILLER = /^(n\/a|not applicable|nil|nihil|nothing|no complaints?|(tidak|tdk) ada (keluhan|kelainan))\.?$/;
 
 /** An answer as it is compared with options. Forms leave a list separator behind the last word. */
 export function foldAnswer(value: Value): string {
@@ -25,7 +27,10 @@ export function readYesNo(value: Value): Reading<boolean> {
   return { problem: { code: 'not-yes-or-no', message: `${quote(textOf(value))} is neither yes nor no.` } };
 }
 
-/** "No", "none", or the dash that people type for them. */
+/** What people write in a box that they have nothing to put in. */
+export const isFiller = (value: Value): boolean => FILLER.test(foldAnswer(value).replaceAll('_', ' '));
+
+/** "No", "none", or the dash or the filler that people type for them. */
 export function saysNothingFound(value: Value): boolean {
-  return readYesNo(value).value === false || /^[-–—]+$/.test(textOf(value));
+  return readYesNo(value).value === false || /^[-–—]+$/.test(textOf(value)) || isFiller(value);
 }

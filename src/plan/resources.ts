@@ -10,6 +10,7 @@ import type { Planning } from './planning.js';
 import { profileChooser } from './profiles.js';
 import { repeatFinder } from './repeats.js';
 import { fixedCodesFor } from './required-codes.js';
+import { unitOfValue } from './units.js';
 import { MAIN_VISIT } from './visits.js';
 
 const LONGEST_NAME = 48;
@@ -128,7 +129,7 @@ function finish({ steps, entry: _, ...field }: LooseField, siblings: LooseField[
   const isWholeValue = isObservedValue(field.resourceType, field.path) && steps.at(-1)?.element.name === 'value[x]';
   return {
     ...field,
-    ...(hasUnitField && !field.recordedUnit && { unit: undefined, range: undefined }),
+    ...(hasUnitField ? !field.recordedUnit && { unit: undefined, range: undefined } : unitOfValue(field, others)),
     handler: isWholeValue ? handlerFor(field) : undefined,
   };
 }

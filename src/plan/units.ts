@@ -4,11 +4,25 @@ import { unitOf, unitsMentioned } from '../fhir/terminology/units.js';
 import { readMeasurement } from '../input/numbers.js';
 import { textOf } from '../input/value.js';
 import { quote } from '../wording.js';
+import type { MappedField } from './mapping.js';
 import type { Entry, Planning } from './planning.js';
 
 const NO_UNIT = '(no unit)';
 /** What a laboratory writes after a test's name: `(ribu/uL)`. */
 const BRACKETED_RATIO = /\(([^\s()]*\/[^\s()]*\p{L}[^\s()]*)\)/u;
+
+const RANGE_LIMIT = /reference_?Range(\W+\d*\W*)(low|high)\b.*/i;
+
+const isRangeLimit = ({ resourceType, path }: Pick<MappedField, 'resourceType' | 'path'>): boolean =>
+  resourceType === 'Observation' && RANGE_LIMIT.test(path);
+
+/** A limit of a reference range that names no unit is in the unit of the value beside it. */
+export function unitOfValue(field: MappedField, siblings: readonly MappedField[]): Partial<MappedField> {
+  if (!isRangeLimit(field) || field.unit !== undefined) return {};
+  const valuePath = field.path.replace(RANGE_LIMIT, 'valueQuantity');
+  const { unit, recordedUnit } = siblings.find(({ path }) => path === valuePath) ?? {};
+  return { unit, recordedUnit };
+}
 
 /** The unit from the row's own column, its description, its name, the samples' suffixes, or its code. */
 export function chooseUnit(
@@ -16,16 +30,16 @@ export function chooseUnit(
   measure: Measure | undefined,
   planning: Planning,
 ): { unit?: string; range?: Range } {
-  const unit = entry.unit ?? statedUnit(entry, measure, planning) ?? unitOfCode(entry, measure, planning);
+  const own = entry.unit ?? statedUnit(entry, measure, planning);
+  if (own === undefined && isRangeLimit(entry)) return {};
+  const unit = own ?? unitOfCode(entry, measure, planning);
   if (unit === undefined || unit === NO_UNIT) {
     const unread = unit === undefined ? BRACKETED_RATIO.exec(entry.description)?.[1] : undefined;
     if (unread !== undefined) {
       const message = `${quote(unread)} is not a known unit, so the value is sent without it.`;
       planning.warn(entry, { code: 'unknown-unit', message, fix: 'Give its UCUM code in the unit column.' });
     }
-    // A reference range without a unit is in that of the value.
-    const needsUnit = entry.resourceType === 'Observation' && !/referenceRange/i.test(entry.path);
-    if (!planning.conventions.standards.target.manners || !needsUnit) return {};
+    if (!planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
     const message =
       'The target needs a unit and the row names none, so the value is sent as a plain number, with the unit 1.';
     planning.warn(entry, { code: 'unit-assumed', message, fix: 'Give the unit, or make the type integer.' });

@@ -90,7 +90,16 @@ it('sends a diagnosis that has a code or only words, and none for "none"', async
   const codeOf = (dx, kata) => form.convert({ dx, kata }).all('Condition')[0]?.code;
   expect(codeOf('O13', '')).toEqual({ coding: [{ system: 'http://hl7.org/fhir/sid/icd-10', code: 'O13' }] });
   expect(codeOf('', 'Perdarahan')).toEqual({ text: 'Perdarahan' });
-  expect(codeOf('', 'Tidak ada')).toBeUndefined();
+  for (const nothing of ['Tidak ada', 'N/A', 'nihil', 'Tidak ada keluhan.'])
+    expect(codeOf('', nothing)).toBeUndefined();
+  expect(codeOf('', 'Tidak ada gerakan janin')).toEqual({ text: 'Tidak ada gerakan janin' });
+});
+
+it('sends "no complaints" where an option gives it a code', async () => {
+  const options =
+    'Nihil=https://clinic.example.org/findings|well|Well; Demam=https://clinic.example.org/findings|fever|Fever';
+  const { all } = await convertOne([`dx,Complaint,Condition,code,,,,coded,,${options}`], { dx: 'Nihil' });
+  expect(all('Condition').map(({ code }) => code.coding[0].code)).toEqual(['well']);
 });
 
 it('gathers questions in one QuestionnaireResponse, without those that are skipped', async () => {

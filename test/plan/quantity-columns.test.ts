@@ -144,9 +144,24 @@ describe('a column that says why there is no value', () => {
   });
 });
 
-it('no unit is made up for a reference range', async () => {
-  const rows = [`${HEMOGLOBIN},g/dL`, 'hb_min,Lowest,Observation,referenceRange.low.value,,,,numeric'];
-  const sample = { hb: '11', hb_min: '12' };
-  const { convert } = await visitForm(rows, sample, { target: 'satusehat' });
-  expect(convert(sample).coded('718-7')[0].referenceRange).toEqual([{ low: { value: 12 } }]);
+describe.each(['r4', 'satusehat'])('under %s, a reference range', (target) => {
+  const LOWEST = 'hb_min,Lowest,Observation,referenceRange.low.value,LOINC,718-7,,numeric';
+  const lowestIn = async (rows, sample, record = sample) => {
+    const { convert } = await visitForm(rows, sample, { target });
+    return convert(record).coded('718-7')[0].referenceRange?.[0].low;
+  };
+
+  it("is in the value's unit, unless it has its own", async () => {
+    const sample = { hb: '110', hb_min: '12' };
+    expect(await lowestIn([`${HEMOGLOBIN},g/L`, LOWEST], sample)).toMatchObject({ value: 12, code: 'g/L' });
+    expect(await lowestIn([`${HEMOGLOBIN},g/L`, `${LOWEST},g/dL`], sample)).toMatchObject({ value: 12, code: 'g/dL' });
+  });
+
+  it('follows the unit of each record, and takes no comparator', async () => {
+    const rows = [HEMOGLOBIN, unitRow('hb_satuan'), LOWEST];
+    const sample = { hb: '11', hb_satuan: 'g/dl', hb_min: '12' };
+    const inGramsPerLitre = { hb: '110', hb_satuan: 'g/l', hb_min: '120' };
+    expect(await lowestIn(rows, sample, inGramsPerLitre)).toMatchObject({ value: 120, code: 'g/L' });
+    expect(await lowestIn(rows, sample, { ...sample, hb_min: '>12' })).toBeUndefined();
+  });
 });
