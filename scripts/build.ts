@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { bundleCommand } from './bundle-command.js';
 import { bundleEngine } from './bundle-engine.js';
 import { distilNames } from './distil-names.js';
 import { distilR4 } from './distil-r4.js';
@@ -17,6 +18,7 @@ distilR4(join(root, 'data', 'r4'));
 distilNames(join(root, 'data', 'terminology'));
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin', 'tsc')], { cwd: root, stdio: 'inherit' });
+await bundleCommand(join(root, 'dist'));
 chmodSync(join(root, 'dist', 'cli', 'main.js'), 0o755);
 await bundleEngine(join(root, 'data', 'openfn'));
 // It loads the program, which reads the data above.

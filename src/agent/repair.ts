@@ -2,7 +2,6 @@ import { remember } from '../collections.js';
 import type { Decision } from '../decide/decisions.js';
 import { type Finding, info, isError } from '../finding.js';
 import { UniqueNames } from '../input/names.js';
-import { bindTemplate } from '../template/bind.js';
 import type { ProgramResource } from '../template/program.js';
 import type { Template } from '../template/schema.js';
 import { type Evidence, type Validation, validateTemplate } from '../validate/validate.js';
@@ -73,7 +72,7 @@ function followRules(state: Repair, evidence: Evidence): Repair | undefined {
 }
 
 function mendErrors({ template, validation }: Repair, evidence: Evidence): Pick<Repair, 'template' | 'repairs'> {
-  const program = bindTemplate(template, evidence.functions);
+  const { program } = validation;
   const generated = program.resources.flatMap(({ calls, assignments }) => [
     ...calls.flatMap(({ outputs }) => outputs),
     ...assignments.flatMap(({ operand }) => (operand.kind === 'generated' ? operand.name : [])),

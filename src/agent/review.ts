@@ -2,14 +2,13 @@ import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
 import { describeFields } from '../review/fields.js';
 import type { Review } from '../review/page.js';
-import { bindTemplate } from '../template/bind.js';
 import type { Settled } from './merge.js';
 
 /** What the page of a run of generate shows. */
 export function reviewOf({ environment }: Project, source: Source, generation: Settled, ok: boolean): Review {
   const { mapping, decisions, findings, proof, replacement } = generation;
   const { dictionary, samples } = source;
-  const program = proof && bindTemplate(proof.template, environment.functions);
+  const { program, conversions } = proof?.validation ?? {};
   const mapped = mapping.resources.flatMap(({ fields }) => fields);
   const byHand = (replacement?.edits ?? []).flatMap(({ fields, message }) =>
     fields.map((field) => ({ field, reasons: [`Edited by hand: ${message}.`] })),
@@ -36,6 +35,6 @@ export function reviewOf({ environment }: Project, source: Source, generation: S
     edits: replacement?.edits,
     findings,
     program,
-    fields: program ? describeFields(program, { environment, rows, samples, reasons }) : [],
+    fields: program ? describeFields(program, { environment, rows, samples, conversions, reasons }) : [],
   };
 }

@@ -6,21 +6,20 @@ import { EXIT, printJson, printLines } from './outcome.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json');
 
-/** Each has a file of its name. */
-const COMMANDS = [
-  'init',
-  'generate',
-  'plan',
-  'convert',
-  'validate',
-  'check',
-  'diff',
-  'explain',
-  'functions',
-  'run',
-  'worker',
-  'export',
-];
+const COMMANDS = new Map<string, () => Promise<{ buildCommand(): Command }>>([
+  ['init', () => import('./init.js')],
+  ['generate', () => import('./generate.js')],
+  ['plan', () => import('./plan.js')],
+  ['convert', () => import('./convert.js')],
+  ['validate', () => import('./validate.js')],
+  ['check', () => import('./check.js')],
+  ['diff', () => import('./diff.js')],
+  ['explain', () => import('./explain.js')],
+  ['functions', () => import('./functions.js')],
+  ['run', () => import('./run.js')],
+  ['worker', () => import('./worker.js')],
+  ['export', () => import('./export.js')],
+]);
 
 const EPILOGUE = `
 Start with:
@@ -32,8 +31,9 @@ Exit codes: 0 fine, warnings included; 1 errors found; 2 bad usage or unreadable
 async function buildProgram([asked = '']: string[]): Promise<Command> {
   const program = new Command('fhirloom').description(description).version(version).addHelpText('after', EPILOGUE);
   program.exitOverride().showHelpAfterError('Add --help to see the usage.');
-  for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
-    const { buildCommand }: { buildCommand: () => Command } = await import(`./${name}.js`);
+  const only = COMMANDS.get(asked);
+  for (const load of only ? [only] : COMMANDS.values()) {
+    const { buildCommand } = await load();
     program.addCommand(inherit(buildCommand(), program));
   }
   return program;

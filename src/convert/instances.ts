@@ -55,7 +55,11 @@ export class InstanceFinder {
   }
 
   private findOne(root: Scope): readonly Instance[] {
-    return this.isKept(root) ? Array.of(this.instanceAt(root)) : NONE;
+    if (!this.isKept(root)) return NONE;
+    // No literal, for the reason that `Instance` gives, and `Array.of` is slow.
+    const one = new Array<Instance>(1);
+    one[0] = this.instanceAt(root);
+    return one;
   }
 
   private findMany(evaluation: Evaluation): readonly Instance[] {

@@ -11,7 +11,7 @@ export interface PathStep extends Member {
 
 /** Both `name.0.text` and `name[0].text` give name, 0, text. */
 export function splitPath(path: string): string[] {
-  return path.replace(/\[(\d+)\]/g, '.$1').split('.');
+  return (path.includes('[') ? path.replace(/\[(\d+)\]/g, '.$1') : path).split('.');
 }
 
 export const isIndex = (segment: string): boolean => /^\d+$/.test(segment);
@@ -24,7 +24,11 @@ export function withoutIndexes(path: string): string {
 
 /** The path as a template writes it, with an index on every list. */
 export function formatPath(steps: readonly PathStep[]): string {
-  return steps.map(({ key, element, index }) => (element.repeats ? `${key}.${index ?? 0}` : key)).join('.');
+  return steps.map(formatStep).join('.');
+}
+
+export function formatStep({ key, element, index = 0 }: PathStep): string {
+  return element.repeats ? `${key}.${index}` : key;
 }
 
 /** A member by its JSON name. `_birthDate`, which holds a primitive's extensions, counts as one. */
@@ -66,9 +70,13 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
   return { value: steps };
 }
 
+const subjects = new Map<string, Member | undefined>();
+
 /** The element by which a resource names its patient, if the type has one. */
 export function subjectElement(resourceType: string): Member | undefined {
-  return referenceElement(resourceType, ['subject', 'patient', 'beneficiary', 'for'], 'Patient');
+  return remember(subjects, resourceType, () =>
+    referenceElement(resourceType, ['subject', 'patient', 'beneficiary', 'for'], 'Patient'),
+  );
 }
 
 export function encounterElement(resourceType: string): Member | undefined {

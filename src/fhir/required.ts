@@ -1,5 +1,5 @@
 import { isPrimitive, type Member, membersOf, requiredConcepts, structureAt, structureOf } from './definitions.js';
-import { formatPath, type PathStep } from './paths.js';
+import { formatStep, type PathStep } from './paths.js';
 import type { Coding, Structure } from './structure.js';
 import { DATA_ABSENT_REASON } from './terminology/systems.js';
 
@@ -24,9 +24,10 @@ export function requiredElements(resourceType: string, paths: readonly (readonly
   const nodes = new Map<string, { structure: Structure; keys: Set<string> }>();
   nodes.set('', { structure: structureAt(resourceType), keys: new Set() });
   for (const steps of paths) {
-    for (const [depth, step] of steps.entries()) {
-      nodes.get(depth === 0 ? '' : `${formatPath(steps.slice(0, depth))}.`)?.keys.add(step.key.replace(/^_/, ''));
-      const path = `${formatPath(steps.slice(0, depth + 1))}.`;
+    let path = '';
+    for (const step of steps) {
+      nodes.get(path)?.keys.add(step.key.replace(/^_/, ''));
+      path += `${formatStep(step)}.`;
       if (!isPrimitive(step.type.code) && !nodes.has(path))
         nodes.set(path, { structure: structureOf(step.type), keys: new Set() });
     }
@@ -34,10 +35,9 @@ export function requiredElements(resourceType: string, paths: readonly (readonly
   return [...nodes].flatMap(([parent, { structure, keys }]) => {
     const [implied, ...beside] = REQUIRED_BY_INVARIANT[structure.path] ?? [];
     const isImplied = beside.length === 0 || beside.some((key) => keys.has(key));
-    const members = [...membersOf(structure).values()];
     return structure.elements.flatMap((element) => {
       if (!element.required && !(element.name === implied && isImplied)) return [];
-      const choices = members.filter((member) => member.element === element);
+      const choices = [...membersOf(structure).values()].filter((member) => member.element === element);
       const member = choices.find(({ key }) => keys.has(key)) ?? (choices[0] as Member);
       return { path: `${parent}${member.key}${element.repeats ? '.0' : ''}`, parent, member };
     });

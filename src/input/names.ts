@@ -1,14 +1,17 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { sole } from '../collections.js';
 
+const ONE_ASCII_WORD = /^[!-~]*$/;
+
 /** Text as people compare it: letter case and kinds of space make no difference. */
 export function fold(text: string): string {
+  if (ONE_ASCII_WORD.test(text)) return text.toLowerCase();
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 
 /** The same text as the one string that V8 keeps for a property's name. A Map finds it without comparing characters. */
 export function interned(name: string): string {
-  return Object.keys({ [name]: true })[0] as string;
+  return Object.keys({ __proto__: null, [name]: true })[0] as string;
 }
 
 /** The words and numbers of a name: `kf1_beratBadan` gives kf, 1, berat, badan. */

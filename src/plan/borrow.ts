@@ -1,3 +1,4 @@
+import { groupBy } from '../collections.js';
 import { codeElement, formatPath, pathsCollide, withoutIndexes } from '../fhir/paths.js';
 import { indexOptions, type Option } from '../functions/options.js';
 import { BUILT_IN_FUNCTIONS } from '../functions/table.js';
@@ -6,7 +7,7 @@ import type { Value } from '../input/value.js';
 import { isConstant } from '../template/constants.js';
 import { formatExpression, fromField } from '../template/expression.js';
 import type { Assignment, Call, Operand, ProgramResource } from '../template/program.js';
-import { callsBehind, constantAt, fieldsBehind } from '../template/trace.js';
+import { callsBehind, constantAt, fieldsBehind, onceForEach } from '../template/trace.js';
 import type { Destination } from './destination.js';
 import type { Borrowing } from './mapping.js';
 import type { Entry, Planning } from './planning.js';
@@ -21,28 +22,39 @@ interface Counterpart {
   assignments: Assignment[];
 }
 
-function counterpartOf({ resourceType, key, system, code }: Entry, { conventions }: Planning): Counterpart | undefined {
-  const resources = (conventions.reference?.resources ?? []).filter(({ type }) => type === resourceType);
+/** An element of the reference template that a field fills. */
+interface Candidate {
+  resource: ProgramResource;
+  assignment: Assignment;
+  field: string;
+  folded: string;
+}
+
+const candidatesByType = onceForEach(({ resources }) => {
   const candidates = resources.flatMap((resource) =>
-    resource.assignments
-      .filter(({ path, problem }) => !problem && !OWN_ELEMENTS.test(path))
-      .map((assignment) => ({ resource, assignment, field: fieldsBehind(assignment.operand, resource.forEach)[0] })),
+    resource.assignments.flatMap((assignment): Candidate | [] => {
+      const [field] = fieldsBehind(assignment.operand, resource.forEach);
+      if (field === undefined || assignment.problem || OWN_ELEMENTS.test(assignment.path)) return [];
+      return { resource, assignment, field, folded: fold(field) };
+    }),
   );
+  return groupBy(candidates, ({ resource }) => resource.type);
+});
+
+function counterpartOf({ resourceType, key, system, code }: Entry, { conventions }: Planning): Counterpart | undefined {
+  const candidates = (conventions.reference && candidatesByType(conventions.reference).get(resourceType)) ?? [];
+  const name = fold(key);
   const coding = `${codeElement(resourceType)?.key}.coding.0`;
   const codeOf = (resource: ProgramResource): string | undefined => constantAt(resource, `${coding}.code`);
   const hasCode = (resource: ProgramResource): boolean =>
     codeOf(resource) === code && constantAt(resource, `${coding}.system`) === system;
   const found =
     // One name under two codes is two different questions.
+    candidates.find(({ resource, folded }) => folded === name && (!code || !codeOf(resource) || hasCode(resource))) ??
     candidates.find(
-      ({ resource, field }) =>
-        field !== undefined && fold(field) === fold(key) && (!code || !codeOf(resource) || hasCode(resource)),
-    ) ??
-    candidates.find(
-      ({ resource, assignment, field }) =>
-        code !== undefined && field !== undefined && hasCode(resource) && assignment.path.startsWith('value'),
+      ({ resource, assignment }) => code !== undefined && hasCode(resource) && assignment.path.startsWith('value'),
     );
-  if (found?.field === undefined) return undefined;
+  if (!found) return undefined;
   const alike = candidates.filter(({ resource, field }) => resource === found.resource && field === found.field);
   return { resource: found.resource, field: found.field, assignments: alike.map(({ assignment }) => assignment) };
 }

@@ -1,5 +1,5 @@
 import { groupBy, lazy, unique } from '../collections.js';
-import type { Entry } from '../convert/converter.js';
+import type { Conversion, Entry } from '../convert/converter.js';
 import type { DictionaryRow } from '../dictionary/dictionary.js';
 import { withoutIndexes } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';
@@ -41,6 +41,8 @@ export interface FieldContext {
   environment: Environment;
   rows?: readonly Pick<DictionaryRow, 'field' | 'row' | 'description'>[];
   samples?: readonly Sample[];
+  /** One for each sample, where they have been converted already. */
+  conversions?: readonly Conversion[];
   reasons?: readonly { field: string; reasons: readonly string[] }[];
 }
 
@@ -83,17 +85,17 @@ interface Trial {
   entries(): Map<ProgramResource, Entry[]> | undefined;
 }
 
-function trialsOf(program: Program, { environment, samples = [] }: FieldContext): Trial[] {
-  const convert = samples.length > 0 ? converterFor(program, environment, samples) : undefined;
-  if (!convert || convert instanceof InputError) return [];
+function trialsOf(program: Program, { environment, samples = [], conversions }: FieldContext): Trial[] {
+  const convert = samples.length > 0 && !conversions ? converterFor(program, environment, samples) : undefined;
+  if (convert instanceof InputError) return [];
   const link = recordLinker(fieldsKnown(program));
-  return samples.slice(0, MOST_SAMPLES).map(({ record }) => {
+  return samples.slice(0, MOST_SAMPLES).map(({ record }, position) => {
     const cells = [...cellsOf(link(record))].filter(({ value }) => !isBlank(value));
     const columns = [...groupBy(cells, ({ field }) => field)];
     return {
       values: new Map(columns.map(([field, own]) => [field, textOf(own.map(({ value }) => value))])),
       entries: lazy(() => {
-        const { entries } = convert(record);
+        const entries = (conversions?.[position] ?? convert?.(record))?.entries;
         return entries && groupBy(entries, ({ source }) => source);
       }),
     };

@@ -64,7 +64,7 @@ export function fieldsBehind(operands: Operand | readonly Operand[], list?: Oper
 }
 
 /** A program never changes once it is bound, and many stages ask it the same. */
-function onceForEach<T>(work: (program: Program) => T): (program: Program) => T {
+export function onceForEach<T>(work: (program: Program) => T): (program: Program) => T {
   const results = new WeakMap<Program, T>();
   return (program) => {
     if (!results.has(program)) results.set(program, work(program));

@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { bundleText, type ConvertOptions } from '../convert/converter.js';
+import { bundleText, type Conversion, type ConvertOptions } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import type { Coding } from '../fhir/structure.js';
 import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
@@ -45,9 +45,12 @@ export interface Validation {
   terminology: Record<CodeStatus, number>;
   /** The Bundle of the first sample that converts. */
   bundle?: string;
+  /** The template as it was bound, and what became of each sample. There is no conversion when nothing could run. */
+  program: Program;
+  conversions?: Conversion[];
 }
 
-type Outcome = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle'> & { codes?: Coding[] };
+type Outcome = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle' | 'conversions'> & { codes?: Coding[] };
 
 export function validateTemplate(template: Template, evidence: Evidence): Validation {
   const program = bindTemplate(template, evidence.functions);
@@ -72,6 +75,7 @@ export function validateTemplate(template: Template, evidence: Evidence): Valida
   return {
     ok: !findings.some(isError),
     ...outcome,
+    program,
     findings,
     layers: summariseLayers(findings, runs),
     terminology: counts,
@@ -122,6 +126,7 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
     coverage,
     records: { samples: samples.length, converted: converted.length, derived: derived.tried },
     bundle: first && bundleText(first),
+    conversions,
   };
 }
 

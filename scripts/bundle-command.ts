@@ -1,0 +1,38 @@
+/** Joins the command's modules into a few files, since Node takes a third of a second to load them one by one. */
+import { readFileSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { build, type Plugin } from 'esbuild';
+
+/** A module finds data and prompts by its own place, so it keeps the place that the compiler gave it. */
+function keepPlaces(dist: string): Plugin {
+  return {
+    name: 'keep-places',
+    setup(bundler) {
+      bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+        const place = JSON.stringify(`../${relative(dist, path).replaceAll(sep, '/')}`);
+        const url = `new URL(${place}, import.meta.url).href`;
+        return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+      });
+    },
+  };
+}
+
+/**
+ * Replaces the command's entry, and writes the library's. They share their chunks, so that a project's functions which
+ * import the library get the classes of the running command. Every file is one folder below `dist`.
+ */
+export async function bundleCommand(dist: string): Promise<void> {
+  await build({
+    entryPoints: { 'cli/main': join(dist, 'cli/main.js'), 'chunks/library': join(dist, 'index.js') },
+    outdir: dist,
+    chunkNames: 'chunks/[name]-[hash]',
+    allowOverwrite: true,
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    plugins: [keepPlaces(dist)],
+  });
+}
