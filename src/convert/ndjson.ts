@@ -5,6 +5,7 @@ import type { Phrase, Piece } from './phrase.js';
 
 /** In UTF-8, for one unit of a string. */
 const MOST_BYTES = 3;
+const WORD_BYTES = 4;
 const CHUNK_BYTES = 2 ** 20;
 
 /** Counts the lines of all encoders, since they share phrases. */
@@ -17,9 +18,17 @@ let line = 0;
 export class LineEncoder implements BundleSink<PiecedEntry> {
   length = 0;
   private buffer = Buffer.allocUnsafeSlow(0);
+  private words = new DataView(this.buffer.buffer);
+  /** A stretch of this line that the last bytes repeat. `length` counts them, but they are yet to be copied. */
+  private owedFrom = 0;
+  private owedTo = 0;
+  /** The last ASCII text of this line, and where it starts. */
+  private lastText = '';
+  private lastStart = 0;
 
   addLine(entries: readonly PiecedEntry[]): void {
     line++;
+    this.lastText = '';
     writeBundle(entries, this);
     this.addText('\n');
   }
@@ -32,50 +41,84 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
   }
 
   add(piece: Piece): void {
-    if (typeof piece === 'string') this.addText(piece);
-    else if (piece.bytes === undefined) this.addPhrase(piece);
-    else {
-      this.reserve(piece.bytes.length);
-      this.buffer.set(piece.bytes, this.length);
-      this.length += piece.bytes.length;
+    if (typeof piece === 'string') {
+      this.addText(piece);
+      return;
     }
+    const start = this.length;
+    if (piece.line === line) this.repeat(piece);
+    else this.addPhrase(piece);
+    piece.line = line;
+    piece.start = start;
+    piece.end = this.length;
   }
 
   addResource({ pieces }: PiecedEntry): void {
     for (const piece of pieces) this.add(piece);
   }
 
-  private addPhrase(phrase: Phrase): void {
-    const { length } = this;
-    this.reserve(phrase.text.length * MOST_BYTES);
-    if (phrase.line === line) {
-      this.buffer.copyWithin(length, phrase.start, phrase.end);
-      this.length += phrase.end - phrase.start;
-      return;
+  /** Phrases that follow each other again, as a subject and its encounter do, are copied as one. */
+  private repeat({ start, end }: Phrase): void {
+    const copied = this.length - (this.owedTo - this.owedFrom);
+    if (start !== this.owedTo || end > copied) {
+      this.catchUp(0);
+      this.owedFrom = start;
     }
-    this.length += this.buffer.write(phrase.text, length);
-    if (phrase.line > 0) phrase.bytes = Buffer.from(this.buffer.subarray(length, this.length));
-    phrase.line = line;
-    phrase.start = length;
-    phrase.end = this.length;
+    this.owedTo = end;
+    this.length += end - start;
   }
 
-  /** These are ids, and a loop copies so little ASCII faster than a call into Node does. */
+  private addPhrase(phrase: Phrase): void {
+    const { length } = this;
+    const { bytes } = phrase;
+    if (bytes) {
+      this.catchUp(bytes.length);
+      this.buffer.set(bytes, length);
+      this.length += bytes.length;
+      return;
+    }
+    this.catchUp(phrase.text.length * MOST_BYTES);
+    this.length += this.buffer.write(phrase.text, length);
+    if (phrase.line > 0) phrase.bytes = Buffer.from(this.buffer.subarray(length, this.length));
+  }
+
+  /** These are ids, each three times in a row, and a loop copies so little ASCII faster than a call into Node does. */
   private addText(text: string): void {
-    this.reserve(text.length * MOST_BYTES);
-    const { buffer, length } = this;
+    this.catchUp(text.length * MOST_BYTES + WORD_BYTES);
+    const { buffer, words, length, lastStart } = this;
+    if (text === this.lastText) {
+      for (let at = 0; at < text.length; at += WORD_BYTES) {
+        words.setInt32(length + at, words.getInt32(lastStart + at, true), true);
+      }
+      this.length += text.length;
+      return;
+    }
     let units = 0;
     for (let at = 0; at < text.length; at++) {
       const unit = text.charCodeAt(at);
       units |= unit;
       buffer[length + at] = unit;
     }
-    this.length += units < 0x80 ? text.length : buffer.write(text, length);
+    const isAscii = units < 0x80;
+    this.length += isAscii ? text.length : buffer.write(text, length);
+    this.lastText = isAscii ? text : '';
+    this.lastStart = length;
   }
 
-  private reserve(bytes: number): void {
-    const needed = this.length + bytes;
-    if (needed > this.buffer.length) this.buffer = Buffer.concat([this.buffer], needed * 2);
+  /** Copies what is owed, and leaves room for `spare` bytes after it. */
+  private catchUp(spare: number): void {
+    const { length, owedFrom, owedTo } = this;
+    if (length + spare > this.buffer.length) this.grow((length + spare) * 2);
+    if (owedFrom === owedTo) return;
+    this.buffer.copyWithin(length - (owedTo - owedFrom), owedFrom, owedTo);
+    this.owedFrom = owedTo;
+  }
+
+  private grow(size: number): void {
+    const buffer = Buffer.allocUnsafeSlow(size);
+    buffer.set(this.buffer);
+    this.buffer = buffer;
+    this.words = new DataView(buffer.buffer);
   }
 }
 

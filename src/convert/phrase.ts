@@ -2,7 +2,7 @@
 export class Phrase {
   /** Kept once it comes in a second line. Many come in one only. */
   bytes: Uint8Array | undefined = undefined;
-  /** The number of the first line that held it, and its place in that line's buffer. */
+  /** The number of the last line that held it, and its last place in that line's buffer. */
   line = 0;
   start = 0;
   end = 0;

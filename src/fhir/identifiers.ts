@@ -31,7 +31,11 @@ export function uuidsUnder(...parts: [string, ...string[]]): (ending: NameEnding
 const DASH = 0x2d;
 
 /** The character of a word's hexadecimal digit, counted from the left. */
-const hex = (word: number, digit: number): number => '0123456789abcdef'.charCodeAt((word >>> (28 - 4 * digit)) & 0xf);
+function hex(word: number, digit: number): number {
+  const value = (word >>> (28 - 4 * digit)) & 0xf;
+  // From 9 to a is a gap of 39, added without a branch, which random digits would mislead.
+  return 0x30 + value + (((9 - value) >> 31) & 39);
+}
 
 /** RFC 9562, 5.5. The text is made in one piece, since a Bundle copies it three times or more. */
 function uuidOf(digest: Digest): string {

@@ -72,14 +72,15 @@ export class Tail {
   }
 }
 
-/** Hashes messages that all start with `head`, whose whole blocks are taken in only once. */
+/** Hashes messages that all start with `head`, whose whole blocks are taken in once. A digest overwrites the last. */
 export function sha1After(head: Bytes): (tail: Tail) => Digest {
   const start: Digest = [0x67452301, 0xefcdab89 | 0, 0x98badcfe | 0, 0x10325476, 0xc3d2e1f0 | 0];
   const whole = blocksOf(head, 0, 1).map(stretch);
   const rest = whole.pop() as Schedule;
   for (const block of whole) compress(start, block, ZEROS);
+  const state: Digest = [...start];
   return (tail) => {
-    const state = start.slice() as Digest;
+    for (let at = 0; at < state.length; at++) state[at] = start[at] as number;
     const blocks = tail.blocksAfter(head.length);
     for (let at = 0; at < blocks.length; at++) compress(state, blocks[at] as Schedule, at === 0 ? rest : ZEROS);
     return state;
