@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { bundleText } from '../../src/convert/entry.js';
 import { LineEncoder } from '../../src/convert/ndjson.js';
 import { joined, Phrase } from '../../src/convert/phrase.js';
+import { seeded } from '../support/arbitraries.js';
 
 const text = fc.oneof(fc.string(), fc.string({ unit: 'grapheme' }));
 const entry = fc.record({ id: fc.nat(5), uuid: fc.nat(5), picks: fc.array(fc.nat(11), { maxLength: 14 }) });
@@ -31,5 +32,5 @@ test('lines hold the text of their pieces, however these repeat within and betwe
       outputs.forEach(compare);
     },
   );
-  fc.assert(property, { seed: 7, numRuns: 500 });
+  fc.assert(property, seeded(500));
 });
