@@ -9,7 +9,7 @@ import type { Entry, Planning } from './planning.js';
 import { isIdentifying, saysBaby, saysChild, saysMother } from './subjects.js';
 import { isVisitDate } from './visits.js';
 
-export const repeatOf = ({ repeats }: { repeats?: readonly string[] }): string | undefined => repeats?.at(-1);
+const repeatOf = ({ repeats }: { repeats?: readonly string[] }): string | undefined => repeats?.at(-1);
 
 /** The innermost of `candidates` around the entry. */
 const nearest = (entry: Entry, candidates: ReadonlySet<string | undefined>): string | undefined =>
