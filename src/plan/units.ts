@@ -16,9 +16,9 @@ const RANGE_LIMIT = /reference_?Range(\W+\d*\W*)(low|high)\b.*/i;
 const isRangeLimit = ({ resourceType, path }: Pick<MappedField, 'resourceType' | 'path'>): boolean =>
   resourceType === 'Observation' && RANGE_LIMIT.test(path);
 
-/** A limit of a reference range that names no unit is in the unit of the value beside it. */
+/** A limit of a reference range that names no unit, known or not, is in the unit of the value beside it. */
 export function unitOfValue(field: MappedField, siblings: readonly MappedField[]): Partial<MappedField> {
-  if (!isRangeLimit(field) || field.unit !== undefined) return {};
+  if (!isRangeLimit(field) || field.unit !== undefined || BRACKETED_RATIO.test(field.description)) return {};
   const valuePath = field.path.replace(RANGE_LIMIT, 'valueQuantity');
   const { unit, recordedUnit } = siblings.find(({ path }) => path === valuePath) ?? {};
   return { unit, recordedUnit };
@@ -30,16 +30,16 @@ export function chooseUnit(
   measure: Measure | undefined,
   planning: Planning,
 ): { unit?: string; range?: Range } {
+  const isLimit = isRangeLimit(entry);
   const own = entry.unit ?? statedUnit(entry, measure, planning);
-  if (own === undefined && isRangeLimit(entry)) return {};
-  const unit = own ?? unitOfCode(entry, measure, planning);
+  const unit = isLimit ? own : (own ?? unitOfCode(entry, measure, planning));
   if (unit === undefined || unit === NO_UNIT) {
     const unread = unit === undefined ? BRACKETED_RATIO.exec(entry.description)?.[1] : undefined;
     if (unread !== undefined) {
       const message = `${quote(unread)} is not a known unit, so the value is sent without it.`;
       planning.warn(entry, { code: 'unknown-unit', message, fix: 'Give its UCUM code in the unit column.' });
     }
-    if (!planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
+    if (isLimit || !planning.conventions.standards.target.manners || entry.resourceType !== 'Observation') return {};
     const message =
       'The target needs a unit and the row names none, so the value is sent as a plain number, with the unit 1.';
     planning.warn(entry, { code: 'unit-assumed', message, fix: 'Give the unit, or make the type integer.' });

@@ -165,3 +165,15 @@ describe.each(['r4', 'satusehat'])('under %s, a reference range', (target) => {
     expect(await lowestIn(rows, sample, { ...sample, hb_min: '>12' })).toBeUndefined();
   });
 });
+
+it("a reference range whose unit is not known is reported, and does not take the value's", async () => {
+  const rows = [
+    `${HEMOGLOBIN},g/L`,
+    'hb_min,Lowest (gram/desi),Observation,referenceRange.low.value,LOINC,718-7,,numeric',
+  ];
+  const sample = { hb: '110', hb_min: '12' };
+  const { findings, convert } = await visitForm(rows, sample);
+  expect(findings).toContainEqual(expect.objectContaining({ code: 'unknown-unit', field: 'hb_min' }));
+  expect(convert(sample).coded('718-7')[0].referenceRange).toEqual([{ low: { value: 12 } }]);
+  await expect(visitForm(rows, sample, { target: 'satusehat' })).rejects.toThrow('SatuSehat needs a UCUM unit');
+});
