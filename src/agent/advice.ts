@@ -33,7 +33,7 @@ export async function followAdvice(
   evidence: Evidence,
   { saved, adviser }: Counsel,
 ): Promise<Tried & { repairs: Finding[]; decisions: Decision[] }> {
-  const program = bindTemplate(start.template, evidence.functions);
+  const { program } = start.validation;
   const failing = failingResources(program, start.validation);
   const earlier = (resource: ProgramResource): Decision | undefined =>
     saved.find(({ id, answer }) => id === idOf(resource) && [APPLY, LEAVE].includes(answer));
@@ -108,7 +108,7 @@ function tryEdits(start: Tried, index: number, edits: Edit[], evidence: Evidence
 }
 
 function attempt(state: Tried, index: number, edits: Edit[], evidence: Evidence): Tried | undefined {
-  const before = bindTemplate(state.template, evidence.functions);
+  const before = state.validation.program;
   const resourceIn = ({ resources }: Program): ProgramResource => resources[index] as ProgramResource;
   let program = before;
   for (const edit of edits) {
