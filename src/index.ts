@@ -5,10 +5,10 @@ import { type Finding, isError } from './finding.js';
 import { formatJson } from './input/json.js';
 import { toRecord } from './input/record.js';
 import type { ValueObject } from './input/value.js';
-import { readEvidence } from './project/evidence.js';
 import { openProject } from './project/project.js';
 import { readSource, type SourceOptions } from './project/source.js';
 import { readTemplate } from './project/templates.js';
+import { readValidationInput } from './project/validation-input.js';
 import { bindTemplate } from './template/bind.js';
 import { validateTemplate } from './validate/validate.js';
 
@@ -47,8 +47,8 @@ export async function generate(
 export async function validate(template: string, records?: string, options: ProjectOption = {}): Promise<Result> {
   const project = await openProject(options.project);
   const stored = await readTemplate(project, template);
-  const { evidence, findings } = await readEvidence(project, stored, records);
-  return resultOf([...findings, ...validateTemplate(stored.template, evidence).findings]);
+  const { input, findings } = await readValidationInput(project, stored, records);
+  return resultOf([...findings, ...validateTemplate(stored.template, input).findings]);
 }
 
 /** Compiles a template file to a function of one record. `bundle` is JSON text, since only text keeps 36.50. */

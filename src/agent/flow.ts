@@ -5,20 +5,20 @@ import { type Finding, isError } from '../finding.js';
 import { generateTemplate } from '../generate/generate.js';
 import type { Mapping } from '../plan/mapping.js';
 import { planMapping } from '../plan/plan.js';
-import { evidenceOf } from '../project/evidence.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
+import { validationInputOf } from '../project/validation-input.js';
+import { type Repair, repairWithAdvice } from '../repair/repair.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkGaps } from '../validate/gaps.js';
 import { consult } from './consult.js';
-import { type Repair, repairWithCounsel } from './repair.js';
 
 export type Stage = 'plan' | 'decide' | 'generate' | 'validate' | 'repair';
 
 export interface FlowOptions {
   /** Asked after the saved answers. */
   person?: Decider;
-  /** Asked after the person, and about errors that no rule mends. */
+  /** Asked after the person, and about errors that no rule repairs. */
   claude?: Claude;
   /** Awaited before each stage. It may throw to end the run. */
   onStage?: (stage: Stage) => unknown;
@@ -50,9 +50,9 @@ export async function generateSource(project: Project, source: Source, options: 
   await onStage?.('generate');
   const template = generateTemplate(plan.mapping);
   await onStage?.('validate');
-  const evidence = await evidenceOf(project, source);
-  const counsel = { saved: source.saved, adviser: claude && consult(claude, source, plan.mapping).adviser };
-  const { proof, decisions } = await repairWithCounsel(template, evidence, counsel, () => onStage?.('repair'));
+  const input = await validationInputOf(project, source);
+  const advisers = { saved: source.saved, adviser: claude && consult(claude, source, plan.mapping).adviser };
+  const { proof, decisions } = await repairWithAdvice(template, input, advisers, () => onStage?.('repair'));
   return withFindingsOf(claude, {
     ...plan,
     proof,

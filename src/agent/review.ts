@@ -1,8 +1,8 @@
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
-import { describeFields } from '../review/fields.js';
-import type { Review } from '../review/page.js';
-import type { Settled } from './merge.js';
+import { describeFields } from '../report/fields.js';
+import type { Review } from '../report/page.js';
+import type { Settled } from './regenerate.js';
 
 /** What the page of a run of generate shows. */
 export function reviewOf({ environment }: Project, source: Source, generation: Settled, ok: boolean): Review {

@@ -11,9 +11,9 @@ import { filesOf, REPORTS_FOLDER, type SourceFiles } from '../project/layout.js'
 import type { Project } from '../project/project.js';
 import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
-import { reviewPage } from '../review/page.js';
+import { reviewPage } from '../report/page.js';
 import { validationReport } from '../validate/report.js';
-import type { Settled } from './merge.js';
+import type { Settled } from './regenerate.js';
 import { reviewOf } from './review.js';
 
 /** Writes a run's files, and returns their paths. Only a run that is `ok` touches the template and the registry. */

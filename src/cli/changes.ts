@@ -1,5 +1,5 @@
-import type { Settled } from '../agent/merge.js';
-import { changeLines } from '../review/text.js';
+import type { Settled } from '../agent/regenerate.js';
+import { changeLines } from '../report/text.js';
 import { count } from '../wording.js';
 import type { ReportOptions } from './options.js';
 

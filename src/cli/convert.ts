@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { PiecedEntry } from '../convert/entry.js';
 import { writeLines } from '../convert/ndjson.js';
-import { convertRecords, type Outcome } from '../convert/stream.js';
+import { convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { openRecords } from '../input/records.js';
 import { rejectOverwrite, streamToFile } from '../project/output.js';
@@ -24,7 +24,7 @@ import {
 } from './options.js';
 import { EXIT, printLines } from './outcome.js';
 
-interface ConvertOptions extends ProjectOptions, Omit<ReportOptions, 'json'> {
+interface ConvertFlags extends ProjectOptions, Omit<ReportOptions, 'json'> {
   out?: string;
 }
 
@@ -42,7 +42,7 @@ export function buildCommand(): Command {
   return withProject(withFindings(command)).action(convert);
 }
 
-async function convert(template: string, recordsFile: string, options: ConvertOptions): Promise<void> {
+async function convert(template: string, recordsFile: string, options: ConvertFlags): Promise<void> {
   // Left alone, V8 lets garbage pile up the longer a run lasts.
   setFlagsFromString('--heap-growing-percent=50');
   const project = await openProject(options.project);
@@ -53,7 +53,7 @@ async function convert(template: string, recordsFile: string, options: ConvertOp
   if (faults.some(stopsConversion)) {
     printLines(process.stderr, [
       ...formatFindings(faults, options.verbose),
-      'Nothing was converted. validate --fix may mend the template.',
+      'Nothing was converted. validate --fix may repair the template.',
     ]);
     process.exitCode = EXIT.errors;
     return;
@@ -90,7 +90,7 @@ class ConversionLog {
 
   constructor(private readonly verbose = false) {}
 
-  async *watch(outcomes: AsyncIterable<Outcome>, file: string): AsyncGenerator<PiecedEntry[]> {
+  async *watch(outcomes: AsyncIterable<RecordOutcome>, file: string): AsyncGenerator<PiecedEntry[]> {
     for await (const { entries, findings } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
-import { reviewTemplates } from '../agent/diff-templates.js';
 import { rejectInput } from '../finding.js';
 import { openProject } from '../project/project.js';
 import { holdsDefinitions } from '../project/templates.js';
-import { reviewMarkdown } from '../review/markdown.js';
-import { reviewPage } from '../review/page.js';
-import { bundleLines, changeFindings, changeLines, tallyChanges } from '../review/text.js';
+import { reviewTemplates } from '../report/compare-templates.js';
+import { reviewMarkdown } from '../report/markdown.js';
+import { reviewPage } from '../report/page.js';
+import { bundleLines, changeFindings, changeLines, tallyChanges } from '../report/text.js';
 import { type AnnotationOptions, formatAnnotations, onDictionaryRows, withAnnotations } from './annotations.js';
 import { examples, type ProjectOptions, type ReportOptions, withJson, withPackages, withProject } from './options.js';
 import { EXIT, passes, printLines, report } from './outcome.js';
@@ -55,7 +55,10 @@ async function diff(older: string, newer: string, options: DiffOptions): Promise
   }
   const { review, dictionary, file, templates } =
     isOldDefinition || isNewDefinition
-      ? await (await import('../agent/diff-definitions.js')).reviewDefinitions(project, older, newer, { records, ig })
+      ? await (await import('../report/compare-definitions.js')).reviewDefinitions(project, older, newer, {
+          records,
+          ig,
+        })
       : await reviewTemplates(project, older, newer, { records, withFields: format === 'html' });
   const { changes = [], bundles, findings } = review;
   if (options.annotations) {

@@ -1,4 +1,4 @@
-import type { Settled } from '../agent/merge.js';
+import type { Settled } from '../agent/regenerate.js';
 import { saveGeneration } from '../agent/save.js';
 import type { Usage } from '../decide/claude/claude.js';
 import type { SourceFiles } from '../project/layout.js';
@@ -45,7 +45,10 @@ function summarise(generation: Settled, files: Partial<SourceFiles>, usage: Usag
     proof && ['Resources', `${resources.length}: ${countBy(resources, ({ resourceType }) => resourceType)}`],
     ...(proof ? validationRows(proof.validation) : []),
     proof?.cycles && ['Repairs', `${proof.repairs.length}, in ${count(proof.cycles, 'cycle')}`],
-    mapping.fromReference.length > 0 && ['Reference', `${count(mapping.fromReference.length, 'habit')} taken over`],
+    mapping.fromReference.length > 0 && [
+      'Reference',
+      `${count(mapping.fromReference.length, 'convention')} taken over`,
+    ],
     ['Decisions', describeDecisions(decisions) + review],
     ...usageRows(usage),
     files.report && ['Report', files.report],

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
+import { type DictionaryDraft, formatDraft } from '../draft/draft.js';
+import { draftDictionary } from '../draft/init.js';
 import { rejectInput } from '../finding.js';
-import { type Draft, formatDraft } from '../init/draft.js';
-import { draftDictionary } from '../init/init.js';
 import { writeText, writing } from '../project/files.js';
 import { rejectOverwrite } from '../project/output.js';
 import { readConfig } from '../project/project.js';
@@ -17,7 +17,7 @@ interface InitOptions extends ProjectOptions, ReportOptions {
   force?: boolean;
 }
 
-const SOURCES: Record<Draft['source'], string> = {
+const SOURCES: Record<DictionaryDraft['source'], string> = {
   xlsform: 'an XLSForm',
   redcap: 'a REDCap data dictionary',
   samples: 'sample records',

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Generation } from '../agent/flow.js';
-import { mergeGeneration, type Reviewer, type Settled } from '../agent/merge.js';
+import { mergeGeneration, type Settled } from '../agent/regenerate.js';
+import type { Reviewer } from '../merge/hand-edits.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
 import { onDictionaryRows, withAnnotations } from './annotations.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { isBigQuery } from '../deliver/bigquery/table.js';
-import { NEW_PATIENT } from '../deliver/parcel.js';
 import { formatDuration, formatRate, showProgress } from '../deliver/progress.js';
 import { isId } from '../deliver/resource.js';
 import { runDelivery } from '../deliver/run.js';
 import { serverBase } from '../deliver/server/address.js';
+import { NEW_PATIENT } from '../deliver/submission.js';
 import { FATES, type Fate, Tally } from '../deliver/tally.js';
 import { rejectInput } from '../finding.js';
 import { fromStoredPath } from '../project/layout.js';

@@ -1,15 +1,16 @@
 import { generateSource } from '../agent/flow.js';
-import { type MergeOptions, mergeGeneration, type Settled } from '../agent/merge.js';
+import { mergeGeneration, type Settled } from '../agent/regenerate.js';
 import { saveGeneration } from '../agent/save.js';
 import { error, type Finding, InputError, isError, rejectInput } from '../finding.js';
 import { didYouMean } from '../input/names.js';
+import type { MergeOptions } from '../merge/hand-edits.js';
 import { sourceNamed } from '../project/config.js';
-import { readEvidence } from '../project/evidence.js';
 import { CONFIG_FILE, filesOf, fromStoredPath } from '../project/layout.js';
 import { openProject, type Project } from '../project/project.js';
 import { readSource, type SourceOptions, type SourceRequest } from '../project/source.js';
 import { readTemplate } from '../project/templates.js';
-import { changeFindings } from '../review/text.js';
+import { readValidationInput } from '../project/validation-input.js';
+import { changeFindings } from '../report/text.js';
 import { validateTemplate } from '../validate/validate.js';
 import { count, quote } from '../wording.js';
 import { type AnnotationOptions, formatAnnotations, onDictionaryRows } from './annotations.js';
@@ -29,13 +30,13 @@ export interface UnattendedOptions
   all?: boolean;
 }
 
-type Files = { dictionary?: string; samples?: string };
+type GivenFiles = { dictionary?: string; samples?: string };
 
-type State = 'current' | 'stale' | 'invalid' | 'unreadable' | 'written' | 'failed';
+type SourceState = 'current' | 'stale' | 'invalid' | 'unreadable' | 'written' | 'failed';
 
-interface Result {
+interface SourceResult {
   name: string;
-  state: State;
+  state: SourceState;
   findings: Finding[];
   /** The changes, at the dictionary's rows. */
   notices?: Finding[];
@@ -44,7 +45,7 @@ interface Result {
 }
 
 /** `generate --check` and `--all`. They ask neither a person nor a model, so they need no terminal and no key. */
-export async function generateUnattended(files: Files, options: UnattendedOptions): Promise<void> {
+export async function generateUnattended(files: GivenFiles, options: UnattendedOptions): Promise<void> {
   const { dictionary, samples } = files;
   const opened = await openProject(options.project, { mayBeNew: dictionary !== undefined });
   const project = { ...opened, isReadOnly: options.check };
@@ -52,7 +53,7 @@ export async function generateUnattended(files: Files, options: UnattendedOption
     const message = options.all ? '--all takes its files from fhirloom.json.' : 'Give samples after the dictionary.';
     rejectInput({ code: 'usage', message });
   }
-  const results: Result[] = [];
+  const results: SourceResult[] = [];
   if (dictionary !== undefined && samples !== undefined) {
     results.push(await runSource(project, { ...options, dictionary, samples }, options));
   } else
@@ -91,7 +92,7 @@ function registeredNames({ config }: Project, { name, all }: UnattendedOptions):
 }
 
 /** One source that cannot be read does not hide the state of the others. */
-async function runRegistered(project: Project, name: string, options: UnattendedOptions): Promise<Result> {
+async function runRegistered(project: Project, name: string, options: UnattendedOptions): Promise<SourceResult> {
   const registered = sourceNamed(project.config, name);
   const [dictionary, samples] = [registered?.dictionary, registered?.samples].map(
     (stored) => stored && fromStoredPath(project.folder, stored),
@@ -111,15 +112,15 @@ async function validateHandWritten(
   name: string,
   samples: string | undefined,
   options: ReportOptions,
-): Promise<Result> {
+): Promise<SourceResult> {
   const stored = await readTemplate(project, name);
-  const { evidence, findings: ofReading } = await readEvidence(project, stored, samples);
-  const found = validateTemplate(stored.template, evidence).findings;
+  const { input, findings: ofReading } = await readValidationInput(project, stored, samples);
+  const found = validateTemplate(stored.template, input).findings;
   const findings = [...ofReading, ...found.map((finding) => ({ file: stored.file, ...finding }))];
   return { name, state: passes(findings, options) ? 'current' : 'invalid', findings };
 }
 
-async function runSource(project: Project, request: SourceRequest, options: UnattendedOptions): Promise<Result> {
+async function runSource(project: Project, request: SourceRequest, options: UnattendedOptions): Promise<SourceResult> {
   const source = await readSource(project, request);
   const { name } = source.request;
   const file = filesOf(project.folder, name).template;

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { type Repair, repairUntilValid } from '../agent/repair.js';
-import { readEvidence } from '../project/evidence.js';
 import { writeJson } from '../project/files.js';
 import { openProject } from '../project/project.js';
 import type { StandardsOptions } from '../project/standards.js';
 import { readTemplate } from '../project/templates.js';
+import { readValidationInput } from '../project/validation-input.js';
+import { type Repair, repairUntilValid } from '../repair/repair.js';
 import { withResources } from '../template/schema.js';
 import { validationReport } from '../validate/report.js';
 import { validateTemplate } from '../validate/validate.js';
@@ -38,7 +38,7 @@ export function buildCommand(): Command {
     .argument(...TEMPLATE_ARGUMENT)
     .argument('[records]', 'records to try it on, as JSON, NDJSON or CSV')
     .option('--target <target>', "hold it to this target, and not to the template's own")
-    .option('--fix', 'mend the errors that have only one right mend, and rewrite the file')
+    .option('--fix', 'repair the errors that have only one right repair, and rewrite the file')
     .addHelpText('after', examples('validate structure/anc.json', 'validate structure/anc.json samples.json --fix'));
   return withProject(withJson(withFindings(withAnnotations(withPackages(command))))).action(validate);
 }
@@ -47,10 +47,10 @@ async function validate(name: string, records: string | undefined, options: Vali
   const project = await openProject(options.project);
   const stored = await readTemplate(project, name);
   const { file, json, template } = stored;
-  const { evidence, findings: ofReading } = await readEvidence(project, stored, records, options);
+  const { input, findings: ofReading } = await readValidationInput(project, stored, records, options);
   const proof: Repair = options.fix
-    ? repairUntilValid(template, evidence)
-    : { template, validation: validateTemplate(template, evidence), repairs: [], cycles: 0 };
+    ? repairUntilValid(template, input)
+    : { template, validation: validateTemplate(template, input), repairs: [], cycles: 0 };
   const { validation, repairs, cycles } = proof;
   if (repairs.length > 0) await writeJson(file, withResources(json, proof.template.resources));
 

@@ -3,16 +3,16 @@ import type { Value } from '../input/value.js';
 import type { Operand, ProgramResource } from '../template/program.js';
 import { AnswerCache, settlingField } from './answers.js';
 import type { Scope } from './evaluation.js';
-import type { OperandCompiler, Source } from './operands.js';
+import type { OperandCompiler, OperandReader } from './operands.js';
 
 /** A value that decides whether, or how often, a resource is made. */
-export type Condition = Pick<Source, 'valueIn'>;
+export type Condition = Pick<OperandReader, 'valueIn'>;
 
 /** A condition that one field settles, and that is worked out once for each answer. */
 class AnsweredCondition extends AnswerCache<Value> implements Condition {
   constructor(
     field: string,
-    private readonly source: Source,
+    private readonly source: OperandReader,
   ) {
     super(field);
   }

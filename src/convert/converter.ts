@@ -12,7 +12,7 @@ import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
 import { compileRecordKey } from './record-key.js';
-import { ResourceWriter, type Workshop } from './render.js';
+import { type CompileContext, ResourceWriter } from './render.js';
 import { compileRepeats } from './repeats.js';
 import { refuseSharedIds } from './shared-ids.js';
 import { compileUnsentCheck } from './unsent.js';
@@ -57,18 +57,18 @@ export function compileConverterTo<E extends EntryHead>(
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const workshop: Workshop = { leaves, finderOf, phrases: new Map(), places: new Map() };
+  const context: CompileContext = { leaves, finderOf, phrases: new Map(), places: new Map() };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),
-    writer: new ResourceWriter(source, workshop),
+    writer: new ResourceWriter(source, context),
   }));
   const findKey = compileRecordKey(operands);
   const warnOfUnsent = compileUnsentCheck(program, finderOf, scopesOf);
   const { name } = program.template;
   const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
-  const room = { resources: makers.length, slots: operands.slotCount, passages: workshop.places.size };
+  const room = { resources: makers.length, slots: operands.slotCount, fragments: context.places.size };
 
   const entriesOf = (evaluation: Evaluation, chosen: typeof makers): E[] => {
     const entries: E[] = [];

@@ -19,10 +19,10 @@ export class Refusal extends Error {
 export interface Room {
   resources: number;
   slots: number;
-  passages: number;
+  fragments: number;
 }
 
-const NO_ROOM: Room = { resources: 0, slots: 0, passages: 0 };
+const NO_ROOM: Room = { resources: 0, slots: 0, fragments: 0 };
 
 /** The state of one record's conversion. Calls run when their output is first needed, and only once. */
 export class Evaluation {
@@ -44,10 +44,10 @@ export class Evaluation {
     readonly templateName: string,
     readonly record: SourceRecord,
     private readonly findKey: (evaluation: Evaluation) => string,
-    { resources, slots, passages }: Room = NO_ROOM,
+    { resources, slots, fragments }: Room = NO_ROOM,
   ) {
     this.instances = new Array(resources);
-    this.root = { evaluation: this, outputs: new Array(slots), passages: new Array(passages) };
+    this.root = { evaluation: this, outputs: new Array(slots), fragments: new Array(fragments) };
   }
 
   get key(): string {
@@ -79,7 +79,7 @@ export class Evaluation {
   }
 }
 
-export interface Item {
+export interface ListItem {
   /** Tells the item from its siblings, and is part of its resource's id. */
   key: string;
   /** What `[each/…]` reads. */
@@ -90,14 +90,14 @@ export interface Item {
 
 export interface Scope {
   evaluation: Evaluation;
-  item?: Item;
+  item?: ListItem;
   outer?: Scope;
   /** The repeat of which this is an item. */
   repeat?: string;
   /** From a call's slot onwards: whether it has run, and then each of its outputs. */
   outputs: Value[];
-  /** The text of each passage that a resource has written here. */
-  passages: (Phrase | undefined)[];
+  /** The text of each fragment that a resource has written here. */
+  fragments: (Phrase | undefined)[];
 }
 
 /** A field of the nearest repeat item that has it, or else of the record. */

@@ -6,7 +6,7 @@ import { quote } from '../wording.js';
 import { type Condition, compileCondition, keyParts } from './conditions.js';
 import { compileOwnId, type Evaluation, Instance, isInside, Refusal, type Scope } from './evaluation.js';
 import type { Leaf, LeafCompiler } from './leaves.js';
-import type { Source } from './operands.js';
+import type { OperandReader } from './operands.js';
 import { type RepeatScopes, scopesOver } from './repeats.js';
 
 const RELATIVE_REFERENCE = /^[A-Z][A-Za-z]+\/[A-Za-z0-9.-]{1,64}$/;
@@ -21,7 +21,7 @@ export class InstanceFinder {
   private readonly isSingle: boolean;
   /** None may be blank. */
   private readonly keys: readonly Condition[];
-  private readonly patches?: Source;
+  private readonly patches?: OperandReader;
   private readonly id?: Leaf;
   private readonly ownId: (scope: Scope) => string;
   private readonly list?: Condition;

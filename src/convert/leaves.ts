@@ -3,14 +3,14 @@ import { requiredConcepts } from '../fhir/definitions.js';
 import { DAMAGED_IDENTIFIER, readIdentifier } from '../fhir/identifiers.js';
 import type { PathStep } from '../fhir/paths.js';
 import { readElement } from '../fhir/read-element.js';
-import type { Locale, Primitive } from '../fhir/read-primitive.js';
+import type { Primitive, ReadingSettings } from '../fhir/read-primitive.js';
 import type { Place, Problem } from '../finding.js';
 import { memoised } from '../functions/memo.js';
 import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
 import { Refusal, type Scope } from './evaluation.js';
-import type { OperandCompiler, Source } from './operands.js';
+import type { OperandCompiler, OperandReader } from './operands.js';
 
 /** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
 interface ElementReading {
@@ -19,7 +19,7 @@ interface ElementReading {
   problem?: Problem;
 }
 
-type Reader = (value: Value) => ElementReading;
+type LeafReader = (value: Value) => ElementReading;
 
 export function jsonText(value: Primitive | undefined): string | undefined {
   return typeof value === 'string' ? JSON.stringify(value) : value?.toString();
@@ -28,8 +28,8 @@ export function jsonText(value: Primitive | undefined): string | undefined {
 /** A primitive element whose value comes from the record. */
 export class Leaf {
   constructor(
-    private readonly source: Source,
-    private readonly read: Reader,
+    private readonly source: OperandReader,
+    private readonly read: LeafReader,
     private readonly isRequired: boolean,
     private readonly blame: () => { resourceType: string; place: Place },
   ) {}
@@ -59,7 +59,7 @@ export class Leaf {
 
 /** Leaves that read alike share a reader, and with it what it has read. */
 export class LeafCompiler {
-  readonly #readers = new Map<unknown, Map<string, Reader>>();
+  readonly #readers = new Map<unknown, Map<string, LeafReader>>();
 
   constructor(readonly operands: OperandCompiler) {}
 
@@ -70,7 +70,11 @@ export class LeafCompiler {
     const step = steps.at(-1);
     // An element makes a difference beyond its type only by a required binding.
     const read = remember(
-      remember(this.#readers, step && requiredConcepts(step.element) && step.element, () => new Map<string, Reader>()),
+      remember(
+        this.#readers,
+        step && requiredConcepts(step.element) && step.element,
+        () => new Map<string, LeafReader>(),
+      ),
       JSON.stringify([step?.type.code, system, locale.notation]),
       () => memoised(readerFor(steps, system, locale)),
     );
@@ -87,7 +91,7 @@ function identifierSystem({ steps, path }: Assignment, resource: ProgramResource
   return constantAt(resource, path.replace(/value$/, 'system')) ?? '';
 }
 
-function readerFor(steps: readonly PathStep[], system: string | undefined, locale: Locale): Reader {
+function readerFor(steps: readonly PathStep[], system: string | undefined, locale: ReadingSettings): LeafReader {
   const read = (given: Value): ElementReading => {
     const identifier = system === undefined ? { value: given, problem: undefined } : readIdentifier(given, system);
     return identifier.problem ? identifier : readElement(identifier.value, steps, locale);

@@ -1,5 +1,5 @@
 import { lazy, remember } from '../collections.js';
-import type { Locale } from '../fhir/read-primitive.js';
+import type { ReadingSettings } from '../fhir/read-primitive.js';
 import { messageOf, type Place } from '../finding.js';
 import { callFunction, type FunctionContext, type FunctionDefinition, isVariadic } from '../functions/define.js';
 import type { Notation } from '../input/notation.js';
@@ -15,7 +15,7 @@ import { compileOwnId, fieldIn, Refusal, type Scope } from './evaluation.js';
  * An operand, ready to be read. A large template has thousands, and its speed is that at which they come from memory,
  * so they are small objects of one shape and not closures.
  */
-export class Source {
+export class OperandReader {
   constructor(
     private readonly kind: 'constant' | 'field' | 'item' | 'output',
     /** The constant, the name of the field, or the slot of the output. */
@@ -34,7 +34,7 @@ export class Source {
 /** Where findings about a value belong, and how it is read. */
 export interface Origin {
   place: Place;
-  locale: Locale;
+  locale: ReadingSettings;
 }
 
 /** The scope of the call that is running. A function returns at once, so one context can serve all runs of a call. */
@@ -49,7 +49,7 @@ class CompiledCall {
   constructor(
     readonly slot: number,
     private readonly call: Call,
-    private readonly inputs: readonly Source[],
+    private readonly inputs: readonly OperandReader[],
     private readonly cursor: Cursor,
     private readonly context: FunctionContext,
     private readonly place: Place,
@@ -89,14 +89,14 @@ class CompiledCall {
   /** Nearly all calls have up to three inputs, which need no list. */
   private run(scope: Scope): readonly Value[] {
     const { definition, arity, context } = this;
-    const inputs = this.inputs as readonly [Source, Source, Source];
+    const inputs = this.inputs as readonly [OperandReader, OperandReader, OperandReader];
     if (arity === 1) return definition.run(inputs[0].valueIn(scope), context);
     if (arity === 2) return definition.run(inputs[0].valueIn(scope), inputs[1].valueIn(scope), context);
     if (arity === 3) {
       return definition.run(inputs[0].valueIn(scope), inputs[1].valueIn(scope), inputs[2].valueIn(scope), context);
     }
     const values = new Array<Value>(inputs.length);
-    for (let at = 0; at < values.length; at++) values[at] = (inputs[at] as Source).valueIn(scope);
+    for (let at = 0; at < values.length; at++) values[at] = (inputs[at] as OperandReader).valueIn(scope);
     return callFunction(definition, values, context);
   }
 
@@ -120,9 +120,9 @@ export class OperandCompiler {
   readonly slotCount: number = 0;
   readonly #slots = new Map<Call, number>();
   readonly #calls = new Map<Call, CompiledCall>();
-  readonly #constants = new Map<Value, Source>();
-  readonly #named = new Map<unknown, Source>();
-  readonly #locales = new Map<string | undefined, Locale>();
+  readonly #constants = new Map<Value, OperandReader>();
+  readonly #named = new Map<unknown, OperandReader>();
+  readonly #locales = new Map<string | undefined, ReadingSettings>();
   readonly #cursor: Cursor = {};
 
   constructor(
@@ -147,17 +147,21 @@ export class OperandCompiler {
     };
   }
 
-  source(operand: Operand): Source {
+  source(operand: Operand): OperandReader {
     const { kind, producer } = operand;
     if (kind === 'field' || kind === 'item') {
-      return remember(this.#named, `${kind} ${operand.name}`, () => new Source(kind, operand.name));
+      return remember(this.#named, `${kind} ${operand.name}`, () => new OperandReader(kind, operand.name));
     }
     if (producer) {
       const call = remember(this.#calls, producer.call, () => this.#compile(producer.call));
-      return remember(this.#named, producer, () => new Source('output', call.slot + 1 + producer.position, call));
+      return remember(
+        this.#named,
+        producer,
+        () => new OperandReader('output', call.slot + 1 + producer.position, call),
+      );
     }
     const value = constantOf(operand, this.settings);
-    return remember(this.#constants, value, () => new Source('constant', value));
+    return remember(this.#constants, value, () => new OperandReader('constant', value));
   }
 
   #compile(call: Call): CompiledCall {

@@ -4,42 +4,42 @@ import { isConstant, readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
 import { AnswerCache } from './answers.js';
 import type { Instance, Scope } from './evaluation.js';
+import { type FragmentWriter, fragmentsOf } from './fragments.js';
 import type { InstanceFinder } from './instances.js';
 import type { Filler } from './layout.js';
 import { jsonText, type LeafCompiler } from './leaves.js';
-import { passagesOf, type Write } from './passages.js';
 import { Phrase, type Piece } from './phrase.js';
 
 /** What the writers of one template share. */
-export interface Workshop {
+export interface CompileContext {
   leaves: LeafCompiler;
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   phrases: Map<string, Phrase>;
-  /** For each signature of a passage, its place among a scope's `passages`. */
+  /** For each signature of a fragment, its place among a scope's `fragments`. */
   places: Map<string, number>;
 }
 
-/** A passage that is constant, or where its text is kept: by a field's answer, or at a place in the scope. */
+/** A fragment that is constant, or where its text is kept: by a field's answer, or at a place in the scope. */
 type Shelf = Phrase | AnswerCache<Phrase> | number;
 
-/** Writes a resource as JSON, from a few passages. Nearly all were written before, for this record or an earlier one. */
+/** Writes a resource as JSON, from a few fragments. Nearly all were written before, for this record or an earlier one. */
 export class ResourceWriter {
   private readonly head: Phrase;
   private readonly shelves: readonly Shelf[];
-  private readonly writes: readonly (Write | undefined)[];
+  private readonly writes: readonly (FragmentWriter | undefined)[];
 
-  constructor(resource: ProgramResource, workshop: Workshop) {
-    const { phrases, places } = workshop;
+  constructor(resource: ProgramResource, context: CompileContext) {
+    const { phrases, places } = context;
     const shared = (text: string): Phrase => remember(phrases, text, () => new Phrase(text));
-    const passages = passagesOf(resource, fillerFor(resource, workshop));
+    const fragments = fragmentsOf(resource, fillerFor(resource, context));
     this.head = shared(`{"resourceType":"${resource.type}","id":"`);
-    this.shelves = passages.map((passage) => {
-      if (passage.kind === 'constant') return shared(passage.text);
-      if (passage.kind === 'answer') return new AnswerCache<Phrase>(passage.field);
-      return remember(places, passage.signature, () => places.size);
+    this.shelves = fragments.map((fragment) => {
+      if (fragment.kind === 'constant') return shared(fragment.text);
+      if (fragment.kind === 'answer') return new AnswerCache<Phrase>(fragment.field);
+      return remember(places, fragment.signature, () => places.size);
     });
-    this.writes = passages.map((passage) => (passage.kind === 'constant' ? undefined : passage.write));
+    this.writes = fragments.map((fragment) => (fragment.kind === 'constant' ? undefined : fragment.write));
   }
 
   write({ id, scope }: Instance): Piece[] {
@@ -50,27 +50,27 @@ export class ResourceWriter {
     pieces[1] = id;
     for (let at = 0; at < shelves.length; at++) {
       const shelf = shelves[at] as Shelf;
-      if (typeof shelf === 'number') pieces[at + 2] = scope.passages[shelf] ?? this.writeOnce(at, shelf, scope);
+      if (typeof shelf === 'number') pieces[at + 2] = scope.fragments[shelf] ?? this.writeOnce(at, shelf, scope);
       else if (shelf instanceof Phrase) pieces[at + 2] = shelf;
       else pieces[at + 2] = shelf.get(evaluation) ?? shelf.keep(evaluation, this.writeAnew(at, scope));
     }
     return pieces;
   }
 
-  /** A passage that gives a warning is not kept, since the warning may name the resource. */
+  /** A fragment that gives a warning is not kept, since the warning may name the resource. */
   private writeOnce(at: number, place: number, scope: Scope): Phrase {
     const { complaints } = scope.evaluation;
     const phrase = this.writeAnew(at, scope);
-    if (scope.evaluation.complaints === complaints) scope.passages[place] = phrase;
+    if (scope.evaluation.complaints === complaints) scope.fragments[place] = phrase;
     return phrase;
   }
 
   private writeAnew(at: number, scope: Scope): Phrase {
-    return new Phrase((this.writes[at] as Write)(scope));
+    return new Phrase((this.writes[at] as FragmentWriter)(scope));
   }
 }
 
-function fillerFor(resource: ProgramResource, { leaves, finderOf }: Workshop): Filler {
+function fillerFor(resource: ProgramResource, { leaves, finderOf }: CompileContext): Filler {
   const { program, settings } = leaves.operands;
   return {
     leaf: (assignment) => {

@@ -5,12 +5,12 @@ import { isBlank, isObject, listOf, type Value } from '../input/value.js';
 import { foldAnswer } from '../input/yes-no.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
-import { type Evaluation, fieldIn, type Item, type Scope } from './evaluation.js';
+import { type Evaluation, fieldIn, type ListItem, type Scope } from './evaluation.js';
 
 /** A scope for each item of a list. A choice is known by its text, so its id survives an edit of the other choices. */
-export function scopesOver(list: Value, outer: Scope, repeat?: string, link?: Link): Scope[] {
+export function scopesOver(list: Value, outer: Scope, repeat?: string, link?: RecordLinker): Scope[] {
   const seen = new Map<string, number>();
-  const itemOf = (value: Value, position: number): Item => {
+  const itemOf = (value: Value, position: number): ListItem => {
     if (isObject(value)) {
       const whole = repeat === undefined ? undefined : fieldsOfItem(repeat, value);
       return { key: `#${position}`, fields: toRecord(value), whole: whole && (link?.(whole) ?? whole) };
@@ -23,11 +23,11 @@ export function scopesOver(list: Value, outer: Scope, repeat?: string, link?: Li
   return listOf(list).map((value, position) => inside(outer, itemOf(value, position), repeat));
 }
 
-type Link = ReturnType<typeof recordLinker>;
+type RecordLinker = ReturnType<typeof recordLinker>;
 
-function inside(outer: Scope, item: Item, repeat: string | undefined): Scope {
+function inside(outer: Scope, item: ListItem, repeat: string | undefined): Scope {
   const key = outer.item ? `${outer.item.key}/${item.key}` : item.key;
-  return { evaluation: outer.evaluation, outer, repeat, item: { ...item, key }, outputs: [], passages: [] };
+  return { evaluation: outer.evaluation, outer, repeat, item: { ...item, key }, outputs: [], fragments: [] };
 }
 
 export type RepeatScopes = (repeat: string | undefined, evaluation: Evaluation) => Scope[];

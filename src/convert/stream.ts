@@ -1,7 +1,7 @@
 import { type Finding, type Place, warning } from '../finding.js';
 import { cellsOf, isRepeat } from '../input/cells.js';
-import { ColumnEvidence } from '../input/column-evidence.js';
 import type { Notation } from '../input/notation.js';
+import { NotationDetector } from '../input/notation-detector.js';
 import { isFormMetadata, recordLinker, type SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
 import { isBlank } from '../input/value.js';
@@ -12,7 +12,7 @@ import { type ConvertOptions, compileConverterTo } from './converter.js';
 import { PiecedEntry } from './entry.js';
 import { KeyRegister } from './key-register.js';
 
-export interface Outcome {
+export interface RecordOutcome {
   /** Absent when the record is refused. */
   entries?: PiecedEntry[];
   findings: Finding[];
@@ -23,7 +23,7 @@ export const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-d
 /** What each field's values show about its notation. */
 export async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
   const link = recordLinker(fields);
-  const columns = new Map(fields.map((field) => [field, new ColumnEvidence()]));
+  const columns = new Map(fields.map((field) => [field, new NotationDetector()]));
   for await (const entry of records.entries()) {
     if (!entry.unreadable) for (const { field, value } of cellsOf(link(entry.record))) columns.get(field)?.add(value);
   }
@@ -35,7 +35,7 @@ export async function* convertRecords(
   program: Program,
   options: ConvertOptions,
   records: RecordFile,
-): AsyncGenerator<Outcome> {
+): AsyncGenerator<RecordOutcome> {
   const warnOfUnread = unreadFieldWatcher(program);
   const warnOfRepeat = repeatedKeyWatcher();
   let convert = compileConverterTo(PiecedEntry, program, options);

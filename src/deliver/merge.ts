@@ -1,16 +1,16 @@
 import { resolvePath } from '../fhir/paths.js';
 import { NIK } from '../fhir/terminology/systems.js';
 import { isList, isObject, textOf, type Value } from '../input/value.js';
-import { type Resource, textsAt } from './resource.js';
+import { type ExactResource, textsAt } from './resource.js';
 
 const DATA_ABSENT = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
 
 /** An episode may move on along these. A status is a stage, so the next one erases nothing. */
 const EPISODE_STAGES = ['planned', 'waitlist', 'active', 'finished'];
 
-export interface Merge {
+export interface ResourceMerge {
   /** Absent when the record adds nothing. */
-  merged?: Resource;
+  merged?: ExactResource;
   /** The elements in which the record disagrees with the server, whose value stays. */
   conflicts: string[];
 }
@@ -55,7 +55,7 @@ function extend(key: string, theirs: readonly Value[], ours: readonly Value[], c
 }
 
 /** The key under which the server holds the same element: for a choice such as `deceased[x]`, that may be another. */
-function counterpart(theirs: Resource, key: string): string | undefined {
+function counterpart(theirs: ExactResource, key: string): string | undefined {
   if (theirs[key] !== undefined) return key;
   const elementOf = (name: string): unknown => resolvePath(textOf(theirs.resourceType), name).value?.[0]?.element;
   const element = key.startsWith('_') ? undefined : elementOf(key);
@@ -68,7 +68,7 @@ export function saysAbsent(value: Value): boolean {
 }
 
 /** Adds to the server's resource what it lacks. No value that it holds is changed or removed. */
-export function mergeResources(theirs: Resource, ours: Resource): Merge {
+export function mergeResources(theirs: ExactResource, ours: ExactResource): ResourceMerge {
   const merged: Record<string, Value> = { ...theirs };
   const conflicts: string[] = [];
   for (const [key, value] of Object.entries(ours)) {

@@ -4,11 +4,11 @@ import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { readDate } from '../input/dates.js';
 import { listOf, textOf } from '../input/value.js';
 import { operandAt } from '../template/trace.js';
-import { digest, type Item, type PatientCase } from './parcel.js';
 import { motherNikOf, nikOf, type Person, personIn } from './patients/person.js';
 import type { IdCall } from './reading.js';
 import { parseResource } from './resource.js';
 import type { Claims } from './schedule.js';
+import { digest, type PatientCase, type SubmittedResource } from './submission.js';
 
 const CASE_ID_LENGTH = 12;
 const GENDERS = ['male', 'female', 'other'];
@@ -18,7 +18,11 @@ export const contentHash = (entries: readonly Entry[]): string =>
   digest(entries.map(({ json, patches = '' }) => patches + json));
 
 /** `scope` names the server, the template and the record. */
-export function packItems(entries: readonly Entry[], calls: ReadonlyMap<string, IdCall>, scope: string[]): Item[] {
+export function packItems(
+  entries: readonly Entry[],
+  calls: ReadonlyMap<string, IdCall>,
+  scope: string[],
+): SubmittedResource[] {
   return entries.map((entry) => {
     const { source, id, fullUrl, json, patches } = entry;
     const merges = source.definition.mergeWithExistingData ?? false;
@@ -58,7 +62,7 @@ function withInputs(person: Person, { inputs, notation }: IdCall): Person {
 }
 
 /** Two records that may look up and then write the same resource must not be on their way together. */
-export function claimsOf(items: readonly Item[]): Claims {
+export function claimsOf(items: readonly SubmittedResource[]): Claims {
   const claims: Claims = { alone: [], shared: [] };
   for (const { id, merges, patches, patient } of items) {
     if (merges || patches || patient) claims.alone.push(patches ?? id);

@@ -20,7 +20,7 @@ export interface IdCall {
   notation?: Notation;
 }
 
-export interface Reading extends Conversion {
+export interface TracedConversion extends Conversion {
   /** By the id that each made. */
   calls: ReadonlyMap<string, IdCall>;
 }
@@ -40,7 +40,7 @@ export class RecordReader {
     this.#convert = compileConverter(this.program, options);
   }
 
-  async read(record: SourceRecord, source: RecordFile): Promise<Reading> {
+  async read(record: SourceRecord, source: RecordFile): Promise<TracedConversion> {
     this.#calls = new Map();
     const conversion = this.#convert(record);
     if (this.#hasReadColumns || !conversion.findings.some(isAmbiguity)) return { ...conversion, calls: this.#calls };

@@ -4,17 +4,17 @@ import { parseJson } from '../input/json.js';
 import { isObject, textOf, type Value, type ValueObject } from '../input/value.js';
 
 /** A FHIR resource, parsed so that its numbers keep their digits. */
-export type Resource = ValueObject;
+export type ExactResource = ValueObject;
 
-export const parseResource = (json: string): Resource => parseJson(json) as Resource;
-export const formatResource = (resource: Resource): string => stringify(resource) as string;
+export const parseResource = (json: string): ExactResource => parseJson(json) as ExactResource;
+export const formatResource = (resource: ExactResource): string => stringify(resource) as string;
 
 export const textsAt = (json: Value, path: string): string[] => (valuesAt(json, path) as Value[]).map(textOf);
 export const textAt = (json: Value, path: string): string | undefined => textsAt(json, path)[0] || undefined;
 export const objectsAt = (json: Value, path: string): ValueObject[] => valuesAt(json, path).filter(isObject);
 
 /** `Type/id`. */
-export const addressOf = ({ resourceType, id }: Resource): string => `${textOf(resourceType)}/${textOf(id)}`;
+export const addressOf = ({ resourceType, id }: ExactResource): string => `${textOf(resourceType)}/${textOf(id)}`;
 export const idIn = (address: string): string => address.slice(address.indexOf('/') + 1);
 
 /** An id that is safe in a URL's path. FHIR's own rule would allow `..`. */
@@ -25,18 +25,18 @@ export interface Identifier {
   value: string;
 }
 
-export function identifiersOf(resource: Resource): Identifier[] {
+export function identifiersOf(resource: ExactResource): Identifier[] {
   return objectsAt(resource, 'identifier')
     .map(({ system, value }) => ({ system: textOf(system), value: textOf(value) }))
     .filter(({ system, value }) => system !== '' && value !== '');
 }
 
-export function hasIdentifier(resource: Resource, { system, value }: Identifier): boolean {
+export function hasIdentifier(resource: ExactResource, { system, value }: Identifier): boolean {
   return identifiersOf(resource).some((own) => own.system === system && own.value === value);
 }
 
 /** The reference to whom a resource is about. */
-export function subjectOf(resource: Resource): string | undefined {
+export function subjectOf(resource: ExactResource): string | undefined {
   const element = subjectElement(textOf(resource.resourceType));
   return element && textAt(resource, `${element.key}.reference`);
 }

@@ -3,33 +3,33 @@ import type { Entry } from '../convert/converter.js';
 import { error, type Finding, InputError, isError, warning } from '../finding.js';
 import { slug } from '../input/names.js';
 import { openRecords } from '../input/records.js';
-import { readEvidence } from '../project/evidence.js';
 import { isSourceName } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { limitsSchema } from '../project/settings/delivery.js';
 import type { TemplateFile } from '../project/templates.js';
+import { readValidationInput } from '../project/validation-input.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import { unsettledSettings } from '../template/placeholders.js';
 import { outgoingChecker } from '../validate/outgoing.js';
+import { BatchRunner, type DueRecord } from './batch-runner.js';
 import { openTableRecords, type Selection } from './bigquery/source.js';
 import { isBigQuery } from './bigquery/table.js';
-import { Courier } from './courier.js';
 import { ServiceFailure } from './failure.js';
 import { openBigQueryLog } from './log/bigquery.js';
 import { openFileLog } from './log/file.js';
 import type { RunLog } from './log/log.js';
 import { claimsOf, contentHash, packItems } from './pack.js';
-import { type Carrier, digest, idKeyOf } from './parcel.js';
+import { doubtsAbout, numbered, preflight, type RecordSource, type RunAccounts, refuse } from './preflight.js';
 import { openDispatcher } from './queue/dispatch.js';
 import { RecordReader } from './reading.js';
 import { inBatches } from './schedule.js';
+import { Sender } from './sender.js';
 import { isInTheClear } from './server/address.js';
 import { readCredentials, type Variables } from './server/credentials.js';
-import { type Shipment, Shipping } from './shipping.js';
-import { type Books, doubtsAbout, numbered, refuse, type Source, survey } from './survey.js';
+import { type BatchSender, digest, idKeyOf } from './submission.js';
 import type { Tally } from './tally.js';
 import { traceToField } from './trace.js';
 
@@ -54,22 +54,22 @@ export interface RunRequest extends Selection {
 /** Sends what is new, changed or failed, and keeps the account in `tally`. Gives the log's location, if it came to one. */
 export async function runDelivery(request: RunRequest, tally: Tally): Promise<string | undefined> {
   const { project, stored, dryRun } = request;
-  const { evidence, findings } = await readEvidence(project, stored, undefined);
+  const { input, findings } = await readValidationInput(project, stored, undefined);
   tally.note([...findings, ...faultsOf(request)]);
   if (tally.findings.some(isError)) return undefined;
   const reader = new RecordReader(stored.template, project.environment);
-  const check = outgoingChecker(evidence);
-  let carrier: Carrier | undefined;
+  const check = outgoingChecker(input);
+  let sender: BatchSender | undefined;
   let log: RunLog | undefined;
   try {
     const source = await openSource(request, fieldsKnown(reader.program));
     log = await openLog(request);
     tally.note([...source.findings, ...log.findings]);
-    carrier = dryRun ? undefined : await openCarrier(request, tally);
-    const books = { log, tally };
-    const shipments = dueShipments(request, source, reader, check, books);
-    if (carrier) await sendAll(request, shipments, new Shipping(reader.program, books, carrier, request.answers));
-    else await countAll(shipments, tally);
+    sender = dryRun ? undefined : await openSender(request, tally);
+    const accounts = { log, tally };
+    const due = dueRecords(request, source, reader, check, accounts);
+    if (sender) await sendAll(request, due, new BatchRunner(reader.program, accounts, sender, request.answers));
+    else await countAll(due, tally);
   } catch (thrown) {
     // Once a record has left, the account of the run matters more than the exit code for bad input.
     if (thrown instanceof InputError && tally.done > 0) tally.note(thrown.findings);
@@ -77,7 +77,7 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
     else throw thrown;
     tally.hasServiceFailed ||= thrown instanceof ServiceFailure;
   } finally {
-    await carrier?.close();
+    await sender?.close();
     await log?.close();
   }
   return log?.location;
@@ -99,7 +99,7 @@ function faultsOf({ project: { environment }, stored: { template, file }, dryRun
   return [...faults, ...placeholders];
 }
 
-async function openSource(request: RunRequest, fields: string[]): Promise<Source> {
+async function openSource(request: RunRequest, fields: string[]): Promise<RecordSource> {
   const { from, project, variables, orderBy } = request;
   const isTable = isBigQuery(from);
   const records = await (isTable
@@ -122,10 +122,10 @@ function withoutWriting(log: RunLog): RunLog {
   return Object.assign(log, { append: async () => {} });
 }
 
-async function openCarrier(
+async function openSender(
   { project, stored, server, queue, variables, say }: RunRequest,
   tally: Tally,
-): Promise<Carrier> {
+): Promise<BatchSender> {
   const { name: template, target = DEFAULT_TARGET } = stored.template;
   const limits = limitsSchema.parse(project.config.delivery ?? {});
   if (isInTheClear(server)) {
@@ -133,18 +133,18 @@ async function openCarrier(
     tally.note([warning({ code: 'unencrypted-server', message, fix: 'Use its https:// address.' })]);
   }
   if (queue !== undefined) return openDispatcher(queue, variables, { template, server, target, limits }, say);
-  return new Courier(target, { server, limits, credentials: readCredentials(variables) });
+  return new Sender(target, { server, limits, credentials: readCredentials(variables) });
 }
 
-async function* dueShipments(
+async function* dueRecords(
   { server, stored, answers, from }: RunRequest,
-  source: Source,
+  source: RecordSource,
   reader: RecordReader,
   check: (entries: readonly Entry[]) => Finding[],
-  books: Books,
-): AsyncGenerator<Shipment> {
-  const { tally } = books;
-  const due = await survey(source, reader, books);
+  accounts: RunAccounts,
+): AsyncGenerator<DueRecord> {
+  const { tally } = accounts;
+  const due = await preflight(source, reader, accounts);
   if (tally.records === 0)
     tally.note([warning({ code: 'no-records', message: 'The source holds no records.' }, { file: from })]);
   const unused = new Set(answers.keys());
@@ -161,7 +161,7 @@ async function* dueShipments(
     due.delete(position);
     if (errors.length > 0) {
       tally.done++;
-      await refuse(books, { key, hash, record, place, findings: [...findings, ...errors] });
+      await refuse(accounts, { key, hash, record, place, findings: [...findings, ...errors] });
       continue;
     }
     const items = packItems(entries, calls, [server, stored.template.name, key]);
@@ -178,23 +178,19 @@ async function* dueShipments(
   }
 }
 
-function sendAll(
-  { workers, batch }: RunRequest,
-  shipments: AsyncIterable<Shipment>,
-  shipping: Shipping,
-): Promise<void> {
-  const perform = (chosen: Shipment[]): Promise<void> => shipping.ship(chosen);
-  return inBatches(shipments, {
+function sendAll({ workers, batch }: RunRequest, due: AsyncIterable<DueRecord>, runner: BatchRunner): Promise<void> {
+  const perform = (chosen: DueRecord[]): Promise<void> => runner.run(chosen);
+  return inBatches(due, {
     workers,
     batch,
     perform,
     claimsOf: ({ items }) => claimsOf(items),
-    signal: shipping.signal,
+    signal: runner.signal,
   });
 }
 
-async function countAll(shipments: AsyncIterable<Shipment>, tally: Tally): Promise<void> {
-  for await (const { findings, place } of shipments) {
+async function countAll(due: AsyncIterable<DueRecord>, tally: Tally): Promise<void> {
+  for await (const { findings, place } of due) {
     tally.done++;
     tally.count('ready');
     tally.note(findings.map((finding) => ({ ...finding, ...place })));

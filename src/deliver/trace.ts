@@ -4,8 +4,8 @@ import type { Finding } from '../finding.js';
 import type { Program, ProgramResource } from '../template/program.js';
 import { conditionsOf, fieldsBehind, flowsOf } from '../template/trace.js';
 import { listSome } from '../wording.js';
-import type { Objection } from './parcel.js';
 import { isChoiceOf } from './server/objections.js';
+import type { Objection } from './submission.js';
 
 function liesWithin(assigned: string, path: string): boolean {
   const steps = splitPath(assigned);

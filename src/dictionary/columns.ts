@@ -6,7 +6,7 @@ import type { AnyTable } from '../input/table.js';
 import { textOf } from '../input/value.js';
 import { listSome, quote } from '../wording.js';
 import { codesInRow, systemOfColumn, type WrittenCode } from './code-columns.js';
-import { COLUMNS, type Meaning } from './vocabulary.js';
+import { COLUMNS, type NameMatch } from './vocabulary.js';
 
 export const MAP_HEADERS = 'Map a header in fhirloom.json: "dictionaryHeaders": { "Nama Isian": "field" }.';
 
@@ -19,7 +19,7 @@ export class Columns<Key extends string> {
 
   constructor(
     readonly table: AnyTable,
-    meaningOf: (header: string) => Meaning<Key> | undefined,
+    meaningOf: (header: string) => NameMatch<Key> | undefined,
   ) {
     const columns = table.header.map((name, position) => ({ name, position, ...meaningOf(name) }));
     for (const { name, position, key } of columns.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0))) {

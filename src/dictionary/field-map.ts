@@ -17,14 +17,14 @@ const columnNamed = lookUp({
 });
 
 /** A header of the records, and the dictionary's id for it. Without an id, the header is left out on purpose. */
-interface Link {
+interface HeaderLink {
   id: string;
   place: Place & { row: number; field: string };
 }
 
 export interface FieldMap {
   file: string;
-  links: Link[];
+  links: HeaderLink[];
   findings: Finding[];
 }
 
@@ -39,7 +39,7 @@ export async function readFieldMap(file: string, options: ReadOptions): Promise<
     );
   }
   const { table } = columns;
-  const links = new Map<string, Link>();
+  const links = new Map<string, HeaderLink>();
   for await (const tableRow of table.rows()) {
     const [field, id] = [columns.text(tableRow, 'header'), columns.text(tableRow, 'id')];
     const place = { ...table.place, row: tableRow.row, field };
@@ -98,16 +98,16 @@ function underHeader(row: ReadRow, field: string, isPublished: boolean): ReadRow
   return { ...row, place: { ...place, field }, parsed: parsed && { ...parsed, field, unit: stated ?? parsed.unit } };
 }
 
-function ignoredRow({ place }: Link): ReadRow {
+function ignoredRow({ place }: HeaderLink): ReadRow {
   const { row, field } = place;
   return { place, parsed: { row, field, description: '', resources: [IGNORE], path: '', options: [] }, findings: [] };
 }
 
-function unlinked({ place }: Link): Finding {
+function unlinked({ place }: HeaderLink): Finding {
   return info({ code: 'unlinked-header', message: 'The field map links this header to nothing.' }, place);
 }
 
-function dangling({ id, place }: Link, read: readonly ReadRow[]): Finding {
+function dangling({ id, place }: HeaderLink, read: readonly ReadRow[]): Finding {
   const question = read.find(({ optionIds }) => optionIds?.some((option) => fold(option) === fold(id)))?.place.field;
   const cause = question ? `${quote(id)} is an option, not a question` : `The dictionary has no ${quote(id)}`;
   const ids = read.flatMap((row) => row.place.field ?? []);
@@ -115,7 +115,7 @@ function dangling({ id, place }: Link, read: readonly ReadRow[]): Finding {
   return warning({ code: 'dangling-link', message: `${cause}, so this link sends nothing.`, fix }, place);
 }
 
-function sharedElement([first, ...others]: [Link, ...Link[]]): Finding {
+function sharedElement([first, ...others]: [HeaderLink, ...HeaderLink[]]): Finding {
   const headers = listSome(others.map(({ place }) => quote(place.field)));
   const message = `${quote(first.id)} is also linked to ${headers}. Each is sent under its code, and nothing there tells them apart.`;
   return warning({ code: 'shared-element', message, fix: 'Give each header a data element of its own.' }, first.place);

@@ -9,9 +9,9 @@ import type { Dictionary, DictionaryRow, ReadRow } from './dictionary.js';
 import { linkFields, readFieldMap } from './field-map.js';
 import { readPlainRows } from './plain-layout.js';
 import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
-import { COLUMN_NAMES, COLUMNS, type Column, lookUp, type Vocabulary } from './vocabulary.js';
+import { COLUMN_NAMES, COLUMNS, type Column, lookUp, type ProjectWords } from './vocabulary.js';
 
-export interface DictionaryOptions extends Vocabulary, ReadOptions {
+export interface DictionaryOptions extends ProjectWords, ReadOptions {
   /** The path of a table that links the records' headers to the dictionary's fields. */
   fieldMap?: string;
 }
@@ -88,7 +88,7 @@ function asWarning(finding: Finding): Finding {
 }
 
 /** As options, the project's words travel with the template. */
-function withYesNoWords(row: DictionaryRow, { yesNoWords }: Vocabulary): DictionaryRow {
+function withYesNoWords(row: DictionaryRow, { yesNoWords }: ProjectWords): DictionaryRow {
   if (!yesNoWords || row.type !== 'boolean' || row.options.length > 0) return row;
   return { ...row, options: Object.entries(yesNoWords).map(([answer, display]) => ({ answer, display })) };
 }

@@ -9,22 +9,22 @@ import type { Columns } from './columns.js';
 import type { ReadRow } from './dictionary.js';
 import { formatOption, parseOptions } from './options.js';
 import { parseRow, resourcesOf, takesCode } from './row.js';
-import { COLUMNS, type Column, lookUp, saysNothing, TYPE_NAMES, type Vocabulary } from './vocabulary.js';
+import { COLUMNS, type Column, lookUp, type ProjectWords, saysNothing, TYPE_NAMES } from './vocabulary.js';
 
 type Cells = Record<Column, string>;
 
 /** A row before it is parsed, since the rows below may still add options to it. */
-interface Draft {
+interface RawRow {
   place: ReadRow['place'];
   cells: Cells;
   overflow?: string;
 }
 
 /** Reads fhirloom's own layout, one row for each field, under any of its headers' names. */
-export async function readPlainRows(sheets: readonly Columns<Column>[], vocabulary: Vocabulary): Promise<ReadRow[]> {
+export async function readPlainRows(sheets: readonly Columns<Column>[], vocabulary: ProjectWords): Promise<ReadRow[]> {
   const typeNamed = lookUp(TYPE_NAMES, vocabulary.typeNames);
   const seen = new Map<string, ReadRow['place']>();
-  return (await readDrafts(sheets)).map(({ place, cells, overflow }): ReadRow => {
+  return (await readRawRows(sheets)).map(({ place, cells, overflow }): ReadRow => {
     if (overflow) {
       const fix = 'Put quotation marks around a cell that holds the separator.';
       return { place, findings: [error({ code: 'uneven-row', message: overflow, fix })] };
@@ -43,12 +43,12 @@ export async function readPlainRows(sheets: readonly Columns<Column>[], vocabula
   });
 }
 
-async function readDrafts(sheets: readonly Columns<Column>[]): Promise<Draft[]> {
-  const drafts: Draft[] = [];
+async function readRawRows(sheets: readonly Columns<Column>[]): Promise<RawRow[]> {
+  const drafts: RawRow[] = [];
   let rows = 0;
   for (const columns of sheets) {
     const { header, place } = columns.table;
-    let question: Draft | undefined;
+    let question: RawRow | undefined;
     for await (const tableRow of columns.table.rows()) {
       requireWithin('dictionaryRows', ++rows, place);
       const cells = cellsOf(tableRow, columns);

@@ -8,9 +8,9 @@ import { quote } from '../wording.js';
 import { readCode } from './damaged-codes.js';
 import { type DictionaryRow, FIELD_TYPES, type FieldType, IGNORE, type ReadRow } from './dictionary.js';
 import { parseOptions } from './options.js';
-import { type Column, type Meaning, saysNothing, subjectNamed } from './vocabulary.js';
+import { type Column, type NameMatch, saysNothing, subjectNamed } from './vocabulary.js';
 
-export type TypeFinder = (name: string) => Meaning<FieldType> | undefined;
+export type TypeFinder = (name: string) => NameMatch<FieldType> | undefined;
 
 /** An XLSForm names the list of choices after the type. */
 const XLSFORM_LIST = /^(select_one|select_multiple) .*/;

@@ -12,7 +12,7 @@ import type { Columns } from './columns.js';
 import { readCode } from './damaged-codes.js';
 import type { FieldType, ReadRow } from './dictionary.js';
 import { parseRow, resourcesOf, type TypeFinder, takesCode } from './row.js';
-import { type Column, lookUp, type Meaning, saysNothing, TYPE_NAMES, type Vocabulary } from './vocabulary.js';
+import { type Column, lookUp, type NameMatch, type ProjectWords, saysNothing, TYPE_NAMES } from './vocabulary.js';
 
 const SMART_NAMES = {
   'data element id': ['id elemen data'],
@@ -45,7 +45,7 @@ const BY_PLAIN_NAME: Partial<Record<Column, SmartColumn>> = {
 
 export function smartColumnFinder({
   dictionaryHeaders = {},
-}: Vocabulary): (header: string) => Meaning<SmartColumn> | undefined {
+}: ProjectWords): (header: string) => NameMatch<SmartColumn> | undefined {
   const own = Object.entries(dictionaryHeaders).flatMap(([header, column]) => {
     const smart = BY_PLAIN_NAME[column];
     return smart ? [[header, smart] as const] : [];
@@ -62,21 +62,21 @@ export function isSmartLayout(columns: SmartColumns): boolean {
 }
 
 /** One row of a sheet, with "N/A" as blank. */
-interface Element {
+interface DataElement {
   place: ReadRow['place'];
   cell(column: SmartColumn): string;
   codes: WrittenCode[];
 }
 
-interface Question extends Element {
-  options: Element[];
+interface SmartQuestion extends DataElement {
+  options: DataElement[];
 }
 
-const isOption = ({ cell }: Element): boolean =>
+const isOption = ({ cell }: DataElement): boolean =>
   /^(input options?|pilihan input|opsi input)$/.test(fold(cell('multiple choice type'))) ||
   fold(cell('data type')) === 'codes';
 
-export async function readSmartRows(sheets: readonly SmartColumns[], vocabulary: Vocabulary): Promise<ReadRow[]> {
+export async function readSmartRows(sheets: readonly SmartColumns[], vocabulary: ProjectWords): Promise<ReadRow[]> {
   const typeNamed = lookUp(TYPE_NAMES, vocabulary.typeNames);
   const seen = new Map<string, ReadRow>();
   return (await readQuestions(sheets)).map((question) => {
@@ -95,11 +95,11 @@ function repeated(again: ReadRow, first: ReadRow): Finding {
   return (isSame ? info : warning)({ code: 'duplicate-row', message });
 }
 
-async function readQuestions(sheets: readonly SmartColumns[]): Promise<Question[]> {
-  const questions: Question[] = [];
+async function readQuestions(sheets: readonly SmartColumns[]): Promise<SmartQuestion[]> {
+  const questions: SmartQuestion[] = [];
   let rows = 0;
   for (const columns of sheets) {
-    let open: Question | undefined;
+    let open: SmartQuestion | undefined;
     for await (const tableRow of columns.table.rows()) {
       requireWithin('dictionaryRows', ++rows, columns.table.place);
       const element = elementOf(tableRow, columns);
@@ -119,7 +119,7 @@ async function readQuestions(sheets: readonly SmartColumns[]): Promise<Question[
   return questions;
 }
 
-function elementOf(tableRow: TableRow, columns: SmartColumns): Element {
+function elementOf(tableRow: TableRow, columns: SmartColumns): DataElement {
   const cell = (column: SmartColumn): string => {
     const text = columns.text(tableRow, column);
     // "None" and "N/A" are answers too.
@@ -129,7 +129,7 @@ function elementOf(tableRow: TableRow, columns: SmartColumns): Element {
   return { place, cell, codes: columns.codes(tableRow) };
 }
 
-function typeOf({ cell }: Element, resource: string, typeNamed: TypeFinder): FieldType | undefined {
+function typeOf({ cell }: DataElement, resource: string, typeNamed: TypeFinder): FieldType | undefined {
   const choice = typeNamed(cell('multiple choice type'))?.key;
   const type = typeNamed(cell('data type'))?.key;
   if (type === 'coded' || type === undefined) return choice ?? type;
@@ -149,7 +149,11 @@ function firstSound(candidates: readonly WrittenCode[], owner: string, findings:
 }
 
 /** An element's codes: the one given for FHIR, those of the standard systems, and its id in the guideline's own. */
-function codesOf({ cell }: Element, standard: readonly WrittenCode[], guideline: string | undefined): WrittenCode[] {
+function codesOf(
+  { cell }: DataElement,
+  standard: readonly WrittenCode[],
+  guideline: string | undefined,
+): WrittenCode[] {
   const system = canonicalSystem(cell('fhir code system'));
   const given = system && cell('fhir code') ? [{ system, code: cell('fhir code') }] : [];
   const own = guideline && cell('data element id') ? [{ system: guideline, code: cell('data element id') }] : [];
@@ -157,13 +161,13 @@ function codesOf({ cell }: Element, standard: readonly WrittenCode[], guideline:
 }
 
 /** A system that a row names without a code is the guideline's own, in which the ids are the codes. */
-function guidelineSystem({ cell }: Element): string | undefined {
+function guidelineSystem({ cell }: DataElement): string | undefined {
   const written = cell('fhir code system');
   const system = cell('fhir code') === '' && /\/CodeSystem\//.test(written) ? canonicalSystem(written) : undefined;
   return system?.includes('hl7.org') ? undefined : system;
 }
 
-function parseQuestion(question: Question, typeNamed: TypeFinder): ReadRow {
+function parseQuestion(question: SmartQuestion, typeNamed: TypeFinder): ReadRow {
   const { cell, place } = question;
   if (isOption(question)) {
     return { place, findings: [error({ code: 'invalid-option', message: 'The option has no question above it.' })] };
@@ -199,7 +203,7 @@ function parseQuestion(question: Question, typeNamed: TypeFinder): ReadRow {
   };
 }
 
-function optionsOf(question: Question, guideline: string | undefined, findings: Finding[]): Option[] {
+function optionsOf(question: SmartQuestion, guideline: string | undefined, findings: Finding[]): Option[] {
   const options = new Map<string, Option>();
   for (const option of question.options) {
     const display = option.cell('data element label').replace(/\s+/g, ' ');

@@ -6,7 +6,7 @@ const squash = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '
 
 const withoutRemark = (text: string): string => text.replace(/[([\n].*/s, '');
 
-export interface Meaning<Key> {
+export interface NameMatch<Key> {
   key: Key;
   /** Of two columns with one meaning, that of the lower rank is read. */
   rank: number;
@@ -16,8 +16,8 @@ export interface Meaning<Key> {
 export function lookUp<Key extends string>(
   names: Record<Key, string[]>,
   own: Readonly<Record<string, Key>> = {},
-): (text: string) => Meaning<Key> | undefined {
-  const table = new Map<string, Meaning<Key>>();
+): (text: string) => NameMatch<Key> | undefined {
+  const table = new Map<string, NameMatch<Key>>();
   for (const key of Object.keys(names) as Key[]) {
     for (const [rank, name] of [key, ...names[key]].entries()) table.set(squash(name), { key, rank });
   }
@@ -122,7 +122,7 @@ export const subjectNamed = (text: string): 'mother' | 'baby' | undefined => sub
 export const saysNothing = (text: string): boolean => /^([-–—]*|n\/a|tidak ada)$/i.test(text);
 
 /** What a project adds to these words. */
-export interface Vocabulary {
+export interface ProjectWords {
   dictionaryHeaders?: Readonly<Record<string, Column>>;
   typeNames?: Readonly<Record<string, FieldType>>;
   yesNoWords?: Readonly<Record<string, 'yes' | 'no'>>;

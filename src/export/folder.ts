@@ -18,9 +18,9 @@ const receiptSchema = z.object({
 });
 
 /** What an export leaves in its folder for the next one. */
-export type Receipt = z.infer<typeof receiptSchema>;
+export type ExportManifest = z.infer<typeof receiptSchema>;
 
-export async function readReceipt(folder: string): Promise<Receipt> {
+export async function readReceipt(folder: string): Promise<ExportManifest> {
   const file = join(folder, RECEIPT_FILE);
   const json = (await readJsonIfThere(file)) ?? {};
   rejectNewerFormat(json, RECEIPT_FORMAT, { file });
@@ -50,7 +50,7 @@ async function objectionTo(file: string, text: string, lastHash: string | undefi
 export async function writeExport(
   folder: string,
   files: ReadonlyMap<string, string>,
-  { last, options, force }: { last: Receipt; options: Receipt['options']; force?: boolean },
+  { last, options, force }: { last: ExportManifest; options: ExportManifest['options']; force?: boolean },
 ): Promise<{ written: string[]; findings: Finding[] }> {
   const findings: Finding[] = [];
   const due = new Map<string, string>();

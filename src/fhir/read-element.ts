@@ -4,10 +4,10 @@ import { type Reading, textOf, type Value } from '../input/value.js';
 import { bindingProblem } from './check/bindings.js';
 import { requiredConcepts } from './definitions.js';
 import type { PathStep } from './paths.js';
-import { type Locale, type Primitive, readPrimitive } from './read-primitive.js';
+import { type Primitive, type ReadingSettings, readPrimitive } from './read-primitive.js';
 
 /** Reads a value that is not blank for the primitive at the end of a path, within its required binding. */
-export function readElement(value: Value, steps: readonly PathStep[], locale: Locale): Reading<Primitive> {
+export function readElement(value: Value, steps: readonly PathStep[], locale: ReadingSettings): Reading<Primitive> {
   const leaf = steps.at(-1);
   const concepts = leaf && requiredConcepts(leaf.element);
   if (!concepts) return readPrimitive(value, leaf?.type.code ?? 'string', locale);

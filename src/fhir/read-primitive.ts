@@ -8,17 +8,18 @@ import { primitiveFault } from './check/primitives.js';
 export type Primitive = string | boolean | Numeric;
 
 /** What settles a value that its own text leaves open. */
-export interface Locale {
+export interface ReadingSettings {
   timezone: string;
   notation: Notation;
 }
 
-type Reader = (value: Value, locale: Locale) => Reading<Primitive>;
+type PrimitiveReader = (value: Value, locale: ReadingSettings) => Reading<Primitive>;
 
-const asInteger: Reader = (value, { notation }) => readInteger(value, notation.decimalMark);
-const asDateTime: Reader = (value, { timezone, notation }) => readDateTime(value, timezone, notation.dateOrder);
+const asInteger: PrimitiveReader = (value, { notation }) => readInteger(value, notation.decimalMark);
+const asDateTime: PrimitiveReader = (value, { timezone, notation }) =>
+  readDateTime(value, timezone, notation.dateOrder);
 
-const READERS: Record<string, Reader> = {
+const READERS: Record<string, PrimitiveReader> = {
   boolean: readYesNo,
   decimal: (value, { notation }) => readNumber(value, notation.decimalMark),
   integer: asInteger,
@@ -34,7 +35,7 @@ const READERS: Record<string, Reader> = {
 const wellFormed = (text: string): string => (text.isWellFormed() ? text : text.toWellFormed());
 
 /** Reads a value that is not blank as a FHIR primitive. What comes back is valid for the type. */
-export function readPrimitive(value: Value, typeCode: string, locale: Locale): Reading<Primitive> {
+export function readPrimitive(value: Value, typeCode: string, locale: ReadingSettings): Reading<Primitive> {
   const reading = READERS[typeCode]?.(value, locale) ?? { value: wellFormed(textOf(value)) };
   if (reading.problem || typeCode === 'decimal') return reading;
   const message = primitiveFault(reading.value, typeCode);

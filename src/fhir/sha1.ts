@@ -11,13 +11,13 @@ export type Bytes = string;
  * A block of 16 words, stretched to the 80 that the rounds take in. Stretching only rotates and XORs, so the parts of a
  * block can each be stretched ahead, and be XORed when they meet.
  */
-type Schedule = number[];
+type MessageSchedule = number[];
 
 const BLOCK = 64;
 const ROUNDS = 80;
 const END_MARK = 0x80;
 
-const ZEROS: Schedule = Array.from({ length: ROUNDS }, () => 0);
+const ZEROS: MessageSchedule = Array.from({ length: ROUNDS }, () => 0);
 
 /** `text` must be well formed. */
 export function utf8(text: string): Bytes {
@@ -26,20 +26,20 @@ export function utf8(text: string): Bytes {
 }
 
 /** Blocks that hold `bytes` from the place `start` onwards, with room for `spare` more. All else is zero. */
-function blocksOf(bytes: Bytes, start: number, spare: number): Schedule[] {
-  const blocks: Schedule[] = [];
+function blocksOf(bytes: Bytes, start: number, spare: number): MessageSchedule[] {
+  const blocks: MessageSchedule[] = [];
   while (blocks.length * BLOCK < start + bytes.length + spare) blocks.push(ZEROS.slice());
   for (let at = 0; at < bytes.length; at++) setByte(blocks, start + at, bytes.charCodeAt(at));
   return blocks;
 }
 
-function setByte(blocks: Schedule[], place: number, byte: number): void {
-  const words = blocks[place >> 6] as Schedule;
+function setByte(blocks: MessageSchedule[], place: number, byte: number): void {
+  const words = blocks[place >> 6] as MessageSchedule;
   const word = (place >> 2) & 15;
   words[word] = (words[word] as number) | (byte << (24 - 8 * (place & 3)));
 }
 
-function stretch(w: Schedule): Schedule {
+function stretch(w: MessageSchedule): MessageSchedule {
   for (let t = 16; t < ROUNDS; t++) {
     const mixed = (w[t - 3] as number) ^ (w[t - 8] as number) ^ (w[t - 14] as number) ^ (w[t - 16] as number);
     w[t] = (mixed << 1) | (mixed >>> 31);
@@ -50,18 +50,18 @@ function stretch(w: Schedule): Schedule {
 /** The end of a message. It is laid out anew only when the start before it has another length. */
 export class Tail {
   #headLength = -1;
-  #blocks: readonly Schedule[] = [];
+  #blocks: readonly MessageSchedule[] = [];
 
   constructor(private readonly bytes: Bytes) {}
 
   /** The message's last blocks, with zeros where the head reaches into them. */
-  blocksAfter(headLength: number): readonly Schedule[] {
+  blocksAfter(headLength: number): readonly MessageSchedule[] {
     if (headLength === this.#headLength) return this.#blocks;
     const { bytes } = this;
     const start = headLength % BLOCK;
     // The end mark follows, and the last two words hold the length in bits.
     const blocks = blocksOf(bytes, start, 9);
-    const last = blocks.at(-1) as Schedule;
+    const last = blocks.at(-1) as MessageSchedule;
     const bits = (headLength + bytes.length) * 8;
     setByte(blocks, start + bytes.length, END_MARK);
     last[14] = (bits / 2 ** 32) | 0;
@@ -76,19 +76,19 @@ export class Tail {
 export function sha1After(head: Bytes): (tail: Tail) => Digest {
   const start: Digest = [0x67452301, 0xefcdab89 | 0, 0x98badcfe | 0, 0x10325476, 0xc3d2e1f0 | 0];
   const whole = blocksOf(head, 0, 1).map(stretch);
-  const rest = whole.pop() as Schedule;
+  const rest = whole.pop() as MessageSchedule;
   for (const block of whole) compress(start, block, ZEROS);
   const state: Digest = [...start];
   return (tail) => {
     for (let at = 0; at < state.length; at++) state[at] = start[at] as number;
     const blocks = tail.blocksAfter(head.length);
-    for (let at = 0; at < blocks.length; at++) compress(state, blocks[at] as Schedule, at === 0 ? rest : ZEROS);
+    for (let at = 0; at < blocks.length; at++) compress(state, blocks[at] as MessageSchedule, at === 0 ? rest : ZEROS);
     return state;
   };
 }
 
 /** Takes in the block whose two parts are `w` and `v`. */
-function compress(state: Digest, w: Schedule, v: Schedule): void {
+function compress(state: Digest, w: MessageSchedule, v: MessageSchedule): void {
   let a = state[0];
   let b = state[1];
   let c = state[2];

@@ -9,11 +9,11 @@ export const EXAMPLE_OPTIONS = [
   { answer: 'kepala', system: SNOMED_CT, code: '70028003', display: 'Vertex presentation' },
 ];
 
-type Concept = [system: Value, code: Value, display: Value, text: Value];
+type ConceptOutputs = [system: Value, code: Value, display: Value, text: Value];
 
-const onlyText = (text: Value): Concept => [undefined, undefined, undefined, text];
+const onlyText = (text: Value): ConceptOutputs => [undefined, undefined, undefined, text];
 
-export function conceptFor(answer: Value, table: Value, context: FunctionContext): Concept {
+export function conceptFor(answer: Value, table: Value, context: FunctionContext): ConceptOutputs {
   if (isBlank(answer)) return onlyText(undefined);
   const index = indexOptions(table);
   const option = index.find(answer);

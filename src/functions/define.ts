@@ -1,9 +1,9 @@
-import type { Locale } from '../fhir/read-primitive.js';
+import type { ReadingSettings } from '../fhir/read-primitive.js';
 import type { Problem } from '../finding.js';
 import { isBlank, type Reading, type Value } from '../input/value.js';
 
 /** What a function may know beyond its inputs. `notation` is that of the field behind its first input. */
-export interface FunctionContext extends Locale {
+export interface FunctionContext extends ReadingSettings {
   templateName: string;
   recordKey(): string;
   /** The id that derives from the template, the record and the resource which holds the call. */

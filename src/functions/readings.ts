@@ -1,4 +1,4 @@
-import { type Locale, type Primitive, readPrimitive } from '../fhir/read-primitive.js';
+import { type Primitive, type ReadingSettings, readPrimitive } from '../fhir/read-primitive.js';
 import type { Range } from '../fhir/terminology/measures.js';
 import { unitOf } from '../fhir/terminology/units.js';
 import type { Problem } from '../finding.js';
@@ -99,7 +99,7 @@ export const parseDiastolicBP = defineFunction({
   run: (reading, context) => [readOrWarn(reading, context, () => readBloodPressure(reading))?.diastolic],
 });
 
-type Parser = (text: Value, locale: Locale) => Reading<Primitive>;
+type Parser = (text: Value, locale: ReadingSettings) => Reading<Primitive>;
 
 const asType =
   (typeCode: string): Parser =>

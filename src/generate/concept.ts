@@ -5,18 +5,18 @@ import { literal } from '../template/expression.js';
 import { answerTextPath, type FieldDraft, handleAbsence, withAbsence } from './field-draft.js';
 
 const CONCEPT_PARTS = ['system', 'code', 'display', 'text'] as const;
-type Concept = Partial<Record<(typeof CONCEPT_PARTS)[number], Value>>;
+type ConceptExpressions = Partial<Record<(typeof CONCEPT_PARTS)[number], Value>>;
 
 const TEXT_HANDLER = 'handleValueOrDataAbsentReason';
 
 /** Writes a field to a CodeableConcept or a Coding. Returns its code and its text, of which an answer has one. */
-export function writeConcept(part: FieldDraft): Concept {
+export function writeConcept(part: FieldDraft): ConceptExpressions {
   const concept = conceptOf(part);
   place(part, part.field.path, concept);
   return concept;
 }
 
-function conceptOf(part: FieldDraft): Concept {
+function conceptOf(part: FieldDraft): ConceptExpressions {
   const { draft, field, input, name } = part;
   const { options, system, handler } = field;
   if (options) {
@@ -31,7 +31,7 @@ function conceptOf(part: FieldDraft): Concept {
   return { system: literal(system), code, text };
 }
 
-function place(part: FieldDraft, path: string, { system, code, display, text }: Concept): void {
+function place(part: FieldDraft, path: string, { system, code, display, text }: ConceptExpressions): void {
   const { draft, field, steps, name } = part;
   // Beside the row's own code, which is the first coding, the answer's is a second one.
   const coding =

@@ -16,7 +16,7 @@ import { motherLinks, writeMotherLinks } from './mother-link.js';
 import { inTemplateOrder } from './order.js';
 import { asPatch } from './patch.js';
 import { conform } from './profile/conform.js';
-import { followManners } from './target/manners.js';
+import { followManners } from './target/requirements.js';
 import { wire } from './wiring.js';
 
 /** Writes the template for a mapping that has no errors. The same mapping gives the same template. */

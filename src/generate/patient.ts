@@ -5,13 +5,13 @@ import { literal } from '../template/expression.js';
 import { namesOthers } from '../template/record-key.js';
 import type { Draft } from './draft.js';
 
-interface Identifier {
+interface WrittenIdentifier {
   value: Value;
   system?: string;
 }
 
 /** A written Patient, as the resources about that person need it. */
-export interface Person {
+export interface WrittenPatient {
   draft: Draft;
   /** Absent when the id follows the record. */
   id?: Value;
@@ -21,13 +21,13 @@ export interface Person {
 }
 
 /** A NIK first, then the person's other own identifiers, and last those that a family shares. */
-function identifiersOf(draft: Draft): { own: Identifier[]; shared: Identifier[] } {
+function identifiersOf(draft: Draft): { own: WrittenIdentifier[]; shared: WrittenIdentifier[] } {
   const fields = draft.plan.fields
     .filter(({ path }) => /^identifier\.\d+\.value$/.test(path))
     .sort((a, b) => Number(b.system === NIK) - Number(a.system === NIK));
   const isOwn = ({ system, field, description }: (typeof fields)[number]): boolean =>
     system === NIK || (system !== MOTHER_NIK && !namesOthers(`${field} ${description}`));
-  const written = (wanted: boolean): Identifier[] =>
+  const written = (wanted: boolean): WrittenIdentifier[] =>
     fields
       .filter((field) => isOwn(field) === wanted)
       .map(({ path, system }) => ({ value: draft.valueAt(path), system }));
@@ -35,7 +35,7 @@ function identifiersOf(draft: Draft): { own: Identifier[]; shared: Identifier[] 
 }
 
 /** Gives a Patient whose fields are written its id and, for a baby, its mother's NIK. */
-export function completePatient(draft: Draft, mapping: Mapping, mother?: Person): Person {
+export function completePatient(draft: Draft, mapping: Mapping, mother?: WrittenPatient): WrittenPatient {
   const { own, shared } = identifiersOf(draft);
   const isLinked = mapping.defaults['baby-link'] === 'mother-identifier';
   if (isLinked && mother?.nik && !shared.some(({ system }) => system === MOTHER_NIK)) {
@@ -52,7 +52,7 @@ export function completePatient(draft: Draft, mapping: Mapping, mother?: Person)
   return { draft, id, nik, identifier: traceable(draft, [...own, ...shared]) };
 }
 
-function idOf(draft: Draft, mapping: Mapping, primary: Identifier | undefined, motherNik: Value): Value {
+function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undefined, motherNik: Value): Value {
   const output = `${draft.stem}_id`;
   const nik = primary?.system === NIK ? primary.value : '';
   const name = draft.valueAt('name.0.text') ?? draft.valueAt('name.0.given.0') ?? '';
@@ -77,7 +77,7 @@ function idOf(draft: Draft, mapping: Mapping, primary: Identifier | undefined, m
   return draft.compute('getPatientIdWithFuzzyLogic', [known, nik, name, birthDate, gender, motherNik ?? ''], output);
 }
 
-function traceable(draft: Draft, identifiers: Identifier[]): Person['identifier'] {
+function traceable(draft: Draft, identifiers: WrittenIdentifier[]): WrittenPatient['identifier'] {
   const [first, second] = identifiers;
   if (!second) return first && { value: first.value, system: first.system && literal(first.system) };
   const pairs = identifiers.flatMap(({ value, system = '' }) => [value, literal(system)]);

@@ -7,13 +7,13 @@ import type { Mapping } from '../plan/mapping.js';
 import { fromField, literal } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { stemOf } from './field-draft.js';
-import type { Person } from './patient.js';
+import type { WrittenPatient } from './patient.js';
 
 /** The resources around the one that a pattern completes. */
 export interface Surroundings {
   mapping: Mapping;
   drafts: readonly Draft[];
-  person?: Person;
+  person?: WrittenPatient;
   /** The start of its visit, and whether every resource of the visit is sure to have it. */
   visitTime?: { value: Value; isCertain: boolean };
 }

@@ -4,7 +4,7 @@ import type { Value } from '../input/value.js';
 import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping } from '../plan/mapping.js';
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
-import { completePatient, type Person } from './patient.js';
+import { completePatient, type WrittenPatient } from './patient.js';
 import { PATTERNS, type Surroundings, timedAt } from './patterns.js';
 
 interface Visit {
@@ -32,7 +32,7 @@ export function wire(drafts: readonly Draft[], mapping: Mapping): void {
   const visits = new Map(
     ofType(drafts, 'Encounter').map((encounter) => [encounter.plan.visit, visitOf(encounter, drafts, mapping)]),
   );
-  const people = new Map<string, Person>();
+  const people = new Map<string, WrittenPatient>();
   for (const draft of ofType(drafts, 'Patient')) {
     const { subject } = draft.plan;
     people.set(subject, completePatient(draft, mapping, isBaby(subject) ? people.get(MAIN_SUBJECT) : undefined));
@@ -104,7 +104,7 @@ function linkFirstVisit(draft: Draft, visits: readonly Visit[]): Visit['time'] {
   return { value: start, isCertain: true };
 }
 
-function linkPerson(draft: Draft, { draft: patient, identifier }: Person, sharesCondition: boolean): void {
+function linkPerson(draft: Draft, { draft: patient, identifier }: WrittenPatient, sharesCondition: boolean): void {
   const element = subjectElement(draft.plan.resourceType);
   if (!element) return;
   const path = formatPath([element]);

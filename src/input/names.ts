@@ -64,14 +64,14 @@ export function didYouMean(name: string, candidates: readonly string[]): string 
 }
 
 /**
- * The one candidate that `name` is a slip of the keyboard for. Digits and short words must agree, and a changed
+ * The one candidate that `name` is a typo for. Digits and short words must agree, and a changed
  * letter does not count: kf1 and kf2, or bb_bayi (weight) and pb_bayi (length), are different fields.
  */
 export function intendedName(name: string, candidates: readonly string[]): string | undefined {
-  return sole(candidates.filter((candidate) => isSlip(wordsOf(name), wordsOf(candidate))));
+  return sole(candidates.filter((candidate) => isTypo(wordsOf(name), wordsOf(candidate))));
 }
 
-function isSlip(typed: string[], meant: string[]): boolean {
+function isTypo(typed: string[], meant: string[]): boolean {
   if (typed.length === 0) return false;
   const digits = (words: string[]): string => words.filter((word) => /\d/.test(word)).join();
   if (digits(typed) !== digits(meant)) return false;

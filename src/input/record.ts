@@ -76,7 +76,7 @@ function rename(record: Map<string, Value>, key: string, name: string): void {
 }
 
 /** What the exports of one form differ in, apart from their fields' names. */
-class ExportHabits {
+class ExportConventions {
   readonly #columns = new Map<string, ChoiceColumn | undefined>();
 
   constructor(private readonly fields: FieldIndex) {}
@@ -113,10 +113,10 @@ class ExportHabits {
 
 /** Gathers a multi-select's 0/1 columns into one list, and gives the form's id its usual name. Other keys stay. */
 export function recordNormaliser(fields: FieldIndex): Rewrite {
-  const habits = new ExportHabits(fields);
+  const conventions = new ExportConventions(fields);
   return rewriter(
-    (key) => habits.concern(key),
-    (record) => habits.undo(record),
+    (key) => conventions.concern(key),
+    (record) => conventions.undo(record),
   );
 }
 
@@ -133,13 +133,13 @@ export function fieldsFor(key: string, fields: FieldIndex): string[] {
  */
 export function recordLinker(fields: Iterable<string>): Rewrite {
   const index = new FieldIndex(fields);
-  const habits = new ExportHabits(index);
+  const conventions = new ExportConventions(index);
   const links = new Map<string, string>();
   const linkOf = (key: string): string => remember(links, key, () => sole(fieldsFor(key, index)) ?? key);
   return rewriter(
-    (key) => linkOf(key) !== key || habits.concern(key),
+    (key) => linkOf(key) !== key || conventions.concern(key),
     (record) => {
-      habits.undo(record);
+      conventions.undo(record);
       const strangers = [...record.keys()].filter((key) => linkOf(key) !== key);
       for (const [field, keys] of groupBy(strangers, linkOf)) {
         const key = sole(keys) ?? keys.find((other) => index.named(other) !== undefined);

@@ -53,7 +53,7 @@ function rejectEmpty(file: string): never {
   return rejectInput({ code: 'empty-file', message: 'The file holds no table.' }, { file });
 }
 
-interface Header<Cell extends Value> {
+interface HeaderMatch<Cell extends Value> {
   grid: Grid<Cell>;
   row: number;
   names: string[];
@@ -63,7 +63,7 @@ interface Header<Cell extends Value> {
 }
 
 /** The early row that names the most known columns. Where none is known, titles are told by their few cells. */
-function findHeader<Cell extends Value>(grid: Grid<Cell>, isKnown: IsKnown): Header<Cell> | undefined {
+function findHeader<Cell extends Value>(grid: Grid<Cell>, isKnown: IsKnown): HeaderMatch<Cell> | undefined {
   const rows = grid.early.map(({ row, cells }) => {
     requireWithin('columns', cells.length, { ...grid.place, row });
     const names = cells.map(textOf);
@@ -83,7 +83,7 @@ function findHeader<Cell extends Value>(grid: Grid<Cell>, isKnown: IsKnown): Hea
 }
 
 function tableOf<Cell extends Value>(
-  { grid, row: headerRow, names, known }: Header<Cell>,
+  { grid, row: headerRow, names, known }: HeaderMatch<Cell>,
   ofFile: Finding[],
 ): Table<Cell> {
   const { place, width = names.length } = grid;

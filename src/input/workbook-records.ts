@@ -79,7 +79,7 @@ async function nestRepeats(main: readonly AnyTable[], repeats: readonly AnyTable
   const branches = new Map<string, Branch>();
   const address = (sheet: string, index: Value): string => `${sheet}\n${textOf(index)}`;
   const roots: [RecordEntry, Branch?][] = [];
-  const strays: RecordEntry[] = [];
+  const orphans: RecordEntry[] = [];
   const enter = (sheet: string, index: Value, branch: Branch, { place }: RecordEntry): Branch => {
     if (textOf(index) !== '' && branches.has(address(sheet, index))) {
       const message = `Two rows have the ${INDEX} ${textOf(index)}, so it is not known whose repeats are whose.`;
@@ -102,14 +102,14 @@ async function nestRepeats(main: readonly AnyTable[], repeats: readonly AnyTable
     for await (const entry of tableEntries([table])) {
       const { record: _, ...place } = entry.place;
       if (entry.unreadable) {
-        strays.push(entry);
+        orphans.push(entry);
         continue;
       }
       const named = textOf(entry.record.get(PARENT_SHEET)).slice(0, LONGEST_SHEET_NAME);
       const parent = branches.get(address(repeatNames.has(named) ? named : '', entry.record.get(PARENT_INDEX)));
       if (!parent || parent.depth >= LIMITS.nesting) {
         const message = `The row belongs to a repeat, but no row above it has its ${PARENT_INDEX} as ${INDEX}.`;
-        strays.push(refused({ code: 'repeat-without-record', message }, place));
+        orphans.push(refused({ code: 'repeat-without-record', message }, place));
         continue;
       }
       const fields = new Map([...entry.record].filter(([name]) => !/^_(index$|parent_|submission_)/.test(name)));
@@ -121,6 +121,6 @@ async function nestRepeats(main: readonly AnyTable[], repeats: readonly AnyTable
   }
   return [
     ...roots.map(([entry, branch]) => (branch ? { place: entry.place, record: flatten(branch) } : entry)),
-    ...strays,
+    ...orphans,
   ];
 }

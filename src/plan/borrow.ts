@@ -10,13 +10,13 @@ import type { Assignment, Call, Operand, ProgramResource } from '../template/pro
 import { callsBehind, constantAt, fieldsBehind, onceForEach } from '../template/trace.js';
 import type { Destination } from './destination.js';
 import type { Borrowing } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 /** The generator writes these itself, with its own guards. */
 const OWN_ELEMENTS = /^(id|meta|subject|patient|encounter|dataAbsentReason)\b|Quantity\.(unit|system|code)$/;
 
 /** Where the reference template maps the same field, or else the same code. */
-interface Counterpart {
+interface ReferenceMatch {
   resource: ProgramResource;
   field: string;
   assignments: Assignment[];
@@ -41,7 +41,10 @@ const candidatesByType = onceForEach(({ resources }) => {
   return groupBy(candidates, ({ resource }) => resource.type);
 });
 
-function counterpartOf({ resourceType, key, system, code }: Entry, { conventions }: Planning): Counterpart | undefined {
+function counterpartOf(
+  { resourceType, key, system, code }: PlanRow,
+  { conventions }: Planning,
+): ReferenceMatch | undefined {
   const candidates = (conventions.reference && candidatesByType(conventions.reference).get(resourceType)) ?? [];
   const name = fold(key);
   const coding = `${codeElement(resourceType)?.key}.coding.0`;
@@ -62,7 +65,7 @@ function counterpartOf({ resourceType, key, system, code }: Entry, { conventions
 const callsOf = (assignments: Assignment[]): Call[] => callsBehind(assignments.map(({ operand }) => operand));
 
 /** The option table with which the reference template codes the same field or code. */
-export function borrowOptions(entry: Entry, planning: Planning): Option[] {
+export function borrowOptions(entry: PlanRow, planning: Planning): Option[] {
   if (entry.type !== undefined && !['coded', 'multi-select', 'text'].includes(entry.type)) return [];
   const counterpart = counterpartOf(entry, planning);
   for (const { function: definition, inputs } of callsOf(counterpart?.assignments ?? [])) {
@@ -80,7 +83,11 @@ export function borrowOptions(entry: Entry, planning: Planning): Option[] {
 }
 
 /** The project functions through which the reference template passes the same field or code. */
-export function borrowFunctions(entry: Entry, { steps, form }: Destination, planning: Planning): Borrowing | undefined {
+export function borrowFunctions(
+  entry: PlanRow,
+  { steps, form }: Destination,
+  planning: Planning,
+): Borrowing | undefined {
   const counterpart = counterpartOf(entry, planning);
   if (!counterpart || counterpart.resource.forEach) return undefined;
   const isProjects = ({ type }: Call): boolean => !BUILT_IN_FUNCTIONS.has(type);

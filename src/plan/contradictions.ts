@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../collections.js';
-import { type Locale, readPrimitive } from '../fhir/read-primitive.js';
+import { type ReadingSettings, readPrimitive } from '../fhir/read-primitive.js';
 import type { Problem } from '../finding.js';
 import { OptionIndex, outsideOptions } from '../functions/options.js';
 import { rangeProblem, readBloodPressure, readQuantity } from '../functions/readings.js';
@@ -10,7 +10,7 @@ import { strayAnswers } from './options.js';
 import type { Planning } from './planning.js';
 
 /** Warns where a field's samples do not fit its row: once for each kind of misfit, with how often it occurs. */
-export function reportContradictions(field: LooseField, locale: Locale, planning: Planning): void {
+export function reportContradictions(field: LooseField, locale: ReadingSettings, planning: Planning): void {
   const { entry, part, borrowed } = field;
   // What a project's function makes of a value is not known here.
   if (borrowed?.input !== undefined) return;
@@ -26,7 +26,7 @@ export function reportContradictions(field: LooseField, locale: Locale, planning
   }
 }
 
-function problemWith(value: Value, field: LooseField, locale: Locale): Problem | undefined {
+function problemWith(value: Value, field: LooseField, locale: ReadingSettings): Problem | undefined {
   const { form, options, part, unit = '', range, type, steps, resourceType } = field;
   if (options) {
     const index = new OptionIndex(options);

@@ -31,23 +31,23 @@ const DECISIONS = {
   'encounter-class': ['AMB', 'HH', 'IMP', 'EMER', 'unknown'],
 } as const;
 
-type Key = keyof typeof DECISIONS;
-export type Defaults = { [K in Key]: (typeof DECISIONS)[K][number] };
+type DefaultKey = keyof typeof DECISIONS;
+export type Defaults = { [K in DefaultKey]: (typeof DECISIONS)[K][number] };
 export type EpisodeStrategy = (typeof EPISODES)[number];
 
-const KEYS = Object.keys(DECISIONS) as Key[];
+const KEYS = Object.keys(DECISIONS) as DefaultKey[];
 
 /** `key: value` alone on its line, perhaps as a list item or in backticks. */
 const DECISION_LINE = /^(?:[-*] )?`?([a-z]+(?:[-_][a-z]+)+)`?\s*[:=]\s*`?(.*?)`?$/i;
 
-function valueFor(key: Key, text: string): string | undefined {
+function valueFor(key: DefaultKey, text: string): string | undefined {
   if (key === 'visit-time') return text === 'none' || TIME_OF_DAY.test(text) ? text : undefined;
   return DECISIONS[key].find((value) => value.toLowerCase() === text.toLowerCase());
 }
 
 /** The decisions that a defaults file makes. */
 export function parseDefaults(text: string, file: string): Partial<Defaults> {
-  const decided: Partial<Record<Key, string>> = {};
+  const decided: Partial<Record<DefaultKey, string>> = {};
   const errors: Finding[] = [];
   for (const [index, line] of text.split(/\r\n|\r|\n/).entries()) {
     const [, name, given = ''] = DECISION_LINE.exec(line.trim()) ?? [];

@@ -12,11 +12,11 @@ import { codeElement, isIndex, type PathStep, resolvePath, splitPath } from '../
 import type { Structure } from '../fhir/structure.js';
 import type { Reading } from '../input/value.js';
 import { ELEMENTS_FOR_TYPE } from './field-type.js';
-import type { Form } from './mapping.js';
+import type { ValueForm } from './mapping.js';
 
 export interface Destination {
   steps: readonly PathStep[];
-  form: Form;
+  form: ValueForm;
   /** The type of the element at the end. */
   typeCode: string;
 }
@@ -100,7 +100,7 @@ export function findDestination(resourceType: string, path: string, type: FieldT
   const { value: steps, problem } = resolvePath(resourceType, spelt);
   if (problem) return { problem };
   const [last, parent, grandparent] = steps.toReversed() as [PathStep, ...PathStep[]];
-  const endingAt = (end: PathStep, form: Form): Reading<Destination> => ({
+  const endingAt = (end: PathStep, form: ValueForm): Reading<Destination> => ({
     value: { steps: steps.slice(0, steps.indexOf(end) + 1), form, typeCode: end.type.code },
   });
   if (last.key === 'code' && grandparent?.type.code === 'CodeableConcept') return endingAt(grandparent, 'concept');

@@ -11,7 +11,7 @@ import type { Value } from '../input/value.js';
 import { listSome, quote } from '../wording.js';
 import { typeShownBy } from './field-type.js';
 import type { Mapping } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 const NO_KEY = '(none of these)';
 const RISK_WORDS = ['risk', 'risks', 'risiko', 'resiko', 'risti', 'resti'];
@@ -22,7 +22,7 @@ export function crossWithSamples(
   dictionary: Dictionary,
   samples: readonly Sample[],
   planning: Planning,
-): { entries: Entry[]; ignored: Mapping['ignored'] } {
+): { entries: PlanRow[]; ignored: Mapping['ignored'] } {
   const cells = cellsByField(samples);
   const isListed = fieldFinder(dictionary.fields);
   // A repeat that has a row of its own is sent or ignored as a whole, apart from the fields that have rows too.
@@ -39,14 +39,14 @@ export function crossWithSamples(
       { file },
     );
   }
-  const entries: Entry[] = [];
+  const entries: PlanRow[] = [];
   const ignored: Mapping['ignored'] = [];
   for (const row of dictionary.rows) {
     const found = keys.get(row.field) ?? [];
     const values = found.flatMap((key) => columns.get(key) ?? []);
     // The converter overlooks letter case, so the dictionary's own spelling will do.
     const key = found.find((name) => fold(name) !== fold(row.field)) ?? row.field;
-    const entry: Entry = { ...row, resourceType: '', key, values, source: row, reasons: [] };
+    const entry: PlanRow = { ...row, resourceType: '', key, values, source: row, reasons: [] };
     const repeats = cells.get(found[0] ?? '')?.find((cell) => cell.repeats.length > 0)?.repeats;
     if (repeats) Object.assign(entry, { repeats, key: found[0] });
     else if (key !== row.field) entry.reasons.push(`The dictionary calls it ${quote(row.field)}.`);
@@ -98,7 +98,7 @@ function linkKeys({ fields, rows }: Dictionary, keys: string[], planning: Planni
   return links;
 }
 
-function chooseResourceType(entry: Entry, planning: Planning): string {
+function chooseResourceType(entry: PlanRow, planning: Planning): string {
   const { resources, system, code, field, description, group = '', reasons } = entry;
   const isUncodedRisk =
     system === undefined &&

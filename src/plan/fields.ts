@@ -15,7 +15,7 @@ import { fitsElement, isYesOrNo, TYPE_OF_ELEMENT, typeShownBy } from './field-ty
 import { identifierSystem } from './identifiers.js';
 import type { MappedField } from './mapping.js';
 import { planOptions } from './options.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 import { recordedUnit } from './quantity-columns.js';
 import { chooseUnit } from './units.js';
 import { givesVerdicts, verdictOptions } from './verdicts.js';
@@ -23,7 +23,7 @@ import { givesVerdicts, verdictOptions } from './verdicts.js';
 /** A mapped field before it has its resource, and with that its indexes. */
 export interface LooseField extends MappedField {
   steps: readonly PathStep[];
-  entry: Entry;
+  entry: PlanRow;
 }
 
 /** Each of these types has one resource for a person or a visit, and no code of its own. */
@@ -34,7 +34,7 @@ const OBSERVED_VALUE = /^(component\.)?value[A-Z]\w*/;
 export const isObservedValue = (resourceType: string, path: string): boolean =>
   resourceType === 'Observation' && OBSERVED_VALUE.test(withoutIndexes(path));
 
-function codingOf({ system, code, display }: Entry): Coding | undefined {
+function codingOf({ system, code, display }: PlanRow): Coding | undefined {
   return system !== undefined && code !== undefined ? { system, code, ...(display && { display }) } : undefined;
 }
 
@@ -87,7 +87,7 @@ export function mapField(given: PressureEntry, planning: Planning): LooseField |
   return field;
 }
 
-function optionsFor(entry: Entry, type: FieldType, destination: Destination, planning: Planning): Option[] {
+function optionsFor(entry: PlanRow, type: FieldType, destination: Destination, planning: Planning): Option[] {
   const { form, typeCode } = destination;
   const isAmount = form === 'quantity' || type === 'numeric' || (type === 'integer' && typeCode === 'integer');
   if (isAmount && TYPE_OF_ELEMENT[typeCode] !== 'coded') return unusedOptions(entry, planning);
@@ -98,7 +98,7 @@ function optionsFor(entry: Entry, type: FieldType, destination: Destination, pla
   return planOptions(verdicts, { ...destination, typeCode: 'boolean' }, planning);
 }
 
-function planUnit(entry: Entry, coding: Coding | undefined, planning: Planning): Partial<MappedField> {
+function planUnit(entry: PlanRow, coding: Coding | undefined, planning: Planning): Partial<MappedField> {
   const { unit, unitColumn } = entry;
   if (!unitColumn) return chooseUnit(entry, measureOf(coding), planning);
   entry.reasons.push(`Its unit is read from ${unitColumn.key}.`);
@@ -109,7 +109,7 @@ function planUnit(entry: Entry, coding: Coding | undefined, planning: Planning):
 const formatGiven = (steps: readonly PathStep[]): string =>
   steps.map(({ key, index }) => (index === undefined ? `${key}.` : `${key}.${index}.`)).join('');
 
-function inferType(entry: Entry): FieldType {
+function inferType(entry: PlanRow): FieldType {
   const { resourceType, path, values, options, unit, code } = entry;
   const shown = typeShownBy(values);
   // A path settles the type only when it leads to the same element whatever the type.
@@ -130,7 +130,7 @@ function inferType(entry: Entry): FieldType {
   return shown ?? (resourceType === 'Encounter' && path === '' ? 'datetime' : 'text');
 }
 
-function locate(entry: Entry, type: FieldType, planning: Planning): Destination | undefined {
+function locate(entry: PlanRow, type: FieldType, planning: Planning): Destination | undefined {
   const { resourceType, code, options, values } = entry;
   const path = entry.path || usualPath(resourceType, type);
   if (path === undefined) {
@@ -235,7 +235,7 @@ function reconsider(
   return answer === 'coded' ? { ...asConcept, type: 'coded' } : undefined;
 }
 
-function unusedOptions(entry: Entry, planning: Planning): never[] {
+function unusedOptions(entry: PlanRow, planning: Planning): never[] {
   if (entry.options.length > 0) {
     const message = `The field is a number, so its options are not used: ${quote(entry.options[0]?.answer ?? '')} is sent as it is.`;
     planning.warn(entry, { code: 'options-unused', message, fix: 'If the numbers are codes, make the type coded.' });

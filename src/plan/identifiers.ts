@@ -5,10 +5,10 @@ import { fold, mentions } from '../input/names.js';
 import { textOf } from '../input/value.js';
 import { identifiersOf, namesOthers } from '../template/record-key.js';
 import { fieldsBehind } from '../template/trace.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 /** An identifier's system: the row's, the reference template's for that field, or the NIK's where the row says NIK. */
-export function identifierSystem(entry: Entry, planning: Planning): string | undefined {
+export function identifierSystem(entry: PlanRow, planning: Planning): string | undefined {
   if (entry.system !== undefined && entry.code === undefined) return entry.system;
   const wording = `${entry.field} ${entry.description}`;
   const saysNik = mentions(wording, ['nik']) && !(entry.resourceType === 'Patient' && namesOthers(wording));
@@ -23,7 +23,7 @@ export function identifierSystem(entry: Entry, planning: Planning): string | und
   return NIK;
 }
 
-function systemInReference(entry: Entry, saysNik: boolean, { conventions }: Planning): string | undefined {
+function systemInReference(entry: PlanRow, saysNik: boolean, { conventions }: Planning): string | undefined {
   if (!/^identifier/i.test(entry.path)) return undefined;
   const known = (conventions.reference?.resources ?? [])
     .filter(({ type }) => type === entry.resourceType)

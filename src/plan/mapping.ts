@@ -20,7 +20,7 @@ export const isBaby = (subject: string): boolean => subject.startsWith('baby');
 /**
  * How a field fills its element. A `presence` is a yes or no that decides whether the row's own code is sent at all.
  */
-export type Form = 'quantity' | 'concept' | 'coding' | 'primitive' | 'presence';
+export type ValueForm = 'quantity' | 'concept' | 'coding' | 'primitive' | 'presence';
 
 /** The calls and fields by which the reference template handles a field with a project's own function. */
 export interface Borrowing {
@@ -47,7 +47,7 @@ export interface MappedField {
   resourceType: string;
   /** The element that takes the value: a primitive, a Quantity, a CodeableConcept or a Coding. */
   path: string;
-  form: Form;
+  form: ValueForm;
   /** The row's own code: what is observed, diagnosed or done. */
   coding?: Coding;
   /** The system of an identifier, the URL of an extension, or the system of codes that the record holds. */

@@ -1,7 +1,7 @@
 import { groupBy } from '../collections.js';
-import { notationOf } from '../input/column-evidence.js';
 import { hasZonelessTime } from '../input/dates.js';
 import type { Notation } from '../input/notation.js';
+import { notationOf } from '../input/notation-detector.js';
 import { DEFAULT_TIMEZONE, type Template } from '../template/schema.js';
 import type { LooseField } from './fields.js';
 import type { Planning } from './planning.js';

@@ -10,7 +10,7 @@ import { foldAnswer } from '../input/yes-no.js';
 import { listSome, quote } from '../wording.js';
 import type { Destination } from './destination.js';
 import { isYesOrNo } from './field-type.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 const AS_TEXT = '(keep as text)';
 const MOST_QUESTIONS_PER_FIELD = 10;
@@ -18,7 +18,7 @@ const GENDER_VALUE_SET = 'http://hl7.org/fhir/ValueSet/administrative-gender';
 const GENDER_WORDS = { male: ['l', 'm', 'laki-laki', 'laki laki', 'pria'], female: ['f', 'perempuan', 'wanita'] };
 
 /** P is perempuan (female) beside L, and pria (male) beside W. */
-function genderOptions({ values }: Entry): Option[] {
+function genderOptions({ values }: PlanRow): Option[] {
   const letters = values.some((value) => foldAnswer(value) === 'w')
     ? { male: ['p'], female: ['w'] }
     : { male: [], female: ['p'] };
@@ -28,7 +28,7 @@ function genderOptions({ values }: Entry): Option[] {
 }
 
 /** The row's options as its element needs them: as concepts, as codes of a required value set, or as labels. */
-export function planOptions(entry: Entry, destination: Destination, planning: Planning): Option[] {
+export function planOptions(entry: PlanRow, destination: Destination, planning: Planning): Option[] {
   const leaf = destination.steps.at(-1);
   const concepts = leaf && requiredConcepts(leaf.element);
   const isCoded = destination.form === 'concept' || destination.form === 'coding' || destination.typeCode === 'code';
@@ -38,7 +38,7 @@ export function planOptions(entry: Entry, destination: Destination, planning: Pl
   return options.length === 0 ? options : [...options, ...askAboutStrays(entry, options, planning)];
 }
 
-function boundOptions(entry: Entry, concepts: Coding[], isGender: boolean, planning: Planning): Option[] {
+function boundOptions(entry: PlanRow, concepts: Coding[], isGender: boolean, planning: Planning): Option[] {
   const conceptFor = (name: string | undefined): Coding | undefined =>
     concepts.find(({ code, display }) =>
       [code, display].some((known) => known !== undefined && fold(known) === fold(name ?? '')),
@@ -68,7 +68,7 @@ function boundOptions(entry: Entry, concepts: Coding[], isGender: boolean, plann
 }
 
 /** `1=O13` is a code where the row names a system and no code. Beside the row's own code, only a check digit proves it. */
-function withRowSystem(option: Option, { system, code }: Entry): Option {
+function withRowSystem(option: Option, { system, code }: PlanRow): Option {
   const meaning = option.display ?? option.answer;
   if (option.code !== undefined || system === undefined || /\s/.test(meaning)) return option;
   const isCode =
@@ -81,7 +81,7 @@ function asLabel({ answer, display }: Option, { typeCode }: Destination): Option
 }
 
 /** The samples' answers, choice by choice, that name no option. */
-export function strayAnswers({ values, type }: Pick<Entry, 'values' | 'type'>, index: OptionIndex): string[] {
+export function strayAnswers({ values, type }: Pick<PlanRow, 'values' | 'type'>, index: OptionIndex): string[] {
   const answers = values.flatMap((value) => (type === 'multi-select' ? index.split(value) : textOf(value)));
   return answers.filter((answer) => !index.find(answer));
 }
@@ -90,7 +90,7 @@ export function strayAnswers({ values, type }: Pick<Entry, 'values' | 'type'>, i
  * Asks which option a stray answer means, and returns the answers as further options. Questions are saved and shared,
  * so they quote only what is plainly a label: a short answer that recurs or resembles an option, and holds no long number.
  */
-function askAboutStrays(entry: Entry, options: Option[], planning: Planning): Option[] {
+function askAboutStrays(entry: PlanRow, options: Option[], planning: Planning): Option[] {
   const names = options.map(({ answer }) => answer);
   const vocabulary = new Set(options.flatMap(({ answer, display = '' }) => wordsOf(`${answer} ${display}`)));
   const labels = [...groupBy(strayAnswers(entry, new OptionIndex(options)), foldAnswer)]

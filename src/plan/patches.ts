@@ -1,9 +1,9 @@
 import { isResourceType } from '../fhir/definitions.js';
 import type { Group } from './grouping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 /** A row on Parameters whose path starts with another type, as `Condition.clinicalStatus`, changes one on the server. */
-export function asPatchEntry(entry: Entry): Entry {
+export function asPatchEntry(entry: PlanRow): PlanRow {
   const [type = '', ...rest] = entry.path.split('.');
   if (entry.resourceType !== 'Parameters' || !isResourceType(type)) return entry;
   return {

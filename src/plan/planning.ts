@@ -20,7 +20,7 @@ export interface Conventions {
 }
 
 /** A dictionary row with its resource type chosen and its column found. */
-export interface Entry extends DictionaryRow {
+export interface PlanRow extends DictionaryRow {
   resourceType: string;
   /** The field's key in the records. */
   key: string;
@@ -32,7 +32,7 @@ export interface Entry extends DictionaryRow {
   /** The subject of a repeat that names other people than the patient and her babies. */
   member?: string;
   /** For a number whose unit the record gives: the row of that unit. */
-  unitColumn?: Entry;
+  unitColumn?: PlanRow;
   /** For a Quantity's unit or comparator: the row of the number. */
   numberRow?: DictionaryRow;
   /** The row as the dictionary has it. */

@@ -4,16 +4,16 @@ import { unitOf } from '../fhir/terminology/units.js';
 import { textOf } from '../input/value.js';
 import { closestByName } from './kinship.js';
 import type { MappedField, RecordedUnit } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 import type { PlacedEntry } from './visits.js';
 
 const QUANTITY_PART = /value_?Quantity\.(unit|code|system|comparator)$/i;
 const VALUE = /^(Observation\.)?(component[^a-z]*)?(value|$)/i;
 
-const partOf = ({ resourceType, path }: Entry): string | undefined =>
+const partOf = ({ resourceType, path }: PlanRow): string | undefined =>
   resourceType === 'Observation' ? QUANTITY_PART.exec(path)?.[1]?.toLowerCase() : undefined;
 
-const isValue = (entry: Entry): boolean =>
+const isValue = (entry: PlanRow): boolean =>
   entry.resourceType === 'Observation' && !partOf(entry) && VALUE.test(entry.path);
 
 /** The number that such a row belongs to: by its code, by its name, or else the one in the row above. */
@@ -58,7 +58,7 @@ export function pairQuantityColumns(entries: readonly PlacedEntry[], planning: P
 
 /** The units to expect of a column, each with its plausible range. */
 export function recordedUnit(
-  column: Entry,
+  column: PlanRow,
   { coding, unit }: Pick<MappedField, 'coding' | 'unit'>,
   planning: Planning,
 ): RecordedUnit {

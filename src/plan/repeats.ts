@@ -5,18 +5,18 @@ import { slug } from '../input/names.js';
 import { quote } from '../wording.js';
 import type { LooseField } from './fields.js';
 import type { PlannedResource } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 import { isIdentifying, saysBaby, saysChild, saysMother } from './subjects.js';
 import { isVisitDate } from './visits.js';
 
 const repeatOf = ({ repeats }: { repeats?: readonly string[] }): string | undefined => repeats?.at(-1);
 
 /** The innermost of `candidates` around the entry. */
-const nearest = (entry: Entry, candidates: ReadonlySet<string | undefined>): string | undefined =>
+const nearest = (entry: PlanRow, candidates: ReadonlySet<string | undefined>): string | undefined =>
   entry.repeats?.findLast((repeat) => candidates.has(repeat));
 
 /** A repeat with an Encounter date is a visit for each item, and one that names a Patient a person for each item. */
-export function labelRepeats(entries: readonly Entry[]): Entry[] {
+export function labelRepeats(entries: readonly PlanRow[]): PlanRow[] {
   const visits = new Set(entries.filter(isVisitDate).map(repeatOf));
   const naming = entries.filter((entry) => entry.resourceType === 'Patient' && isIdentifying(entry));
   const main = naming.filter((entry) => !entry.repeats);

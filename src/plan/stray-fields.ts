@@ -1,5 +1,5 @@
 import { fold } from '../input/names.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 import { isVisitDate, TIMELESS_TYPES } from './visits.js';
 
 const ELSEWHERE = '(no numbered visit)';
@@ -33,11 +33,11 @@ interface Block {
   visit: string;
   word: string;
   number: number;
-  date: Entry;
+  date: PlanRow;
   topics: Set<string>;
 }
 
-function blocksOf(labels: ReadonlyMap<Entry, string | undefined>): Block[] {
+function blocksOf(labels: ReadonlyMap<PlanRow, string | undefined>): Block[] {
   return [...labels].flatMap(([date, visit = '']) => {
     const [, word, digits] = /^(\p{L}*)-?(\d+)$/u.exec(visit) ?? [];
     if (word === undefined || !isVisitDate(date)) return [];
@@ -58,11 +58,11 @@ function hasPlaceFor({ topic, word, number }: Numbering, block: Block, blocks: r
 
 /** Asks about each field that spells its visit in its own way, since it would get the date of another visit. */
 export function adoptStrays(
-  labels: ReadonlyMap<Entry, string | undefined>,
+  labels: ReadonlyMap<PlanRow, string | undefined>,
   planning: Planning,
-): Map<Entry, string | undefined> {
+): Map<PlanRow, string | undefined> {
   const blocks = blocksOf(labels);
-  const visitOf = (entry: Entry): string | undefined => {
+  const visitOf = (entry: PlanRow): string | undefined => {
     if (isVisitDate(entry) || TIMELESS_TYPES.includes(entry.resourceType) || entry.repeats) return undefined;
     const numberings = numberingsOf(entry.field);
     const fitting = blocks.filter((block) => numberings.some((it) => hasPlaceFor(it, block, blocks)));

@@ -5,7 +5,7 @@ import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { mentions, slug, wordsOf } from '../input/names.js';
 import { namesOthers } from '../template/record-key.js';
 import { MAIN_SUBJECT } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 import { isVisitDate, type PlacedEntry } from './visits.js';
 
 const BABY = 'baby';
@@ -25,14 +25,14 @@ export const saysChild = (text: string): boolean => mentions(text, CHILD_WORDS);
 export const saysBaby = (text: string): boolean => wordsOf(text).some((word) => BABY_WORD.test(word));
 export const saysMother = (text: string): boolean => mentions(text, MOTHER_WORDS);
 
-const element = ({ path }: Entry): string => withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
+const element = ({ path }: PlanRow): string => withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
 
 /** Whether a Patient row says who the person is. */
-export const isIdentifying = (entry: Entry): boolean =>
+export const isIdentifying = (entry: PlanRow): boolean =>
   ['name', 'identifier', 'birthdate', 'gender'].includes(element(entry));
 
 /** Says whom each entry is about: the form's one patient, or a mother and her babies. */
-export function placeSubjects(visits: ReadonlyMap<Entry, string | undefined>, planning: Planning): PlacedEntry[] {
+export function placeSubjects(visits: ReadonlyMap<PlanRow, string | undefined>, planning: Planning): PlacedEntry[] {
   const all = [...visits].map(
     ([entry, visit]): PlacedEntry => ({ ...entry, visit, person: entry.member ?? MAIN_SUBJECT }),
   );
@@ -66,15 +66,15 @@ export function placeSubjects(visits: ReadonlyMap<Entry, string | undefined>, pl
 
 /** Among a child's rows, the mother's NIK is not the child's own: taken for it, it would make the two one Patient. */
 function withMothersNik(entries: PlacedEntry[]): PlacedEntry[] {
-  const wording = ({ field, description }: Entry): string => `${field} ${description}`;
-  const isNik = (entry: Entry): boolean =>
+  const wording = ({ field, description }: PlanRow): string => `${field} ${description}`;
+  const isNik = (entry: PlanRow): boolean =>
     element(entry) === 'identifier' && (entry.system ? entry.system === NIK : mentions(wording(entry), ['nik']));
   const identifying = entries.filter((entry) => entry.resourceType === 'Patient' && isIdentifying(entry));
   for (const rows of groupBy(identifying, ({ person }) => person).values()) {
     const hers = rows.filter(
       (entry) => saysMother(wording(entry)) && !saysBaby(entry.field) && !saysChild(entry.field),
     );
-    const isChilds = (entry: Entry): boolean =>
+    const isChilds = (entry: PlanRow): boolean =>
       entry.subject === BABY ||
       saysBaby(wording(entry)) ||
       saysChild(wording(entry)) ||
@@ -93,8 +93,9 @@ function withMothersNik(entries: PlacedEntry[]): PlacedEntry[] {
 }
 
 /** A child's own form says "anak" too. The child is a second Patient beside another name, where rows single it out. */
-function hasChildBeside(entries: readonly Entry[]): boolean {
-  const isChilds = (entry: Entry): boolean => describesBaby(entry) || saysChild(`${entry.field} ${entry.description}`);
+function hasChildBeside(entries: readonly PlanRow[]): boolean {
+  const isChilds = (entry: PlanRow): boolean =>
+    describesBaby(entry) || saysChild(`${entry.field} ${entry.description}`);
   const names = entries.filter((entry) => entry.resourceType === 'Patient' && element(entry) === 'name');
   const isSingledOut = entries.some(
     (entry) => describesBaby(entry) || (entry.resourceType !== 'Patient' && saysChild(entry.field)),
@@ -102,7 +103,7 @@ function hasChildBeside(entries: readonly Entry[]): boolean {
   return isSingledOut && names.some(isChilds) && !names.every(isChilds);
 }
 
-function describesBaby({ subject, field, description, group = '', system }: Entry): boolean {
+function describesBaby({ subject, field, description, group = '', system }: PlanRow): boolean {
   if (subject) return subject === BABY;
   return (
     system === MOTHER_NIK ||
@@ -112,7 +113,7 @@ function describesBaby({ subject, field, description, group = '', system }: Entr
 }
 
 /** A child's own form also says "bayi", so the word alone does not make a second Patient. */
-function areTwoPeople(others: Entry[], babyRows: Entry[], planning: Planning): boolean {
+function areTwoPeople(others: PlanRow[], babyRows: PlanRow[], planning: Planning): boolean {
   const [first] = babyRows.filter(({ system }) => system !== MOTHER_NIK);
   const identifying = others.filter(isIdentifying);
   if (!first || identifying.length === 0) return false;
@@ -179,7 +180,7 @@ function birthOrderIn(text: string): string | undefined {
 }
 
 /** What tells twins apart: the 2 of bayi2_bb or bb_bayi_2, or a Patient row's instance. */
-function tagOf({ field, instance, resourceType }: Entry): string | undefined {
+function tagOf({ field, instance, resourceType }: PlanRow): string | undefined {
   const number = birthOrderIn(field);
   return number ?? (resourceType === 'Patient' && instance ? /\d+$/.exec(instance)?.[0] || slug(instance) : undefined);
 }

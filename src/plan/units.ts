@@ -5,7 +5,7 @@ import { readMeasurement } from '../input/numbers.js';
 import { textOf } from '../input/value.js';
 import { quote } from '../wording.js';
 import type { MappedField } from './mapping.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 const NO_UNIT = '(no unit)';
 /** What a laboratory writes after a test's name: `(ribu/uL)`. */
@@ -26,7 +26,7 @@ export function unitOfValue(field: MappedField, siblings: readonly MappedField[]
 
 /** The unit from the row's own column, its description, its name, the samples' suffixes, or its code. */
 export function chooseUnit(
-  entry: Entry,
+  entry: PlanRow,
   measure: Measure | undefined,
   planning: Planning,
 ): { unit?: string; range?: Range } {
@@ -53,7 +53,7 @@ export function chooseUnit(
   return { unit, range };
 }
 
-function statedUnit(entry: Entry, measure: Measure | undefined, planning: Planning): string | undefined {
+function statedUnit(entry: PlanRow, measure: Measure | undefined, planning: Planning): string | undefined {
   const suffixes = entry.values.flatMap((value) => unitOf(readMeasurement(value, 'point').value?.suffix || '?') ?? []);
   const inRow = [entry.description, entry.display ?? '', entry.field].flatMap(unitsMentioned);
   // "Weight at 6 weeks, in weeks after birth" does not make weeks a unit of weight.
@@ -76,7 +76,7 @@ function statedUnit(entry: Entry, measure: Measure | undefined, planning: Planni
 }
 
 /** A code with several units in use leaves a choice, which the samples' size may settle. */
-function unitOfCode(entry: Entry, measure: Measure | undefined, planning: Planning): string | undefined {
+function unitOfCode(entry: PlanRow, measure: Measure | undefined, planning: Planning): string | undefined {
   if (!measure) return undefined;
   const numbers = entry.values
     .flatMap((value) => readMeasurement(value).value?.number ?? [])

@@ -2,7 +2,7 @@ import { unique } from '../collections.js';
 import type { Option } from '../functions/options.js';
 import type { Value } from '../input/value.js';
 import { foldAnswer, readYesNo } from '../input/yes-no.js';
-import type { Entry } from './planning.js';
+import type { PlanRow } from './planning.js';
 
 /** How a test says whether a condition is there. */
 const RESULTS = {
@@ -21,7 +21,7 @@ const resultOf = (answer: Value): 'yes' | 'no' | undefined =>
 const isVerdict = (answer: Value): boolean => readYesNo(answer).value === true || resultOf(answer) !== undefined;
 
 /** Whether the answers say if the row's own code holds, though some may be neither yes nor no, such as "unknown". */
-export function givesVerdicts({ options, values }: Pick<Entry, 'options' | 'values'>): boolean {
+export function givesVerdicts({ options, values }: Pick<PlanRow, 'options' | 'values'>): boolean {
   if (options.length > 0)
     return options.every(({ code }) => !code) && options.some(({ answer, display }) => isVerdict(display ?? answer));
   const clear = values.filter((value) => isVerdict(value) || readYesNo(value).value === false);
@@ -29,7 +29,7 @@ export function givesVerdicts({ options, values }: Pick<Entry, 'options' | 'valu
 }
 
 /** The options of a yes-or-no field, with each test result as the yes or no that it means. */
-export function verdictOptions({ options, values }: Pick<Entry, 'options' | 'values'>): Option[] {
+export function verdictOptions({ options, values }: Pick<PlanRow, 'options' | 'values'>): Option[] {
   const plain = values.filter((value) => readYesNo(value).value !== undefined).map(foldAnswer);
   const usual = values.some(resultOf)
     ? unique([...RESULTS.yes, ...RESULTS.no, 'yes', 'no', 'ya', 'tidak', ...plain])

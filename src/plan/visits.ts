@@ -2,7 +2,7 @@ import { groupBy, sole, unique } from '../collections.js';
 import { withoutIndexes } from '../fhir/paths.js';
 import { fold, slug, UniqueNames } from '../input/names.js';
 import { quote } from '../wording.js';
-import type { Entry, Planning } from './planning.js';
+import type { Planning, PlanRow } from './planning.js';
 
 /** The visit of a form that has one, or of the fields outside its numbered blocks. */
 export const MAIN_VISIT = 'main';
@@ -12,7 +12,7 @@ const NO_DATE = '(no date)';
 /** They describe people and places, whatever the visit. */
 export const TIMELESS_TYPES = ['Patient', 'EpisodeOfCare', 'RelatedPerson'];
 
-export function isVisitDate({ resourceType, path, type }: Entry): boolean {
+export function isVisitDate({ resourceType, path, type }: PlanRow): boolean {
   const isDate = type === undefined || type === 'date' || type === 'datetime';
   return resourceType === 'Encounter' && (path === '' ? isDate : /^period(\.start)?$/i.test(withoutIndexes(path)));
 }
@@ -26,7 +26,7 @@ function numberedParts(field: string): { named: string[]; bare: string[] } {
 }
 
 /** The blocks that have an Encounter date of their own, each with the parts of a name that put a field in it. */
-function numberedBlocks(entries: readonly Entry[]): { name: string; parts: string[] }[] {
+function numberedBlocks(entries: readonly PlanRow[]): { name: string; parts: string[] }[] {
   const ungrouped = entries.filter(({ group }) => group === undefined);
   const partsElsewhere = new Set(
     ungrouped.filter((entry) => !isVisitDate(entry)).flatMap(({ field }) => Object.values(numberedParts(field)).flat()),
@@ -48,7 +48,7 @@ function follows(part: string, earlier: string): boolean {
 }
 
 /** The visit that each entry's group or name gives it. */
-export function labelVisits(entries: readonly Entry[]): Map<Entry, string | undefined> {
+export function labelVisits(entries: readonly PlanRow[]): Map<PlanRow, string | undefined> {
   const blocks = numberedBlocks(entries).sort((a, b) => b.parts.length - a.parts.length);
   const dated = blocks.flatMap(({ parts }) => sole(parts) ?? []);
   const groups = unique(entries.flatMap(({ group }) => (group === undefined ? [] : fold(group))));
@@ -73,7 +73,7 @@ export function labelVisits(entries: readonly Entry[]): Map<Entry, string | unde
 }
 
 /** An entry with the person and the visit that it is about. */
-export interface PlacedEntry extends Entry {
+export interface PlacedEntry extends PlanRow {
   person: string;
   visit?: string;
 }

@@ -24,7 +24,7 @@ import { readTemplate } from './templates.js';
 
 export interface SourceOptions {
   name?: string;
-  /** The path of a template whose habits to follow. */
+  /** The path of a template whose conventions to follow. */
   reference?: string;
   target?: string;
   timezone?: string;

@@ -7,7 +7,7 @@ import { fixedValuesOf } from './fixed-values.js';
 import type { Target } from './target.js';
 
 /** What is known of a resource when its profile is chosen. */
-export interface Traits {
+export interface ProfileQuery {
   resourceType: string;
   codings: readonly Coding[];
   /** For Parameters: the resource type that they patch. */
@@ -17,7 +17,7 @@ export interface Traits {
 /** `named`: the profile is for just this code or patch. `general`: it is for any resource of the type. */
 type Fit = 'named' | 'general' | undefined;
 
-function fitOf({ root, url, type }: Profile, { codings, patches }: Traits, registry: Registry): Fit {
+function fitOf({ root, url, type }: Profile, { codings, patches }: ProfileQuery, registry: Registry): Fit {
   if (patches !== undefined) {
     const values = (root.child('parameter')?.child('part')?.slices ?? []).flatMap((part) => part.child('value') ?? []);
     const allowed = values.flatMap(({ fixed, binding }) => [
@@ -57,7 +57,7 @@ export function profilePicker(
   registry: Registry,
   { profileBase }: Target,
   { onlyTargets = false } = {},
-): (traits: Traits) => Profile[] {
+): (traits: ProfileQuery) => Profile[] {
   const byType = lazy(() => groupBy(registry.profiles(), ({ type }) => type));
   const isTargets = ({ lineage }: Profile): boolean =>
     profileBase === undefined || lineage.some((url) => url.startsWith(profileBase));

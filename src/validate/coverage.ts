@@ -28,7 +28,7 @@ export function checkCoverage(
   const keyFields = fieldsBehind(program.recordKeys.flat());
   const isIgnored = (field: string): boolean =>
     isFormMetadata(field) || keyFields.includes(field) || (program.template.ignoredFields ?? []).includes(field);
-  // The samples' key for a listed field may hold its group, or lack its slip of the keyboard.
+  // The samples' key for a listed field may hold its group, or lack its typo.
   const isSentAs = (field: string): boolean =>
     !sampled.includes(field) &&
     [...readers.keys()].some((key) => key.endsWith(`/${field}`) || intendedName(field, [key]));

@@ -3,10 +3,10 @@ import { type Finding, isError } from '../finding.js';
 import { builtInStandards } from '../targets/standards.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
 import { checkEntries, entryCheck } from './bundle.js';
-import type { Evidence } from './validate.js';
+import type { ValidationInput } from './validate.js';
 
 /** The errors for which a Bundle must not be sent. Each names its resource in the template, and the path. */
-export function outgoingChecker({ standards }: Evidence): (entries: readonly Entry[]) => Finding[] {
+export function outgoingChecker({ standards }: ValidationInput): (entries: readonly Entry[]) => Finding[] {
   const check = entryCheck(standards ?? builtInStandards(DEFAULT_TARGET));
   return (entries) => {
     const checked = entries.map(check);

@@ -5,7 +5,7 @@ import type { Coding } from '../fhir/structure.js';
 import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
 import { isError } from '../finding.js';
 import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
-import { notationOf } from '../input/column-evidence.js';
+import { notationOf } from '../input/notation-detector.js';
 import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
@@ -23,12 +23,12 @@ import { checkGaps } from './gaps.js';
 import { inLayer, type LayerFinding, type LayerSummary, summariseLayers } from './layers.js';
 import { checkHandlers, checkPlacement } from './placement.js';
 import { recordsFaultFinder } from './refusals.js';
+import { SampleRuns } from './sample-runs.js';
 import { checkWrittenCodes, recordedCodes, writtenCodes } from './terminology.js';
-import { Trials } from './trials.js';
 import { checkVitalSignCode } from './vital-signs.js';
 
 /** What a template is held against. Without samples, only the static check runs. */
-export interface Evidence extends ConvertOptions {
+export interface ValidationInput extends ConvertOptions {
   samples?: readonly Sample[];
   dictionary?: Dictionary;
   /** The default is the template's target, without any package. */
@@ -50,19 +50,21 @@ export interface Validation {
   conversions?: Conversion[];
 }
 
-type Outcome = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle' | 'conversions'> & { codes?: Coding[] };
+type LayerResults = Pick<Validation, 'findings' | 'coverage' | 'records' | 'bundle' | 'conversions'> & {
+  codes?: Coding[];
+};
 
-export function validateTemplate(template: Template, evidence: Evidence): Validation {
-  const program = bindTemplate(template, evidence.functions);
-  const { samples = [], dictionary, standards = builtInStandards(template.target ?? DEFAULT_TARGET) } = evidence;
+export function validateTemplate(template: Template, input: ValidationInput): Validation {
+  const program = bindTemplate(template, input.functions);
+  const { samples = [], dictionary, standards = builtInStandards(template.target ?? DEFAULT_TARGET) } = input;
   const { terminology } = standards;
-  const staticFindings = checkProgram(program, evidence);
+  const staticFindings = checkProgram(program, input);
   const runs = samples.length > 0 && !staticFindings.some(stopsConversion);
-  const { codes = [], ...outcome }: Outcome = runs
-    ? runLayers(program, samples, evidence, standards)
+  const { codes = [], ...outcome }: LayerResults = runs
+    ? runLayers(program, samples, input, standards)
     : { findings: [], records: { samples: samples.length, converted: 0, derived: 0 } };
   const findings = foldRepeats([
-    ...inLayer('static', [...staticFindings, ...checkGaps(program, evidence.settings)]),
+    ...inLayer('static', [...staticFindings, ...checkGaps(program, input.settings)]),
     ...inLayer(
       'terminology',
       program.resources.flatMap((resource) => checkWrittenCodes(resource, terminology)),
@@ -82,9 +84,14 @@ export function validateTemplate(template: Template, evidence: Evidence): Valida
   };
 }
 
-function runLayers(program: Program, given: readonly Sample[], evidence: Evidence, standards: Standards): Outcome {
+function runLayers(
+  program: Program,
+  given: readonly Sample[],
+  input: ValidationInput,
+  standards: Standards,
+): LayerResults {
   const readers = readersByField(program);
-  const listed = evidence.dictionary?.fields ?? [];
+  const listed = input.dictionary?.fields ?? [];
   const link = recordLinker(fieldsKnown(program));
   const samples = given.map(({ record, place }) => ({ record: link(record), place }));
   const cells = cellsByField(samples);
@@ -98,17 +105,17 @@ function runLayers(program: Program, given: readonly Sample[], evidence: Evidenc
     .map(([field]) => field);
   const checker = checkerFor(standards, { checksOwnReferences: true });
   const notations = new Map([...columns].map(([field, values]) => [field, notationOf(values)]));
-  const options = { ...evidence, columns: notations, check: entryCheck(standards, checker) };
-  const trials = new Trials(program, options);
+  const options = { ...input, columns: notations, check: entryCheck(standards, checker) };
+  const runs = new SampleRuns(program, options);
   const isRecordsFault = recordsFaultFinder(program, standards);
-  const { conversions, findings: ofSamples } = trials.onSamples(samples);
+  const { conversions, findings: ofSamples } = runs.onSamples(samples);
   const converted = samples.filter((_, position) => conversions[position]?.entries);
   const findings = ofSamples.map((finding): LayerFinding => {
     if (converted.length === 0 || !isRecordsFault(finding)) return finding;
     return { ...finding, severity: 'warning', message: `${finding.message} The record is refused.` };
   });
   const fallback = converted[0] ?? samples[0];
-  const derived = trials.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
+  const derived = runs.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
   const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
   const shown = new Set(findings.filter(isError).map(spot));
   const further = derived.findings.filter((finding) => !shown.has(spot(finding)) && !isRecordsFault(finding));

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { Courier } from '../../src/deliver/courier.js';
 import { plainFhir } from '../../src/deliver/dialects/plain.js';
 import { loadPeer } from '../../src/deliver/failure.js';
+import { Sender } from '../../src/deliver/sender.js';
 import { FhirClient } from '../../src/deliver/server/client.js';
 import { readCredentials } from '../../src/deliver/server/credentials.js';
 import { CLIENT, outcome, serve, tokenDesk } from './support/loopback.js';
@@ -132,8 +132,8 @@ it('does not add to a list twice when the reply to a patch is lost', async () =>
   ];
   const json = JSON.stringify({ resourceType: 'Parameters', id: 'p', parameter: [{ name: 'operation', part }] });
   const items = [{ name: 'patch', type: 'Parameters', id: 'p', fullUrl: 'urn:uuid:p', json, patches: 'Condition/c' }];
-  const courier = new Courier('r4', { server: server.origin, limits: { backoffSeconds: 0 } });
-  const { status } = await courier.deliver({ key: 'r1', items, ids: {}, isInDoubt: false });
+  const sender = new Sender('r4', { server: server.origin, limits: { backoffSeconds: 0 } });
+  const { status } = await sender.deliver({ key: 'r1', items, ids: {}, isInDoubt: false });
   expect([status, condition.note]).toEqual(['sent', [{ text: 'Healed' }]]);
 });
 

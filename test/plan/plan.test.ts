@@ -161,7 +161,7 @@ describe('mother and baby', async () => {
   });
 });
 
-it('reads a field whose name in the samples has a slip, and says so', async () => {
+it('reads a field whose name in the samples has a typo, and says so', async () => {
   const rows = [...VISIT_ROWS, ROWS.weight.replace('bb', 'berat_bdan')];
   const { findings, convert } = await weave(rows, [{ ...VISIT, berat_badan: 52 }]);
   expect(findings).toMatchObject([{ code: 'field-renamed', row: 5 }]);

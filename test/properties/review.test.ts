@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { InputError } from '../../src/finding.js';
+import { mergePrograms } from '../../src/merge/merge.js';
+import { proposeChanges } from '../../src/merge/select.js';
 import { bindTemplate } from '../../src/template/bind.js';
-import { mergePrograms } from '../../src/template/merge/merge.js';
-import { proposeChanges } from '../../src/template/merge/select.js';
 import { parseTemplate } from '../../src/template/schema.js';
 import { arbitraryForm, seeded } from '../support/arbitraries.js';
 import { arbitraryPicker, copyOf, diffLines, disguised, withOneEdit } from '../support/edits.js';

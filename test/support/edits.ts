@@ -1,7 +1,7 @@
 import fc from 'fast-check';
+import { describeChange } from '../../src/diff/change.js';
+import { diffTemplates } from '../../src/diff/diff.js';
 import { formatJson, parseJson } from '../../src/input/json.js';
-import { describeChange } from '../../src/template/diff/change.js';
-import { diffTemplates } from '../../src/template/diff/diff.js';
 import { PLAIN } from './forms.js';
 
 export const copyOf = (template) => parseJson(formatJson(template));

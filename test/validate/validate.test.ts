@@ -7,8 +7,8 @@ import { fileWith } from '../support/files.js';
 import { dictionaryOf, PLAIN, ROWS } from '../support/forms.js';
 import { evidenceOf, handWritten, RECORD } from '../support/hand-written.js';
 
-const errorsOf = (template, evidence) =>
-  validateTemplate(template, evidence).findings.filter(({ severity }) => severity === 'error');
+const errorsOf = (template, input) =>
+  validateTemplate(template, input).findings.filter(({ severity }) => severity === 'error');
 
 /** The template with a project's function between the record and the weight's handler. */
 function through(run) {

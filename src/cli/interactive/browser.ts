@@ -14,7 +14,7 @@ import {
   wrapped,
 } from './screen.js';
 
-export interface Item {
+export interface BrowserItem {
   text: string;
   tone?: Tone;
   /** Shown below the list while the cursor is on the item. */
@@ -23,7 +23,7 @@ export interface Item {
 
 export interface Tab {
   name: string;
-  items: Item[];
+  items: BrowserItem[];
 }
 
 export interface Browsing {
@@ -39,7 +39,7 @@ const DETAIL_ROWS = 7;
 
 /** The summary, and lists that can be searched. */
 export function browserScreen(summary: readonly string[], tabs: readonly Tab[]): Screen<Browsing> {
-  const matches = ({ tab, search }: Browsing): Item[] => {
+  const matches = ({ tab, search }: Browsing): BrowserItem[] => {
     const words = fold(search).split(' ');
     return (tabs[tab - 1]?.items ?? []).filter(({ text, details }) => {
       const whole = fold([text, ...details].join(' '));
@@ -89,7 +89,7 @@ function drawSummary(summary: readonly string[], columns: number): Line[] {
   });
 }
 
-function drawList(items: readonly Item[], cursor: number, { columns, rows }: Size): Line[] {
+function drawList(items: readonly BrowserItem[], cursor: number, { columns, rows }: Size): Line[] {
   const current = items[cursor];
   if (!current) return [{ text: '  None.', tone: 'quiet' }];
   const height = Math.min(DETAIL_ROWS, Math.floor(rows / 2));

@@ -8,7 +8,7 @@ import { shorten } from '../findings.js';
 import { type Answering, alikeOf, candidatesShown, pressInQuestions, startAnswering } from './answering.js';
 import { BLANK, type Line, listed, type Screen, type Size, spread, windowOf, wrapped } from './screen.js';
 
-export interface Setting {
+export interface QuestionContext {
   title: string;
   form: Form;
   /** Question id → why Claude left it open. */
@@ -20,7 +20,7 @@ export interface Setting {
 const ROOMY = 20;
 const MOST_VALUES = 12;
 
-export function questionScreen(questions: readonly Question[], setting: Setting): Screen<Answering> {
+export function questionScreen(questions: readonly Question[], setting: QuestionContext): Screen<Answering> {
   return {
     start: startAnswering(questions),
     press: pressInQuestions,
@@ -29,7 +29,7 @@ export function questionScreen(questions: readonly Question[], setting: Setting)
   };
 }
 
-function drawQuestion(state: Answering, { columns, rows }: Size, setting: Setting): Line[] {
+function drawQuestion(state: Answering, { columns, rows }: Size, setting: QuestionContext): Line[] {
   const question = state.questions[state.at] as Question;
   const { title, form, doubts } = setting;
   const row = form.rowOf(question);
@@ -96,7 +96,7 @@ function describeValues(values: readonly Value[]): string {
     .join(' | ');
 }
 
-function keysOf(state: Answering, { hasClaude, doubts }: Setting): string[] {
+function keysOf(state: Answering, { hasClaude, doubts }: QuestionContext): string[] {
   if (state.search !== undefined) return [`Search: ${state.search}▏`, '↑↓ change  enter accept  esc all candidates'];
   const alike = alikeOf(state).length;
   const goesToClaude = hasClaude && state.questions.slice(state.at).some(({ id }) => !doubts.has(id));

@@ -4,7 +4,7 @@ import { labelOfSystem } from '../../fhir/terminology/systems.js';
 import type { Finding, Severity } from '../../finding.js';
 import { type Mapping, mappingReport } from '../../plan/mapping.js';
 import { formatFinding, shorten } from '../findings.js';
-import type { Item, Tab } from './browser.js';
+import type { BrowserItem, Tab } from './browser.js';
 
 const GRAVEST_FIRST: Severity[] = ['error', 'warning', 'info'];
 const FIELD_WIDTH = 26;
@@ -21,7 +21,7 @@ export function resultTabs({ findings, mapping, decisions }: Generation): Tab[] 
   ];
 }
 
-function findingItem(finding: Finding): Item {
+function findingItem(finding: Finding): BrowserItem {
   const { severity, field, resource, message } = finding;
   return {
     text: `${severity.padEnd(7)} ${column(field ?? resource ?? '')} ${message}`,
@@ -30,8 +30,8 @@ function findingItem(finding: Finding): Item {
   };
 }
 
-function mappingItems(mapping: Mapping): Item[] {
-  const sent = mappingReport(mapping).fields.map((mapped): Item => {
+function mappingItems(mapping: Mapping): BrowserItem[] {
+  const sent = mappingReport(mapping).fields.map((mapped): BrowserItem => {
     const { field, row, description, resourceType, path, coding, type, unit, subject, visit } = mapped;
     const code = coding && `${labelOfSystem(coding.system)} ${coding.code}`;
     return {
@@ -47,7 +47,7 @@ function mappingItems(mapping: Mapping): Item[] {
     };
   });
   const unsent = mapping.ignored.map(
-    ({ field, rule }): Item => ({
+    ({ field, rule }): BrowserItem => ({
       text: `${column(field)} not sent`,
       tone: 'quiet',
       details: [`${field} is left out by the rule ${rule}.`],
@@ -56,7 +56,7 @@ function mappingItems(mapping: Mapping): Item[] {
   return [...sent, ...unsent];
 }
 
-function decisionItem({ field, question, answer, by, why, unsure }: Decision): Item {
+function decisionItem({ field, question, answer, by, why, unsure }: Decision): BrowserItem {
   return {
     text: `${column(field)} ${by.padEnd(7)} ${answer}`,
     details: [

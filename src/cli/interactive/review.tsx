@@ -1,12 +1,12 @@
 import { Box, render, Text, useInput, useStdout } from 'ink';
 import { type ReactElement, useRef, useState } from 'react';
-import { changeLine } from '../../review/text.js';
-import type { Change } from '../../template/diff/change.js';
-import type { Overlap, Preference } from '../../template/merge/merge.js';
+import type { Change } from '../../diff/change.js';
+import type { Overlap, Preference } from '../../merge/merge.js';
+import { changeLine } from '../../report/text.js';
 import { count } from '../../wording.js';
 import { printable } from '../outcome.js';
 
-interface Answer {
+interface KeyChoice {
   key: string;
   label: string;
 }
@@ -16,7 +16,7 @@ export interface Ballot {
   title: string;
   items: { heading?: string; changes: Change[] }[][];
   /** The answer that counts as true, and the other. */
-  answers: [yes: Answer, no: Answer];
+  answers: [yes: KeyChoice, no: KeyChoice];
 }
 
 /** Rows that the title, the keys and the margins take. */

@@ -31,14 +31,14 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Long enough for ink to draw, and for a Ctrl-C that waited behind a stage to be read. */
 const BREATH_MS = 20;
 
-interface Files {
+interface ChosenFiles {
   dictionary?: string;
   samples?: string;
 }
 
 /** `generate` with a person at the terminal. */
 export async function generateInTerminal(
-  files: Files,
+  files: ChosenFiles,
   options: GenerateOptions,
   terminal = new Terminal(),
 ): Promise<void> {
@@ -68,7 +68,7 @@ class Session {
     private readonly options: GenerateOptions,
   ) {}
 
-  async run(files: Files): Promise<void> {
+  async run(files: ChosenFiles): Promise<void> {
     const { terminal, options } = this;
     const project = await openProject(options.project, { mayBeNew: true });
     const dictionary = files.dictionary ?? (await this.#askFile('Which file is the data dictionary?'));

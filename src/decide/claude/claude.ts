@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { type Finding, warning } from '../../finding.js';
 import type { Cleared } from '../privacy/outgoing.js';
 import { type ClaudeSettings, DEFAULT_MODEL } from './settings.js';
-import type { Failure, RequestBody, Transport } from './transport.js';
+import type { ClaudeTransport, Failure, RequestBody } from './transport.js';
 
 /** Thinking counts against it too. Above 21,333 the SDK asks for streaming. */
 const MOST_TOKENS = 20_000;
 const LONGEST_REASON = 300;
 
-export interface Request {
+export interface ClaudeRequest {
   /** The parts of the system prompt, the most stable first. They hold no text of the user's. */
   instructions: string[];
   data: Cleared;
@@ -58,7 +58,7 @@ export class Claude {
   #hasFailed = false;
 
   constructor(
-    private readonly transport: Transport,
+    private readonly transport: ClaudeTransport,
     readonly settings: ClaudeSettings = {},
   ) {
     const model = settings.model ?? DEFAULT_MODEL;
@@ -66,7 +66,7 @@ export class Claude {
   }
 
   /** The reply, once it is whole and has the shape. Otherwise nothing. */
-  async ask<T>(request: Request, shape: z.ZodType<T>): Promise<T | undefined> {
+  async ask<T>(request: ClaudeRequest, shape: z.ZodType<T>): Promise<T | undefined> {
     if (this.#hasFailed) return undefined;
     this.usage.requests++;
     const seconds = this.settings.timeoutSeconds ?? 60 + 3 * request.size;
@@ -87,7 +87,7 @@ export class Claude {
     this.#hasFailed = true;
   }
 
-  #bodyOf({ instructions, data, schema }: Request): RequestBody {
+  #bodyOf({ instructions, data, schema }: ClaudeRequest): RequestBody {
     const { effort } = this.settings;
     return {
       model: this.usage.model,

@@ -12,7 +12,7 @@ export interface Failure {
 /** What came back, still unchecked; or why nothing did; or nothing, when the request was only shown or was called off. */
 export type Delivery = { message: unknown } | { failure: Failure } | undefined;
 
-export type Transport = (body: RequestBody, seconds: number) => Promise<Delivery>;
+export type ClaudeTransport = (body: RequestBody, seconds: number) => Promise<Delivery>;
 
 export interface Service {
   apiKey: string;
@@ -38,7 +38,7 @@ export function serviceIn(env: NodeJS.ProcessEnv): Service | undefined {
 }
 
 /** Sends through the SDK, which retries a 429, a 5xx and a lost connection twice. */
-export function sendTo(service: Service, interrupt?: AbortSignal): Transport {
+export function sendTo(service: Service, interrupt?: AbortSignal): ClaudeTransport {
   return async (body, seconds) => {
     const { default: Client, APIError, APIConnectionTimeoutError } = await import('@anthropic-ai/sdk');
     // The SDK's own time-out is for one attempt, and it waits for as long as a retry-after header says.

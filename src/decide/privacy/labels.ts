@@ -25,7 +25,7 @@ const SHORT_LABEL = /^[\p{L}\d +<>%&/(),;.'’–-]{1,40}$/u;
 const MOST_WORDS = 8;
 
 /** Shorter words are one letter away from too many names: Norma and normal. */
-const SHORTEST_SLIP = 6;
+const SHORTEST_TYPO = 6;
 
 /** Whether a row is a clinical question with a list of answers. Its type alone does not show that. */
 function hasAnswerLabels({ field, description, resources, path, type, options }: DictionaryRow): boolean {
@@ -57,8 +57,8 @@ export function labelTest(
     const [number = '', ...moreNumbers] = label.match(/\d+/g) ?? [];
     if (words.length > MOST_WORDS || number.length > 2 || moreNumbers.length > 0) return false;
     const coded = optionWords(row.options.filter(({ code }) => code !== undefined));
-    const isSlip = (word: string): boolean =>
-      coded.some((meant) => Math.min(word.length, meant.length) >= SHORTEST_SLIP && distance(word, meant) === 1);
-    return words.every((word) => word === number || known.has(word) || isSlip(word));
+    const isTypo = (word: string): boolean =>
+      coded.some((meant) => Math.min(word.length, meant.length) >= SHORTEST_TYPO && distance(word, meant) === 1);
+    return words.every((word) => word === number || known.has(word) || isTypo(word));
   };
 }

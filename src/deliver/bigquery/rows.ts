@@ -3,12 +3,12 @@ import { parseJson } from '../../input/json.js';
 import { exactNumber, type Value, type ValueObject } from '../../input/value.js';
 
 /** A row as BigQuery's REST API writes it: every scalar is text. */
-export interface Row {
-  f: Cell[];
+export interface BigQueryRow {
+  f: BigQueryCell[];
 }
 
-interface Cell {
-  v: string | Row | Cell[] | null;
+interface BigQueryCell {
+  v: string | BigQueryRow | BigQueryCell[] | null;
 }
 
 /** A float beyond 2^53 has lost digits. Its exponent lets a NIK be recognised as damaged. */
@@ -42,7 +42,7 @@ const READERS: Record<string, (text: string) => Value> = {
   JSON: parseJson,
 };
 
-function decodeCell(field: TableField, { v: value }: Cell): Value {
+function decodeCell(field: TableField, { v: value }: BigQueryCell): Value {
   if (value === null) return null;
   if (Array.isArray(value)) return value.map((cell) => decodeCell(field, cell));
   if (typeof value !== 'string') return decodeRow(field.fields ?? [], value);
@@ -50,6 +50,6 @@ function decodeCell(field: TableField, { v: value }: Cell): Value {
   return read ? read(value) : value;
 }
 
-export function decodeRow(fields: readonly TableField[], { f: cells }: Row): ValueObject {
+export function decodeRow(fields: readonly TableField[], { f: cells }: BigQueryRow): ValueObject {
   return Object.fromEntries(fields.map((field, at) => [field.name, decodeCell(field, cells[at] ?? { v: null })]));
 }

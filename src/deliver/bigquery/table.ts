@@ -5,7 +5,7 @@ import { quote } from '../../wording.js';
 import { loadPeer, Secrets, ServiceFailure } from '../failure.js';
 import { parseAddress } from '../server/address.js';
 import { isHeaderSafe, type Variables } from '../server/credentials.js';
-import { decodeRow, type Row } from './rows.js';
+import { type BigQueryRow, decodeRow } from './rows.js';
 
 const PREFIX = 'bigquery:';
 const PAGE_SIZE = 1000;
@@ -100,7 +100,7 @@ export class BigQueryTable {
       const options = { autoPaginate: false, skipParsing: true, maxResults: PAGE_SIZE, pageToken };
       const [rows, , page] = await this.ask(() => job.getQueryResults(options));
       if (page?.jobComplete === false) continue;
-      for (const row of rows as Row[]) yield decodeRow(page?.schema?.fields ?? [], row);
+      for (const row of rows as BigQueryRow[]) yield decodeRow(page?.schema?.fields ?? [], row);
       pageToken = page?.pageToken;
       isDone = !pageToken;
     }

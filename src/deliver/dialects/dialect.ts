@@ -1,12 +1,12 @@
 import { type Finding, warning } from '../../finding.js';
 import { mergeResources } from '../merge.js';
-import type { Item, Parcel, ServerIds } from '../parcel.js';
-import { addressOf, formatResource, parseResource, type Resource, textAt } from '../resource.js';
-import type { FhirClient, ServerHabits } from '../server/client.js';
+import { addressOf, type ExactResource, formatResource, parseResource, textAt } from '../resource.js';
+import type { FhirClient, ServerConventions } from '../server/client.js';
 import type { Write } from '../server/transaction.js';
+import type { ServerIds, Submission, SubmittedResource } from '../submission.js';
 
-/** One attempt at storing a parcel. */
-export interface Attempt extends Parcel {
+/** One attempt at storing a submission. */
+export interface Attempt extends Submission {
   client: FhirClient;
   /** A dialect enters each id as soon as it is certain, so that it is logged even if the rest fails. */
   ids: ServerIds;
@@ -14,13 +14,18 @@ export interface Attempt extends Parcel {
 }
 
 /** All that differs between kinds of server, once a record is converted. */
-export interface Dialect extends ServerHabits {
-  /** Stores the parcel such that doing it again stores nothing twice. Throws `Undeliverable` or `ServiceFailure`. */
+export interface Dialect extends ServerConventions {
+  /** Stores the submission such that doing it again stores nothing twice. Throws `Undeliverable` or `ServiceFailure`. */
   store(attempt: Attempt): Promise<void>;
 }
 
 /** The write that adds `json` to the server's resource, if it adds anything. */
-export function mergeWrite({ warnings }: Attempt, item: Item, json: string, existing: Resource): Write | undefined {
+export function mergeWrite(
+  { warnings }: Attempt,
+  item: SubmittedResource,
+  json: string,
+  existing: ExactResource,
+): Write | undefined {
   const address = addressOf(existing);
   const { merged, conflicts } = mergeResources(existing, parseResource(json));
   for (const path of conflicts) {

@@ -1,20 +1,20 @@
 import { deriveUuid } from '../../fhir/identifiers.js';
 import { textOf } from '../../input/value.js';
-import { type Item, idKeyOf } from '../parcel.js';
-import { isPatient, PatientFinder, type Registry } from '../patients/match.js';
-import { type Resource, withId, withReferences } from '../resource.js';
+import { isPatient, PatientFinder, type PatientIndex } from '../patients/match.js';
+import { type ExactResource, withId, withReferences } from '../resource.js';
 import type { FhirClient } from '../server/client.js';
 import { transact, type Write } from '../server/transaction.js';
+import { idKeyOf, type SubmittedResource } from '../submission.js';
 import { type Attempt, type Dialect, mergeWrite } from './dialect.js';
 import { patchWrites } from './patch.js';
 
 /** Where an item goes, and what is there now, as far as that matters. */
-interface Destination {
+interface WriteTarget {
   id: string;
-  existing?: Resource;
+  existing?: ExactResource;
 }
 
-function registryOf(client: FhirClient): Registry {
+function registryOf(client: FhirClient): PatientIndex {
   return {
     client,
     keepsIds: true,
@@ -27,9 +27,9 @@ function registryOf(client: FhirClient): Registry {
   };
 }
 
-async function findDestinations({ client, items, ids }: Attempt): Promise<Map<Item, Destination>> {
+async function findDestinations({ client, items, ids }: Attempt): Promise<Map<SubmittedResource, WriteTarget>> {
   const finder = new PatientFinder(registryOf(client));
-  const destinations = new Map<Item, Destination>();
+  const destinations = new Map<SubmittedResource, WriteTarget>();
   const patientIds = new Map<string, string>();
   for (const item of items.filter(isPatient)) {
     const { existing, newId } = await finder.find(item, ids[idKeyOf(item)]);

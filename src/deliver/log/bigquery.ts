@@ -5,16 +5,16 @@ import { parseJson, parseShape, rejectNewerFormat } from '../../input/json.js';
 import { textOf } from '../../input/value.js';
 import { listSome } from '../../wording.js';
 import { BigQueryTable, statusOf } from '../bigquery/table.js';
-import type { ServerIds } from '../parcel.js';
 import type { Variables } from '../server/credentials.js';
+import type { ServerIds } from '../submission.js';
 import {
   idsSchema,
   inGroups,
   LOG_FORMAT,
   type LogLine,
   type LogScope,
+  type RecordState,
   type RunLog,
-  type State,
   statusSchema,
 } from './log.js';
 
@@ -55,7 +55,7 @@ type LogRow = Record<keyof typeof COLUMNS, string | number | undefined>;
 class BigQueryLog implements RunLog {
   readonly findings = [];
   readonly location: string;
-  readonly #states = new Map<string, State & { revision: number }>();
+  readonly #states = new Map<string, RecordState & { revision: number }>();
 
   constructor(
     private readonly table: BigQueryTable,
@@ -80,7 +80,7 @@ class BigQueryLog implements RunLog {
     }
   }
 
-  stateOf(key: string): State | undefined {
+  stateOf(key: string): RecordState | undefined {
     return this.#states.get(key);
   }
 

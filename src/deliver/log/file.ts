@@ -6,15 +6,15 @@ import { z } from 'zod';
 import { type Finding, rejectInput, warning } from '../../finding.js';
 import { rejectNewerFormat } from '../../input/json.js';
 import { writeText, writing } from '../../project/files.js';
-import type { ServerIds } from '../parcel.js';
+import type { ServerIds } from '../submission.js';
 import {
   idsSchema,
   inGroups,
   LOG_FORMAT,
   type LogLine,
   type LogScope,
+  type RecordState,
   type RunLog,
-  type State,
   statusSchema,
 } from './log.js';
 
@@ -35,7 +35,7 @@ const lineSchema = z.object({
 });
 
 /** The ids of a large form would not fit into memory, so they are read again from where the line is. */
-interface Indexed extends State {
+interface Indexed extends RecordState {
   start: number;
   length: number;
 }
@@ -101,7 +101,7 @@ class FileLog implements RunLog {
     await this.#handle.truncate(this.#size);
   }
 
-  stateOf(key: string): State | undefined {
+  stateOf(key: string): RecordState | undefined {
     return this.#index.get(key);
   }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Finding, Place } from '../../finding.js';
-import type { ServerIds } from '../parcel.js';
+import type { ServerIds } from '../submission.js';
 
 export const LOG_FORMAT = 1;
 
@@ -11,14 +11,14 @@ export const idsSchema = z.record(z.string(), z.string());
 export type Status = z.infer<typeof statusSchema>;
 
 /** All that is kept in memory of a record. */
-export interface State {
+export interface RecordState {
   status: Status;
   /** Of the converted resources. */
   hash: string;
 }
 
 /** One outcome. The last of a record's lines stands for all of them. */
-export interface LogLine extends State {
+export interface LogLine extends RecordState {
   key: string;
   ids: ServerIds;
   place?: Place;
@@ -37,7 +37,7 @@ export interface RunLog {
   /** Where it is, for a person. */
   location: string;
   findings: Finding[];
-  stateOf(key: string): State | undefined;
+  stateOf(key: string): RecordState | undefined;
   idsOf(keys: readonly string[]): Promise<Map<string, ServerIds>>;
   /** Resolves once the lines would survive a crash. */
   append(lines: readonly LogLine[]): Promise<void>;

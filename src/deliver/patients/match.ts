@@ -4,18 +4,18 @@ import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
 import { error } from '../../finding.js';
 import { textOf } from '../../input/value.js';
 import { listSome } from '../../wording.js';
-import { type Item, NEW_PATIENT, type PatientCase, Undeliverable } from '../parcel.js';
 import {
   addressOf,
+  type ExactResource,
   type Identifier,
   identifiersOf,
   idIn,
   parseResource,
-  type Resource,
   textAt,
   textsAt,
 } from '../resource.js';
 import type { FhirClient } from '../server/client.js';
+import { NEW_PATIENT, type PatientCase, type SubmittedResource, Undeliverable } from '../submission.js';
 import {
   compareByDetails,
   compareSiblings,
@@ -28,28 +28,28 @@ import {
   personIn,
 } from './person.js';
 
-export type PatientItem = Item & { patient: PatientCase };
+export type PatientItem = SubmittedResource & { patient: PatientCase };
 
-export const isPatient = (item: Item): item is PatientItem => item.patient !== undefined;
+export const isPatient = (item: SubmittedResource): item is PatientItem => item.patient !== undefined;
 
 /** How one kind of server is asked for Patients. */
-export interface Registry {
+export interface PatientIndex {
   client: FhirClient;
   /** Whether a Patient that we create keeps the id that we give it. */
   keepsIds: boolean;
   /** Those who may be the person by name or birth date. More are no harm. */
-  namesakes(person: Person): Promise<Resource[]>;
+  namesakes(person: Person): Promise<ExactResource[]>;
   /** The whole of a Patient that a search returned. */
-  complete(found: Resource): Promise<Resource>;
+  complete(found: ExactResource): Promise<ExactResource>;
 }
 
 /** The server's Patient, or else the id for a new one. */
-export type Match = { existing: Resource; newId?: undefined } | { existing?: undefined; newId: string };
+export type Match = { existing: ExactResource; newId?: undefined } | { existing?: undefined; newId: string };
 
 export function hold(
   item: PatientItem,
   why: string,
-  candidates: readonly Resource[],
+  candidates: readonly ExactResource[],
   mayBeNew: boolean,
 ): Undeliverable {
   const { caseId } = item.patient;
@@ -59,13 +59,13 @@ export function hold(
   return new Undeliverable('held', [error({ code: 'uncertain-patient', message, fix }, { resource: item.name })]);
 }
 
-const isReplaced = (patient: Resource): boolean => textsAt(patient, 'link.type').includes('replaced-by');
+const isReplaced = (patient: ExactResource): boolean => textsAt(patient, 'link.type').includes('replaced-by');
 
 /** Finds the Patients of one record, and holds it at the first doubt. No two of them are ever one. */
 export class PatientFinder {
   readonly #taken = new Set<string>();
 
-  constructor(private readonly registry: Registry) {}
+  constructor(private readonly registry: PatientIndex) {}
 
   /** Notes a Patient that was created for this record. */
   claim(address: string): void {
@@ -108,7 +108,7 @@ export class PatientFinder {
   }
 
   /** A server that ignores a parameter returns everyone, so each match is verified. */
-  async #holders(identifier: Identifier): Promise<Resource[]> {
+  async #holders(identifier: Identifier): Promise<ExactResource[]> {
     const found = await this.registry.client.search('Patient', { identifier });
     return found.filter((patient) =>
       identifiersOf(patient).some(
@@ -117,7 +117,7 @@ export class PatientFinder {
     );
   }
 
-  async #byIdentifier(item: PatientItem, own: Resource | undefined): Promise<Resource | undefined> {
+  async #byIdentifier(item: PatientItem, own: ExactResource | undefined): Promise<ExactResource | undefined> {
     const { patient } = item;
     const nik = nikOf(patient);
     const identifier = nik ? { system: NIK, value: nik } : patient.primary;
@@ -137,10 +137,10 @@ export class PatientFinder {
     return holder;
   }
 
-  async #byDetails(item: PatientItem, isNew: boolean): Promise<Resource | undefined> {
+  async #byDetails(item: PatientItem, isNew: boolean): Promise<ExactResource | undefined> {
     const { patient } = item;
     const mother = motherNikOf(patient);
-    const isFree = (found: Resource): boolean => !this.#taken.has(addressOf(found)) && !isReplaced(found);
+    const isFree = (found: ExactResource): boolean => !this.#taken.has(addressOf(found)) && !isReplaced(found);
     const children = mother ? await this.#holders({ system: MOTHER_NIK, value: mother }) : [];
     const namesakes = patient.isFuzzy && !isNew ? await this.registry.namesakes(patient) : [];
     const others = namesakes.filter(({ id }) => !children.some((child) => child.id === id));
@@ -168,10 +168,10 @@ function isMisnamed(ours: Person, theirs: Person): boolean {
 }
 
 /** Whether an attempt whose reply was lost has created this very baby from this very record. */
-function wasCreatedFrom(item: Item, candidate: Resource): boolean {
+function wasCreatedFrom(item: SubmittedResource, candidate: ExactResource): boolean {
   const ours = parseResource(item.json);
   const source = textAt(ours, 'meta.source');
-  const details = (patient: Resource): string => {
+  const details = (patient: ExactResource): string => {
     const { names, birthDate, gender, birthOrder } = personIn(patient);
     return textOf([names, birthDate, gender, birthOrder]);
   };

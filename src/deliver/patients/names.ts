@@ -35,7 +35,7 @@ const SPELLINGS: [RegExp, string][] = [
   [/(\p{L})\1+/gu, '$1'],
 ];
 
-const SHORTEST_WORD_WITH_SLIP = 7;
+const SHORTEST_WORD_WITH_TYPO = 7;
 
 function wordsIn(name: string): string[] {
   // Only Latin accents go: in other scripts a mark is a vowel.
@@ -54,10 +54,10 @@ export function isRealName(name: string): boolean {
 }
 
 /** A letter dropped from the middle of a long word. Twins' names differ in a changed letter, or at an end. */
-function isSlip(a: string, b: string): boolean {
+function isTypo(a: string, b: string): boolean {
   const [short, long] = a.length < b.length ? [a, b] : [b, a];
   const hasSameEnds = short.slice(0, 2) === long.slice(0, 2) && short.slice(-2) === long.slice(-2);
-  return long.length >= SHORTEST_WORD_WITH_SLIP && long.length > short.length && hasSameEnds && distance(a, b) === 1;
+  return long.length >= SHORTEST_WORD_WITH_TYPO && long.length > short.length && hasSameEnds && distance(a, b) === 1;
 }
 
 const isNear = (a: string, b: string): boolean => distance(a, b) <= Math.max(1, Math.max(a.length, b.length) / 3);
@@ -69,7 +69,7 @@ export function compareNames(first: string, second: string): Likeness {
   const [a, b] = [ours.map(respell), theirs.map(respell)];
   if (a.join('') === b.join('')) return 'close';
   const at = sole(a.flatMap((word, position) => (word === b[position] ? [] : position)));
-  if (a.length === b.length && a.length > 1 && at !== undefined && isSlip(a[at] ?? '', b[at] ?? '')) return 'close';
+  if (a.length === b.length && a.length > 1 && at !== undefined && isTypo(a[at] ?? '', b[at] ?? '')) return 'close';
   const [fewer, more] = a.length < b.length ? [a, b] : [b, a];
   const isPart = fewer.every((word) =>
     more.some((other) => isNear(word, other) || other.startsWith(word) || word.startsWith(other)),

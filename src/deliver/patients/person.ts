@@ -1,6 +1,6 @@
 import { isWholeNik } from '../../fhir/identifiers.js';
 import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
-import { type Identifier, identifiersOf, objectsAt, type Resource, textAt, textsAt } from '../resource.js';
+import { type ExactResource, type Identifier, identifiersOf, objectsAt, textAt, textsAt } from '../resource.js';
 import { compareNames, isRealName, type Likeness } from './names.js';
 
 /** What tells one person from another. */
@@ -14,14 +14,14 @@ export interface Person {
   isTwin?: boolean;
 }
 
-export type Verdict = 'same' | 'unsure' | 'other';
+export type MatchVerdict = 'same' | 'unsure' | 'other';
 
 const DAY = 86_400_000;
 
 /** No woman gives birth twice within this time, unless to twins. */
 const ONE_DELIVERY = 140 * DAY;
 
-export function personIn(patient: Resource): Person {
+export function personIn(patient: ExactResource): Person {
   const gender = textAt(patient, 'gender');
   const birthOrder = Number(textAt(patient, 'multipleBirthInteger')) || undefined;
   return {
@@ -101,7 +101,7 @@ export function contradicts(ours: Person, theirs: Person): boolean {
 }
 
 /** Compares two people whom no identifier links. */
-export function compareByDetails(ours: Person, theirs: Person): Verdict {
+export function compareByDetails(ours: Person, theirs: Person): MatchVerdict {
   if (hasOtherNik(ours, theirs) || differ(motherNikOf(ours), motherNikOf(theirs))) return 'other';
   if (datesDiffer(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
   const names = likeness(ours.names, theirs.names);
@@ -114,7 +114,7 @@ export function compareByDetails(ours: Person, theirs: Person): Verdict {
 }
 
 /** Compares two children of one mother. Only a birth order or the very same name shows that they are not twins. */
-export function compareSiblings(ours: Person, theirs: Person): Verdict {
+export function compareSiblings(ours: Person, theirs: Person): MatchVerdict {
   if (hasOtherNik(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
   const names = likeness(realNames(ours), realNames(theirs));
   const hasSameOrder = agree(ours.birthOrder, theirs.birthOrder);

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
-import { type Carrier, digest, type Parcel, type Receipt } from '../parcel.js';
 import type { Variables } from '../server/credentials.js';
 import { DEFAULT_RETRIES } from '../server/transport.js';
+import { type BatchSender, digest, type Receipt, type Submission } from '../submission.js';
 import { connectQueue, JOB_FORMAT, type JobData, QUEUE_NAME, type QueueConnection } from './redis.js';
 
 const POLL_PAUSE = 100;
@@ -11,16 +11,16 @@ const POLL_PAUSE = 100;
 /** What a killed run leaves in Redis is dropped by the next one, or else after this time. */
 const KEPT = { age: 24 * 3600 };
 
-type Destination = Omit<JobData, 'formatVersion' | 'parcels'> & { template: string };
+type JobScope = Omit<JobData, 'formatVersion' | 'parcels'> & { template: string };
 
 /** Hands batches to workers, and waits for their receipts. */
-class Dispatcher implements Carrier {
+class Dispatcher implements BatchSender {
   readonly #queue: Queue<JobData, Receipt[]>;
   readonly #prefix: string;
 
   constructor(
     private readonly connection: QueueConnection,
-    private readonly destination: Destination,
+    private readonly destination: JobScope,
   ) {
     // Events repeat the receipts, and nobody listens to them.
     const streams = { events: { maxLen: 0 } };
@@ -47,11 +47,11 @@ class Dispatcher implements Carrier {
     });
   }
 
-  async carry(parcels: Parcel[], onReceipt: (receipt: Receipt) => void, signal: AbortSignal): Promise<void> {
+  async send(submissions: Submission[], onReceipt: (receipt: Receipt) => void, signal: AbortSignal): Promise<void> {
     const { server, target, limits } = this.destination;
     const jobId = this.#prefix + randomUUID();
     const receipts = await this.#asking(async () => {
-      const data = { formatVersion: JOB_FORMAT, server, target, limits, parcels };
+      const data = { formatVersion: JOB_FORMAT, server, target, limits, parcels: submissions };
       await this.#queue.add('batch', data, { jobId, removeOnComplete: KEPT, removeOnFail: KEPT });
       return this.#receiptsOf(jobId, signal);
     });
@@ -86,9 +86,9 @@ class Dispatcher implements Carrier {
 export async function openDispatcher(
   address: string,
   variables: Variables,
-  destination: Destination,
+  destination: JobScope,
   say: (note: string) => void,
-): Promise<Carrier> {
+): Promise<BatchSender> {
   const dispatcher = new Dispatcher(
     await connectQueue(address, variables, destination.limits.retries ?? DEFAULT_RETRIES),
     destination,

@@ -2,8 +2,8 @@ import type { Redis } from 'ioredis';
 import { messageOf, rejectInput } from '../../finding.js';
 import type { Limits } from '../../project/settings/delivery.js';
 import { loadPeer, Secrets, ServiceFailure } from '../failure.js';
-import type { Parcel } from '../parcel.js';
 import type { Variables } from '../server/credentials.js';
+import type { Submission } from '../submission.js';
 
 export const QUEUE_NAME = 'fhirloom';
 export const JOB_FORMAT = 1;
@@ -14,7 +14,8 @@ export interface JobData {
   server: string;
   target: string;
   limits: Limits;
-  parcels: Parcel[];
+  /** Under the key that every worker of this format reads. */
+  parcels: Submission[];
 }
 
 export interface QueueConnection {

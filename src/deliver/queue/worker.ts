@@ -3,9 +3,9 @@ import { remember } from '../../collections.js';
 import { rejectInput } from '../../finding.js';
 import type { Limits } from '../../project/settings/delivery.js';
 import { count } from '../../wording.js';
-import { Courier } from '../courier.js';
-import type { Receipt } from '../parcel.js';
+import { Sender } from '../sender.js';
 import { readCredentials, type Variables } from '../server/credentials.js';
+import type { Receipt } from '../submission.js';
 import { connectQueue, JOB_FORMAT, type JobData, QUEUE_NAME } from './redis.js';
 
 const MOST_TAKEOVERS = 5;
@@ -36,7 +36,7 @@ export async function startWorker(request: WorkerRequest): Promise<RunningWorker
     rejectInput({ code: 'no-server', message, fix: 'Give --server, or delivery.server in fhirloom.json.' });
   }
   const { bullmq, redis, name, failure } = await connectQueue(request.queue, variables, Number.POSITIVE_INFINITY);
-  const couriers = new Map<string, Courier>();
+  const senders = new Map<string, Sender>();
   const done = { batches: 0, records: 0 };
 
   const work = async ({ data, attemptsStarted }: Job<JobData>): Promise<Receipt[]> => {
@@ -45,18 +45,21 @@ export async function startWorker(request: WorkerRequest): Promise<RunningWorker
     if (server !== (request.server ?? server))
       throw new Error(`A worker sends only to ${request.server}, not to ${server}.`);
     const limits = { ...data.limits, ...request.limits };
-    const courier = remember(
-      couriers,
+    const sender = remember(
+      senders,
       JSON.stringify([server, target, limits]),
-      () => new Courier(target, { server, credentials, limits }),
+      () => new Sender(target, { server, credentials, limits }),
     );
     // A worker that died with this batch may have sent any part of it.
-    const parcels = data.parcels.map((parcel) => ({ ...parcel, isInDoubt: parcel.isInDoubt || attemptsStarted > 1 }));
+    const submissions = data.parcels.map((submission) => ({
+      ...submission,
+      isInDoubt: submission.isInDoubt || attemptsStarted > 1,
+    }));
     const receipts: Receipt[] = [];
-    await courier.carry(parcels, (receipt) => receipts.push(receipt));
+    await sender.send(submissions, (receipt) => receipts.push(receipt));
     done.batches++;
     done.records += receipts.length;
-    say(`Sent ${receipts.filter(({ status }) => status === 'sent').length} of ${count(parcels.length, 'record')}.`);
+    say(`Sent ${receipts.filter(({ status }) => status === 'sent').length} of ${count(submissions.length, 'record')}.`);
     return receipts;
   };
 

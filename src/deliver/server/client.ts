@@ -1,9 +1,9 @@
 import { isObject, textOf } from '../../input/value.js';
 import type { Limits } from '../../project/settings/delivery.js';
 import { Secrets, ServiceFailure } from '../failure.js';
-import { Undeliverable } from '../parcel.js';
-import { addressOf, type Identifier, isId, objectsAt, type Resource, textAt } from '../resource.js';
-import { type Credentials, type TokenHabits, type TokenSource, tokenSource } from './credentials.js';
+import { addressOf, type ExactResource, type Identifier, isId, objectsAt, textAt } from '../resource.js';
+import { Undeliverable } from '../submission.js';
+import { type Credentials, type TokenConventions, type TokenSource, tokenSource } from './credentials.js';
 import { objectionsIn } from './objections.js';
 import { type Reply, type Request, Transport } from './transport.js';
 
@@ -17,9 +17,9 @@ export interface Connection {
   limits: Limits;
 }
 
-export interface ServerHabits {
+export interface ServerConventions {
   mediaType: string;
-  token: TokenHabits;
+  token: TokenConventions;
 }
 
 export type Search = Record<string, string | Identifier>;
@@ -41,16 +41,16 @@ export class FhirClient {
 
   constructor(
     { server, credentials, limits }: Connection,
-    private readonly habits: ServerHabits,
+    private readonly conventions: ServerConventions,
   ) {
     this.#base = server;
     this.transport = new Transport(limits, this.secrets);
     const { transport, secrets } = this;
-    this.#tokens = tokenSource(credentials, { base: server, habits: habits.token, transport, secrets });
+    this.#tokens = tokenSource(credentials, { base: server, conventions: conventions.token, transport, secrets });
   }
 
   /** Nothing when the server has no such resource, or has deleted it. */
-  async read(type: string, id: string): Promise<Resource | undefined> {
+  async read(type: string, id: string): Promise<ExactResource | undefined> {
     if (!isId(id)) return undefined;
     const reply = await this.#send({ method: 'GET', url: `${this.#base}/${type}/${id}` });
     if (reply.status === 404 || reply.status === 410) return undefined;
@@ -59,9 +59,9 @@ export class FhirClient {
   }
 
   /** Every match, from all pages: a part of them could hide the second candidate that makes a match uncertain. */
-  async search(type: string, search: Search): Promise<Resource[]> {
+  async search(type: string, search: Search): Promise<ExactResource[]> {
     const query = Object.entries(search).map(([name, value]) => `${name}=${encodeURIComponent(searchValue(value))}`);
-    const found = new Map<string, Resource>();
+    const found = new Map<string, ExactResource>();
     let url: string | undefined = `${this.#base}/${type}?${query.join('&')}`;
     for (let pages = 0; url !== undefined; pages++) {
       if (pages === MOST_PAGES) {
@@ -88,14 +88,14 @@ export class FhirClient {
   }
 
   /** The reply's resource. A proxy's or a portal's page must never pass for a server's consent. */
-  expect(type: string, { status, json, text }: Reply): Resource {
+  expect(type: string, { status, json, text }: Reply): ExactResource {
     if (status < 300 && isObject(json) && json.resourceType === type) return json;
     const message =
       `The server's reply is not a FHIR ${type}: HTTP ${status} ${this.secrets.excerpt(text, 120)}`.trim();
     throw new ServiceFailure({ code: 'unexpected-reply', message, fix: 'Check that --server is the FHIR base URL.' });
   }
 
-  #nextPage(page: Resource, current: string): string | undefined {
+  #nextPage(page: ExactResource, current: string): string | undefined {
     const next = objectsAt(page, 'link').find(({ relation }) => relation === 'next');
     const link = textAt(next, 'url');
     if (link === undefined) return undefined;
@@ -110,7 +110,7 @@ export class FhirClient {
     let token: string | undefined;
     const headers = async (): Promise<Record<string, string>> => {
       token = await this.#tokens.current();
-      const { mediaType } = this.habits;
+      const { mediaType } = this.conventions;
       return {
         accept: mediaType,
         // A cached search would not show the Patient that the record before has just created.

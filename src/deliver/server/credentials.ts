@@ -20,7 +20,7 @@ interface ClientCredentials {
 export type Credentials = { token: string } | ClientCredentials;
 
 /** How a kind of server hands out tokens, where that is known from its base. */
-export interface TokenHabits {
+export interface TokenConventions {
   url?(base: string): string;
   throttledPause?: number;
 }
@@ -56,14 +56,14 @@ export interface TokenSource {
   discard(token: string | undefined): boolean;
 }
 
-interface Setting {
+interface TokenContext {
   base: string;
-  habits: TokenHabits;
+  conventions: TokenConventions;
   transport: Transport;
   secrets: Secrets;
 }
 
-export function tokenSource(credentials: Credentials | undefined, setting: Setting): TokenSource {
+export function tokenSource(credentials: Credentials | undefined, setting: TokenContext): TokenSource {
   if (credentials && 'clientId' in credentials) return new OAuthTokens(credentials, setting);
   setting.secrets.add(credentials?.token);
   return { current: async () => credentials?.token, discard: () => false };
@@ -78,11 +78,11 @@ class OAuthTokens implements TokenSource {
 
   constructor(
     private readonly credentials: ClientCredentials,
-    private readonly setting: Setting,
+    private readonly setting: TokenContext,
   ) {
     this.#url =
       credentials.tokenUrl ??
-      setting.habits.url?.(setting.base) ??
+      setting.conventions.url?.(setting.base) ??
       rejectCredentials('Client credentials need FHIRLOOM_TOKEN_URL.');
     setting.secrets.add(credentials.clientSecret);
   }
@@ -106,7 +106,7 @@ class OAuthTokens implements TokenSource {
 
   async #request(): Promise<string> {
     const { clientId, clientSecret, scope, usesBasic } = this.credentials;
-    const { transport, secrets, habits } = this.setting;
+    const { transport, secrets, conventions } = this.setting;
     const basic = btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`);
     secrets.add(basic);
     const form = new URLSearchParams({
@@ -123,7 +123,7 @@ class OAuthTokens implements TokenSource {
         ...(usesBasic && { authorization: `Basic ${basic}` }),
       }),
       body: form.toString(),
-      throttledPause: habits.throttledPause,
+      throttledPause: conventions.throttledPause,
     });
     const token = textAt(json, 'access_token');
     secrets.add(token);

@@ -3,8 +3,8 @@ import { splitPath } from '../../fhir/paths.js';
 import { error } from '../../finding.js';
 import { isList, isObject, textOf, type Value, type ValueObject } from '../../input/value.js';
 import type { Secrets } from '../failure.js';
-import type { Item, Objection } from '../parcel.js';
 import { objectsAt, parseResource, textAt, textsAt } from '../resource.js';
+import type { Objection, SubmittedResource } from '../submission.js';
 import type { Reply } from './transport.js';
 
 const LONGEST_MESSAGE = 1000;
@@ -14,7 +14,11 @@ export function issuesIn(outcome: Value): ValueObject[] {
 }
 
 /** A server's refusal as findings, each placed in the template as far as the server says. `sent` is in the order sent. */
-export function objectionsIn({ status, json, text }: Reply, sent: readonly Item[], secrets: Secrets): Objection[] {
+export function objectionsIn(
+  { status, json, text }: Reply,
+  sent: readonly SubmittedResource[],
+  secrets: Secrets,
+): Objection[] {
   const objection = (said: string, location: string): Objection => {
     const message = `The server refused it (HTTP ${status}): ${secrets.excerpt(said, LONGEST_MESSAGE) || 'it gave no reason.'}`;
     return { ...error({ code: 'server-rejected', message }), ...locate(secrets.hide(location), said, sent) };
@@ -43,7 +47,7 @@ function stepsIn(location: string): string[] {
 function locate(
   location: string,
   said: string,
-  sent: readonly Item[],
+  sent: readonly SubmittedResource[],
 ): Pick<Objection, 'resource' | 'path' | 'suspects'> {
   const [root, ...steps] = stepsIn(location);
   const isInEntry = root === 'Bundle' && steps[0] === 'entry';
@@ -58,10 +62,14 @@ function locate(
 }
 
 /** SatuSehat names a type and a path but no entry. The entry is the one whose id or value the message quotes. */
-function narrow(items: readonly Item[], path: string | undefined, said: string): readonly Item[] {
+function narrow(
+  items: readonly SubmittedResource[],
+  path: string | undefined,
+  said: string,
+): readonly SubmittedResource[] {
   const words = new Set(said.split(/[\s"'`()[\]{},;|]+/).flatMap((word) => [word, word.replace(/[.:]$/, '')]));
-  const at = (item: Item): string[] => (path ? leavesOf(parseResource(item.json), splitPath(path)) : []);
-  const clues: ((item: Item) => boolean)[] = [
+  const at = (item: SubmittedResource): string[] => (path ? leavesOf(parseResource(item.json), splitPath(path)) : []);
+  const clues: ((item: SubmittedResource) => boolean)[] = [
     ({ id }) => id.length > 8 && said.includes(id),
     (item) => at(item).length > 0,
     (item) => at(item).some((value) => words.has(value)),

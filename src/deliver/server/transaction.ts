@@ -1,13 +1,13 @@
 import { ServiceFailure } from '../failure.js';
-import { type Item, Undeliverable } from '../parcel.js';
 import { isId, objectsAt, textAt } from '../resource.js';
+import { type SubmittedResource, Undeliverable } from '../submission.js';
 import type { FhirClient } from './client.js';
 import { issuesIn, objectionsIn } from './objections.js';
 import { isTransient, type Reply } from './transport.js';
 
 /** One entry of a transaction. */
 export interface Write {
-  item: Item;
+  item: SubmittedResource;
   json: string;
   /** `Type/id` for a PUT or a PATCH. Without it, the entry is a POST. */
   address?: string;
@@ -25,7 +25,7 @@ function entryText({ item, json, address, version }: Write): string {
 }
 
 /** Sends a transaction, and gives the `Type/id` of each write. */
-export async function transact(client: FhirClient, writes: readonly Write[]): Promise<Map<Item, string>> {
+export async function transact(client: FhirClient, writes: readonly Write[]): Promise<Map<SubmittedResource, string>> {
   if (writes.length === 0) return new Map();
   const bundle = `{"resourceType":"Bundle","type":"transaction","entry":[${writes.map(entryText).join(',')}]}`;
   const reply = await client.post('', bundle, {
@@ -65,7 +65,7 @@ function incomplete(what: string): ServiceFailure {
   return new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
 }
 
-function refusalOf(client: FhirClient, refused: readonly { reply: Reply; items: Item[] }[]): Error {
+function refusalOf(client: FhirClient, refused: readonly { reply: Reply; items: SubmittedResource[] }[]): Error {
   const findings = refused.flatMap(({ reply, items }) => objectionsIn(reply, items, client.secrets));
   const issues = refused.flatMap(({ reply }) => issuesIn(reply.json));
   if (issues.some(({ code }) => code === 'duplicate')) return new Duplicate('rejected', findings);

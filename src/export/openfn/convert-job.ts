@@ -1,10 +1,10 @@
 import { stringify } from 'lossless-json';
 import { definitionsFor, readData } from './definitions.js';
 import { stringLiteral } from './literals.js';
-import type { Mapping } from './sandbox/engine.js';
+import type { JobMapping } from './sandbox/engine.js';
 
 /** JSON text in lines, one for each resource, so that a diff of two exports shows which have changed. */
-function linesOf({ template: { resources, ...head }, ...rest }: Mapping): string[] {
+function linesOf({ template: { resources, ...head }, ...rest }: JobMapping): string[] {
   const open = (object: object): string => `${stringify(object)?.slice(0, -1)},`;
   return [
     `${open(rest)}"template":${open(head)}"resources":[`,
@@ -17,7 +17,7 @@ function linesOf({ template: { resources, ...head }, ...rest }: Mapping): string
  * The job is one `fn(…)`, since OpenFn's compiler takes each top-level call for an operation. The engine stands in an
  * object, where the compiler looks for no names to import from the adaptor.
  */
-export function convertJob(mapping: Mapping): string {
+export function convertJob(mapping: JobMapping): string {
   const engine = readData('openfn/engine.js');
   const lines = linesOf(mapping);
   const definitions = [...definitionsFor(engine, lines.join(''))];

@@ -20,7 +20,7 @@ export const JOB_FILES = {
 
 const LOCAL_CREDENTIAL = './credential.json';
 
-interface Step {
+interface WorkflowStep {
   id: string;
   adaptor: string;
   file: string;
@@ -31,7 +31,7 @@ interface Step {
 
 const FIRST = 'convert';
 
-const STEPS: Step[] = [
+const STEPS: WorkflowStep[] = [
   {
     id: FIRST,
     adaptor: ADAPTORS.common,

@@ -7,7 +7,7 @@ import { targetTypeOf } from './references.js';
 import type { Run } from './run.js';
 import { boundProblem, textProblem } from './values.js';
 
-type Limit = (value: Item, question: Item, run: Run) => string | undefined;
+type AnswerLimit = (value: Item, question: Item, run: Run) => string | undefined;
 
 const SDC = 'http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-';
 
@@ -28,7 +28,7 @@ export function valueSetFault(value: Item, url: string, question: Item, run: Run
   return verdict === false ? `The answer is not in the value set ${url}.` : undefined;
 }
 
-const text: Limit = (value, question, run) => {
+const text: AnswerLimit = (value, question, run) => {
   if (typeof value.value !== 'string') return undefined;
   const rules = {
     minLength: Number(setting(question, 'minLength') ?? 0),
@@ -39,13 +39,13 @@ const text: Limit = (value, question, run) => {
 };
 
 const bound =
-  (url: string, side: 'least' | 'most'): Limit =>
+  (url: string, side: 'least' | 'most'): AnswerLimit =>
   (value, question, run) => {
     const [limit] = extensionValues(question, url);
     return limit && boundProblem(value, limit.value, side, run)?.message;
   };
 
-const decimalPlaces: Limit = ({ type, value, parent, fields }, question) => {
+const decimalPlaces: AnswerLimit = ({ type, value, parent, fields }, question) => {
   const most = Number(setting(question, 'maxDecimalPlaces'));
   const written =
     type.code === 'Quantity'
@@ -55,7 +55,7 @@ const decimalPlaces: Limit = ({ type, value, parent, fields }, question) => {
   return fraction.length - Number(exponent) > most ? `The answer must have at most ${most} decimal places.` : undefined;
 };
 
-const unit: Limit = (value, question, run) => {
+const unit: AnswerLimit = (value, question, run) => {
   if (value.type.code !== 'Quantity') return undefined;
   const options = extensionValues(question, `${CORE}questionnaire-unitOption`);
   const isGiven = (option: Item): boolean => ['system', 'code'].every((name) => option.text(name) === value.text(name));
@@ -67,7 +67,7 @@ const unit: Limit = (value, question, run) => {
   return value.text('code') ? valueSetFault(value, url, question, run) : `The unit needs a code of ${url}.`;
 };
 
-const attachment: Limit = (value, question) => {
+const attachment: AnswerLimit = (value, question) => {
   if (value.type.code !== 'Attachment') return undefined;
   const types = settings(question, 'mimeType');
   if (types.length > 0 && !types.includes(value.text('contentType')?.split(';')[0]?.trim())) {
@@ -78,13 +78,13 @@ const attachment: Limit = (value, question) => {
   return size > most ? `The attachment must have at most ${most} bytes, and has ${size}.` : undefined;
 };
 
-const target: Limit = (value, question, run) => {
+const target: AnswerLimit = (value, question, run) => {
   const types = settings(question, 'questionnaire-referenceResource');
   const type = types.length > 0 && value.type.code === 'Reference' && targetTypeOf(value, run);
   return type && !types.includes(type) ? `The answer must refer to a ${types.join(' or ')}, not a ${type}.` : undefined;
 };
 
-const LIMITS: Limit[] = [
+const LIMITS: AnswerLimit[] = [
   text,
   unit,
   bound(`${CORE}minValue`, 'least'),
@@ -96,5 +96,5 @@ const LIMITS: Limit[] = [
   target,
 ];
 
-export const limitFault: Limit = (value, question, run) =>
+export const limitFault: AnswerLimit = (value, question, run) =>
   LIMITS.reduce<string | undefined>((fault, limit) => fault ?? limit(value, question, run), undefined);

@@ -15,16 +15,16 @@ import { matchesPattern } from './values.js';
 
 export type Matcher = (item: Item, run: Run) => Verdict;
 
-type Step =
+type DiscriminatorStep =
   | { kind: 'name'; name: string }
   | { kind: 'extension'; url: string }
   | { kind: 'type'; code: string }
   | { kind: 'resolve' };
 
 /** The restricted FHIRPath of R4's discriminators. */
-function parseSteps(path: string): Step[] {
+function parseSteps(path: string): DiscriminatorStep[] {
   const segments = (path.match(/[^.(]+(\([^)]*\))?/g) ?? []).filter((segment) => segment !== '$this');
-  return segments.map((segment): Step => {
+  return segments.map((segment): DiscriminatorStep => {
     const [, call, argument = ''] = /^(\w+)\(\s*['"]?(.*?)['"]?\s*\)$/.exec(segment) ?? [];
     if (call === 'resolve') return { kind: 'resolve' };
     if (call === 'extension') return { kind: 'extension', url: argument };
@@ -42,7 +42,7 @@ export function allOf(matchers: readonly Matcher[]): Matcher | undefined {
 }
 
 /** Takes one step in the instance, and asks whether any item there matches. */
-function through(step: Step, matches: Matcher): Matcher {
+function through(step: DiscriminatorStep, matches: Matcher): Matcher {
   if (step.kind === 'type') return (item, run) => item.type.code === step.code && matches(item, run);
   if (step.kind === 'resolve') {
     return (item, run) => {
@@ -71,7 +71,7 @@ export function extensionUrl(slice: ElementNode): unknown {
 }
 
 /** The parts of a fixed or pattern value that lie at the end of a path. */
-function project(value: unknown, [step, ...rest]: readonly Step[]): unknown[] {
+function project(value: unknown, [step, ...rest]: readonly DiscriminatorStep[]): unknown[] {
   if (Array.isArray(value)) return value.flatMap((one) => project(one, step ? [step, ...rest] : []));
   if (!step) return value === undefined ? [] : [value];
   if (step.kind === 'type') return project(value, rest);
@@ -88,7 +88,7 @@ export function compileDiscriminator(
   const isByValue = type === 'value' || type === 'pattern';
   const allSteps = parseSteps(path);
 
-  function at(node: ElementNode, steps: readonly Step[]): Matcher | undefined {
+  function at(node: ElementNode, steps: readonly DiscriminatorStep[]): Matcher | undefined {
     const [step, ...rest] = steps;
     const stated = isByValue ? statedValues(node, steps) : [];
     if (stated.length > 0) {
@@ -107,7 +107,11 @@ export function compileDiscriminator(
     return below ?? inTypeProfiles(node, steps);
   }
 
-  function underStep(node: ElementNode, step: Step, rest: readonly Step[]): Matcher | undefined {
+  function underStep(
+    node: ElementNode,
+    step: DiscriminatorStep,
+    rest: readonly DiscriminatorStep[],
+  ): Matcher | undefined {
     const next = nodeAfter(node, step);
     if (!next) return undefined;
     if (type === 'exists' && rest.length === 0) {
@@ -119,21 +123,21 @@ export function compileDiscriminator(
     return allOf(demands.flatMap((one) => at(one, rest) ?? []).map((matches) => through(step, matches)));
   }
 
-  const inEachType = (node: ElementNode, steps: readonly Step[]): Matcher | undefined =>
+  const inEachType = (node: ElementNode, steps: readonly DiscriminatorStep[]): Matcher | undefined =>
     anyOf(node.types.flatMap(({ code }) => at(node.ofType(code) ?? node, steps) ?? []));
 
   /** One type profile is merged into the node already. Of several, any will do. */
-  function inTypeProfiles({ types }: ElementNode, steps: readonly Step[]): Matcher | undefined {
+  function inTypeProfiles({ types }: ElementNode, steps: readonly DiscriminatorStep[]): Matcher | undefined {
     const urls = types.flatMap(({ profiles }) => (profiles.length > 1 ? profiles : []));
     return anyOf(urls.flatMap((url) => inProfile(url, steps) ?? []));
   }
 
-  function inProfile(url: string, steps: readonly Step[]): Matcher | undefined {
+  function inProfile(url: string, steps: readonly DiscriminatorStep[]): Matcher | undefined {
     const profile = registry.profile(url);
     return profile ? at(profile.root, steps) : () => undefined;
   }
 
-  function atTarget({ types }: ElementNode, rest: readonly Step[]): Matcher | undefined {
+  function atTarget({ types }: ElementNode, rest: readonly DiscriminatorStep[]): Matcher | undefined {
     const urls = types.flatMap(({ targetProfiles }) => targetProfiles);
     return anyOf(
       urls.flatMap((url): Matcher[] => {
@@ -186,14 +190,14 @@ export function compileDiscriminator(
   return at(slice, allSteps);
 }
 
-function statedValues(node: ElementNode, steps: readonly Step[]): unknown[] {
+function statedValues(node: ElementNode, steps: readonly DiscriminatorStep[]): unknown[] {
   const [step] = steps;
   const isUrl =
     node.types[0]?.code === 'Extension' && steps.length === 1 && step?.kind === 'name' && step.name === 'url';
   return isUrl ? project(extensionUrl(node), []) : project(node.fixed ?? node.pattern, steps);
 }
 
-function nodeAfter(node: ElementNode, step: Step): ElementNode | undefined {
+function nodeAfter(node: ElementNode, step: DiscriminatorStep): ElementNode | undefined {
   if (step.kind === 'type') return node.ofType(step.code);
   if (step.kind === 'name') return node.child(step.name);
   const slices = node.child('extension')?.slices;

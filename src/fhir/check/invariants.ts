@@ -7,7 +7,7 @@ import { isMember } from './bindings.js';
 import { compileExpression } from './fhirpath/compile.js';
 import { evaluateWithEngine } from './fhirpath/engine.js';
 import { Unsupported } from './fhirpath/parse.js';
-import { plain, type Scope, type Values } from './fhirpath/values.js';
+import { type PathScope, type PathValues, plain } from './fhirpath/values.js';
 import { type Item, isJson } from './item.js';
 import { resolveReference } from './resolve.js';
 import type { Run } from './run.js';
@@ -34,7 +34,7 @@ const BY_HAND: Record<string, (item: Item) => boolean> = {
   },
 };
 
-const ERRATA: Record<string, [slip: string, meant: string]> = { 'que-7': ['is Boolean', 'is boolean'] };
+const ERRATA: Record<string, [typo: string, meant: string]> = { 'que-7': ['is Boolean', 'is boolean'] };
 
 export const concernsOnlyContained = ({ key }: Invariant): boolean => /^dom-[2-5]$/.test(key);
 
@@ -49,7 +49,7 @@ function localPointers(value: unknown, found = new Set<string>()): Set<string> {
 }
 
 /** Answers an expression's questions, and remembers when it had no answer. */
-export class RunScope implements Scope {
+export class RunScope implements PathScope {
   lacking: string | undefined;
 
   constructor(
@@ -95,11 +95,11 @@ function compileTest({ key, expression, source }: Rule): Test {
     } catch (thrown) {
       if (!(thrown instanceof Unsupported)) throw thrown;
     }
-    return verdictOf(evaluateWithEngine(lawful, scope.context, scope.resource) as Values);
+    return verdictOf(evaluateWithEngine(lawful, scope.context, scope.resource) as PathValues);
   };
 }
 
-const verdictOf = (result: Values): Verdict =>
+const verdictOf = (result: PathValues): Verdict =>
   result.length === 0 ? undefined : result.length > 1 || plain(result[0]) !== false;
 
 export function checkInvariants(rules: readonly Rule[], item: Item, run: Run): void {

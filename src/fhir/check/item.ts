@@ -91,7 +91,7 @@ export class Item {
     return NONE;
   }
 
-  #itemsOf({ member, twinKey }: Slot, fields: Json): readonly Item[] {
+  #itemsOf({ member, twinKey }: MemberKeys, fields: Json): readonly Item[] {
     const value = fields[member.key];
     const twin = twinKey === undefined ? undefined : fields[twinKey];
     if (value == null && twin == null) return NONE;
@@ -126,15 +126,15 @@ export function resourceTypeOf(value: unknown): ElementType | undefined {
 
 export const plainName = ({ name }: ElementDefinition): string => (name.endsWith('[x]') ? name.slice(0, -3) : name);
 
-interface Slot {
+interface MemberKeys {
   member: Member;
   twinKey?: string;
 }
 
 interface NamedMembers {
   /** Absent for a choice. */
-  only?: Slot;
-  byKey: Map<string, Slot>;
+  only?: MemberKeys;
+  byKey: Map<string, MemberKeys>;
 }
 
 const named = new Map<Structure, Map<string, NamedMembers>>();

@@ -20,7 +20,7 @@ import { valueProblem } from './values.js';
 interface Additions {
   invariants: readonly ProfileInvariant[];
   children: readonly { node: ElementNode; name: string }[];
-  strays: readonly string[];
+  unknownIds: readonly string[];
 }
 
 const additions = new WeakMap<ElementNode, Additions>();
@@ -29,7 +29,7 @@ function additionsOf(node: ElementNode): Additions {
   let known = additions.get(node);
   if (!known) {
     known = {
-      strays: node.strays(),
+      unknownIds: node.unknownIds(),
       invariants: node.invariants.filter(({ source }) => source),
       children: node.children.flatMap((child) =>
         child.isConstrained ? { node: child, name: plainName(child.base) } : [],
@@ -51,7 +51,7 @@ export function checkProfile(item: Item, profile: Profile, run: Run): void {
 }
 
 const errorsUnder = (item: Item, profile: Profile, run: Run): readonly Finding[] =>
-  run.attempt(item, profile, (trial) => checkProfile(item, profile, trial));
+  run.attempt(item, profile, (attempt) => checkProfile(item, profile, attempt));
 
 function conformsTo(item: Item, url: string, run: Run): Verdict {
   const profile = run.registry.profile(url);
@@ -62,7 +62,7 @@ function conformsTo(item: Item, url: string, run: Run): Verdict {
 const SLICER: Slicer = {
   conformsTo,
   fits: (item, slice, run) =>
-    run.attempt(item, slice, (trial) => new ProfileWalker(trial, slice.id).item(item, slice)).length === 0,
+    run.attempt(item, slice, (attempt) => new ProfileWalker(attempt, slice.id).item(item, slice)).length === 0,
 };
 
 class ProfileWalker {
@@ -99,8 +99,8 @@ class ProfileWalker {
     }
     for (const valueSet of alsoRequired) checkRequiredBinding(item, valueSet, run, url);
     for (const conditional of node.conditionalBindings) checkConditionalBinding(item, conditional, run, url);
-    const { invariants, children, strays } = additionsOf(node);
-    for (const id of strays) {
+    const { invariants, children, unknownIds } = additionsOf(node);
+    for (const id of unknownIds) {
       run.skip(item, { code: 'rule-unchecked', message: `R4 has no ${id}, so what ${url} says of it is not checked.` });
     }
     for (const rule of invariants) checkInvariant(rule, new RunScope(run, item, resource, conformsTo), run);

@@ -34,7 +34,7 @@ class Document {
   /** For each Bundle or Parameters, its resources by full URL. */
   readonly indexes = new Map<unknown, Map<string, Item[]>>();
   /** For each value, the errors that each profile tried on it gave. */
-  readonly trials = new Map<unknown, Map<object, readonly Finding[]>>();
+  readonly attempts = new Map<unknown, Map<object, readonly Finding[]>>();
 }
 
 /** One check of one document. */
@@ -75,15 +75,15 @@ export class Run {
   }
 
   /** The errors that a check would give. While it is under way it counts as passed, which ends a cycle of references. */
-  attempt(item: Item, rules: object, check: (trial: Run) => void): readonly Finding[] {
+  attempt(item: Item, rules: object, check: (attempt: Run) => void): readonly Finding[] {
     const key = typeof item.value === 'object' ? item.value : item;
-    const tried = this.document.trials.get(key) ?? new Map<object, readonly Finding[]>();
+    const tried = this.document.attempts.get(key) ?? new Map<object, readonly Finding[]>();
     const known = tried.get(rules);
     if (known) return known;
-    this.document.trials.set(key, tried.set(rules, []));
-    const trial = new Run(this.policy, this.document);
-    check(trial);
-    const errors = trial.findings.filter(isError);
+    this.document.attempts.set(key, tried.set(rules, []));
+    const attempt = new Run(this.policy, this.document);
+    check(attempt);
+    const errors = attempt.findings.filter(isError);
     tried.set(rules, errors);
     return errors;
   }

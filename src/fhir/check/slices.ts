@@ -11,7 +11,7 @@ export interface Slicer {
   fits(item: Item, slice: ElementNode, run: Run): boolean;
 }
 
-export interface Slicing {
+export interface SlicedItems {
   /** In the order of the element's slices. */
   members: Item[][];
   /** Slices that an item may or may not belong to, so that too few members prove nothing. */
@@ -28,7 +28,7 @@ function matchersOf(sliced: ElementNode, run: Run, { conformsTo, fits }: Slicer)
   const discriminators = sliced.slicing?.discriminators ?? [];
   const made = sliced.slices.map((slice): Matcher => {
     if (slice.sliceName === DEFAULT_SLICE) return () => false;
-    if (discriminators.length === 0) return (item, trial) => fits(item, slice, trial);
+    if (discriminators.length === 0) return (item, attempt) => fits(item, slice, attempt);
     const tests = discriminators.flatMap((one) => compileDiscriminator(slice, one, run.registry, conformsTo) ?? []);
     return allOf(tests) ?? (() => undefined);
   });
@@ -37,10 +37,10 @@ function matchersOf(sliced: ElementNode, run: Run, { conformsTo, fits }: Slicer)
 }
 
 /** Sorts the items of an element into its slices, and holds them to the slicing's rules. */
-export function sortIntoSlices(items: readonly Item[], sliced: ElementNode, run: Run, slicer: Slicer): Slicing {
+export function sortIntoSlices(items: readonly Item[], sliced: ElementNode, run: Run, slicer: Slicer): SlicedItems {
   const { slices, slicing: { rules = 'open', ordered = false, discriminators = [] } = {} } = sliced;
   const tests = matchersOf(sliced, run, slicer);
-  const result: Slicing = { members: slices.map(() => []), faults: [] };
+  const result: SlicedItems = { members: slices.map(() => []), faults: [] };
   const fault = (item: Item, code: string, message: string): unknown => result.faults.push([item, { code, message }]);
   let furthest = -1;
   let isPastSlices = false;

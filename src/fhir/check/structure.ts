@@ -13,7 +13,7 @@ import { type PrimitiveTest, primitiveTest } from './primitives.js';
 import type { Run } from './run.js';
 
 /** A member, with all that can be worked out before a value is seen. */
-interface Slot {
+interface CheckedMember {
   member: Member;
   twinKey: string;
   /** For a primitive. */
@@ -28,7 +28,7 @@ interface Slot {
 interface Shape {
   structure: Structure;
   /** A primitive is here under its own key and its twin's. */
-  slots: Map<string, Slot>;
+  slots: Map<string, CheckedMember>;
   required: ElementDefinition[];
   invariants: Invariant[];
 }
@@ -47,10 +47,10 @@ function requiredValueSetOf({ element: { binding }, type }: Member): string | un
 
 function shapeOf(structure: Structure): Shape {
   return remember(shapes, structure, () => {
-    const slots = new Map<string, Slot>();
+    const slots = new Map<string, CheckedMember>();
     for (const member of membersOf(structure).values()) {
       const { key, element, type } = member;
-      const slot: Slot = {
+      const slot: CheckedMember = {
         member,
         twinKey: `_${key}`,
         test: isPrimitive(type.code) ? primitiveTest(type.code) : undefined,
@@ -108,7 +108,7 @@ class Walker {
   #object(item: Item, shape: Shape, fields: Json): void {
     const before = this.#malformed;
     let required = 0;
-    let choices: Slot[] | undefined;
+    let choices: CheckedMember[] | undefined;
     for (const key in fields) {
       const slot = shape.slots.get(key);
       if (!slot) {
@@ -144,7 +144,7 @@ class Walker {
     }
   }
 
-  #member(parent: Item, slot: Slot, fields: Json): void {
+  #member(parent: Item, slot: CheckedMember, fields: Json): void {
     const { key, element } = slot.member;
     const value = fields[key];
     const twin = slot.test && fields[slot.twinKey];
@@ -172,7 +172,7 @@ class Walker {
     return false;
   }
 
-  #value(parent: Item, slot: Slot, value: unknown, index: number | undefined, twin: unknown): void {
+  #value(parent: Item, slot: CheckedMember, value: unknown, index: number | undefined, twin: unknown): void {
     const { member, test, rule, requiredValueSet } = slot;
     const { invariants } = member.element;
     // Most values are plain primitives that are right, and need no Item.
@@ -196,7 +196,7 @@ class Walker {
     if (invariants) checkInvariants(invariants, item, this.run);
   }
 
-  #primitive(item: Item, { member, twinKey, isInteger }: Slot, test: PrimitiveTest): void {
+  #primitive(item: Item, { member, twinKey, isInteger }: CheckedMember, test: PrimitiveTest): void {
     const { value, extras, parent } = item;
     const digits = isInteger ? digitsAt(parent?.fields, member.key) : undefined;
     const fault = digits ? `${digits} is not a valid ${member.type.code}.` : value !== undefined && test(value);
@@ -211,7 +211,7 @@ class Walker {
     }
   }
 
-  #complex(item: Item, slot: Slot): void {
+  #complex(item: Item, slot: CheckedMember): void {
     const { value, type } = item;
     if (value === '' || (isJson(value) && holdsOnlyId(value))) {
       this.#fail(item.path, 'empty-element', EMPTY);

@@ -3,14 +3,14 @@ import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { type Finding, InputError, messageOf, rejectInput, warning } from '../../finding.js';
 import { parseJson, parseShape } from '../../input/json.js';
-import type { Loaded, PackageId } from '../profiles/registry.js';
+import type { LoadedDefinition, PackageId } from '../profiles/registry.js';
 import { DEFINITION_TYPES, type Definition, definitionSchema } from '../profiles/resources.js';
 import { LARGEST_PACKAGE, readArchive, rejectLargePackage } from './archive.js';
 
 export interface Package {
   id?: PackageId;
   dependencies: PackageId[];
-  loaded: Loaded[];
+  loaded: LoadedDefinition[];
   findings: Finding[];
 }
 

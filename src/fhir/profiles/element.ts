@@ -1,11 +1,11 @@
 import { remember, sole, unique } from '../../collections.js';
 import { isChoice, isPrimitive, isResourceType, jsonKey, structureAt, structureOf } from '../definitions.js';
 import type { ElementDefinition } from '../structure.js';
-import { emptyLayer, type Layer } from './layer.js';
+import { emptyLayer, type ProfileLayer } from './layer.js';
 import { baseRules, type ElementRules, isAbstractResource, type NodeType, type Slicing, tighten } from './rules.js';
 
 /** The layers of the profile at a URL; none when it is not loaded. */
-export type LayerFinder = (url: string) => readonly Layer[];
+export type LayerFinder = (url: string) => readonly ProfileLayer[];
 
 /** An element of a resolved profile. What lies below it is worked out on first use, since types are recursive. */
 export interface ElementNode extends Readonly<ElementRules> {
@@ -23,23 +23,23 @@ export interface ElementNode extends Readonly<ElementRules> {
   /** The elements of its type, under the type's profile if it has just one. None for a choice: see `ofType`. */
   readonly children: readonly ElementNode[];
   /** The ids of children that a profile constrains and R4 does not have. */
-  strays(): string[];
+  unknownIds(): string[];
   /** By name, or by JSON name: `valueQuantity` is `value[x]` as a Quantity. */
   child(name: string): ElementNode | undefined;
   /** The element when it has this type, with the rules of its slice for the type; nothing if the type is not allowed. */
   ofType(code: string): ElementNode | undefined;
 }
 
-interface Origin {
+interface NodeOrigin {
   id: string;
   base: ElementDefinition;
   sliceName?: string;
-  layers: readonly Layer[];
+  layers: readonly ProfileLayer[];
   findLayers: LayerFinder;
   /** The rules before the layers. */
   start?: ElementRules;
   /** The layers whose rules are in `start` already, and whose children still count. */
-  inherited?: readonly Layer[];
+  inherited?: readonly ProfileLayer[];
 }
 
 const BY_URL: Slicing = { discriminators: [{ type: 'value', path: 'url' }], rules: 'open', ordered: false };
@@ -47,12 +47,12 @@ const BY_TYPE: Slicing = { discriminators: [{ type: 'type', path: '$this' }], ru
 
 export const isResource = ({ code }: { code: string }): boolean => isResourceType(code) || isAbstractResource(code);
 
-export function rootElement(type: string, layers: readonly Layer[], findLayers: LayerFinder): ElementNode {
+export function rootElement(type: string, layers: readonly ProfileLayer[], findLayers: LayerFinder): ElementNode {
   const base: ElementDefinition = { name: type, repeats: true, types: [{ code: type }] };
   return createNode({ id: type, base, layers, findLayers });
 }
 
-function createNode(origin: Origin): ElementNode {
+function createNode(origin: NodeOrigin): ElementNode {
   const { id, base, sliceName, layers, inherited = [], findLayers } = origin;
   const own = layers.reduce(applyLayer, origin.start ?? startOf(base));
   const type = sole(own.types);
@@ -79,7 +79,7 @@ function createNode(origin: Origin): ElementNode {
       children ??= type ? createChildren(origin, type, unique([...ofProfile, ...all])) : [];
       return children;
     },
-    strays() {
+    unknownIds() {
       // What is said below a choice or any resource may be meant for another of its types.
       if (!type || isChoice(base) || isAbstractResource(sole(base.types)?.code ?? '')) return [];
       const known = node.children.flatMap(({ base: child }) => [
@@ -126,11 +126,11 @@ function startOf(base: ElementDefinition): ElementRules {
   return baseRules(base, type && !isPrimitive(type.code) ? structureOf(type).invariants : []);
 }
 
-function applyLayer(rules: ElementRules, { rules: given, source }: Layer): ElementRules {
+function applyLayer(rules: ElementRules, { rules: given, source }: ProfileLayer): ElementRules {
   return given.reduce((tighter, element) => tighten(tighter, element, source), rules);
 }
 
-function withTypeProfile(own: ElementRules, layers: readonly Layer[]): ElementRules {
+function withTypeProfile(own: ElementRules, layers: readonly ProfileLayer[]): ElementRules {
   const merged = layers.reduce(applyLayer, own);
   const { min, types, fixed = merged.fixed, pattern = merged.pattern } = own;
   // Only an extension's definition says how often it may be used.
@@ -139,7 +139,7 @@ function withTypeProfile(own: ElementRules, layers: readonly Layer[]): ElementRu
   return { ...merged, min, max, types, fixed, pattern, binding };
 }
 
-function createSlice(sliced: Origin, rules: ElementRules, sliceName: string): ElementNode {
+function createSlice(sliced: NodeOrigin, rules: ElementRules, sliceName: string): ElementNode {
   const { base, inherited = [] } = sliced;
   const named = isChoice(base) ? rules.types.filter(({ code }) => jsonKey(base, code) === sliceName) : [];
   const layers = sliced.layers.flatMap(({ slices }) => slices.get(sliceName) ?? []);
@@ -160,7 +160,11 @@ function createSlice(sliced: Origin, rules: ElementRules, sliceName: string): El
   });
 }
 
-function createChildren({ id, findLayers }: Origin, type: NodeType, layers: readonly Layer[]): ElementNode[] {
+function createChildren(
+  { id, findLayers }: NodeOrigin,
+  type: NodeType,
+  layers: readonly ProfileLayer[],
+): ElementNode[] {
   const { elements } = isPrimitive(type.code) ? structureAt('Element') : structureOf(type);
   const ofPrimitive = isPrimitive(type.code) ? [{ name: 'value', types: [{ code: type.code }] }] : [];
   return [...elements, ...ofPrimitive].map((base) =>
@@ -174,14 +178,14 @@ function createChildren({ id, findLayers }: Origin, type: NodeType, layers: read
 }
 
 /** `valueQuantity` in a differential is short for the slice of `value[x]` that has that type. */
-function layersAt({ children, source }: Layer, base: ElementDefinition, isInExtension: boolean): Layer[] {
+function layersAt({ children, source }: ProfileLayer, base: ElementDefinition, isInExtension: boolean): ProfileLayer[] {
   const direct = children.get(base.name) ?? children.get(base.name.replace('[x]', ''));
   const renamed = (isChoice(base) ? base.types : []).flatMap(({ code }) => {
     const key = jsonKey(base, code);
     const layer = children.get(key);
     return layer ? [layer, ...layer.slices.values()].map((part) => ({ code, key, part })) : [];
   });
-  const slices = renamed.map(({ code, key, part }): Layer => {
+  const slices = renamed.map(({ code, key, part }): ProfileLayer => {
     const isRequired = part.rules.some(({ min = 0 }) => min > 0);
     return {
       ...emptyLayer(source),

@@ -5,7 +5,7 @@ import type { Coding } from '../structure.js';
 import { CORE, lastSegment, withoutVersion } from './canonical.js';
 import { coreDefinition, coreUrls } from './core.js';
 import { type ElementNode, rootElement } from './element.js';
-import { type Layer, layerOf } from './layer.js';
+import { layerOf, type ProfileLayer } from './layer.js';
 import { type Definition, type DefinitionOf, definitionSchema } from './resources.js';
 import { compileValueSet, listedValueSet, UNKNOWN_VALUE_SET, type ValueSet } from './value-sets.js';
 
@@ -14,7 +14,7 @@ export interface PackageId {
   version: string;
 }
 
-export interface Loaded {
+export interface LoadedDefinition {
   definition: Definition;
   package?: PackageId;
 }
@@ -42,7 +42,7 @@ export interface Profile extends ProfileSummary {
 }
 
 interface Stack {
-  layers: Layer[];
+  layers: ProfileLayer[];
   missingBase?: string;
 }
 
@@ -50,8 +50,8 @@ export const CORE_PACKAGE: PackageId = { name: 'hl7.fhir.r4.core', version: '4.0
 
 /** R4's own definitions, and those that were loaded on top. It never changes, so all that is derived from it is kept. */
 export class Registry {
-  readonly #loaded: readonly Loaded[];
-  readonly #byUrl = new Map<string, Loaded | undefined>();
+  readonly #loaded: readonly LoadedDefinition[];
+  readonly #byUrl = new Map<string, LoadedDefinition | undefined>();
   readonly #stacks = new Map<string, Stack | undefined>();
   readonly #profiles = new Map<string, Profile | undefined>();
   readonly #globals = new Map<string, string[]>();
@@ -60,7 +60,7 @@ export class Registry {
   readonly missingPackages: readonly string[];
 
   /** Of two definitions with one URL, the later is meant unless a version is asked for. */
-  constructor(loaded: readonly Loaded[] = [], missingPackages: readonly string[] = []) {
+  constructor(loaded: readonly LoadedDefinition[] = [], missingPackages: readonly string[] = []) {
     this.#loaded = loaded;
     this.missingPackages = missingPackages;
     for (const entry of loaded) {
@@ -161,7 +161,7 @@ export class Registry {
     return found !== undefined && found.package !== CORE_PACKAGE;
   }
 
-  #find(resourceType: string, canonical: string): Loaded | undefined {
+  #find(resourceType: string, canonical: string): LoadedDefinition | undefined {
     return remember(this.#byUrl, `${resourceType} ${canonical}`, () => {
       const url = withoutVersion(canonical);
       if (url !== canonical) return this.#find(resourceType, url);
@@ -183,7 +183,7 @@ export class Registry {
   }
 
   /** `url#id` names one element of a profile, as the extension elementdefinition-profile-element does. */
-  #layers(reference: string): readonly Layer[] {
+  #layers(reference: string): readonly ProfileLayer[] {
     const [url = reference, id = ''] = reference.split('#');
     const steps = id.split('.').slice(1);
     return steps.reduce((layers, step) => {

@@ -14,12 +14,12 @@ import { isUcum } from './ucum.js';
 import { unitOf } from './units.js';
 
 /** The cause completes "The code …". */
-export type Fault = { cause: string; fix?: string } | undefined;
+export type CodeFault = { cause: string; fix?: string } | undefined;
 
-const misshapen = (example: string): Fault => ({ cause: `does not have the form of one, such as ${example}` });
+const misshapen = (example: string): CodeFault => ({ cause: `does not have the form of one, such as ${example}` });
 
 /** What can be told about a code without holding its system's content. */
-const RULES = new Map<string, (code: string) => Fault>([
+const RULES = new Map<string, (code: string) => CodeFault>([
   [LOINC, loincFault],
   [SNOMED_CT, snomedFault],
   [ICD_10, (code) => (/^[A-Z]\d\d(\.\d{1,2})?[*†]?$/.test(code) ? undefined : misshapen('O90.8'))],
@@ -27,7 +27,7 @@ const RULES = new Map<string, (code: string) => Fault>([
   [UCUM, (code) => (isUcum(code) ? undefined : { cause: 'is not a valid unit' })],
 ]);
 
-function loincFault(code: string): Fault {
+function loincFault(code: string): CodeFault {
   // Answers, parts, lists and groups (LA, LP, LL, LG) are checked for their form alone.
   if (/^L[APLG]\d+-\d$/.test(code)) return undefined;
   const [, digits, given] = /^(\d{1,7})-(\d)$/.exec(code) ?? [];
@@ -39,7 +39,7 @@ function loincFault(code: string): Fault {
   return { cause: 'has a wrong check digit', fix };
 }
 
-function snomedFault(code: string): Fault {
+function snomedFault(code: string): CodeFault {
   // A post-coordinated expression.
   if (/^\d{6,18} ?[:+|]/.test(code)) return undefined;
   if (!/^[1-9]\d{5,17}$/.test(code)) return misshapen('70028003');
@@ -50,7 +50,7 @@ function snomedFault(code: string): Fault {
   return { cause: passesVerhoeff(code) ? 'is not the identifier of a concept' : 'has a wrong check digit', fix };
 }
 
-function publishedFault({ system, code }: Coding): Fault {
+function publishedFault({ system, code }: Coding): CodeFault {
   const concepts = codeSystemAt(system);
   if (!concepts || Object.hasOwn(concepts, code)) return undefined;
   return { cause: 'does not exist', fix: didYouMean(code, Object.keys(concepts)) };
@@ -64,7 +64,7 @@ export function systemProblem(system: string): Problem | undefined {
 }
 
 /** What is wrong with the form of a code, check digit included. */
-export function formFault({ system, code }: Coding): Fault {
+export function formFault({ system, code }: Coding): CodeFault {
   return /^\S+( \S+)*$/.test(code) ? RULES.get(system)?.(code) : { cause: 'has stray spaces' };
 }
 
@@ -72,15 +72,15 @@ function nearestCode(coding: Coding, held: HeldCodes): string | undefined {
   if (coding.system === UCUM) return unitOf(coding.code);
   const code = respelled(coding);
   const concept = nearestConcept(coding, held);
-  const isMended = code !== coding.code && !formFault({ ...coding, code }) && !held.authorityOn(code);
+  const isRepaired = code !== coding.code && !formFault({ ...coding, code }) && !held.authorityOn(code);
   const isNamed = concept !== undefined && displayFits(coding.system, concept, coding.display ?? '');
-  // A partial table may lack the respelled code, which is still nearer than a slip of it.
-  if (isMended && !isNamed && !held.find(code)) return code;
+  // A partial table may lack the respelled code, which is still nearer than a typo of it.
+  if (isRepaired && !isNamed && !held.find(code)) return code;
   return concept && describeConcept(concept);
 }
 
 /** The problem of a wrong code, with the nearest right one among `held`. */
-export function wrongCode(coding: Coding, fault: NonNullable<Fault>, held: HeldCodes): Problem {
+export function wrongCode(coding: Coding, fault: NonNullable<CodeFault>, held: HeldCodes): Problem {
   const nearest = nearestCode(coding, held);
   return {
     code: 'wrong-code',

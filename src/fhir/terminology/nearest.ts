@@ -29,16 +29,16 @@ export function respelled({ system, code }: Coding): string {
 }
 
 /** Every code that is one changed, lost, added or swapped digit away. */
-function slipsOf(code: string): string[] {
+function typosOf(code: string): string[] {
   if (code.length > LONGEST_CODE || !/\d/.test(code)) return [];
-  const slips = Array.from({ length: code.length + 1 }, (_, at) => {
+  const typos = Array.from({ length: code.length + 1 }, (_, at) => {
     const [before, here, after] = [code.slice(0, at), code.charAt(at), code.slice(at + 1)];
     const restored = DIGITS.map((digit) => before + digit + here + after);
     if (!DIGITS.includes(here)) return restored;
     const swapped = before + (here + after).replace(/^(\d)([.-]?)(\d)/, '$3$2$1');
     return [...restored, ...DIGITS.map((digit) => before + digit + after), before + after, swapped];
   });
-  return slips.flat();
+  return typos.flat();
 }
 
 /** The held concept that a wrong coding was most likely meant to be. Nothing when several are as likely. */
@@ -49,10 +49,10 @@ export function nearestConcept(coding: Coding, held: HeldCodes): Concept | undef
     codes.flatMap((candidate) => held.find(candidate) ?? []).filter(({ isRetired }) => !isRetired);
   const rewritten = inUse(unique([code, code.toLowerCase(), code.toUpperCase()]));
   const withCheckDigit = system === LOINC ? DIGITS.map((digit) => `${coding.code}-${digit}`) : [];
-  const slips = inUse(unique([...slipsOf(code), ...withCheckDigit]));
-  const byCode = sole(rewritten) ?? sole(slips);
+  const typos = inUse(unique([...typosOf(code), ...withCheckDigit]));
+  const byCode = sole(rewritten) ?? sole(typos);
   if (nameKey(display) === '') return byCode;
   const fitting = (concepts: Concept[]): Concept | undefined =>
     sole(concepts.filter((concept) => displayFits(system, concept, display)));
-  return fitting(rewritten) ?? fitting(slips) ?? sole(namesakes({ ...coding, code }, held)) ?? byCode;
+  return fitting(rewritten) ?? fitting(typos) ?? sole(namesakes({ ...coding, code }, held)) ?? byCode;
 }

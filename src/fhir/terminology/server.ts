@@ -5,7 +5,7 @@ import { count, listSome } from '../../wording.js';
 import { branchOf, type Concept, MAIN_BRANCH } from './code-table.js';
 import { CVX, ICD_10, isPublicCodeSystem, LOINC, labelOfSystem, SNOMED_CT } from './systems.js';
 import { type BareCode, type CodeAuthority, codeKey } from './terminology.js';
-import { type Endpoint, type Reply, ServerFailure, validateCode } from './validate-code.js';
+import { type Endpoint, ServerFailure, type ValidateCodeReply, validateCode } from './validate-code.js';
 
 export const answerSchema = z.object({
   system: z.string(),
@@ -17,15 +17,15 @@ export const answerSchema = z.object({
   askedAt: z.number(),
 });
 
-export type Answer = z.infer<typeof answerSchema>;
+export type CodeLookup = z.infer<typeof answerSchema>;
 
 export interface ServerOptions extends Endpoint {
   concurrency: number;
   /** Systems to ask about, besides the public ones. */
   systems: readonly string[];
   /** From earlier runs. */
-  answers: readonly Answer[];
-  save(answers: Answer[]): Promise<void>;
+  answers: readonly CodeLookup[];
+  save(answers: CodeLookup[]): Promise<void>;
 }
 
 /** A code that exists, to learn whether a server has a system at all. */
@@ -47,7 +47,7 @@ function looksLikeCode({ system, code }: BareCode): boolean {
 /** A FHIR terminology server, with what it has answered. After one failure it is left alone. */
 export class TerminologyServer implements CodeAuthority {
   readonly #options: ServerOptions;
-  readonly #answers: Map<string, Answer>;
+  readonly #answers: Map<string, CodeLookup>;
   readonly #asked = new Set<string>();
   readonly #lacking = new Set<string>();
   #hasFailed = false;
@@ -94,9 +94,9 @@ export class TerminologyServer implements CodeAuthority {
   }
 
   /** Keeps each yes as it comes, and returns each no. */
-  async #replies(codes: readonly BareCode[]): Promise<(BareCode & Reply)[]> {
+  async #replies(codes: readonly BareCode[]): Promise<(BareCode & ValidateCodeReply)[]> {
     const waiting = [...codes].reverse();
-    const noes: (BareCode & Reply)[] = [];
+    const noes: (BareCode & ValidateCodeReply)[] = [];
     const work = async (): Promise<void> => {
       for (let code = waiting.pop(); code; code = waiting.pop()) {
         this.#asked.add(codeKey(code));
@@ -115,7 +115,7 @@ export class TerminologyServer implements CodeAuthority {
   }
 
   /** A no counts when the server is known to have the system, and for SNOMED CT the code's extension. */
-  async #settle(noes: (BareCode & Reply)[]): Promise<void> {
+  async #settle(noes: (BareCode & ValidateCodeReply)[]): Promise<void> {
     const partOf = ({ system, code }: BareCode): string => codeKey({ system, code: branchOf(system, code) });
     for (const [part, codes] of groupBy(noes, partOf)) {
       const [{ system, code }] = codes;
@@ -128,7 +128,7 @@ export class TerminologyServer implements CodeAuthority {
     }
   }
 
-  #keep({ system, code }: BareCode, answer: Pick<Answer, 'exists' | 'display' | 'isRetired'>): void {
+  #keep({ system, code }: BareCode, answer: Pick<CodeLookup, 'exists' | 'display' | 'isRetired'>): void {
     this.#answers.set(codeKey({ system, code }), { system, code, ...answer, askedAt: Date.now() });
   }
 

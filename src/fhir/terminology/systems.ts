@@ -36,7 +36,7 @@ export function labelOfSystem(url: string): string {
   return SYSTEMS.find(([known]) => known === url)?.[1] ?? url;
 }
 
-/** The canonical URL for a label, or for a known URL with a slip such as a trailing slash. Other URIs stand. */
+/** The canonical URL for a label, or for a known URL with a typo such as a trailing slash. Other URIs stand. */
 export function canonicalSystem(text: string): string | undefined {
   if (/^(https?:\/\/|urn:)\S+$/i.test(text))
     return SYSTEMS.find(([url]) => bareUrl(url) === bareUrl(text))?.[0] ?? text;

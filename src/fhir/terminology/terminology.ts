@@ -5,7 +5,7 @@ import type { Coding } from '../structure.js';
 import { builtInTables } from './built-in.js';
 import { codeSystemTable, systemListedBy } from './code-system.js';
 import { type CodeTable, type Concept, describeConcept, HeldCodes, listedCode } from './code-table.js';
-import { type Fault, formFault, systemProblem, wrongCode } from './codes.js';
+import { type CodeFault, formFault, systemProblem, wrongCode } from './codes.js';
 import { displayProblem } from './displays.js';
 import { labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
 
@@ -105,7 +105,7 @@ function verified(coding: Coding, concept: Concept, held: HeldCodes): Judgement 
 }
 
 /** Who says that a well-formed code which is not held does not exist. */
-function absence(coding: Coding, held: HeldCodes, isAbsentOnServer: boolean): Fault {
+function absence(coding: Coding, held: HeldCodes, isAbsentOnServer: boolean): CodeFault {
   if (isExpression(coding)) return undefined;
   const table = held.authorityOn(coding.code);
   if (!table && !isAbsentOnServer) return undefined;

@@ -10,7 +10,7 @@ export interface Endpoint {
 }
 
 /** `denied` is a no without its reason: some servers say the same of a system that they do not have. */
-export type Reply =
+export type ValidateCodeReply =
   { verdict: 'valid'; display?: string; isRetired?: boolean } | { verdict: 'invalid' | 'denied' | 'unknown' };
 
 /** Its message completes "The terminology server …". */
@@ -45,7 +45,7 @@ const parametersSchema = z.object({
 });
 
 /** One call of CodeSystem/$validate-code. It sends the system and the code, and nothing else. */
-export async function validateCode(endpoint: Endpoint, { system, code }: BareCode): Promise<Reply> {
+export async function validateCode(endpoint: Endpoint, { system, code }: BareCode): Promise<ValidateCodeReply> {
   const url = new URL(endpoint.url);
   url.pathname = `${url.pathname.replace(/\/+$/, '')}/CodeSystem/$validate-code`;
   url.searchParams.set('url', system);
@@ -93,7 +93,7 @@ async function jsonOf({ body }: Response): Promise<unknown> {
   }
 }
 
-function replyOf(status: number, json: unknown): Reply {
+function replyOf(status: number, json: unknown): ValidateCodeReply {
   if (REFUSALS.includes(status) && outcomeSchema.safeParse(json).success) return { verdict: 'unknown' };
   if (status !== 200) throw new ServerFailure(`answers with HTTP ${status}`);
   const parameters = parametersSchema.safeParse(json).data?.parameter ?? [];

@@ -11,7 +11,7 @@ import { constantsWithin, writePattern } from './constants.js';
 import { requiredByInvariants } from './invariants.js';
 
 /** An element of the draft, with the profile's rules for it. */
-interface Item {
+interface ProfiledElement {
   node: ElementNode;
   /** With its indexes; empty for the resource itself. */
   path: string;
@@ -45,7 +45,7 @@ function requireValue(draft: Draft, root: ElementNode): void {
   draft.remove('dataAbsentReason');
 }
 
-function conformItem(draft: Draft, item: Item): void {
+function conformItem(draft: Draft, item: ProfiledElement): void {
   const { node, path, isAlways, implied } = item;
   const section = isAlways ? 'require' : 'offer';
   const url = extensionUrlOf(node);
@@ -87,7 +87,7 @@ function sliceOf(draft: Draft, path: string, { slices, slicing }: ElementNode): 
   });
 }
 
-function conformElement(draft: Draft, parent: Item, node: ElementNode, implied: string[]): void {
+function conformElement(draft: Draft, parent: ProfiledElement, node: ElementNode, implied: string[]): void {
   const isRequired = node.min > 0 || implied.length > 0;
   const items = itemsOf(draft, parent.path, node);
   const isOnlyOne = isRequired && items.size === 1 && !isChoice(node.base);
@@ -112,13 +112,13 @@ function conformElement(draft: Draft, parent: Item, node: ElementNode, implied: 
   completeElement(draft, { path, parent: parent.path && `${parent.path}.`, member }, parent.isAlways);
 }
 
-function newPathOf(draft: Draft, parent: Item, { base, types }: ElementNode, index?: number): string {
+function newPathOf(draft: Draft, parent: ProfiledElement, { base, types }: ElementNode, index?: number): string {
   const path = below(parent.path, jsonKey(base, types[0]?.code ?? ''));
   return base.repeats ? `${path}.${index ?? draft.freeIndex(path)}` : path;
 }
 
 /** Adds an item that the profile requires, as far as the profile says what it holds. */
-function addItem(draft: Draft, parent: Item, node: ElementNode, implied: string[]): void {
+function addItem(draft: Draft, parent: ProfiledElement, node: ElementNode, implied: string[]): void {
   const [type] = node.types;
   const typed = type && (isChoice(node.base) ? node.ofType(type.code) : node);
   if (!type || !typed) return;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Answer, answerSchema, TerminologyServer } from '../../fhir/terminology/server.js';
+import { answerSchema, type CodeLookup, TerminologyServer } from '../../fhir/terminology/server.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 import type { TerminologySettings } from '../settings/terminology.js';
 import { type CacheOwner, cacheSlot } from './cache.js';
@@ -10,7 +10,7 @@ const DAY = 86_400_000;
 const answersSchema = z.object({ formatVersion: z.literal(ANSWERS_FORMAT), answers: z.array(answerSchema) });
 
 /** Damaged answers are asked for again. */
-function parseAnswers(kept: Buffer | undefined): Answer[] {
+function parseAnswers(kept: Buffer | undefined): CodeLookup[] {
   try {
     return answersSchema.parse(JSON.parse(String(kept))).answers;
   } catch {

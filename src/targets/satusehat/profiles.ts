@@ -27,24 +27,24 @@ const REQUIRED: Record<string, string[]> = {
   CoverageEligibilityResponse: [],
 };
 
-type Element = [id: string, rules: object];
+type ElementConstraint = [id: string, rules: object];
 
 const only = (code: string): object => ({ type: [{ code }] });
 const extension = (name: string): object => ({ type: [{ code: 'Extension', profile: [PROFILE_BASE + name] }] });
 
-const FURTHER: Record<string, Element[]> = {
+const FURTHER: Record<string, ElementConstraint[]> = {
   Patient: [['multipleBirth[x]', only('integer')]],
   Specimen: [['extension:transportedTime', { ...extension('TransportedTime'), min: 1, max: '1' }]],
   Practitioner: [['address.extension:administrativeCode', extension('administrativeCode')]],
 };
 
-const region = (name: string, min: number): Element[] => [
+const region = (name: string, min: number): ElementConstraint[] => [
   [`extension:${name}`, { min, max: '1' }],
   [`extension:${name}.url`, { fixedUri: name }],
   [`extension:${name}.value[x]`, { min: 1, ...only('code') }],
 ];
 
-const EXTENSIONS: Record<string, Element[]> = {
+const EXTENSIONS: Record<string, ElementConstraint[]> = {
   TransportedTime: [['value[x]', { min: 1, ...only('dateTime') }]],
   administrativeCode: [
     ...['province', 'city'].flatMap((name) => region(name, 1)),
@@ -54,7 +54,7 @@ const EXTENSIONS: Record<string, Element[]> = {
   EligibilityStatus: [],
 };
 
-function definitionOf(name: string, type: string, elements: Element[]): object {
+function definitionOf(name: string, type: string, elements: ElementConstraint[]): object {
   const element = elements.map(([id, rules]) => ({
     id: `${type}.${id}`,
     path: `${type}.${id.replace(/:\w+/g, '')}`,
@@ -74,7 +74,7 @@ function definitionOf(name: string, type: string, elements: Element[]): object {
 
 export const DEFINITIONS: readonly object[] = [
   ...Object.entries(REQUIRED).map(([type, paths]) =>
-    definitionOf(type, type, [...paths.map((path): Element => [path, { min: 1 }]), ...(FURTHER[type] ?? [])]),
+    definitionOf(type, type, [...paths.map((path): ElementConstraint => [path, { min: 1 }]), ...(FURTHER[type] ?? [])]),
   ),
   ...Object.entries(EXTENSIONS).map(([name, elements]) =>
     definitionOf(name, 'Extension', [['url', { fixedUri: PROFILE_BASE + name }], ...elements]),

@@ -1,6 +1,6 @@
 /** What runs inside OpenFn. scripts/bundle-engine.ts bundles it with the converter, and with the stand-ins beside it. */
 import { bundleText, compileConverter } from '../../../convert/converter.js';
-import { convertRecords, type Outcome } from '../../../convert/stream.js';
+import { convertRecords, type RecordOutcome } from '../../../convert/stream.js';
 import { readElement } from '../../../fhir/read-element.js';
 import { codeProblem } from '../../../fhir/terminology/codes.js';
 import { error, type Finding, InputError, isError } from '../../../finding.js';
@@ -22,7 +22,7 @@ import { type DataReader, mountData } from './files.js';
 import { knowUnits } from './ucum.js';
 
 /** All that a job knows of its project. It travels as JSON text, which keeps the digits of a constant. */
-export interface Mapping {
+export interface JobMapping {
   template: Template;
   settings: ValueObject;
   notation: Notation;
@@ -30,7 +30,7 @@ export interface Mapping {
   units: string[];
 }
 
-interface State {
+interface JobState {
   data?: unknown;
   bundle?: unknown;
   /** The Bundle as `convert` writes it. State goes through JSON, which would make 36.5 of 36.50. */
@@ -38,16 +38,16 @@ interface State {
   findings?: Finding[];
 }
 
-interface Loaded {
+interface LoadedJob {
   program: Program;
   environment: Environment & { notation: Notation };
 }
 
 const SOURCE = 'state.data';
 
-function load(mapping: string, readData: DataReader): Loaded {
+function load(mapping: string, readData: DataReader): LoadedJob {
   mountData(readData);
-  const { template, settings, notation, units } = parseJson(mapping) as unknown as Mapping;
+  const { template, settings, notation, units } = parseJson(mapping) as unknown as JobMapping;
   knowUnits(units);
   const environment = { functions: BUILT_IN_FUNCTIONS, settings, notation };
   return { program: bindTemplate(template, environment.functions), environment };
@@ -66,11 +66,11 @@ export function rehearse(mapping: string, readData: DataReader): void {
 }
 
 /** The job's one operation. It changes the given state, since that is what OpenFn keeps of a step that fails. */
-export async function convert(state: State, mapping: string, data: Record<string, string>): Promise<State> {
+export async function convert(state: JobState, mapping: string, data: Record<string, string>): Promise<JobState> {
   delete state.bundle;
   delete state.bundleText;
   const loaded = load(mapping, (path) => data[path] ?? lack(path));
-  const { entries, findings } = await convertData(state.data, loaded).catch((thrown: unknown): Outcome => {
+  const { entries, findings } = await convertData(state.data, loaded).catch((thrown: unknown): RecordOutcome => {
     if (thrown instanceof InputError) return { findings: thrown.findings };
     throw thrown;
   });
@@ -90,7 +90,7 @@ function describe({ field, resource, message, code, fix }: Finding): string {
   return [place && `${place}:`, message, `[${code}]`, fix].filter(Boolean).join(' ');
 }
 
-async function convertData(data: unknown, { program, environment }: Loaded): Promise<Outcome> {
+async function convertData(data: unknown, { program, environment }: LoadedJob): Promise<RecordOutcome> {
   const isText = typeof data === 'string';
   const records = await openJsonText(isText ? data : JSON.stringify(data ?? null), SOURCE, fieldsKnown(program));
   let amount = 0;

@@ -6,7 +6,7 @@ import { remember } from '../../../collections.js';
 import { isTypeName } from '../../definitions.js';
 import { not, type Verdict } from '../../profiles/value-sets.js';
 import { Item, lineageOf, NONE } from '../item.js';
-import { type Call, FUNCTIONS } from './functions.js';
+import { FUNCTIONS, type PathFunction } from './functions.js';
 import { parse, type Syntax, Unsupported } from './parse.js';
 import {
   asItem,
@@ -18,12 +18,12 @@ import {
   isEqual,
   numberOf,
   order,
+  type PathValue,
+  type PathValues,
   plain,
   single,
   textOf,
   truthOf,
-  type Value,
-  type Values,
 } from './values.js';
 
 export const CONSTANTS = {
@@ -47,13 +47,14 @@ const LOGIC: Record<string, [settling: boolean, result: boolean]> = {
   implies: [false, true],
 };
 
-type Operator = (left: Values, right: Values) => Values;
+type Operator = (left: PathValues, right: PathValues) => PathValues;
 
 const onBoth =
-  (operate: (a: Value, b: Value) => Value | undefined): Operator =>
+  (operate: (a: PathValue, b: PathValue) => PathValue | undefined): Operator =>
   (left, right) => {
     const [a, b] = [single(left), single(right)];
-    const result = plain(a) === undefined || plain(b) === undefined ? undefined : operate(a as Value, b as Value);
+    const result =
+      plain(a) === undefined || plain(b) === undefined ? undefined : operate(a as PathValue, b as PathValue);
     return result === undefined ? NONE : [result];
   };
 
@@ -71,12 +72,12 @@ const onIntegers = (operate: (a: number, b: number) => number | undefined): Oper
     return operate(x, y);
   });
 
-function equality(left: Values, right: Values): Verdict {
+function equality(left: PathValues, right: PathValues): Verdict {
   if (plain(left[0]) === undefined || plain(right[0]) === undefined) return undefined;
-  return left.length === right.length && left.every((value, at) => isEqual(value, right[at] as Value));
+  return left.length === right.length && left.every((value, at) => isEqual(value, right[at] as PathValue));
 }
 
-function membership(one: Values, all: Values): Values {
+function membership(one: PathValues, all: PathValues): PathValues {
   const value = single(one);
   return value === undefined ? NONE : fromVerdict(includes(all, value));
 }
@@ -150,17 +151,17 @@ function compileOperation(operator: string, left: Evaluate, right: Evaluate): Ev
   };
 }
 
-function compileName(name: string, isFirst: boolean): Call {
+function compileName(name: string, isFirst: boolean): PathFunction {
   if (isFirst && /^[A-Z]/.test(name)) return (input) => input.filter(hasType(name));
-  const childrenOf = (value: Value): Values => {
+  const childrenOf = (value: PathValue): PathValues => {
     if (!(value instanceof Item)) return NONE;
     const isOwnValue = name === 'value' && value.value !== undefined && typeof value.value !== 'object';
-    return isOwnValue ? [value.value as Value] : value.get(name);
+    return isOwnValue ? [value.value as PathValue] : value.get(name);
   };
   return (input) => gather(input, childrenOf);
 }
 
-function hasType(name: string): (value: Value) => boolean {
+function hasType(name: string): (value: PathValue) => boolean {
   const verdicts = new Map<string, boolean>();
   return (value) => {
     const { code } = asItem(value).type;
@@ -168,7 +169,7 @@ function hasType(name: string): (value: Value) => boolean {
   };
 }
 
-function compileCall(name: string, args: readonly Syntax[]): Call {
+function compileCall(name: string, args: readonly Syntax[]): PathFunction {
   if (name === 'is' || name === 'as' || name === 'ofType') {
     const [type] = args;
     const test = hasType(supported(type?.kind === 'name' && isTypeName(type.name) ? type.name : undefined));

@@ -4,7 +4,7 @@ import { lazy, remember } from '../../../collections.js';
 import type { Item } from '../item.js';
 import { CONSTANTS } from './compile.js';
 
-type Evaluate = (node: unknown, variables: object) => unknown[];
+type EngineExpression = (node: unknown, variables: object) => unknown[];
 
 // Loading the engine takes over 100 ms, which most checks need not pay.
 const engine = lazy(() => {
@@ -15,7 +15,7 @@ const engine = lazy(() => {
   };
 });
 
-const compiled = new Map<string, Evaluate>();
+const compiled = new Map<string, EngineExpression>();
 
 /** Evaluates any FHIRPath with HL7's fhirpath.js. Throws when that cannot. */
 export function evaluateWithEngine(expression: string, item: Item, resource = item.resource): unknown[] {
@@ -28,7 +28,7 @@ export function evaluateWithEngine(expression: string, item: Item, resource = it
   const base = start.type.structure?.includes('.') ? start.type.structure : start.type.code;
   const evaluate = remember(compiled, `${base} ${whole}`, () => {
     const { fhirpath, model } = engine();
-    return fhirpath.compile({ base, expression: whole }, model, { traceFn: () => {} }) as Evaluate;
+    return fhirpath.compile({ base, expression: whole }, model, { traceFn: () => {} }) as EngineExpression;
   });
   return evaluate(start.value, { ...CONSTANTS, resource: resource.value, rootResource: resource.rootResource.value });
 }

@@ -10,60 +10,62 @@ import {
   gather,
   includes,
   numberOf,
+  type PathScope,
+  type PathValue,
+  type PathValues,
   plain,
-  type Scope,
   single,
   textOf,
   truthOf,
-  type Value,
-  type Values,
 } from './values.js';
 
 /** `outer` is `$this` of the expression in which the call stands, from which most arguments start. */
-export type Call = (input: Values, scope: Scope, outer: Values) => Values;
+export type PathFunction = (input: PathValues, scope: PathScope, outer: PathValues) => PathValues;
 
-interface FunctionDefinition {
+interface PathFunctionDefinition {
   arity: readonly number[];
-  make: (first: Evaluate, second?: Evaluate, third?: Evaluate) => Call;
+  make: (first: Evaluate, second?: Evaluate, third?: Evaluate) => PathFunction;
 }
 
-const simple = (call: Call): FunctionDefinition => ({ arity: [0], make: () => call });
+const simple = (call: PathFunction): PathFunctionDefinition => ({ arity: [0], make: () => call });
 
 /** A function whose argument is evaluated once. */
-const withValues = (call: (input: Values, argument: Values, scope: Scope) => Values): FunctionDefinition => ({
+const withValues = (
+  call: (input: PathValues, argument: PathValues, scope: PathScope) => PathValues,
+): PathFunctionDefinition => ({
   arity: [1],
   make: (argument) => (input, scope, outer) => call(input, argument(outer, scope), scope),
 });
 
-const onText = (call: (text: string, argument: string) => Value): FunctionDefinition =>
+const onText = (call: (text: string, argument: string) => PathValue): PathFunctionDefinition =>
   withValues((input, argument) => {
     const [text, other] = [textOf(input), textOf(argument)];
     return text === undefined || other === undefined ? NONE : [call(text, other)];
   });
 
-const ofText = (call: (text: string) => Value | undefined): FunctionDefinition =>
+const ofText = (call: (text: string) => PathValue | undefined): PathFunctionDefinition =>
   simple((input) => {
     const text = textOf(input);
     const result = text === undefined ? undefined : call(text);
     return result === undefined ? NONE : [result];
   });
 
-const asking = (question: 'isMember' | 'conformsTo'): FunctionDefinition =>
+const asking = (question: 'isMember' | 'conformsTo'): PathFunctionDefinition =>
   withValues((input, url, scope) =>
     gather(input, (value) => fromVerdict(scope[question](asItem(value), textOf(url) ?? ''))),
   );
 
-const passes = (test: Evaluate, scope: Scope) => (value: Value) => truthOf(test([value], scope)) === true;
+const passes = (test: Evaluate, scope: PathScope) => (value: PathValue) => truthOf(test([value], scope)) === true;
 const patterns = new Map<string, RegExp>();
 
-function convert(input: Values, conversion: (value: string | number | boolean) => Values): Values {
+function convert(input: PathValues, conversion: (value: string | number | boolean) => PathValues): PathValues {
   const value = plain(single(input));
   if (typeof value === 'object') throw new Unsupported();
   return value === undefined ? NONE : conversion(value as string | number | boolean);
 }
 
-export const FUNCTIONS = new Map<string, FunctionDefinition>(
-  Object.entries<FunctionDefinition>({
+export const FUNCTIONS = new Map<string, PathFunctionDefinition>(
+  Object.entries<PathFunctionDefinition>({
     empty: simple((input) => fromVerdict(input.length === 0)),
     not: simple((input) => fromVerdict(not(truthOf(input)))),
     count: simple((input) => [input.length]),

@@ -4,11 +4,11 @@ import type { Verdict } from '../../profiles/value-sets.js';
 import { Item, NONE } from '../item.js';
 import { Unsupported } from './parse.js';
 
-export type Value = Item | string | number | boolean;
-export type Values = readonly Value[];
+export type PathValue = Item | string | number | boolean;
+export type PathValues = readonly PathValue[];
 
 /** What an expression may ask beyond its input. */
-export interface Scope {
+export interface PathScope {
   context: Item;
   resource: Item;
   resolve(reference: Item): Item | undefined;
@@ -16,48 +16,49 @@ export interface Scope {
   conformsTo(item: Item, profile: string): Verdict;
 }
 
-export type Evaluate = (input: Values, scope: Scope) => Values;
+export type Evaluate = (input: PathValues, scope: PathScope) => PathValues;
 
-const TRUE: Values = [true];
-const FALSE: Values = [false];
+const TRUE: PathValues = [true];
+const FALSE: PathValues = [false];
 
-export const fromVerdict = (verdict: Verdict): Values => (verdict === undefined ? NONE : verdict ? TRUE : FALSE);
-export const plain = (value: Value | undefined): unknown => (value instanceof Item ? value.value : value);
+export const fromVerdict = (verdict: Verdict): PathValues => (verdict === undefined ? NONE : verdict ? TRUE : FALSE);
+export const plain = (value: PathValue | undefined): unknown => (value instanceof Item ? value.value : value);
 
-export function single(values: Values): Value | undefined {
+export function single(values: PathValues): PathValue | undefined {
   if (values.length > 1) throw new Unsupported();
   return values[0];
 }
 
 /** As FHIRPath reads a collection where it needs a boolean: any other single value is true. */
-export function truthOf(values: Values): Verdict {
+export function truthOf(values: PathValues): Verdict {
   const value = single(values);
   if (value instanceof Item && value.type.code === 'boolean') return value.value as Verdict;
   return value === undefined ? undefined : value !== false;
 }
 
-export function textOf(values: Values): string | undefined {
+export function textOf(values: PathValues): string | undefined {
   const value = plain(single(values));
   if (value !== undefined && typeof value !== 'string') throw new Unsupported();
   return value;
 }
 
-export function numberOf(values: Values): number | undefined {
+export function numberOf(values: PathValues): number | undefined {
   const value = plain(single(values));
   if (value !== undefined && typeof value !== 'number') throw new Unsupported();
   return value;
 }
 
-export function asItem(value: Value): Item {
+export function asItem(value: PathValue): Item {
   if (value instanceof Item) return value;
   throw new Unsupported();
 }
 
-const isMoment = (value: Value): boolean => value instanceof Item && /^(date|dateTime|instant)$/.test(value.type.code);
-const isMeasured = (value: Value): value is Item => value instanceof Item && isQuantity(value.type);
+const isMoment = (value: PathValue): boolean =>
+  value instanceof Item && /^(date|dateTime|instant)$/.test(value.type.code);
+const isMeasured = (value: PathValue): value is Item => value instanceof Item && isQuantity(value.type);
 
 /** Negative when `a` comes first. Moments of different precision, and quantities in different units, need the engine. */
-export function order(a: Value, b: Value): number | undefined {
+export function order(a: PathValue, b: PathValue): number | undefined {
   const [x, y] = [plain(a), plain(b)];
   if (x === undefined || y === undefined) return undefined;
   if (typeof x === 'number' && typeof y === 'number') return x - y;
@@ -75,17 +76,18 @@ export function order(a: Value, b: Value): number | undefined {
   return x < y ? -1 : Number(x > y);
 }
 
-export function isEqual(a: Value, b: Value): boolean {
+export function isEqual(a: PathValue, b: PathValue): boolean {
   if ((isMoment(a) && isMoment(b)) || (isMeasured(a) && isMeasured(b))) return order(a, b) === 0;
   const [x, y] = [plain(a), plain(b)];
   return typeof x === 'object' ? isDeepStrictEqual(x, y) : x === y;
 }
 
-export const includes = (values: Values, wanted: Value): boolean => values.some((value) => isEqual(value, wanted));
+export const includes = (values: PathValues, wanted: PathValue): boolean =>
+  values.some((value) => isEqual(value, wanted));
 
-export function distinct(values: Values): Values {
+export function distinct(values: PathValues): PathValues {
   const seen = new Set<unknown>();
-  const others: Value[] = [];
+  const others: PathValue[] = [];
   return values.filter((value) => {
     const key = plain(value);
     if (typeof key === 'object' || isMoment(value)) return !includes(others, value) && others.push(value) > 0;
@@ -94,10 +96,10 @@ export function distinct(values: Values): Values {
 }
 
 /** `flatMap`, which is slow in V8, without a copy for the usual single input. */
-export function gather(input: Values, each: (value: Value) => Values): Values {
+export function gather(input: PathValues, each: (value: PathValue) => PathValues): PathValues {
   const [first] = input;
   if (input.length <= 1) return first === undefined ? NONE : each(first);
-  const all: Value[] = [];
+  const all: PathValue[] = [];
   for (const value of input) for (const found of each(value)) all.push(found);
   return all;
 }

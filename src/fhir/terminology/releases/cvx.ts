@@ -3,10 +3,10 @@ import type { TextFile } from '../../../input/text.js';
 import { respelled } from '../nearest.js';
 import { CVX } from '../systems.js';
 import { entriesOfLines } from './lines.js';
-import type { Entry, Release } from './release.js';
+import type { Release, ReleaseEntry } from './release.js';
 import { childrenOf, textIn, topElements } from './xml.js';
 
-const entryOf = ([code = '', short = '', full = '']: string[]): Entry => ({
+const entryOf = ([code = '', short = '', full = '']: string[]): ReleaseEntry => ({
   code: respelled({ system: CVX, code }),
   names: [short, full],
 });
@@ -18,7 +18,7 @@ export function cvxText(text: TextFile): Release {
 }
 
 export function cvxXml(text: TextFile): Release {
-  async function* entries(): AsyncGenerator<Entry> {
+  async function* entries(): AsyncGenerator<ReleaseEntry> {
     for await (const info of topElements(text)) {
       const cell = (name: string): string => childrenOf(info, name).map((child) => textIn(child))[0] ?? '';
       yield entryOf(['CVXCode', 'ShortDescription', 'FullVaccinename'].map(cell));

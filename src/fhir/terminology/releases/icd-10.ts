@@ -2,7 +2,7 @@ import { groupBy } from '../../../collections.js';
 import type { TextFile } from '../../../input/text.js';
 import { ICD_10 } from '../systems.js';
 import { entriesOfLines } from './lines.js';
-import type { Entry, Release } from './release.js';
+import type { Release, ReleaseEntry } from './release.js';
 import { childrenOf, textIn, topElements, type XmlElement } from './xml.js';
 
 /** A Class or a ModifierClass of ClaML. */
@@ -26,7 +26,7 @@ interface IcdClass extends Rubric {
 
 /** WHO's codes.txt, which has no header. Its seventh column is the code with its dot, and its ninth the title. */
 export function whoCodes(text: TextFile): Release {
-  const entryOf = (cells: string[]): Entry => ({ code: cells[6] ?? '', names: [cells[8] ?? ''] });
+  const entryOf = (cells: string[]): ReleaseEntry => ({ code: cells[6] ?? '', names: [cells[8] ?? ''] });
   const entries = entriesOfLines(text, { delimiter: ';', hasHeader: false, width: 9, entryOf });
   return { system: ICD_10, entries, isComplete: () => true };
 }
@@ -78,7 +78,7 @@ function extended(base: Rubric, ending: Rubric): Rubric {
 }
 
 /** Many codes are not written out: E11.9 is the class E11 with the ending .9 of a modifier. */
-async function* clamlEntries(text: TextFile): AsyncGenerator<Entry> {
+async function* clamlEntries(text: TextFile): AsyncGenerator<ReleaseEntry> {
   const classes = new Map<string, IcdClass>();
   const allEndings: (Rubric & { modifier?: string })[] = [];
   for await (const element of topElements(text)) {

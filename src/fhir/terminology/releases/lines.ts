@@ -1,16 +1,16 @@
 import { linesOf, type TextFile } from '../../../input/text.js';
-import { type Entry, rejectRelease } from './release.js';
+import { type ReleaseEntry, rejectRelease } from './release.js';
 
 export interface LineFormat {
   delimiter: string;
   hasHeader: boolean;
   /** The fewest cells that a line has. */
   width: number;
-  entryOf(cells: string[]): Entry;
+  entryOf(cells: string[]): ReleaseEntry;
 }
 
 /** Reads a format without quoting, in which a quotation mark is part of a name. */
-export async function* entriesOfLines(text: TextFile, format: LineFormat): AsyncGenerator<Entry> {
+export async function* entriesOfLines(text: TextFile, format: LineFormat): AsyncGenerator<ReleaseEntry> {
   const { delimiter, hasHeader, width, entryOf } = format;
   let row = 0;
   for await (const line of linesOf(text)) {

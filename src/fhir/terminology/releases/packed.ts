@@ -6,7 +6,7 @@
 import { z } from 'zod';
 import { unique } from '../../../collections.js';
 import { type CodeTable, type Concept, nameKey } from '../code-table.js';
-import type { Entry } from './release.js';
+import type { ReleaseEntry } from './release.js';
 
 export const PACKED_FORMAT = 1;
 
@@ -40,7 +40,7 @@ const bucketOf = (key: string): number => (hashOf(key) >>> 8) % BUCKETS;
 export class Packer {
   readonly #buckets = Array.from({ length: BUCKETS }, () => ({ waiting: '', parts: [] as Buffer[] }));
 
-  add({ code, names, isRetired, isPreferred, revision }: Entry): void {
+  add({ code, names, isRetired, isPreferred, revision }: ReleaseEntry): void {
     const distinct = unique(names.map((name) => name.trim())).filter((name) => name !== '');
     this.#put(keyOfCode(code), [distinct, isRetired ? 1 : 0, isPreferred ? 1 : 0, ...(revision ?? [])]);
     for (const name of distinct) this.#put(keyOfName(nameKey(name)), code);

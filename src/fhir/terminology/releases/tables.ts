@@ -3,7 +3,7 @@ import type { TextFile } from '../../../input/text.js';
 import { listedCode, nameKey } from '../code-table.js';
 import { respelled } from '../nearest.js';
 import { CVX, ICD_10, LOINC } from '../systems.js';
-import { type Entry, type Release, rejectRelease } from './release.js';
+import { type Release, type ReleaseEntry, rejectRelease } from './release.js';
 
 /** The columns of a kind of table, each as `columnKey` writes it. */
 interface Layout {
@@ -55,7 +55,7 @@ export async function tableRelease(text: TextFile, givenSystem: string | undefin
   return { system, entries: entriesOf(table, layout, system), isComplete: () => !isSelection };
 }
 
-async function* entriesOf(table: Table, layout: Layout, system: string): AsyncGenerator<Entry> {
+async function* entriesOf(table: Table, layout: Layout, system: string): AsyncGenerator<ReleaseEntry> {
   const header = table.header.map(columnKey);
   const status = header.indexOf('status');
   const columns = layout.codes.map(([code, names]) => ({

@@ -1,0 +1,83 @@
+import { sole, unique } from '../collections.js';
+import { requiredConcepts } from '../fhir/definitions.js';
+import { inSpecificationOrder, subjectElement } from '../fhir/paths.js';
+import { isConstant } from '../template/constants.js';
+import type { Assignment, ProgramResource } from '../template/program.js';
+import { settlingField } from './answers.js';
+import type { Scope } from './evaluation.js';
+import { byMember, type Filler, layOutMember, type Part, written } from './layout.js';
+
+/** Whole elements of a resource, each after a comma, and what their text depends on. */
+export type Fragment =
+  | { kind: 'constant'; text: string }
+  /** One field's answer settles it, as with a value and its dataAbsentReason. */
+  | { kind: 'answer'; field: string; write: FragmentWriter }
+  /** Within a record, those with one signature have one text, as the subject of a hundred resources has. */
+  | { kind: 'record'; signature: string; write: FragmentWriter };
+
+export type FragmentWriter = (scope: Scope) => string;
+
+/** A resource's JSON from the end of its id onwards. */
+export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment[] {
+  const assignments = resource.assignments.filter(({ path }) => path !== 'id');
+  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => {
+    const part = layOutMember(element, filler);
+    return part === undefined ? [] : fragmentOf(part, element, resource);
+  });
+  const fragments: Fragment[] = [{ kind: 'constant', text: '"' }];
+  for (const next of [...elements, { kind: 'constant', text: '}' } as const]) {
+    const both = merged(fragments.at(-1) as Fragment, next);
+    if (both) fragments.pop();
+    fragments.push(both ?? next);
+  }
+  return fragments;
+}
+
+function fragmentOf(part: Part, element: readonly Assignment[], resource: ProgramResource): Fragment {
+  if (typeof part === 'string') return { kind: 'constant', text: `,${part}` };
+  const write: FragmentWriter = (scope) => {
+    const text = written(part, scope);
+    return text === undefined ? '' : `,${text}`;
+  };
+  const varying = element.filter(({ operand, target }) => target || !isConstant(operand));
+  const field = sole(
+    unique(
+      varying.map(({ operand, target }) => (target ? undefined : settlingField(operand.producer?.call, resource))),
+    ),
+  );
+  if (field !== undefined) return { kind: 'answer', field, write };
+  return { kind: 'record', signature: signatureOf(element, resource), write };
+}
+
+/** All that an element's text and its warnings depend on. */
+function signatureOf(element: readonly Assignment[], { type }: ProgramResource): string {
+  const described = element.map(({ path, steps, section, target, operand: { producer, ...expression } }) => [
+    path,
+    steps.map((step) => [step.type.code, step.element.repeats, requiredConcepts(step.element) && type]),
+    steps[0]?.key === subjectElement(type)?.key,
+    section,
+    target?.index,
+    // One name may stand for the outputs of different calls.
+    producer ? [producer.call.index, producer.position] : expression,
+  ]);
+  return JSON.stringify(described);
+}
+
+/** Two fragments as one, where that is as easy to keep. A bare quotation mark or brace goes with its neighbour. */
+function merged(first: Fragment, second: Fragment): Fragment | undefined {
+  if (first.kind === 'constant' && second.kind === 'constant') return { ...first, text: first.text + second.text };
+  if (first.kind === 'constant' && second.kind !== 'constant') {
+    return first.text.length === 1 ? enclosed(first.text, second, '') : undefined;
+  }
+  if (first.kind !== 'constant' && second.kind === 'constant') {
+    return second.text.length === 1 ? enclosed('', first, second.text) : undefined;
+  }
+  if (first.kind !== 'answer' || second.kind !== 'answer' || first.field !== second.field) return undefined;
+  return { ...first, write: (scope) => first.write(scope) + second.write(scope) };
+}
+
+function enclosed(before: string, fragment: Exclude<Fragment, { kind: 'constant' }>, after: string): Fragment {
+  const write: FragmentWriter = (scope) => before + fragment.write(scope) + after;
+  if (fragment.kind === 'answer') return { ...fragment, write };
+  return { ...fragment, signature: before + fragment.signature + after, write };
+}

@@ -1,0 +1,109 @@
+import { valuesAt } from '../../fhir/paths.js';
+import { error, warning } from '../../finding.js';
+import { isObject, type Value } from '../../input/value.js';
+import { ServiceFailure } from '../failure.js';
+import { saysAbsent } from '../merge.js';
+import { hold, isPatient, PatientFinder, type PatientIndex, type PatientItem } from '../patients/match.js';
+import { motherNikOf, nikOf } from '../patients/person.js';
+import { addressOf, formatResource, idIn, isId, parseResource, textAt, withId, withReferences } from '../resource.js';
+import type { FhirClient } from '../server/client.js';
+import { objectionsIn } from '../server/objections.js';
+import { idKeyOf, NEW_PATIENT, Undeliverable } from '../submission.js';
+import type { Attempt } from './dialect.js';
+
+const NEEDED_TO_CREATE = ['name.text', 'birthDate', 'gender', 'address', 'multipleBirthInteger'];
+
+function registryOf(client: FhirClient): PatientIndex {
+  return {
+    client,
+    keepsIds: false,
+    // A search leaves out the gender and the birth order.
+    complete: async (found) =>
+      found.gender ? found : { ...found, ...(await client.read('Patient', idIn(addressOf(found)))) },
+    async namesakes(person) {
+      const {
+        names: [name],
+        birthDate,
+        gender,
+      } = person;
+      // The index knows people by NIK, and is searched by details only with all three.
+      if (nikOf(person) || motherNikOf(person) || !name || !birthDate || !gender) return [];
+      return client.search('Patient', { name, birthdate: birthDate, gender });
+    },
+  };
+}
+
+/** Finds or creates each Patient, mother before baby, and gives their `Type/id` by the references that mean them. */
+export async function settlePatients(attempt: Attempt): Promise<Map<string, string>> {
+  const { client, items, ids } = attempt;
+  const finder = new PatientFinder(registryOf(client));
+  const addresses = new Map<string, string>();
+  const isBaby = ({ patient }: PatientItem): number => Number(motherNikOf(patient) !== undefined);
+  for (const item of items.filter(isPatient).sort((a, b) => isBaby(a) - isBaby(b))) {
+    // An answer of "new" is good for one Patient, and the attempt that was cut short may have created it.
+    if (attempt.isInDoubt && ids[idKeyOf(item)] === NEW_PATIENT) delete ids[idKeyOf(item)];
+    const { existing } = await finder.find(item, ids[idKeyOf(item)]);
+    const address = existing ? addressOf(existing) : await create(attempt, item, addresses, finder);
+    finder.claim(address);
+    ids[idKeyOf(item)] = address;
+    addresses.set(item.fullUrl, address).set(`Patient/${item.id}`, address);
+  }
+  return addresses;
+}
+
+async function create(
+  attempt: Attempt,
+  item: PatientItem,
+  known: Map<string, string>,
+  finder: PatientFinder,
+): Promise<string> {
+  const { client, ids } = attempt;
+  if (!nikOf(item.patient) && !motherNikOf(item.patient)) {
+    throw hold(
+      item,
+      "SatuSehat does not know this person, and takes no new Patient without a NIK or a mother's NIK",
+      [],
+      false,
+    );
+  }
+  rejectIncomplete(item);
+  const body = standingAlone(attempt, item, known);
+  const reply = await client.post('Patient', body, { isOnceOnly: true });
+  // The reply is a Patient, or `{ success, message, data }` with status 200 whether or not it succeeded.
+  const isRefused = reply.status >= 400 || textAt(reply.json, 'success') === 'false';
+  if (!isRefused) {
+    const id = textAt(reply.json, 'data.patient_id') ?? textAt(reply.json, 'data.id') ?? textAt(reply.json, 'id') ?? '';
+    if (isId(id)) return `Patient/${id}`;
+    const message = 'The server did not say which id it gave the new Patient.';
+    throw new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
+  }
+  // Another sender may have registered the person in the meantime.
+  const { existing } = await finder.find(item, ids[idKeyOf(item)]);
+  if (existing) return addressOf(existing);
+  throw new Undeliverable('rejected', objectionsIn(reply, [item], client.secrets));
+}
+
+function rejectIncomplete({ json, name }: PatientItem): void {
+  const patient = parseResource(json);
+  const isGiven = (value: Value): boolean => !isObject(value) || Object.keys(value).length > 1 || !saysAbsent(value);
+  const findings = NEEDED_TO_CREATE.filter((path) => !(valuesAt(patient, path) as Value[]).some(isGiven)).map(
+    (path) => {
+      const message = `SatuSehat does not know this person, and a new Patient needs ${path}.`;
+      const fix = 'Complete the record, or register the person with SatuSehat first.';
+      return error({ code: 'incomplete-patient', message, fix }, { resource: name, path });
+    },
+  );
+  if (findings.length > 0) throw new Undeliverable('held', findings);
+}
+
+/** A Patient is created before the Bundle, so it cannot refer to anything in it. */
+function standingAlone({ warnings }: Attempt, item: PatientItem, known: Map<string, string>): string {
+  const patient = parseResource(withId(withReferences(item.json, known), undefined));
+  const kept = Object.entries(patient).filter(([path, value]) => {
+    if (!formatResource({ value }).includes('"reference":"urn:uuid:')) return true;
+    const message = 'This refers to a resource that does not exist yet, so the Patient is created without it.';
+    warnings.push(warning({ code: 'value-not-sent', message }, { resource: item.name, path }));
+    return false;
+  });
+  return formatResource(Object.fromEntries(kept));
+}

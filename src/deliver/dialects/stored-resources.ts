@@ -1,0 +1,98 @@
+import { remember, sole } from '../../collections.js';
+import { subjectElement } from '../../fhir/paths.js';
+import { textOf } from '../../input/value.js';
+import { covers } from '../merge.js';
+import {
+  addressOf,
+  type ExactResource,
+  hasIdentifier,
+  type Identifier,
+  identifiersOf,
+  idIn,
+  objectsAt,
+  subjectOf,
+  textAt,
+} from '../resource.js';
+import { type FhirClient, type Search, UnsupportedSearch } from '../server/client.js';
+
+/** Other identifiers, such as the visit number K1, are shared by many resources. */
+const ownIdentifier = (resource: ExactResource): Identifier | undefined =>
+  identifiersOf(resource).find(({ system }) => system.startsWith('http://sys-ids.kemkes.go.id/'));
+
+const typesOf = (episode: ExactResource): string[] =>
+  objectsAt(episode, 'type.coding').map(({ system, code }) => `${textOf(system)}|${textOf(code)}`);
+
+/** What SatuSehat already holds of one record. Each search is made once. */
+export class StoredResources {
+  readonly #searches = new Map<string, Promise<ExactResource[] | UnsupportedSearch>>();
+  readonly #taken = new Set<string>();
+
+  constructor(private readonly client: FhirClient) {}
+
+  /** The copy that an earlier attempt at this record has left. */
+  async copyOf(ours: ExactResource): Promise<ExactResource | undefined> {
+    const identifier = ownIdentifier(ours);
+    const source = textAt(ours, 'meta.source');
+    const copy = await this.#first(ours, identifier, (theirs) => {
+      const theirSource = textAt(theirs, 'meta.source');
+      if (this.#taken.has(addressOf(theirs))) return false;
+      if (!identifier) return source !== undefined && theirSource === source && covers(theirs.code, ours.code);
+      // Two records may carry one register number, and neither may replace the other.
+      const isOfThisRecord = theirSource && source ? theirSource === source : subjectOf(theirs) === subjectOf(ours);
+      return isOfThisRecord && hasIdentifier(theirs, identifier);
+    });
+    if (copy) this.#taken.add(addressOf(copy));
+    return copy;
+  }
+
+  /** A resource that records share, by its identifier. */
+  async shared(ours: ExactResource): Promise<ExactResource | undefined> {
+    const identifier = ownIdentifier(ours) ?? sole(identifiersOf(ours));
+    const isSame = (theirs: ExactResource): boolean =>
+      identifier !== undefined && hasIdentifier(theirs, identifier) && subjectOf(theirs) === subjectOf(ours);
+    return identifier && this.#first(ours, identifier, isSame);
+  }
+
+  /** The episode that the record joined before, unless the record has since become another patient's. */
+  async episodeAt(address: string | undefined, ours: ExactResource): Promise<ExactResource | undefined> {
+    const theirs = address === undefined ? undefined : await this.client.read('EpisodeOfCare', idIn(address));
+    return theirs && subjectOf(theirs) === subjectOf(ours) ? theirs : undefined;
+  }
+
+  /** The patient's active episode of the same type, beside which SatuSehat allows no second one. */
+  activeEpisode(ours: ExactResource): Promise<ExactResource | undefined> {
+    const isRival = (theirs: ExactResource): boolean =>
+      theirs.status === 'active' &&
+      subjectOf(theirs) === subjectOf(ours) &&
+      typesOf(theirs).some((type) => typesOf(ours).includes(type));
+    return this.#first(ours, undefined, isRival);
+  }
+
+  /** Not every type can be searched in both ways. Where neither works, "not found" would be a guess, so that throws. */
+  async #first(
+    ours: ExactResource,
+    identifier: Identifier | undefined,
+    fits: (theirs: ExactResource) => boolean,
+  ): Promise<ExactResource | undefined> {
+    const type = textOf(ours.resourceType);
+    const [subject, parameter] = [subjectOf(ours), subjectElement(type)?.key];
+    const searches: Search[] = [];
+    if (subject?.startsWith('Patient/') && parameter) searches.push({ [parameter]: idIn(subject) });
+    if (identifier) searches.push({ identifier });
+    const refusals: UnsupportedSearch[] = [];
+    for (const search of searches) {
+      const found = await remember(this.#searches, type + JSON.stringify(search), () => this.#search(type, search));
+      if (found instanceof UnsupportedSearch) refusals.push(found);
+      else if (found.some(fits)) return found.find(fits);
+    }
+    if (refusals[0] && refusals.length === searches.length) throw refusals[0];
+    return undefined;
+  }
+
+  #search(type: string, search: Search): Promise<ExactResource[] | UnsupportedSearch> {
+    return this.client.search(type, search).catch((thrown: unknown) => {
+      if (thrown instanceof UnsupportedSearch) return thrown;
+      throw thrown;
+    });
+  }
+}

@@ -1,0 +1,158 @@
+import {
+  type Conversion,
+  type Converter,
+  type ConvertOptions,
+  compileConverter,
+  type Entry,
+  notationFinder,
+} from '../convert/converter.js';
+import { repeatedKeyWatcher } from '../convert/stream.js';
+import { error, type Finding, isError, warning } from '../finding.js';
+import type { SourceRecord } from '../input/record.js';
+import type { Sample } from '../input/records.js';
+import type { Value } from '../input/value.js';
+import type { Program } from '../template/program.js';
+import { DEFAULT_TIMEZONE } from '../template/schema.js';
+import { type CheckedEntry, checkEntries, entryChecker } from './bundle.js';
+import { type Variation, variationsOf, withVariation } from './derived.js';
+import { fullRecord, inventValues } from './full-record.js';
+import { inLayer, type LayerFinding } from './layers.js';
+import { type ValueChecker, valueChecker } from './values.js';
+
+/** An Observation's value is the first thing to go missing, and must not cost the whole record. */
+const isMeasurement = ({ path = '' }: Finding): boolean =>
+  /^(component\.\d+\.)?(value[A-Z]|dataAbsentReason)/.test(path);
+
+/** Refusals that are the template's fault. Any other is the record's. */
+const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-empty'];
+
+/** Runs a template on records, and checks what comes out in layers 1 to 6. */
+export class SampleRuns {
+  readonly #convert: Converter;
+  readonly #checkEntry: ReturnType<typeof entryChecker>;
+  readonly #values: ValueChecker;
+
+  constructor(
+    private readonly program: Program,
+    options: ConvertOptions,
+  ) {
+    this.#convert = compileConverter(program, options);
+    this.#checkEntry = entryChecker(options);
+    this.#values = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
+  }
+
+  onSamples(samples: readonly Sample[]): { conversions: Conversion[]; findings: LayerFinding[] } {
+    const conversions = samples.map(({ record }) => this.#convert(record));
+    const anyConverts = conversions.some(({ entries }) => entries);
+    const warnOfRepeat = repeatedKeyWatcher();
+    const findings = samples.flatMap(({ record, place }, position) => {
+      const conversion = conversions[position] as Conversion;
+      const said = [...warnOfRepeat(conversion.key, place), ...conversion.findings].map((finding): LayerFinding => {
+        // That a bad record is refused shows the template at work, as long as it converts others.
+        const isRecordsFault = isError(finding) && anyConverts && !TEMPLATE_FAULTS.includes(finding.code);
+        const refusal = isRecordsFault && {
+          severity: 'warning' as const,
+          message: `${finding.message} The record is refused.`,
+        };
+        return {
+          ...finding,
+          ...refusal,
+          layer: finding.code === 'required-field-empty' ? 'mandatory-fields' : 'values',
+        };
+      });
+      return [...said, ...this.#check(record, conversion)].map((finding) => ({ ...finding, ...place }));
+    });
+    return { conversions, findings };
+  }
+
+  /** Tries the variations of a record that has every field, or of a sample when such a record is refused. */
+  onDerived(
+    columns: ReadonlyMap<string, Value[]>,
+    fallback: SourceRecord,
+  ): { tried: number; findings: LayerFinding[] } {
+    const invented = inventValues(this.program);
+    const full = fullRecord(this.program, columns, invented);
+    const record = this.#convert(full).entries ? full : fallback;
+    const base = this.#convert(record);
+    const { key = '', entries = [] } = base;
+    const unchanged = this.#byFullUrl(entries);
+    const variations = variationsOf(this.program, invented);
+    const varied = new Map(record);
+    const findings = variations.flatMap((variation) =>
+      withVariation(varied, variation, () => {
+        const conversion = this.#convert(varied, { key, resources: variation.affected });
+        const found = conversion.entries
+          ? this.#checkChanges(varied, conversion, variation, unchanged)
+          : judgeRefusal(conversion);
+        return found.flatMap((finding) => asDerived(finding, variation));
+      }),
+    );
+    const whole = this.#check(record, base).flatMap((finding) =>
+      asDerived(finding, { description: 'every field filled' }),
+    );
+    return { tried: variations.length + 1, findings: [...whole, ...findings] };
+  }
+
+  #check(record: SourceRecord, { entries = [], findings }: Conversion): LayerFinding[] {
+    const checked = this.#byFullUrl(entries);
+    return this.#checkSome([...checked.values()], (fullUrl) => checked.get(fullUrl), record, findings);
+  }
+
+  /** An entry shows nothing new when its text, the entries that it refers to and the answers that it holds are as before. */
+  #checkChanges(
+    record: SourceRecord,
+    { entries = [], findings }: Conversion,
+    { affected, changes }: Variation,
+    before: ReadonlyMap<string, CheckedEntry>,
+  ): LayerFinding[] {
+    const made = this.#byFullUrl(entries);
+    const find = (fullUrl: string): CheckedEntry | undefined => {
+      const other = before.get(fullUrl);
+      return made.get(fullUrl) ?? (other && affected.has(other.source) ? undefined : other);
+    };
+    const isSame = (fullUrl: string): boolean => find(fullUrl)?.resource === before.get(fullUrl)?.resource;
+    const changed = [...made.values()].filter(
+      ({ fullUrl, references, source }) =>
+        !isSame(fullUrl) ||
+        !references.every(({ reference }) => isSame(reference)) ||
+        source.repeat !== undefined ||
+        this.#values.fieldsHeldBy(source).some((field) => changes.has(field)),
+    );
+    return this.#checkSome(changed, find, record, findings);
+  }
+
+  #byFullUrl(entries: readonly Entry[]): Map<string, CheckedEntry> {
+    return new Map(entries.map((entry) => [entry.fullUrl, this.#checkEntry(entry)]));
+  }
+
+  #checkSome(
+    entries: readonly CheckedEntry[],
+    find: (fullUrl: string) => CheckedEntry | undefined,
+    record: SourceRecord,
+    said: readonly Finding[],
+  ): LayerFinding[] {
+    return [...checkEntries(entries, find), ...inLayer('values', this.#values.check(record, entries, said))];
+  }
+}
+
+/** A derived record is bad on purpose, so a clear refusal is a right answer. */
+function judgeRefusal({ findings }: Conversion): LayerFinding[] {
+  const refusal = findings.at(-1);
+  if (!refusal || !TEMPLATE_FAULTS.includes(refusal.code)) return [];
+  if (refusal.code !== 'required-field-empty') return inLayer('values', [refusal]);
+  const { severity: _, code, message, fix, ...place } = refusal;
+  const problem = {
+    code,
+    message: `${message} The whole record is refused.`,
+    fix: fix ?? 'If it may be missing, move it to optionalFields.',
+  };
+  return inLayer('mandatory-fields', [(isMeasurement(refusal) ? error : warning)(problem, place)]);
+}
+
+function asDerived(finding: LayerFinding, { description, field, isWrongKind }: Partial<Variation>): LayerFinding[] {
+  // The full record mixes samples, so its periods may end before they start.
+  if (finding.message.includes('(per-1)')) return [];
+  // A code that the record itself supplies can be no better than the record.
+  const severity = isWrongKind && finding.layer === 'terminology' ? 'warning' : finding.severity;
+  return [{ ...(field !== undefined && { field }), ...finding, severity, derived: description }];
+}
