@@ -6,6 +6,10 @@ export interface Problem {
   code: string;
   message: string;
   fix?: string;
+  /** The key of the invariant that is broken, such as per-1. */
+  invariant?: string;
+  /** The name that is not known, as it is written. */
+  written?: string;
 }
 
 export interface Place {
@@ -29,8 +33,16 @@ export interface Finding extends Problem, Place {
   severity: Severity;
 }
 
-function finding(severity: Severity, { code, message, fix }: Problem, place: Place): Finding {
-  return { severity, code, message, ...(fix === undefined ? {} : { fix }), ...place };
+function finding(severity: Severity, { code, message, fix, invariant, written }: Problem, place: Place): Finding {
+  return {
+    severity,
+    code,
+    message,
+    ...(fix !== undefined && { fix }),
+    ...(invariant && { invariant }),
+    ...(written && { written }),
+    ...place,
+  };
 }
 
 export const error = (problem: Problem, place: Place = {}): Finding => finding('error', problem, place);

@@ -10,7 +10,7 @@ import type { Source } from '../project/source.js';
 import { validationInputOf } from '../project/validation-input.js';
 import { type Repair, repairWithAdvice } from '../repair/repair.js';
 import { bindTemplate } from '../template/bind.js';
-import { checkGaps } from '../validate/gaps.js';
+import type { Program } from '../template/program.js';
 import { consult } from './consult.js';
 
 export type Stage = 'plan' | 'decide' | 'generate' | 'validate' | 'repair';
@@ -73,8 +73,8 @@ async function planUntilDecided(source: Source, { person, claude, onStage, onDec
     const decisions = await decide(open, deciders);
     for (const decision of decisions) decided.set(decision.id, decision);
     await onDecided?.([...decided.values()]);
-    if (decisions.every((decision) => decision.answer === decision.default)) break;
-    mapping = planMapping(dictionary, samples, conventions, new Map([...decided].map(([id, it]) => [id, it.answer])));
+    if (decisions.every((decision) => decision.by === 'default')) break;
+    mapping = planMapping(dictionary, samples, conventions, decided);
   }
   const decisions = mapping.questions.flatMap(({ id }) => decided.get(id) ?? []);
   return { mapping, decisions, findings: [...source.findings, ...mapping.findings] };
@@ -106,8 +106,7 @@ function mergeFindings({ mapping, findings }: Plan, validated: readonly Finding[
   ];
 }
 
-/** The required elements that a plan leaves unfilled, and what it assumes. They show once the template is written. */
-export function gapsOf({ environment }: Project, { mapping, findings }: Plan): Finding[] {
-  if (findings.some(isError)) return [];
-  return checkGaps(bindTemplate(generateTemplate(mapping), environment.functions), environment.settings);
+/** The template that a plan would give, bound. Nothing when the plan has errors. */
+export function programOf({ environment }: Project, { mapping, findings }: Plan): Program | undefined {
+  return findings.some(isError) ? undefined : bindTemplate(generateTemplate(mapping), environment.functions);
 }

@@ -1,3 +1,4 @@
+import { reasonsIn } from '../plan/basis.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
 import { describeFields } from '../report/fields.js';
@@ -14,7 +15,7 @@ export function reviewOf({ environment }: Project, source: Source, generation: S
     fields.map((field) => ({ field, reasons: [`Edited by hand: ${message}.`] })),
   );
   const reasons = [
-    ...mapped,
+    ...mapped.map(({ field, basis }) => ({ field, reasons: reasonsIn(basis) })),
     ...byHand,
     ...decisions.map(({ field, question, answer, by, why }) => ({
       field,

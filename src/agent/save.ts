@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { decisionsToKeep } from '../decide/decide.js';
 import { decisionsFile } from '../decide/decisions.js';
 import { parseJson } from '../input/json.js';
-import { mappingReport } from '../plan/mapping.js';
+import { mappingReport } from '../plan/report.js';
 import { baselineFile } from '../project/baseline.js';
 import { writeJson, writeText } from '../project/files.js';
 import { filesOf, REPORTS_FOLDER, type SourceFiles } from '../project/layout.js';
@@ -33,7 +34,9 @@ export async function saveGeneration(
   };
   const ignore = join(folder, REPORTS_FOLDER, '.gitignore');
   if (!existsSync(ignore)) await writeText(ignore, '# Reports hold patient data.\n*\n');
-  await write('mapping', mappingReport(mapping));
+  const isKeyEdited =
+    replacement !== undefined && !isDeepStrictEqual(replacement.generated.recordKey, proof?.template.recordKey);
+  await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));
   await write('report', validationReport(ok, findings, proof?.validation, proof?.cycles));
   await write('decisions', decisionsFile(decisionsToKeep(decisions, source.saved, ok)));
   await writeText(files.page, reviewPage(reviewOf(project, source, generation, ok)));

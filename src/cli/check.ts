@@ -2,7 +2,6 @@ import { Command, Option } from 'commander';
 import type { CheckerOptions } from '../fhir/check/checker.js';
 import { checkFiles } from '../fhir/check/files.js';
 import { operationOutcome } from '../fhir/check/operation-outcome.js';
-
 import { lastSegment } from '../fhir/profiles/canonical.js';
 import type { Registry } from '../fhir/profiles/registry.js';
 import { rejectInput } from '../finding.js';
@@ -10,6 +9,7 @@ import { similarName } from '../input/names.js';
 import { openProject } from '../project/project.js';
 import { openStandards } from '../project/standards.js';
 import { checkerFor } from '../targets/standards.js';
+import { TARGET_NAMES } from '../targets/targets.js';
 import { count } from '../wording.js';
 import { tally } from './findings.js';
 import {
@@ -44,11 +44,11 @@ export function buildCommand(): Command {
       'a profile for each resource, or for the entries of its type in a Bundle; may be repeated',
       (given: string, earlier: string[] = []) => [...earlier, given],
     )
-    .option('--target <target>', "also apply a receiving server's profiles and rules: r4, satusehat or au-core")
+    .option('--target <target>', `also apply a receiving server's profiles and rules: ${TARGET_NAMES.join(', ')}`)
     .addOption(new Option('--outcome', 'print a FHIR OperationOutcome').conflicts('json'))
     .addHelpText(
       'after',
-      examples('check bundles.ndjson --target satusehat', 'check patient.json --ig hl7.fhir.au.core#2.0.0 --outcome'),
+      examples('check bundles.ndjson --target au-core', 'check patient.json --ig hl7.fhir.au.core#2.0.0 --outcome'),
     );
   return withProject(withJson(withFindings(withPackages(command)))).action(check);
 }

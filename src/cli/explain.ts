@@ -20,16 +20,17 @@ import {
   withProject,
 } from './options.js';
 import { report } from './outcome.js';
+import { table } from './summary.js';
 
 export function buildCommand(): Command {
   const command = new Command('explain')
     .summary('show where a field goes, and why')
     .description(
-      "Follows a source field through a template: its resources, paths, codes and functions, and the planner's reasons.",
+      'Follows a source field through a template: its resources, paths, codes and functions, and the basis of each fact.',
     )
     .argument(...TEMPLATE_ARGUMENT)
     .argument('<field>', "the field's name, or a part of it that no other field has")
-    .addHelpText('after', examples('explain structure/anc.json berat_badan'));
+    .addHelpText('after', examples('explain structure/anc.json weight'));
   return withProject(withJson(command)).action(explain);
 }
 
@@ -48,7 +49,9 @@ async function explain(name: string, wanted: string, options: ProjectOptions & R
   const uses = usesOf(program, field);
   const isRecordKey = fieldsBehind(program.recordKeys.flat()).includes(field);
   const ignored = template.ignoredFields?.includes(field) ?? false;
-  const why = source ? await readReasons(project.folder, source.name, field) : { rows: [], reasons: [], decisions: [] };
+  const why = source
+    ? await readReasons(project.folder, source.name, field)
+    : { rows: [], basis: [], reasons: [], decisions: [] };
   const body = [
     field,
     ...why.rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
@@ -88,9 +91,11 @@ function describeIncidental(uses: Use[]): string[] {
   return ['', `It is reused in ${count(uses.length, 'other resource')} ${roles.flat().join(', and ')}.`];
 }
 
-function describeReasons({ reasons, decisions }: Reasons): string[] {
+function describeReasons({ basis, reasons, decisions }: Reasons): string[] {
+  const facts = basis.map(({ fact, kind, ground = '' }) => [fact, kind, ground]);
   const lines = [
-    ...reasons,
+    // A stored report may have reasons alone.
+    ...(facts.length > 0 ? table(facts, '') : reasons),
     ...decisions.map(({ question, answer, by, why }) => `${question} → ${answer} (${by}: ${why})`),
   ];
   return lines.length === 0 ? [] : ['', 'Why:', ...lines.map((line) => `  ${line}`)];

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource, type Stage } from '../agent/flow.js';
+import { EXAMPLE_ZONE } from '../input/dates.js';
 import { openProject } from '../project/project.js';
 import { readSource } from '../project/source.js';
 import { showPrompts, withPrompts } from './claude.js';
@@ -22,7 +23,7 @@ export function buildCommand(): Command {
       'after',
       examples(
         'generate anc.csv anc-samples.json',
-        'generate pnc.csv export.csv --reference anc --timezone Asia/Jakarta',
+        `generate pnc.csv export.csv --reference anc --timezone ${EXAMPLE_ZONE}`,
       ),
     );
   return withProject(withJson(withFindings(command))).action(generate);

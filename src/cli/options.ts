@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { EXAMPLE_ZONE } from '../input/dates.js';
+import { DEFAULT_TARGET, TARGET_NAMES } from '../targets/targets.js';
 
 export interface ProjectOptions {
   project: string;
@@ -40,8 +42,8 @@ export function withSource(command: Command, { mayLackFiles = false } = {}): Com
     .argument(argument('samples'), 'one or more sample records, as JSON, NDJSON, CSV or .xlsx')
     .option('--name <name>', "the source's name (default: the dictionary's file name)")
     .option('--reference <template>', 'a template whose patient matching, systems and mappers to follow')
-    .option('--target <target>', 'the receiving server: r4, satusehat or au-core (default: r4)')
-    .option('--timezone <zone>', 'the zone of times that name none, such as Asia/Jakarta')
+    .option('--target <target>', `the receiving server: ${TARGET_NAMES.join(', ')} (default: ${DEFAULT_TARGET})`)
+    .option('--timezone <zone>', `the zone of times that name none, such as ${EXAMPLE_ZONE}`)
     .option('--defaults <file>', "decisions that go before the project's and the shipped defaults.md")
     .option('--field-map <file>', "a table that links the records' headers to the dictionary's fields")
     .option('--yes', "ask no person: take saved answers, then Claude's, then the defaults")

@@ -1,6 +1,7 @@
 import { sole, unique } from '../collections.js';
 import { requiredConcepts } from '../fhir/definitions.js';
-import { inSpecificationOrder, subjectElement } from '../fhir/paths.js';
+import { inSpecificationOrder } from '../fhir/paths.js';
+import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { settlingField } from './answers.js';

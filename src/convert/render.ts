@@ -1,5 +1,5 @@
 import { remember } from '../collections.js';
-import { subjectElement } from '../fhir/paths.js';
+import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant, readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
 import { AnswerCache } from './answers.js';

@@ -1,5 +1,6 @@
 import { groupBy, unique } from '../collections.js';
-import type { Dictionary, DictionaryRow } from '../dictionary/dictionary.js';
+import type { DictionaryRow } from '../dictionary/columns.js';
+import type { Dictionary } from '../dictionary/dictionary.js';
 import { fold, intendedName } from '../input/names.js';
 import { columnsOf, type Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';

@@ -1,3 +1,5 @@
+import { unique } from '../collections.js';
+import { isSharedType, retractionOf } from '../fhir/resource-types.js';
 import { error, type Finding, type Place, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Program } from '../template/program.js';
@@ -17,9 +19,6 @@ import { traceToField } from './trace.js';
 
 /** After this many records in a row have failed, the server is taken to be down. */
 const MOST_FAILURES_IN_A_ROW = 10;
-
-/** Other records refer to these too, so one record that drops them says nothing about them. */
-const SHARED = /^(Patient|RelatedPerson|EpisodeOfCare|Practitioner|Organization|Location)\//;
 
 /** A record that is due, converted and checked. */
 export interface DueRecord {
@@ -120,10 +119,16 @@ export class BatchRunner {
 /** An edit may take a resource out of a record, as when a diagnosis is withdrawn. Deleting is left to a person. */
 function leftBehind(ids: ServerIds, items: readonly SubmittedResource[]): Finding[] {
   const current = new Set(items.map((item) => ids[idKeyOf(item)]));
+  const typeIn = (address: string): string => address.slice(0, address.indexOf('/'));
+  // Other records refer to a shared resource too, so one record that drops it says nothing about it.
   const left = Object.values(ids).filter(
-    (address) => !current.has(address) && address !== NEW_PATIENT && !SHARED.test(address),
+    (address) => !current.has(address) && address !== NEW_PATIENT && !isSharedType(typeIn(address)),
   );
   if (left.length === 0) return [];
   const message = `The record no longer gives ${listSome(left, 20)}, which an earlier version left on the server.`;
-  return [warning({ code: 'left-on-server', message, fix: 'Delete it there, or mark it as entered in error.' })];
+  const ways = unique(left.map(typeIn)).map((type) => {
+    const retraction = retractionOf(type);
+    return retraction ? `set ${type}.${retraction.key} to ${retraction.value}` : `delete the ${type}`;
+  });
+  return [warning({ code: 'left-on-server', message, fix: `On the server, ${ways.join(', and ')}.` })];
 }

@@ -1,6 +1,6 @@
 import { resolvePath } from '../fhir/paths.js';
-import { NIK } from '../fhir/terminology/systems.js';
 import { isList, isObject, textOf, type Value } from '../input/value.js';
+import { ownScheme } from '../targets/national/countries.js';
 import { type ExactResource, textsAt } from './resource.js';
 
 const DATA_ABSENT = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
@@ -32,13 +32,13 @@ function combine(theirs: Value, ours: Value): Value {
   return members.some(([, inner]) => inner === undefined) ? undefined : { ...theirs, ...Object.fromEntries(members) };
 }
 
-/** What two items of a list share when they are about one thing. A person has one NIK, and may have several cards. */
+/** What two items of a list share when they are about one thing. A person has one national identifier, and may have several cards. */
 function topicOf(key: string, item: Value): string | undefined {
   if (!isObject(item)) return undefined;
   if (key === 'extension') return textOf(item.url);
   if (key === 'telecom') return textOf(item.value);
   if (key !== 'identifier') return undefined;
-  return item.system === NIK ? NIK : `${textOf(item.system)}|${textOf(item.value)}`;
+  return ownScheme(item.system)?.system ?? `${textOf(item.system)}|${textOf(item.value)}`;
 }
 
 function extend(key: string, theirs: readonly Value[], ours: readonly Value[], conflicts: string[]): Value[] {

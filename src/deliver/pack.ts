@@ -1,10 +1,10 @@
 import type { Entry } from '../convert/converter.js';
 import { deriveUuid, isUuid, readIdentifier } from '../fhir/identifiers.js';
-import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { readDate } from '../input/dates.js';
 import { listOf, textOf } from '../input/value.js';
+import { IMPLIED_SCHEME } from '../targets/national/countries.js';
 import { operandAt } from '../template/trace.js';
-import { motherNikOf, nikOf, type Person, personIn } from './patients/person.js';
+import { motherIdOf, nationalIdOf, type Person, personIn } from './patients/person.js';
 import type { IdCall } from './reading.js';
 import { parseResource } from './resource.js';
 import type { Claims } from './schedule.js';
@@ -47,11 +47,11 @@ function caseOf({ source, id, json }: Entry, call: IdCall | undefined, scope: st
 
 /** The function's inputs fill in what the Patient does not say, such as the constant "female" of a form for mothers. */
 function withInputs(person: Person, { inputs, notation }: IdCall): Person {
-  const [, nik, name, birthDate, gender, motherNik] = inputs;
+  const [, own, name, birthDate, gender, mothers] = inputs;
   const given = [
-    { system: NIK, value: readIdentifier(nik, NIK).value ?? '' },
-    { system: MOTHER_NIK, value: readIdentifier(motherNik, MOTHER_NIK).value ?? '' },
-  ].filter(({ system, value }) => value !== '' && !person.identifiers.some((own) => own.system === system));
+    { system: IMPLIED_SCHEME.system, value: readIdentifier(own, IMPLIED_SCHEME.system).value ?? '' },
+    { system: IMPLIED_SCHEME.mother.system, value: readIdentifier(mothers, IMPLIED_SCHEME.system).value ?? '' },
+  ].filter(({ system, value }) => value !== '' && !person.identifiers.some((held) => held.system === system));
   return {
     ...person,
     identifiers: [...person.identifiers, ...given],
@@ -67,10 +67,10 @@ export function claimsOf(items: readonly SubmittedResource[]): Claims {
   for (const { id, merges, patches, patient } of items) {
     if (merges || patches || patient) claims.alone.push(patches ?? id);
     if (!patient) continue;
-    const niks = [nikOf(patient), motherNikOf(patient)];
-    claims.alone.push(...niks.flatMap((nik) => (nik ? `nik ${nik}` : [])));
-    // Two people with a NIK each are never matched by their details, but either may be with one who has none.
-    if (patient.isFuzzy) claims[niks[0] ? 'shared' : 'alone'].push(`born ${patient.birthDate}`);
+    const own = nationalIdOf(patient);
+    claims.alone.push(...[own, motherIdOf(patient)].flatMap((number) => (number ? `person ${number.value}` : [])));
+    // Two people with a national identifier each are never matched by their details, but either may be with one who has none.
+    if (patient.isFuzzy) claims[own ? 'shared' : 'alone'].push(`born ${patient.birthDate}`);
   }
   return claims;
 }

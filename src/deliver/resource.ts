@@ -1,5 +1,6 @@
 import { stringify } from 'lossless-json';
-import { subjectElement, valuesAt } from '../fhir/paths.js';
+import { valuesAt } from '../fhir/paths.js';
+import { subjectElement } from '../fhir/resource-types.js';
 import { parseJson } from '../input/json.js';
 import { isObject, textOf, type Value, type ValueObject } from '../input/value.js';
 

@@ -1,13 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { satuSehat } from './dialects/assigned-ids.js';
+import { findTarget } from '../targets/targets.js';
+import { assignedIds } from './dialects/assigned-ids.js';
 import type { Attempt, Dialect } from './dialects/dialect.js';
 import { plainFhir } from './dialects/plain.js';
 import { ServiceFailure } from './failure.js';
 import { type Connection, FhirClient } from './server/client.js';
 import { type BatchSender, type Receipt, type Submission, Undeliverable } from './submission.js';
-
-/** By a template's `target`. Any other target speaks plain FHIR. */
-const DIALECTS = new Map<string, Dialect>([['satusehat', satuSehat]]);
 
 /** Takes submissions to one server, from this process. */
 export class Sender implements BatchSender {
@@ -15,7 +13,8 @@ export class Sender implements BatchSender {
   readonly #client: FhirClient;
 
   constructor(target: string, connection: Connection) {
-    this.#dialect = DIALECTS.get(target) ?? plainFhir;
+    const server = findTarget(target)?.server;
+    this.#dialect = server ? assignedIds(server) : plainFhir;
     this.#client = new FhirClient(connection, this.#dialect);
   }
 

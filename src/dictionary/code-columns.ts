@@ -1,13 +1,14 @@
-import { canonicalSystem, ICD_10, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { canonicalSystem, ICD_10, LOINC, SNOMED_CT, UCUM } from '../fhir/terminology/systems.js';
 import { fold } from '../input/names.js';
+import { anyOf, isAmong } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
+import { isNationalSystem } from '../targets/national/countries.js';
 import { saysNothing } from './vocabulary.js';
 
 const ICD_11 = 'http://id.who.int/icd/release/11/mms';
 
-/** The words around a system's name in a header such as "LOINC version 2.68 Code". */
-const FILLER = /\b(code|codes|kode|id|concept|international|gps|(version|versi|v)( ?\d[\d.]*)?)\b|\([^()]*\)/g;
-
-const NO_CODE = /^(not classifiable|not applicable|does not need|tidak dapat|tidak terklasifikasi|belum ada|none$)/i;
+const { aroundSystem, version, noCode } = WORDS.dictionary;
+const FILLER = new RegExp(String.raw`\b(${anyOf(aroundSystem)}|${anyOf(version)}( ?\d[\d.]*)?)\b|\([^()]*\)`, 'g');
 
 export interface WrittenCode {
   system: string;
@@ -20,7 +21,7 @@ export function systemOfColumn(header: string): string | undefined {
   if (/^icd.?11$/.test(name)) return ICD_11;
   const system = /^[a-z][^:]*$/.test(name) ? canonicalSystem(name) : undefined;
   // A column "UCUM" holds units, and one named after an identifier holds no codes.
-  return /^(ucum|nik|ln$)/.test(name) ? undefined : system;
+  return system === UCUM || name === 'ln' || isNationalSystem(system) ? undefined : system;
 }
 
 /** The codes of a row that has one column for each system. A remark may follow a code on a line of its own. */
@@ -30,7 +31,7 @@ export function codesInRow(systems: ReadonlyMap<number, string>, textAt: (column
       textAt(column)
         .split(/[\r\n]/)[0]
         ?.trim() ?? '';
-    return saysNothing(code) || NO_CODE.test(code) ? [] : { system, code };
+    return saysNothing(code) || isAmong(code.toLowerCase(), noCode) ? [] : { system, code };
   });
 }
 

@@ -1,67 +1,207 @@
-import { type Finding, info, warning } from '../finding.js';
-import { withoutFormulaGuard } from '../input/csv-text.js';
-import type { TableRow } from '../input/grid.js';
-import { didYouMean } from '../input/names.js';
-import type { AnyTable } from '../input/table.js';
-import { textOf } from '../input/value.js';
-import { listSome, quote } from '../wording.js';
-import { codesInRow, systemOfColumn, type WrittenCode } from './code-columns.js';
-import { COLUMNS, type NameMatch } from './vocabulary.js';
+import { canonicalSystem, systemLabels } from '../fhir/terminology/systems.js';
+import { unitOf } from '../fhir/terminology/units.js';
+import type { Finding } from '../finding.js';
+import { error, info } from '../finding.js';
+import type { Option } from '../functions/options.js';
+import { WORDS } from '../locales/words.js';
+import { quote } from '../wording.js';
+import { readCode } from './damaged-codes.js';
+import type { FieldType } from './dictionary.js';
+import { FIELD_TYPES } from './dictionary.js';
+import { parseOptions } from './options.js';
+import { resourcesOf, unknownResource } from './resource-cell.js';
+import type { TypeFinder } from './row.js';
+import type { NameMatch } from './vocabulary.js';
+import { lookUp, saysNothing } from './vocabulary.js';
 
-export const MAP_HEADERS = 'Map a header in fhirloom.json: "dictionaryHeaders": { "Nama Isian": "field" }.';
+/** The columns of a dictionary. The reader, the schema of fhirloom.json, `init` and docs/dictionary.md follow this file. */
 
-/** Where a table has the columns of some layout. */
-export class Columns<Key extends string> {
-  readonly #positions = new Map<Key, number>();
-  readonly #systems = new Map<number, string>();
-  /** Each header that is not read, with the one that is read in its place. */
-  readonly #unread = new Map<string, string | undefined>();
+import { IGNORE } from './dictionary.js';
 
-  constructor(
-    readonly table: AnyTable,
-    meaningOf: (header: string) => NameMatch<Key> | undefined,
-  ) {
-    const columns = table.header.map((name, position) => ({ name, position, ...meaningOf(name) }));
-    for (const { name, position, key } of columns.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0))) {
-      const system = key === undefined ? systemOfColumn(name) : undefined;
-      const taken = key && this.#positions.get(key);
-      if (system) this.#systems.set(position, system);
-      else if (key && taken === undefined) this.#positions.set(key, position);
-      else if (name !== '') this.#unread.set(name, table.header[taken ?? -1]);
-    }
-  }
+export interface DictionaryRow {
+  /** The number that a spreadsheet shows. */
+  row: number;
+  /** In a workbook, whose sheets each count their rows from 1. */
+  sheet?: string;
+  field: string;
+  description: string;
+  /** R4 types, or `IGNORE`. None or several when the dictionary leaves the choice open. */
+  resources: string[];
+  /** Relative to the resource, and otherwise as written. */
+  path: string;
+  /** A canonical URL. */
+  system?: string;
+  code?: string;
+  display?: string;
+  type?: FieldType;
+  /** A UCUM code. */
+  unit?: string;
+  options: Option[];
+  group?: string;
+  subject?: 'mother' | 'baby';
+  instance?: string;
+}
 
-  has(key: Key): boolean {
-    return this.#positions.has(key);
-  }
+/** A cell while its row is read. */
+export interface DictionaryCell {
+  /** As written. */
+  text: string;
+  /** Nothing when it is blank, or says that there is nothing to say. */
+  given?: string;
+  /** Another cell of the row, as written. */
+  beside(column: string): string;
+  /** What the columns before it have said. */
+  row: Partial<DictionaryRow>;
+  typeNamed: TypeFinder;
+  report(...findings: Finding[]): void;
+}
 
-  text({ cells }: TableRow, key: Key): string {
-    return withoutFormulaGuard(textOf(cells[this.#positions.get(key) ?? -1]));
-  }
+interface ColumnDefinition {
+  /** Its line in the manual, in Markdown. */
+  about: string;
+  /** `init` writes it even when it has nothing to put there. */
+  isDrafted?: boolean;
+  /** It is read on an `ignore` row too. */
+  isAlwaysRead?: boolean;
+  read(cell: DictionaryCell): Partial<DictionaryRow>;
+}
 
-  /** Whether the cell only repeats the one above, with which it is merged. */
-  isMerged({ merged }: TableRow, key: Key): boolean {
-    return merged?.has(this.#positions.get(key) ?? -1) ?? false;
-  }
+/** What a cell that is not blank stands for. When it stands for nothing, that is an error. */
+function parsed<T>(
+  { given, report }: DictionaryCell,
+  parse: (text: string) => T | undefined,
+  { code, expected, fix }: { code: string; expected: string; fix: string },
+): T | undefined {
+  const value = given === undefined ? undefined : parse(given);
+  if (given !== undefined && value === undefined)
+    report(error({ code, message: `${quote(given)} is not ${expected}.`, fix }));
+  return value;
+}
 
-  /** The row's codes in the columns that are named after a code system. */
-  codes({ cells }: TableRow): WrittenCode[] {
-    return codesInRow(this.#systems, (column) => textOf(cells[column]));
-  }
+const USE_A_SYSTEM = `Use a URL, or one of ${systemLabels().join(', ')}.`;
+const subjectNamed = lookUp(WORDS.dictionary.subjects);
 
-  /** A warning for each header that seems meant to be read, and one note on the others. */
-  reportUnread(): Finding[] {
-    const place = { ...this.table.place, row: this.table.headerRow };
-    const findings: Finding[] = [];
-    const others: string[] = [];
-    for (const [name, rival] of this.#unread) {
-      const fix = rival === undefined ? didYouMean(name, COLUMNS) : `${quote(rival)} is read in its place.`;
-      const message = `The column ${quote(name)} is not read.`;
-      if (fix) findings.push(warning({ code: 'unknown-column', message, fix }, place));
-      else others.push(quote(name));
-    }
-    if (others.length === 0) return findings;
-    const message = `These columns are not read: ${listSome(others, 12)}.`;
-    return [...findings, info({ code: 'unknown-column', message, fix: MAP_HEADERS }, place)];
-  }
+const DEFINITIONS = {
+  field: {
+    about: 'The key in the records. Letter case and padding make no difference.',
+    isDrafted: true,
+    isAlwaysRead: true,
+    read: ({ text }) => ({ field: text }),
+  },
+  description: {
+    about: 'What the field is. A unit is read from it.',
+    isDrafted: true,
+    isAlwaysRead: true,
+    read: ({ text }) => ({ description: text }),
+  },
+  resource: {
+    about: `Any R4 type, or \`${IGNORE}\` to leave the field out on purpose. \`Condition or Observation\` leaves a Question.`,
+    isDrafted: true,
+    isAlwaysRead: true,
+    read: ({ text, beside, report }) => {
+      const { resources, unknown } = resourcesOf(text, beside('path'));
+      report(...unknown.map((name) => error(unknownResource(name))));
+      return { resources: resources.filter((name) => !unknown.includes(name)) };
+    },
+  },
+  path: {
+    about:
+      'Relative to the resource, or starting with it. Indexes are optional, and the type settles `value[x]`. A path may stop at a complex type: `name` means `name.text`.',
+    isDrafted: true,
+    isAlwaysRead: true,
+    read: ({ text, beside }) => ({ path: resourcesOf(beside('resource'), text).path }),
+  },
+  code_system: {
+    about: `A URL or a label: ${systemLabels().join(', ')}. On an identifier row it is the identifier's system, and on an extension row its URL.`,
+    isDrafted: true,
+    read: (cell) => ({
+      system: parsed(cell, canonicalSystem, {
+        code: 'unknown-code-system',
+        expected: 'a known code system',
+        fix: USE_A_SYSTEM,
+      }),
+    }),
+  },
+  code: {
+    about: 'What is observed, diagnosed or done.',
+    isDrafted: true,
+    read: ({ given, beside, row: { system }, report }) => {
+      if (given !== undefined && saysNothing(beside('code_system'))) {
+        report(
+          error({
+            code: 'unknown-code-system',
+            message: `The code ${quote(given)} has no code system.`,
+            fix: USE_A_SYSTEM,
+          }),
+        );
+      }
+      if (given === undefined || system === undefined) return { code: given };
+      const { code, note, problem } = readCode(system, given);
+      if (note) report(info(note));
+      if (problem) report(error(problem));
+      return { code };
+    },
+  },
+  display: { about: 'The name of the code.', isDrafted: true, read: ({ given }) => ({ display: given }) },
+  type: {
+    about: `One of ${FIELD_TYPES.map((type) => `\`${type}\``).join(', ')}. When empty, it is inferred from the path and the samples.`,
+    isDrafted: true,
+    read: (cell) => ({
+      // An XLSForm names the list of choices after the type.
+      type: parsed(cell, (name) => cell.typeNamed(name.replace(/^(select_one|select_multiple) .*/, '$1'))?.key, {
+        code: 'unknown-type',
+        expected: 'a type',
+        fix: `Use one of ${FIELD_TYPES.join(', ')}, or map it under "typeNames" in fhirloom.json.`,
+      }),
+    }),
+  },
+  unit: {
+    about:
+      "UCUM, or a usual spelling such as `mmHg`. When empty, it is read from the description, the display, the field's name, the samples or the code, in that order.",
+    isDrafted: true,
+    read: (cell) => ({
+      unit: parsed(cell, unitOf, {
+        code: 'unknown-unit',
+        expected: 'a known unit',
+        fix: 'Write its UCUM code, such as mg/dL or {tablet}.',
+      }),
+    }),
+  },
+  options: {
+    about:
+      '`1=male; 2=female`, or `head=SNOMED CT|70028003|Vertex presentation; …`. A backslash keeps a separator as text.',
+    isDrafted: true,
+    read: ({ given = '', row, report }) => {
+      const { options, findings } = parseOptions(given, row.system);
+      report(...findings);
+      return { options };
+    },
+  },
+  group: { about: 'The visit.', isDrafted: true, read: ({ given }) => ({ group: given }) },
+  subject: {
+    about: '`mother` or `baby`.',
+    read: (cell) => ({
+      subject: parsed(cell, (name) => subjectNamed(name)?.key, {
+        code: 'unknown-subject',
+        expected: 'a subject',
+        fix: 'Write mother or baby.',
+      }),
+    }),
+  },
+  instance: {
+    about: 'Rows with the same value share one resource. In an Observation, several values become components.',
+    read: ({ given }) => ({ instance: given }),
+  },
+} satisfies Record<string, ColumnDefinition>;
+
+export type Column = keyof typeof DEFINITIONS;
+export const COLUMNS = Object.keys(DEFINITIONS) as Column[];
+export const columnDefinition = (column: Column): ColumnDefinition => DEFINITIONS[column];
+
+/** Finds the column that a header names, in any language or in the project's own words. */
+export function columnFinder(
+  own?: Readonly<Record<string, Column>>,
+): (header: string) => NameMatch<Column> | undefined {
+  const names = COLUMNS.map((column) => [column, WORDS.dictionary.columns[column] ?? []]);
+  return lookUp(Object.fromEntries(names), own);
 }

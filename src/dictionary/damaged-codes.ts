@@ -2,12 +2,15 @@ import { loincCheckDigit } from '../fhir/terminology/check-digits.js';
 import { codeProblem } from '../fhir/terminology/codes.js';
 import { LOINC } from '../fhir/terminology/systems.js';
 import type { Problem } from '../finding.js';
+import { fold } from '../input/names.js';
 import { momentOfSerial } from '../input/serial-dates.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may|mei', 'jun', 'jul', 'aug|ag[ut]', 'sep'].map(
-  (name) => new RegExp(`^(${name})`, 'i'),
-);
+/** A check digit is at most 9, and a spreadsheet may shorten the month's name. */
+const MONTHS = Object.values(WORDS.dates.months).slice(0, 9);
+const isMonth = (text: string, names: readonly string[]): boolean =>
+  names.some((name) => fold(text).startsWith(name.slice(0, 3)));
 
 /** How 8480-6 comes out once a spreadsheet has taken it for the first of June 8480. */
 const AS_DATE = [
@@ -22,7 +25,7 @@ function recoverLoinc(text: string): string | undefined {
   const date = /^\d{5,7}$/.test(text) ? (momentOfSerial(Number(text))?.date ?? '') : text;
   for (const layout of AS_DATE) {
     const { year, month = '' } = layout.exec(date)?.groups ?? {};
-    const digit = Number(month) || MONTHS.findIndex((name) => name.test(month)) + 1;
+    const digit = Number(month) || MONTHS.findIndex((names) => isMonth(month, names)) + 1;
     if (year !== undefined && digit > 0 && loincCheckDigit(year) === digit) return `${year}-${digit}`;
   }
   return undefined;

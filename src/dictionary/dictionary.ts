@@ -1,5 +1,5 @@
 import type { Finding, Place } from '../finding.js';
-import type { Option } from '../functions/options.js';
+import type { Column, DictionaryRow } from './columns.js';
 
 export const FIELD_TYPES = [
   'numeric',
@@ -15,30 +15,6 @@ export type FieldType = (typeof FIELD_TYPES)[number];
 
 /** The resource of a row that leaves its field out on purpose. */
 export const IGNORE = 'ignore';
-
-export interface DictionaryRow {
-  /** The number that a spreadsheet shows. */
-  row: number;
-  /** In a workbook, whose sheets each count their rows from 1. */
-  sheet?: string;
-  field: string;
-  description: string;
-  /** R4 types, or `IGNORE`. None or several when the dictionary leaves the choice open. */
-  resources: string[];
-  /** Relative to the resource, and otherwise as written. */
-  path: string;
-  /** A canonical URL. */
-  system?: string;
-  code?: string;
-  display?: string;
-  type?: FieldType;
-  /** A UCUM code. */
-  unit?: string;
-  options: Option[];
-  group?: string;
-  subject?: 'mother' | 'baby';
-  instance?: string;
-}
 
 /** A row as a layout's reader gives it. It is of use only when none of its findings is an error. */
 export interface ReadRow {
@@ -59,4 +35,11 @@ export interface Dictionary {
   findings: Finding[];
   /** A published dictionary that its users cannot mend: a row that R4 cannot hold is left out with a warning. */
   isPublished?: boolean;
+}
+
+/** What a project adds to the locales' words. */
+export interface ProjectWords {
+  dictionaryHeaders?: Readonly<Record<string, Column>>;
+  typeNames?: Readonly<Record<string, FieldType>>;
+  yesNoWords?: Readonly<Record<string, 'yes' | 'no'>>;
 }

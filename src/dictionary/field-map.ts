@@ -6,15 +6,13 @@ import { requireWithin } from '../input/limits.js';
 import { didYouMean, fold } from '../input/names.js';
 import { describeOverflow, openTables } from '../input/table.js';
 import type { ReadOptions } from '../input/text.js';
+import { WORDS } from '../locales/words.js';
 import { count, listSome, quote } from '../wording.js';
-import { Columns } from './columns.js';
 import { IGNORE, type ReadRow } from './dictionary.js';
+import { Columns } from './table-columns.js';
 import { lookUp, saysNothing } from './vocabulary.js';
 
-const columnNamed = lookUp({
-  header: ['record header', 'record field', 'source field', 'column', 'kolom', 'nama kolom', 'source', 'from', 'field'],
-  id: ['data element', 'data element id', 'dictionary id', 'dictionary field', 'elemen data', 'id elemen data', 'to'],
-});
+const columnNamed = lookUp(WORDS.dictionary.fieldMapColumns);
 
 /** A header of the records, and the dictionary's id for it. Without an id, the header is left out on purpose. */
 interface HeaderLink {

@@ -4,12 +4,13 @@ import { openBytes } from '../input/bytes.js';
 import { type AnyTable, openTables } from '../input/table.js';
 import type { ReadOptions } from '../input/text.js';
 import { listSome, quote } from '../wording.js';
-import { Columns, MAP_HEADERS } from './columns.js';
-import type { Dictionary, DictionaryRow, ReadRow } from './dictionary.js';
+import type { Column, DictionaryRow } from './columns.js';
+import { COLUMNS, columnFinder } from './columns.js';
+import type { Dictionary, ProjectWords, ReadRow } from './dictionary.js';
 import { linkFields, readFieldMap } from './field-map.js';
 import { readPlainRows } from './plain-layout.js';
 import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
-import { COLUMN_NAMES, COLUMNS, type Column, lookUp, type ProjectWords } from './vocabulary.js';
+import { Columns, MAP_HEADERS } from './table-columns.js';
 
 export interface DictionaryOptions extends ProjectWords, ReadOptions {
   /** The path of a table that links the records' headers to the dictionary's fields. */
@@ -39,7 +40,7 @@ async function readRows(
   file: string,
   options: DictionaryOptions,
 ): Promise<{ read: ReadRow[]; findings: Finding[]; isPublished: boolean }> {
-  const plainColumn = lookUp(COLUMN_NAMES, options.dictionaryHeaders);
+  const plainColumn = columnFinder(options.dictionaryHeaders);
   const smartColumn = smartColumnFinder(options);
   const isKnown = (name: string): boolean => (plainColumn(name) ?? smartColumn(name)) !== undefined;
   const tables = await openTables(await openBytes(file), isKnown, options);

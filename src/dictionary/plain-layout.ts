@@ -1,15 +1,20 @@
+import { takesCode } from '../fhir/resource-types.js';
 import { error, warning } from '../finding.js';
 import type { TableRow } from '../input/grid.js';
 import { requireWithin } from '../input/limits.js';
 import { describeOverflow, repeatsHeader } from '../input/table.js';
 import { isBlank } from '../input/value.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { rankCodes } from './code-columns.js';
-import type { Columns } from './columns.js';
-import type { ReadRow } from './dictionary.js';
+import type { Column } from './columns.js';
+import { COLUMNS } from './columns.js';
+import type { ProjectWords, ReadRow } from './dictionary.js';
 import { formatOption, parseOptions } from './options.js';
-import { parseRow, resourcesOf, takesCode } from './row.js';
-import { COLUMNS, type Column, lookUp, type ProjectWords, saysNothing, TYPE_NAMES } from './vocabulary.js';
+import { resourcesOf } from './resource-cell.js';
+import { parseRow } from './row.js';
+import type { Columns } from './table-columns.js';
+import { lookUp, saysNothing } from './vocabulary.js';
 
 type Cells = Record<Column, string>;
 
@@ -22,7 +27,7 @@ interface RawRow {
 
 /** Reads fhirloom's own layout, one row for each field, under any of its headers' names. */
 export async function readPlainRows(sheets: readonly Columns<Column>[], vocabulary: ProjectWords): Promise<ReadRow[]> {
-  const typeNamed = lookUp(TYPE_NAMES, vocabulary.typeNames);
+  const typeNamed = lookUp(WORDS.dictionary.types, vocabulary.typeNames);
   const seen = new Map<string, ReadRow['place']>();
   return (await readRawRows(sheets)).map(({ place, cells, overflow }): ReadRow => {
     if (overflow) {
@@ -39,7 +44,7 @@ export async function readPlainRows(sheets: readonly Columns<Column>[], vocabula
       return { place, findings: [warning({ code: 'duplicate-row', message })] };
     }
     seen.set(content, place);
-    return { place, ...parseRow(place, (column) => cells[column], typeNamed) };
+    return { place, ...parseRow(place, cells, typeNamed) };
   });
 }
 
@@ -72,7 +77,7 @@ async function readRawRows(sheets: readonly Columns<Column>[]): Promise<RawRow[]
   return drafts;
 }
 
-/** A row's cells. Where it has no code in `code`, the fittest one of a column such as "Kode LOINC" stands there. */
+/** A row's cells. Where it has no code in `code`, the fittest one of a column such as "LOINC code" stands there. */
 function cellsOf(tableRow: TableRow, columns: Columns<Column>): Cells {
   const cells = Object.fromEntries(COLUMNS.map((column) => [column, columns.text(tableRow, column)])) as Cells;
   const codes = saysNothing(cells.code) ? columns.codes(tableRow) : [];

@@ -1,3 +1,5 @@
+import { takesCode } from '../fhir/resource-types.js';
+
 /** The layout of the data dictionaries in WHO's SMART guidelines. */
 import { canonicalSystem, UCUM } from '../fhir/terminology/systems.js';
 import { error, type Finding, info, warning } from '../finding.js';
@@ -6,29 +8,20 @@ import type { TableRow } from '../input/grid.js';
 import { requireWithin } from '../input/limits.js';
 import { fold } from '../input/names.js';
 import { repeatsHeader } from '../input/table.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { rankCodes, type WrittenCode } from './code-columns.js';
-import type { Columns } from './columns.js';
+import type { Column } from './columns.js';
 import { readCode } from './damaged-codes.js';
-import type { FieldType, ReadRow } from './dictionary.js';
-import { parseRow, resourcesOf, type TypeFinder, takesCode } from './row.js';
-import { type Column, lookUp, type NameMatch, type ProjectWords, saysNothing, TYPE_NAMES } from './vocabulary.js';
+import type { FieldType, ProjectWords, ReadRow } from './dictionary.js';
+import { resourcesOf } from './resource-cell.js';
+import { parseRow, type TypeFinder } from './row.js';
+import type { Columns } from './table-columns.js';
+import { lookUp, type NameMatch, saysNothing } from './vocabulary.js';
 
-const SMART_NAMES = {
-  'data element id': ['id elemen data'],
-  'data element label': ['label elemen data', 'nama elemen data'],
-  'description and definition': ['description', 'definition', 'deskripsi dan definisi', 'deskripsi', 'definisi'],
-  'multiple choice type': ['multiple choice', 'jenis pilihan ganda', 'tipe pilihan ganda'],
-  'data type': ['tipe data', 'jenis data'],
-  'input options': ['input option', 'pilihan input', 'opsi input', 'pilihan jawaban'],
-  'fhir resource': ['hl7 fhir r4 resource', 'hl7 fhir resource', 'resource fhir', 'resource'],
-  'fhir path': ['path'],
-  'fhir code system': ['hl7 fhir r4 code system'],
-  'fhir code': ['hl7 fhir r4 code', 'hl7 fhir code'],
-  unit: ['units', 'satuan'],
-};
+const { smartColumns, smartHeader, smartOption, types } = WORDS.dictionary;
 
-type SmartColumn = keyof typeof SMART_NAMES;
+type SmartColumn = keyof typeof smartColumns;
 type SmartColumns = Columns<SmartColumn>;
 
 /** The columns that a project's setting can name in this layout too. */
@@ -50,14 +43,14 @@ export function smartColumnFinder({
     const smart = BY_PLAIN_NAME[column];
     return smart ? [[header, smart] as const] : [];
   });
-  const find = lookUp(SMART_NAMES, Object.fromEntries(own));
+  const find = lookUp(smartColumns, Object.fromEntries(own));
   // A header may start with its guideline's name: "[ANC] Data Element ID".
   return (header) => find(header) ?? find(header.replace(/^\[[^\]]*\]/, ''));
 }
 
 export function isSmartLayout(columns: SmartColumns): boolean {
   const hasOptionRows = columns.has('multiple choice type') || columns.has('input options');
-  const isWhos = columns.table.header.some((name) => /data element|elemen data|multiple choice/i.test(name));
+  const isWhos = columns.table.header.some((name) => smartHeader.some((words) => name.toLowerCase().includes(words)));
   return columns.has('data element id') && columns.has('data element label') && hasOptionRows && isWhos;
 }
 
@@ -73,11 +66,10 @@ interface SmartQuestion extends DataElement {
 }
 
 const isOption = ({ cell }: DataElement): boolean =>
-  /^(input options?|pilihan input|opsi input)$/.test(fold(cell('multiple choice type'))) ||
-  fold(cell('data type')) === 'codes';
+  smartOption.includes(fold(cell('multiple choice type'))) || fold(cell('data type')) === 'codes';
 
 export async function readSmartRows(sheets: readonly SmartColumns[], vocabulary: ProjectWords): Promise<ReadRow[]> {
-  const typeNamed = lookUp(TYPE_NAMES, vocabulary.typeNames);
+  const typeNamed = lookUp(types, vocabulary.typeNames);
   const seen = new Map<string, ReadRow>();
   return (await readQuestions(sheets)).map((question) => {
     const read = parseQuestion(question, typeNamed);
@@ -192,7 +184,7 @@ function parseQuestion(question: SmartQuestion, typeNamed: TypeFinder): ReadRow 
     ...(coding && coding.system !== UCUM && { code_system: coding.system, code: coding.code }),
     ...(takesCode(resource) && { display: label }),
   };
-  const row = parseRow(place, (column) => cells[column] ?? '', typeNamed);
+  const row = parseRow(place, cells, typeNamed);
   const isCoded = type === 'coded' || type === 'multi-select';
   const options = isCoded ? optionsOf(question, guideline, findings) : [];
   return {

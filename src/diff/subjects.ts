@@ -1,5 +1,5 @@
 import { unique } from '../collections.js';
-import { codeElement, subjectElement } from '../fhir/paths.js';
+import { codeElement, subjectElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { textOf } from '../input/value.js';

@@ -1,7 +1,8 @@
 import { groupBy } from '../collections.js';
+import type { Column } from '../dictionary/columns.js';
+import { COLUMNS, columnDefinition } from '../dictionary/columns.js';
 import { type FieldType, IGNORE } from '../dictionary/dictionary.js';
 import { formatOption } from '../dictionary/options.js';
-import type { Column } from '../dictionary/vocabulary.js';
 import { type Finding, type Place, warning } from '../finding.js';
 import type { Option } from '../functions/options.js';
 import { csvCell } from '../input/csv-text.js';
@@ -25,10 +26,7 @@ export interface DictionaryDraft {
   findings: Finding[];
 }
 
-const HEADER: Column[] = [
-  ...(['field', 'description', 'resource', 'path', 'code_system', 'code', 'display'] as const),
-  ...(['type', 'unit', 'options', 'group'] as const),
-];
+const HEADER = COLUMNS.filter((column) => columnDefinition(column).isDrafted);
 
 /** The draft as CSV. The byte-order mark makes Excel read it as UTF-8. */
 export function formatDraft(rows: readonly DraftRow[]): string {

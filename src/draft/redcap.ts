@@ -1,6 +1,6 @@
 import { unique } from '../collections.js';
-import { Columns } from '../dictionary/columns.js';
 import type { FieldType } from '../dictionary/dictionary.js';
+import { Columns } from '../dictionary/table-columns.js';
 import { lookUp } from '../dictionary/vocabulary.js';
 import { type Finding, rejectInput } from '../finding.js';
 import type { Option } from '../functions/options.js';

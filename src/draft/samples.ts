@@ -7,18 +7,13 @@ import { isFormMetadata } from '../input/record.js';
 import { readSamples } from '../input/records.js';
 import type { ReadOptions } from '../input/text.js';
 import { listOf, textOf, type Value } from '../input/value.js';
-import { typeShownBy } from '../plan/field-type.js';
+import { WORDS } from '../locales/words.js';
+import { typeShownBy } from '../plan/infer/field-type.js';
 import { type DictionaryDraft, type DraftRow, withBareNames } from './draft.js';
 
 const MOST_OPTIONS = 12;
 const LONGEST_OPTION = 40;
 const SAMPLES_PER_OPTION = 3;
-
-/** A dictionary is shared, so the answers to such fields never become its options. */
-const PERSONAL_WORDS = [
-  ...['name', 'nama', 'firstname', 'lastname', 'surname', 'address', 'alamat', 'email', 'phone', 'telepon', 'hp'],
-  ...['id', 'identifier', 'nik', 'suami', 'husband', 'bidan', 'petugas', 'note', 'notes', 'catatan'],
-];
 
 export async function draftFromSamples(file: ByteFile, options: ReadOptions): Promise<DictionaryDraft> {
   const { samples, findings } = await readSamples(file, [], options);
@@ -33,7 +28,7 @@ export async function draftFromSamples(file: ByteFile, options: ReadOptions): Pr
     const options = keys.flatMap((key) => choiceOf(key, columns) ?? []).map(({ choice }) => ({ answer: choice }));
     return options.length > 0 ? { field, type: 'multi-select', options } : rowFor(field, columns.get(field) ?? []);
   });
-  // "Tanggal/jam" is a header, not a group and a name.
+  // "Date/time" is a header, not a group and a name.
   const isPath = ({ field }: DraftRow): boolean => /^[\p{L}\p{N}_.-]+(\/[\p{L}\p{N}_.-]+)*$/u.test(field);
   return { source: 'samples', rows: rows.every(isPath) ? withBareNames(rows) : rows, findings };
 }
@@ -56,6 +51,6 @@ function rowFor(field: string, values: readonly Value[]): DraftRow {
     answers.length <= MOST_OPTIONS &&
     answers.every((answer) => answer.length <= LONGEST_OPTION && !wordsOf(answer).some((word) => /\d{3}/.test(word))) &&
     (type === 'multi-select' || (answers.length > 1 && given.length >= answers.length * SAMPLES_PER_OPTION));
-  if (!areLabels || mentions(field, PERSONAL_WORDS)) return { field, type };
+  if (!areLabels || mentions(field, WORDS.fields.personal)) return { field, type };
   return { field, type: type === 'text' ? 'coded' : type, options: answers.map((answer) => ({ answer })) };
 }

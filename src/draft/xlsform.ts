@@ -1,5 +1,5 @@
-import { Columns } from '../dictionary/columns.js';
 import type { FieldType } from '../dictionary/dictionary.js';
+import { Columns } from '../dictionary/table-columns.js';
 import { lookUp } from '../dictionary/vocabulary.js';
 import { type Finding, rejectInput, warning } from '../finding.js';
 import type { Option } from '../functions/options.js';

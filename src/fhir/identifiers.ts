@@ -1,8 +1,10 @@
 import { type Reading, textOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
+import { motherScheme, ownScheme } from '../targets/national/countries.js';
 import { quote } from '../wording.js';
 import { type Digest, sha1After, Tail, utf8 } from './sha1.js';
-import { MOTHER_NIK, NIK } from './terminology/systems.js';
 
 // Ids end up on servers. Neither this namespace nor the parts that any caller passes may ever change.
 // These are the bytes of the version 5 UUID of the URL urn:fhirloom.
@@ -56,7 +58,7 @@ export const isUuid = (text: string): boolean => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-
 
 export const DAMAGED_IDENTIFIER = 'damaged-identifier';
 
-const NO_IDENTIFIER = /^([0\W_]+|x+|n\/?a|null|nil|nan|unknown|(tidak|tdk|belum) .*)$/i;
+const NO_IDENTIFIER = new RegExp(String.raw`^([0\W_]+|x+|${anyOf(WORDS.answers.noIdentifier)})$`, 'i');
 
 /** An identifier's value, with every digit. What people type when they have none is no identifier. */
 export function readIdentifier(value: Value, system: string): Reading<string> {
@@ -65,15 +67,11 @@ export function readIdentifier(value: Value, system: string): Reading<string> {
     const message = `${quote(text)} was damaged by a spreadsheet: its last digits are lost.`;
     return { problem: { code: DAMAGED_IDENTIFIER, message, fix: 'Export the column again, as text.' } };
   }
-  const isNik = system === NIK || system === MOTHER_NIK;
-  // A NIK is often typed in groups, or behind the apostrophe that keeps a spreadsheet from rounding it.
-  const digits = text.replace(/[.,]0{1,2}$/, '').replace(/[\s.,'’-]/g, '');
-  if (NO_IDENTIFIER.test(text) || saysNothingFound(text) || (isNik && /^(\d)\1*$/.test(digits))) {
+  const scheme = ownScheme(system) ?? motherScheme(system);
+  const clean = scheme ? scheme.clean(text) : text;
+  if (clean === undefined || NO_IDENTIFIER.test(text) || saysNothingFound(text)) {
     const message = `${quote(text)} stands for no identifier, so it is left out.`;
     return { problem: { code: 'placeholder-identifier', message } };
   }
-  return { value: isNik && /^\d{16}$/.test(digits) ? digits : text };
+  return { value: clean };
 }
-
-/** A NIK has 16 digits and no check digit. Its last four count from 0001. */
-export const isWholeNik = (text: string): boolean => /^\d{12}(?!0000)\d{4}$/.test(text);

@@ -70,26 +70,6 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
   return { value: steps };
 }
 
-const subjects = new Map<string, Member | undefined>();
-
-/** The element by which a resource names its patient, if the type has one. */
-export function subjectElement(resourceType: string): Member | undefined {
-  return remember(subjects, resourceType, () =>
-    referenceElement(resourceType, ['subject', 'patient', 'beneficiary', 'for'], 'Patient'),
-  );
-}
-
-export function encounterElement(resourceType: string): Member | undefined {
-  return referenceElement(resourceType, ['encounter', 'context'], 'Encounter');
-}
-
-function referenceElement(resourceType: string, names: string[], target: string): Member | undefined {
-  const members = membersOf(structureAt(resourceType));
-  return names
-    .map((name) => members.get(name))
-    .find((member) => member?.type.code === 'Reference' && (member.type.targets?.includes(target) ?? true));
-}
-
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
   let nodes = [json];
@@ -142,14 +122,6 @@ export function atFreeIndex(
     const moved = steps.map((step) => (step === list ? { ...step, index } : step));
     if (!isTaken(moved)) return moved;
   }
-}
-
-/** The CodeableConcept that says what a resource is about, if the type has one. */
-export function codeElement(resourceType: string): Member | undefined {
-  const members = membersOf(structureAt(resourceType));
-  return ['code', 'vaccineCode', 'medicationCodeableConcept', 'description', 'type']
-    .map((name) => members.get(name))
-    .find((member) => member?.type.code === 'CodeableConcept' && !(member.key === 'type' && member.element.repeats));
 }
 
 /** The steps of a path that is known to exist. */

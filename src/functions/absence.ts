@@ -50,6 +50,6 @@ export const keepUnreadText = defineFunction({
   inputs: ['answer', 'value'],
   outputs: ['text'],
   carries: { text: 'answer' },
-  example: { input: ['Tidak ada', ''], output: ['Tidak ada'] },
+  example: { input: ['Not felt', ''], output: ['Not felt'] },
   run: (answer, value) => (isBlank(value) ? [textOf(answer)] : []),
 });

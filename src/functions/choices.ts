@@ -70,7 +70,7 @@ export const splitChoices = defineFunction({
   inputs: ['answer', 'options'],
   outputs: ['choices'],
   carries: { choices: 'answer' },
-  example: { input: ['demam batuk', [{ answer: 'demam' }, { answer: 'batuk' }]], output: [['demam', 'batuk']] },
+  example: { input: ['fever cough', [{ answer: 'fever' }, { answer: 'cough' }]], output: [['fever', 'cough']] },
   run: (answer, options) => [indexOptions(options).split(answer)],
 });
 
@@ -87,7 +87,7 @@ export const ifChosen = defineFunction({
   description: 'The value when the answer is among the choices.',
   inputs: ['choices', 'answer', 'value'],
   outputs: ['chosen'],
-  example: { input: [['demam', 'batuk'], 'demam', '386661006'], output: ['386661006'] },
+  example: { input: [['fever', 'cough'], 'fever', '386661006'], output: ['386661006'] },
   run: (choices, answer, value) => (listOf(choices).includes(textOf(answer)) ? [value] : []),
 });
 

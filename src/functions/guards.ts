@@ -36,16 +36,16 @@ export const allNotEmpty = defineFunction({
   description: 'True when no input is empty, and otherwise nothing. It joins the conditions of a keyField.',
   inputs: ['values...'],
   outputs: ['all'],
-  example: { input: ['2024-03-05', 'Ya'], output: [true] },
+  example: { input: ['2024-03-05', 'Yes'], output: [true] },
   run: (values) => (listOf(values).some(isBlank) ? [] : [true]),
 });
 
 export const unlessNo = defineFunction({
-  description: 'The answer, unless it says no or none. As a keyField, it skips the resource on "Tidak" and on false.',
+  description: 'The answer, unless it says no or none. As a keyField, it skips the resource on "No" and on false.',
   inputs: ['answer'],
   outputs: ['affirmed'],
   carries: { affirmed: 'answer' },
-  example: { input: ['Tidak ada'], output: [] },
+  example: { input: ['None'], output: [] },
   run: (answer) => (saysNo(answer) ? [] : [answer]),
 });
 

@@ -1,10 +1,19 @@
-import { DAMAGED_IDENTIFIER, deriveUuid, isUuid, isWholeNik, readIdentifier } from '../fhir/identifiers.js';
-import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
+import { DAMAGED_IDENTIFIER, deriveUuid, isUuid, readIdentifier } from '../fhir/identifiers.js';
 import { readDate } from '../input/dates.js';
 import { fold } from '../input/names.js';
 import { isBlank, listOf, textOf, type Value } from '../input/value.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
+import { IMPLIED_SCHEME, motherScheme, ownScheme } from '../targets/national/countries.js';
 import { quote } from '../wording.js';
 import { defineFunction, type FunctionContext, readOrWarn } from './define.js';
+
+// These functions keep the names that the article gives their inputs.
+const {
+  system: NIK,
+  mother: { system: MOTHER_NIK },
+  isWhole,
+} = IMPLIED_SCHEME;
 
 // The examples that depend on a context assume the template "anc", the record key "a1" and this resource.
 const EXAMPLE_OWN_ID = deriveUuid('anc', 'a1', 'urn:uuid:example');
@@ -21,12 +30,13 @@ function identifierOf(value: Value, system: string, context: FunctionContext): s
 /** The id of the one person whom an identifier names. Without a system, it names one only within its source. */
 function personId(value: Value, system: string, context: FunctionContext): string | undefined {
   const identifier = identifierOf(value, system, context);
-  if (identifier === undefined || system === MOTHER_NIK) return undefined;
-  if (system !== NIK || isWholeNik(identifier)) {
+  if (identifier === undefined || motherScheme(system)) return undefined;
+  const scheme = ownScheme(system);
+  if (!scheme || scheme.isWhole(identifier)) {
     return deriveUuid('patient', system || `urn:fhirloom:${context.templateName}`, identifier);
   }
-  const message = `${quote(identifier)} is not a whole NIK of 16 digits. It is sent, but no other record is matched by it.`;
-  context.warn({ code: 'malformed-nik', message });
+  const message = `${quote(identifier)} is not ${scheme.malformed.expected}. It is sent, but no other record is matched by it.`;
+  context.warn({ code: scheme.malformed.code, message });
   return undefined;
 }
 
@@ -36,13 +46,13 @@ function unmatchedId(context: FunctionContext): string {
   return context.ownId();
 }
 
-/** "Bayi Ny. Sari" is what both twins are called until they are named. */
-const UNNAMED = /^(by|bayi|baby|anak|newborn|belum|tidak|unknown|unnamed)(\W|$)|^\P{L}*$/u;
+/** "Baby of Sara" is what both twins are called until they are named. */
+const UNNAMED = new RegExp(String.raw`^${anyOf(WORDS.people.unnamed)}(\W|$)|^\P{L}*$`, 'u');
 
 function newbornId(motherNik: Value, birthDate: Value, apart: string[], context: FunctionContext): string {
   const mother = readIdentifier(motherNik, NIK).value ?? '';
   const day = readDate(birthDate).value ?? '';
-  const isKnown = isWholeNik(mother) && day.length === 10 && apart.length > 0;
+  const isKnown = isWhole(mother) && day.length === 10 && apart.length > 0;
   return isKnown ? deriveUuid('newborn', mother, day, ...apart) : context.ownId();
 }
 

@@ -2,6 +2,8 @@ import { groupBy, sole, unique } from '../collections.js';
 import type { Problem } from '../finding.js';
 import { isList, isObject, listOf, textOf, type Value } from '../input/value.js';
 import { foldAnswer } from '../input/yes-no.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
 import { listSome, quote } from '../wording.js';
 
 /** An answer that a field may hold, and what it means: a concept, a bare code, or only a label. */
@@ -13,7 +15,7 @@ export type Option = {
 };
 
 const MOST_PIECES_IN_A_LABEL = 12;
-const NEGATION = /^(no|not|non|never|without|denies|tidak|tdk|tak|tanpa|bukan|belum|disangkal|\(?-\)?)$/i;
+const NEGATION = new RegExp(String.raw`^(${anyOf(WORDS.answers.negation)}|\(?-\)?)$`, 'i');
 
 /** Finds the option that an answer names: by its answer, or else by a code or display that only one option has. */
 export class OptionIndex {

@@ -117,7 +117,7 @@ function parserOf(parse: Parser, description: string, input: Value, output: Valu
   });
 }
 
-export const parseBoolean = parserOf(memoised(readYesNo), 'Yes or no, in English or Indonesian.', 'Tidak', false);
+export const parseBoolean = parserOf(memoised(readYesNo), 'Yes or no, in any language that is known.', 'No', false);
 export const parseInteger = parserOf(asType('integer'), 'A whole number.', '03', 3);
 export const parseDate = parserOf(
   asType('date'),

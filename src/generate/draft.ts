@@ -7,10 +7,10 @@ import type { PlannedResource } from '../plan/mapping.js';
 import { fromField, fromGenerated, literal } from '../template/expression.js';
 import type { Logic, ResourceDefinition } from '../template/schema.js';
 
-type Section = 'requiredFields' | 'optionalFields' | 'references';
+type DraftSection = 'requiredFields' | 'optionalFields' | 'references';
 
 export interface Slot {
-  section: Section;
+  section: DraftSection;
   path: string;
   steps: readonly PathStep[];
   value: Value;
@@ -101,7 +101,7 @@ export class Draft {
   }
 
   /** The first value for an element stands, so the dictionary's rows go before any pattern. */
-  #fill(section: Section, path: string, value: Value): void {
+  #fill(section: DraftSection, path: string, value: Value): void {
     if (value === undefined) return;
     const steps = stepsOf(this.plan.resourceType, path);
     if (this.slots.some((slot) => pathsCollide(slot.steps, steps))) return;
@@ -144,7 +144,7 @@ export class Draft {
     const key = this.key();
     const slots = inSpecificationOrder(resourceType, this.slots);
     const filled = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
-    const section = (wanted: Section): Record<string, Value> | undefined => {
+    const section = (wanted: DraftSection): Record<string, Value> | undefined => {
       const entries = filled(slots.filter((slot) => slot.section === wanted));
       return (
         entries &&

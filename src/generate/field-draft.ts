@@ -1,17 +1,12 @@
 import { type PathStep, stepsOf } from '../fhir/paths.js';
 import { isList, type Value } from '../input/value.js';
-import type { Defaults } from '../plan/defaults.js';
-import type { Borrowing, MappedField } from '../plan/mapping.js';
-import { shortName } from '../plan/resources.js';
-import type { Manners } from '../targets/target.js';
+import { shortName } from '../plan/build/resources.js';
+import type { Borrowing, MappedField, Mapping } from '../plan/mapping.js';
 import { fromField, outputName, parseExpression } from '../template/expression.js';
 import type { Draft } from './draft.js';
 
 /** What steers the writing of a field, apart from its row. */
-export interface Habits {
-  defaults: Defaults;
-  manners?: Manners;
-}
+export type FieldRules = Pick<Mapping, 'defaults' | 'requirements'>;
 
 /** One field on its way into a draft. */
 export interface FieldDraft {

@@ -1,23 +1,24 @@
-import { codeElement, formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
+import { formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
+import { ownCodeKey, traitsOf } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import { isFiller, saysNothingFound } from '../input/yes-no.js';
 import type { Defaults } from '../plan/defaults.js';
-import { SINGLE_TYPES } from '../plan/fields.js';
 import type { MappedField } from '../plan/mapping.js';
 import { EACH_VALUE, fromField, literal, parseExpression } from '../template/expression.js';
 import { writeAbsenceReason } from './absence-reason.js';
 import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
 import type { Draft } from './draft.js';
-import { answerTextPath, type FieldDraft, type Habits, startField } from './field-draft.js';
+import type { FieldRules } from './field-draft.js';
+import { answerTextPath, type FieldDraft, startField } from './field-draft.js';
 import { writePresence } from './presence.js';
 import { writePrimitive } from './primitive.js';
 import { writeQuantity } from './quantity.js';
 
 /** Writes a resource's own code and its fields, and the condition under which they make a resource. */
-export function writeFields(draft: Draft, habits: Habits): void {
-  const { defaults, manners } = habits;
+export function writeFields(draft: Draft, rules: FieldRules): void {
+  const { defaults, requirements } = rules;
   const { resourceType, coding, text, fields } = draft.plan;
-  const codeKey = SINGLE_TYPES.includes(resourceType) ? undefined : codeElement(resourceType)?.key;
+  const codeKey = ownCodeKey(resourceType);
   const wording = fields.find(({ path }) => resourceType !== 'Observation' && path === `${codeKey}.text`);
   const namer = fields.find(({ path }) => path === codeKey) ?? wording;
   // Options with codes say more than the row's code for the question.
@@ -46,17 +47,15 @@ export function writeFields(draft: Draft, habits: Habits): void {
     writeLabels(part);
     // A diagnosis that is given only in words is still a diagnosis.
     const decides = isDecided && (field === decider || (field === wording && !coding));
-    const said = writeAbsenceReason(part, (guarded) => writeField(guarded, decides, field === namer, habits));
+    const said = writeAbsenceReason(part, (guarded) => writeField(guarded, decides, field === namer, rules));
     if (field.form === 'presence') verdicts.set(field, said());
     if (!decides) continue;
     grounds.push(said());
     draft.certain.add(field.path);
   }
   if (grounds.length > 0) draft.conditions.push(draft.any(grounds, `${draft.stem}_named`));
-  if (manners?.alwaysCoded.includes(resourceType) && namer) requireCode(draft, codeKey, grounds);
-  const isAlways =
-    ['Patient', 'Encounter', 'EpisodeOfCare'].includes(resourceType) ||
-    (hasGapHandler && defaults['blank-value'] !== 'omit');
+  if (requirements.codedTypes?.includes(resourceType) && namer) requireCode(draft, codeKey, grounds);
+  const isAlways = traitsOf(resourceType).isContext || (hasGapHandler && defaults['blank-value'] !== 'omit');
   if (isDecided || isAlways || fields.length === 0) return;
   const answers = fields
     .filter(({ handler }) => handler || !hasGapHandler)
@@ -98,8 +97,8 @@ function writeLabels({ draft, field, steps }: FieldDraft): void {
 }
 
 /** Returns how to get a value that is empty when the field gives no reason to send its resource. */
-function writeField(given: FieldDraft, decides: boolean, isName: boolean, habits: Habits): () => Value {
-  const { defaults } = habits;
+function writeField(given: FieldDraft, decides: boolean, isName: boolean, rules: FieldRules): () => Value {
+  const { defaults } = rules;
   const { draft, field, name } = given;
   const constant = (value: Value) => (): Value => value;
   if (field.form === 'presence') return constant(writePresence(given, decides, defaults));
@@ -122,7 +121,7 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, habits
     const affirmed = (): Value => (field.options ? draft.compute('unlessNo', [text], name('label')) : text);
     return () => draft.any([code ?? [], affirmed()].flat(), name('found'));
   }
-  const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, habits);
+  const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, rules);
   const textPath = answerTextPath(part);
   if (textPath) draft.offer(textPath, draft.compute('keepUnreadText', [part.input, value], name('unread')));
   return constant(value);

@@ -16,22 +16,21 @@ import { motherLinks, writeMotherLinks } from './mother-link.js';
 import { inTemplateOrder } from './order.js';
 import { asPatch } from './patch.js';
 import { conform } from './profile/conform.js';
-import { followManners } from './target/requirements.js';
+import { meetRequirements } from './target/requirements.js';
 import { wire } from './wiring.js';
 
 /** Writes the template for a mapping that has no errors. The same mapping gives the same template. */
 export function generateTemplate(mapping: Mapping): Template {
   const { name, target, timezone, notation, defaults } = mapping;
   const names = new UniqueNames('_');
-  const { manners } = mapping.standards.target;
   const drafts = inTemplateOrder([...mapping.resources, ...motherLinks(mapping)]).map((plan) => {
     const draft = new Draft(plan, names);
-    writeFields(draft, { defaults, manners });
+    writeFields(draft, mapping);
     return plan.isPatch ? asPatch(draft) : draft;
   });
   wire(drafts, mapping);
   writeMotherLinks(drafts);
-  const assumptions = [...(manners ? followManners(drafts, mapping, manners) : []), ...assumedVisits(mapping)];
+  const assumptions = [...meetRequirements(drafts, mapping), ...assumedVisits(mapping)];
   writeSources(drafts, mapping);
   for (const draft of drafts) {
     followProfiles(draft, mapping);
@@ -40,7 +39,7 @@ export function generateTemplate(mapping: Mapping): Template {
   const resources = drafts.map((draft) => draft.finish());
 
   // An unlisted field stays out of this list, so that every run goes on reporting it, unless a converter would take
-  // it for a field that is read: `bayi/bb` for a skipped `bb`.
+  // it for a field that is read: `baby/weight` for a skipped `weight`.
   const read = new FieldIndex(mapping.resources.flatMap(({ fields }) => fields.map(({ field }) => field)));
   const isKeptOut = (field: string): boolean =>
     defaults['unlisted-field'] === 'ignore' || read.fitting(field).length > 0;

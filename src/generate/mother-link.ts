@@ -1,24 +1,25 @@
-import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { isBaby, MAIN_SUBJECT, type Mapping, type PlannedResource } from '../plan/mapping.js';
+import { motherScheme, ownScheme } from '../targets/national/countries.js';
 import type { Draft } from './draft.js';
 import { hl7Coding } from './patterns.js';
 
 const linkName = (subject: string): string => `urn:uuid:mother-of-${subject}`;
 
-/** Where a form has no NIK to give a baby, R4's own way links the two: a RelatedPerson that the mother's Patient points to. */
+/** Where a form has no national identifier to give a baby, R4's own way links the two: a RelatedPerson that the mother's Patient points to. */
 export function motherLinks({ resources, defaults }: Mapping): PlannedResource[] {
   const patients = resources.filter(({ resourceType }) => resourceType === 'Patient');
-  const holds = (subject: string, wanted: string): boolean =>
-    patients.some((patient) => patient.subject === subject && patient.fields.some(({ system }) => system === wanted));
-  if (defaults['baby-link'] === 'none' || holds(MAIN_SUBJECT, NIK)) return [];
+  const holds = (subject: string, schemeOf: typeof ownScheme): boolean =>
+    patients.some((patient) => patient.subject === subject && patient.fields.some(({ system }) => schemeOf(system)));
+  if (defaults['baby-link'] === 'none' || holds(MAIN_SUBJECT, ownScheme)) return [];
   return patients
-    .filter(({ subject, repeat }) => isBaby(subject) && repeat === undefined && !holds(subject, MOTHER_NIK))
+    .filter(({ subject, repeat }) => isBaby(subject) && repeat === undefined && !holds(subject, motherScheme))
     .map(({ subject }) => ({
       name: linkName(subject),
       resourceType: 'RelatedPerson',
       subject,
       fields: [],
       fixedCodes: {},
+      basis: {},
     }));
 }
 

@@ -1,20 +1,7 @@
 import { measureOf } from '../fhir/terminology/measures.js';
 import { mentions } from '../input/names.js';
+import { WORDS } from '../locales/words.js';
 import { MAIN_SUBJECT, type PlannedResource } from '../plan/mapping.js';
-
-const OBSTETRIC_WORDS = [
-  'gravida',
-  'gravidity',
-  'para',
-  'parity',
-  'paritas',
-  'partus',
-  'abortus',
-  'miscarriages',
-  'stillbirths',
-  'obstetric',
-  'obstetri',
-];
 
 /** The order of one person's resources. A baby's follow the mother's, and any other type comes last. */
 const SECTIONS = [
@@ -37,7 +24,7 @@ function sectionOf({ resourceType, coding, fields }: PlannedResource): string {
   const { type = 'text', field = '', description = '' } = fields.find(({ handler }) => handler) ?? {};
   if (measureOf(coding)?.category === 'vital-signs') return 'vital sign';
   if (type === 'date' || type === 'datetime') return 'date';
-  if (mentions(`${field} ${description}`, OBSTETRIC_WORDS)) return 'obstetric history';
+  if (mentions(`${field} ${description}`, WORDS.fields.obstetricHistory)) return 'obstetric history';
   if (type === 'numeric' || type === 'integer') return 'measurement';
   return type === 'text' ? 'assessment' : 'answer';
 }

@@ -1,8 +1,8 @@
-import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
 import { isBaby, type Mapping } from '../plan/mapping.js';
+import { IMPLIED_SCHEME, nationalFirst, ownScheme } from '../targets/national/countries.js';
 import { literal } from '../template/expression.js';
-import { namesOthers } from '../template/record-key.js';
+import { isOwnIdentifier } from '../template/record-key.js';
 import type { Draft } from './draft.js';
 
 interface WrittenIdentifier {
@@ -15,46 +15,43 @@ export interface WrittenPatient {
   draft: Draft;
   /** Absent when the id follows the record. */
   id?: Value;
-  nik?: Value;
+  nationalId?: WrittenIdentifier;
   /** What `subject.identifier` carries. */
   identifier?: { value: Value; system?: Value };
 }
 
-/** A NIK first, then the person's other own identifiers, and last those that a family shares. */
+/** A national identifier first, then the person's other own identifiers, and last those that a family shares. */
 function identifiersOf(draft: Draft): { own: WrittenIdentifier[]; shared: WrittenIdentifier[] } {
-  const fields = draft.plan.fields
-    .filter(({ path }) => /^identifier\.\d+\.value$/.test(path))
-    .sort((a, b) => Number(b.system === NIK) - Number(a.system === NIK));
-  const isOwn = ({ system, field, description }: (typeof fields)[number]): boolean =>
-    system === NIK || (system !== MOTHER_NIK && !namesOthers(`${field} ${description}`));
+  const fields = draft.plan.fields.filter(({ path }) => /^identifier\.\d+\.value$/.test(path)).sort(nationalFirst);
   const written = (wanted: boolean): WrittenIdentifier[] =>
     fields
-      .filter((field) => isOwn(field) === wanted)
+      .filter(({ system, field, description }) => isOwnIdentifier(system, `${field} ${description}`) === wanted)
       .map(({ path, system }) => ({ value: draft.valueAt(path), system }));
   return { own: written(true), shared: written(false) };
 }
 
-/** Gives a Patient whose fields are written its id and, for a baby, its mother's NIK. */
+/** Gives a Patient whose fields are written its id and, for a baby, its mother's national identifier. */
 export function completePatient(draft: Draft, mapping: Mapping, mother?: WrittenPatient): WrittenPatient {
   const { own, shared } = identifiersOf(draft);
   const isLinked = mapping.defaults['baby-link'] === 'mother-identifier';
-  if (isLinked && mother?.nik && !shared.some(({ system }) => system === MOTHER_NIK)) {
+  const link = isLinked ? ownScheme(mother?.nationalId?.system)?.mother.system : undefined;
+  if (link !== undefined && !shared.some(({ system }) => system === link)) {
     const at = `identifier.${draft.freeIndex('identifier')}`;
-    draft.offer(`${at}.system`, MOTHER_NIK);
-    draft.offer(`${at}.value`, mother.nik);
-    shared.unshift({ value: mother.nik, system: MOTHER_NIK });
+    draft.offer(`${at}.system`, link);
+    draft.offer(`${at}.value`, mother?.nationalId?.value);
+    shared.unshift({ value: mother?.nationalId?.value, system: link });
   }
-  const nik = own.find(({ system }) => system === NIK)?.value;
-  const motherNik = shared.find(({ system }) => system === MOTHER_NIK)?.value;
-  const id = draft.valueAt('id') ?? idOf(draft, mapping, own[0], motherNik);
+  const nationalId = own.find(({ system, value }) => ownScheme(system) && value);
+  const motherId = shared.find(({ system }) => system === IMPLIED_SCHEME.mother.system)?.value;
+  const id = draft.valueAt('id') ?? idOf(draft, mapping, own[0], motherId);
   draft.require('id', id);
   draft.mergeWithExistingData = mapping.identity.mergeWithExistingData || undefined;
-  return { draft, id, nik, identifier: traceable(draft, [...own, ...shared]) };
+  return { draft, id, nationalId, identifier: traceable(draft, [...own, ...shared]) };
 }
 
-function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undefined, motherNik: Value): Value {
+function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undefined, motherId: Value): Value {
   const output = `${draft.stem}_id`;
-  const nik = primary?.system === NIK ? primary.value : '';
+  const ownId = primary?.system === IMPLIED_SCHEME.system ? primary.value : '';
   const name = draft.valueAt('name.0.text') ?? draft.valueAt('name.0.given.0') ?? '';
   const [birthDate, gender] = [draft.valueAt('birthDate') ?? '', draft.valueAt('gender') ?? ''];
   // The form's own numbering of twins cannot clash, as two typed birth orders can.
@@ -64,9 +61,9 @@ function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undef
     ? (/\d$/.exec(draft.plan.subject)?.[0] ?? (draft.plan.subject === 'baby' ? 1 : ''))
     : draft.valueAt('multipleBirthInteger');
   const isFuzzy = mapping.identity.matching === 'fuzzy';
-  const hasOtherIdentifier = primary !== undefined && nik === '';
-  if (motherNik && !hasOtherIdentifier && (order !== undefined || !isFuzzy)) {
-    return draft.compute('deriveNewbornId', [nik, motherNik, birthDate, order ?? '', name, gender], output);
+  const hasOtherIdentifier = primary !== undefined && ownId === '';
+  if (motherId && !hasOtherIdentifier && (order !== undefined || !isFuzzy)) {
+    return draft.compute('deriveNewbornId', [ownId, motherId, birthDate, order ?? '', name, gender], output);
   }
   const exact = (named: string): Value =>
     primary && draft.compute('derivePatientId', [primary.value, literal(primary.system ?? '')], named);
@@ -74,7 +71,7 @@ function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undef
   const known = hasOtherIdentifier
     ? draft.compute('addValueIfNotEmpty', [primary.value, exact(`${output}_exact`)], `${output}_known`)
     : '';
-  return draft.compute('getPatientIdWithFuzzyLogic', [known, nik, name, birthDate, gender, motherNik ?? ''], output);
+  return draft.compute('getPatientIdWithFuzzyLogic', [known, ownId, name, birthDate, gender, motherId ?? ''], output);
 }
 
 function traceable(draft: Draft, identifiers: WrittenIdentifier[]): WrittenPatient['identifier'] {

@@ -1,4 +1,5 @@
 import { codeSystemAt } from '../fhir/definitions.js';
+import { RESOURCE_TRAITS } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
 import { isWithin } from '../input/cells.js';
@@ -26,26 +27,13 @@ export function hl7Coding(system: string, code: string): Coding {
   return { system: HL7 + system, code, display: codeSystemAt(HL7 + system)?.[code] };
 }
 
-/** What has no time of its own took place at its visit. */
-export function timedAt(path: string): Pattern {
-  return (draft, { visitTime }) => {
-    if (visitTime && !draft.has(path)) draft[visitTime.isCertain ? 'require' : 'offer'](path, visitTime.value);
-  };
-}
-
-/** Where an Encounter names the people and places that the dictionary describes as resources. */
-const ENCOUNTER_LINKS: Record<string, string> = {
-  Practitioner: 'participant.individual',
-  Organization: 'serviceProvider',
-  Location: 'location.location',
-};
-
 const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
   const { subject, visit } = draft.plan;
   if (mapping.defaults['visit-end'] === 'same-as-start') draft.offer('period.end', visitTime?.value);
   const episode = drafts.find(({ plan }) => plan.resourceType === 'EpisodeOfCare' && plan.subject === subject);
   if (episode && !draft.has('episodeOfCare')) draft.refer('episodeOfCare.0', episode);
-  for (const [type, path] of Object.entries(ENCOUNTER_LINKS)) {
+  for (const [type, { inEncounter: path }] of Object.entries(RESOURCE_TRAITS)) {
+    if (path === undefined) continue;
     const linked = drafts.filter(
       ({ plan, forEach }) =>
         plan.resourceType === type &&
@@ -53,7 +41,7 @@ const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
         isWithin(draft.plan.repeat, plan.repeat) &&
         (plan.visit ?? visit) === visit,
     );
-    if (draft.has(path) || mapping.standards.target.manners) continue;
+    if (draft.has(path) || mapping.requirements.parties) continue;
     for (const { plan } of type === 'Organization' ? linked.slice(0, 1) : linked)
       draft.dynamicReferences.push({ key: plan.name, path });
   }
@@ -72,18 +60,16 @@ const episodeOfCare: Pattern = (draft, { mapping, person }) => {
   draft.mergeWithExistingData = true;
 };
 
-const observation: Pattern = (draft, surroundings) => {
+const observation: Pattern = (draft) => {
   const { coding, fields } = draft.plan;
   const measure = fields.some(({ form }) => form === 'quantity') ? measureOf(coding) : undefined;
   if (measure && !draft.has('category'))
     draft.code('category.0.coding.0', hl7Coding('observation-category', measure.category));
-  timedAt('effectiveDateTime')(draft, surroundings);
 };
 
-const condition: Pattern = (draft, surroundings) => {
-  timedAt('recordedDate')(draft, surroundings);
+const condition: Pattern = (draft, { mapping }) => {
   const { visit, profile = '' } = draft.plan;
-  const category = surroundings.mapping.standards.registry.profile(profile)?.root.child('category');
+  const category = mapping.standards.registry.profile(profile)?.root.child('category');
   if (visit !== undefined && category?.min && !category.slices.some(({ min }) => min > 0) && !draft.has('category')) {
     draft.code('category.0.coding.0', hl7Coding('condition-category', 'encounter-diagnosis'));
   }
@@ -98,8 +84,7 @@ const condition: Pattern = (draft, surroundings) => {
   draft.code('clinicalStatus.coding.0', inactive, 'offer');
 };
 
-const composition: Pattern = (draft, surroundings) => {
-  timedAt('date')(draft, surroundings);
+const composition: Pattern = (draft) => {
   const title = draft.plan.coding?.display;
   if (title !== undefined && !draft.has('title')) draft.require('title', literal(title));
 };
@@ -119,11 +104,6 @@ export const PATTERNS: Record<string, Pattern> = {
   EpisodeOfCare: episodeOfCare,
   Observation: observation,
   Condition: condition,
-  Procedure: timedAt('performedDateTime'),
-  Immunization: timedAt('occurrenceDateTime'),
-  QuestionnaireResponse: timedAt('authored'),
   Appointment: appointment,
   Composition: composition,
-  ClinicalImpression: timedAt('effectiveDateTime'),
-  CoverageEligibilityResponse: timedAt('created'),
 };

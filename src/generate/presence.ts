@@ -1,20 +1,9 @@
+import { traitsOf } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import type { Defaults } from '../plan/defaults.js';
 import { literal } from '../template/expression.js';
 import type { FieldDraft } from './field-draft.js';
 import { decoded } from './primitive.js';
-
-/** How a resource says that it did not happen: the element, and its value for yes and for no. */
-const NEGATIONS: Record<string, { path: string; yes: string; no: string; system?: string }> = {
-  Condition: {
-    path: 'verificationStatus.coding.0.code',
-    yes: '',
-    no: 'refuted',
-    system: 'http://terminology.hl7.org/CodeSystem/condition-ver-status',
-  },
-  Procedure: { path: 'status', yes: 'completed', no: 'not-done' },
-  Immunization: { path: 'status', yes: 'completed', no: 'not-done' },
-};
 
 /** Writes a yes or no that decides on the row's own code. Returns what is empty when nothing is to be sent. */
 export function writePresence(part: FieldDraft, decidesResource: boolean, defaults: Defaults): Value {
@@ -29,7 +18,7 @@ export function writePresence(part: FieldDraft, decidesResource: boolean, defaul
     draft.code(`${path}.coding.0`, coding, 'offer');
     return code;
   }
-  const negation = defaults['answer-no'] === 'negated-resource' ? NEGATIONS[resourceType] : undefined;
+  const negation = defaults['answer-no'] === 'negated-resource' ? traitsOf(resourceType).negation : undefined;
   if (!negation) return choose(true, '', 'yes');
   draft.offer(negation.path, choose(negation.yes, negation.no, 'status'));
   draft.certain.add(negation.path);

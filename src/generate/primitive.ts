@@ -5,7 +5,8 @@ import { UCUM } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
 import type { Defaults } from '../plan/defaults.js';
 import { literal } from '../template/expression.js';
-import { type FieldDraft, type Habits, withAbsence } from './field-draft.js';
+import type { FieldRules } from './field-draft.js';
+import { type FieldDraft, withAbsence } from './field-draft.js';
 
 const TEXT_TYPES = ['string', 'markdown'];
 
@@ -23,15 +24,15 @@ export function decoded({ draft, field, input, name }: FieldDraft): Value {
 }
 
 /** Writes a field to a primitive element. Returns the value, which is empty when the answer is unreadable. */
-export function writePrimitive(part: FieldDraft, { defaults, manners }: Habits): Value {
+export function writePrimitive(part: FieldDraft, { defaults, requirements: { utc } }: FieldRules): Value {
   const { draft, field, steps, name } = part;
   const [leaf, parent] = steps.toReversed() as [PathStep, ...PathStep[]];
   const sibling = (key: string): string => field.path.replace(/[^.]+$/, key);
   let value = parsed(part, leaf, parent, defaults);
   if (parent?.type.code === 'Identifier' && leaf.key === 'value')
     draft.offer(sibling('system'), field.system && literal(field.system));
-  if (manners && (leaf.type.code === 'dateTime' || leaf.type.code === 'instant')) {
-    const time = defaults['visit-time'] === 'none' ? manners.defaultTime : defaults['visit-time'];
+  if (utc && (leaf.type.code === 'dateTime' || leaf.type.code === 'instant')) {
+    const time = defaults['visit-time'] === 'none' ? utc.defaultTime : defaults['visit-time'];
     value = draft.compute('toUtc', [value, time], name('utc'));
   }
   const start = parent?.type.code === 'Period' && leaf.key === 'end' && draft.valueAt(sibling('start'));

@@ -1,18 +1,19 @@
-import { encounterElement, formatPath, subjectElement } from '../fhir/paths.js';
+import { formatPath } from '../fhir/paths.js';
+import { encounterElement, subjectElement, traitsOf } from '../fhir/resource-types.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
 import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping } from '../plan/mapping.js';
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { completePatient, type WrittenPatient } from './patient.js';
-import { PATTERNS, type Surroundings, timedAt } from './patterns.js';
+import { PATTERNS, type Surroundings } from './patterns.js';
 
 interface Visit {
   encounter: Draft;
   /** Empty when the visit did not take place. */
   held: Value;
   /** The fields that decide that. */
-  fields: MappedField[];
+  fields: readonly MappedField[];
   time: Surroundings['visitTime'];
 }
 
@@ -47,9 +48,14 @@ export function wire(drafts: readonly Draft[], mapping: Mapping): void {
     if (person) linkPerson(draft, person, visit?.encounter.plan.subject !== subject);
     const visitTime = draft.plan.joinsFirstVisit ? linkFirstVisit(draft, [...visits.values()]) : visit?.time;
     const surroundings = { mapping, drafts, person, visitTime };
+    // What has no time of its own took place at its visit.
+    for (const path of [
+      traitsOf(resourceType).visitTime ?? [],
+      mapping.requirements.visitTimes?.[resourceType] ?? [],
+    ].flat()) {
+      if (visitTime && !draft.has(path)) draft[visitTime.isCertain ? 'require' : 'offer'](path, visitTime.value);
+    }
     PATTERNS[resourceType]?.(draft, surroundings);
-    for (const path of mapping.standards.target.manners?.visitTimes[resourceType] ?? [])
-      timedAt(path)(draft, surroundings);
   }
 }
 

@@ -1,5 +1,7 @@
 import { DateTime, FixedOffsetZone, IANAZone, Info } from 'luxon';
 import { remember, sole, unique } from '../collections.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { fold } from './names.js';
 import type { DateOrder } from './notation.js';
@@ -19,34 +21,19 @@ interface Moment {
   clock?: Clock;
 }
 
-const MONTHS = [
-  'january januari jan',
-  'february februari pebruari feb peb',
-  'march maret mar mrt',
-  'april apr',
-  'may mei',
-  'june juni jun',
-  'july juli jul',
-  'august agustus aug agu agt ags agus agust',
-  'september sep sept',
-  'october oktober oct okt',
-  'november nopember nov nop',
-  'december desember dec des',
-].map((names) => names.split(' '));
+/** The zone that messages give as an example. */
+export const EXAMPLE_ZONE = 'Asia/Jakarta';
 
-const ZONE_NAMES: Record<string, string> = {
-  z: '+00:00',
-  utc: '+00:00',
-  gmt: '+00:00',
-  wib: '+07:00',
-  wita: '+08:00',
-  wit: '+09:00',
-};
+const { months, weekdays, beforeTime, zones } = WORDS.dates;
+const MONTHS = Object.values(months);
 
-const WEEKDAY =
-  '(?:(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|senin|selasa|rabu|kamis|jum.?at|sabtu|minggu|ahad),? )?';
+/** The offset of a zone's abbreviation, as ±hh:mm. */
+export const offsetNamed = (name: string): string | undefined =>
+  Object.keys(zones).find((offset) => zones[offset]?.includes(name));
+
+const WEEKDAY = `(?:${anyOf(weekdays)},? )?`;
 const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`;
-const AND_TIME = String.raw`(?:(?:t|,? (?:(?:at|pukul|jam) )?)(?<clock>\d.*))?$`;
+const AND_TIME = String.raw`(?:(?:t|,? (?:${anyOf(beforeTime)} )?)(?<clock>\d.*))?$`;
 const EITHER_ORDER = new RegExp(
   String.raw`^${WEEKDAY}(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`,
 );
@@ -54,7 +41,7 @@ const LAYOUTS = [
   new RegExp(String.raw`^(?<year>\d{4})([-/.])(?<month>\d\d?)\2(?<day>\d\d?)${AND_TIME}`),
   new RegExp(String.raw`^${WEEKDAY}${DAY}[- /.]?(?<month>[a-z]{3,})[.,]?[- /]?(?<year>\d{4})${AND_TIME}`),
   new RegExp(String.raw`^${WEEKDAY}(?<month>[a-z]+)\.? ${DAY},? (?<year>\d{4})${AND_TIME}`),
-  new RegExp(String.raw`^(?<month>${MONTHS.flat().join('|')})\.?[- ](?<year>(?:19|20)\d\d)$`),
+  new RegExp(String.raw`^(?<month>${anyOf(MONTHS.flat())})\.?[- ](?<year>(?:19|20)\d\d)$`),
   /^(?<year>(?:19|20)\d\d)(?<month>0\d|1[0-2])(?<day>\d\d)$/,
   /^(?<year>(?:19|20)\d\d)(?:-(?<month>\d\d))?$/,
   EITHER_ORDER,
@@ -149,7 +136,7 @@ function parseClock(text: string): Clock | undefined {
   const time = `${pad(hour)}:${minutes}:${seconds}${fraction ? `.${fraction.replace(/(?<=\d{3})0+$/, '')}` : ''}`;
   if (zone === undefined) return { time };
   const offset = /^[a-z]/.test(zone)
-    ? ZONE_NAMES[zone]
+    ? offsetNamed(zone)
     : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
   return /^[-+]((0\d|1[0-3]):[0-5]\d|14:00)$/.test(offset ?? '') ? { time, offset } : undefined;
 }

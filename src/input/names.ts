@@ -1,5 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { sole } from '../collections.js';
+import { isAmong } from '../locales/locale.js';
 
 const ONE_ASCII_WORD = /^[!-~]*$/;
 
@@ -14,13 +15,13 @@ export function interned(name: string): string {
   return Object.keys({ __proto__: null, [name]: true })[0] as string;
 }
 
-/** The words and numbers of a name: `kf1_beratBadan` gives kf, 1, berat, badan. */
+/** The words and numbers of a name: `v1_bodyWeight` gives v, 1, body, weight. */
 export function wordsOf(text: string): string[] {
   return fold(text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).match(/\p{L}+|\d+/gu) ?? [];
 }
 
 export function mentions(text: string, words: readonly string[]): boolean {
-  return wordsOf(text).some((word) => words.includes(word));
+  return wordsOf(text).some((word) => isAmong(word, words));
 }
 
 /** ASCII words joined by hyphens. */

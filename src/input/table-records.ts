@@ -1,5 +1,7 @@
 import { unique } from '../collections.js';
 import { warning } from '../finding.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import type { TableRow } from './grid.js';
 import { fold } from './names.js';
@@ -9,16 +11,10 @@ import { Header, Row } from './row.js';
 import { type AnyTable, describeOverflow, repeatsHeader } from './table.js';
 import { isBlank, textOf, type Value } from './value.js';
 
-const TOTAL = /^((grand|sub) ?)?(totals?|jumlah|jumlah total|sum|average|mean|rata-rata|rerata) ?:?$/;
+const TOTAL = new RegExp(`^((grand|sub) ?)?${anyOf(WORDS.tables.total)} ?:?$`);
 const DASHES = /^[-–—=]+$/;
 const AMOUNT = /^[-+]?[\d.,\s]*%?$/;
-const UNIT = new RegExp(
-  [
-    String.raw`^[([].*[)\]]$`,
-    '^(units?|satuan|kg|g|gr|gram|mg|cm|mm|ml|mmhg|bpm|%|[°º]?c|celsius|(m?g|mmol)/d?l|kg/m2|x?/(min|menit|mnt))$',
-    '^(years?|months?|weeks?|days?|tahun|bulan|minggu|hari|kali|[dmy]{2,4}([-/.][dmy]{2,4}){2})$',
-  ].join('|'),
-);
+const UNIT = new RegExp(String.raw`^([([].*[)\]]|${anyOf(WORDS.tables.unit)}|[dmy]{2,4}([-/.][dmy]{2,4}){2})$`);
 
 /** What a row is that people put among the records. `position` counts the rows below the header from 0. */
 function describeFurniture(tableRow: TableRow, position: number, { header, known }: AnyTable): string | undefined {

@@ -1,4 +1,5 @@
-import { error, type Finding, rejectErrors, rejectInput } from '../finding.js';
+import type { Finding } from '../finding.js';
+import { error, rejectErrors, rejectInput } from '../finding.js';
 import { didYouMean } from '../input/names.js';
 import { DATE_ORDERS, DECIMAL_MARKS } from '../input/notation.js';
 import { quote } from '../wording.js';

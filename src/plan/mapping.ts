@@ -6,14 +6,17 @@ import type { Option } from '../functions/options.js';
 import type { UnitLimit } from '../functions/recorded-unit.js';
 import type { Value } from '../input/value.js';
 import type { Standards } from '../targets/standards.js';
+import type { ServerRequirements } from '../targets/target.js';
 import type { Logic, Template } from '../template/schema.js';
+import type { Bases, Basis } from './basis.js';
 import type { Defaults, EpisodeStrategy } from './defaults.js';
 import type { Question } from './question.js';
 
-const MAPPING_FORMAT = 1;
-
 /** The subject of a form about one person, or the mother in a form with a baby. */
 export const MAIN_SUBJECT = 'patient';
+
+/** The visit of a form that has one, or of the fields outside its numbered blocks. */
+export const MAIN_VISIT = 'main';
 
 export const isBaby = (subject: string): boolean => subject.startsWith('baby');
 
@@ -24,128 +27,113 @@ export type ValueForm = 'quantity' | 'concept' | 'coding' | 'primitive' | 'prese
 
 /** The calls and fields by which the reference template handles a field with a project's own function. */
 export interface Borrowing {
-  calls: Logic[];
+  readonly calls: Logic[];
   /** Takes the field's place as the value of the mapped element. */
-  input?: Value;
-  fields: Record<string, Value>;
+  readonly input?: Value;
+  readonly fields: Record<string, Value>;
 }
 
 /** A unit that each record gives in a field of its own. */
 export interface RecordedUnit {
-  field: string;
-  units: { code: string; range?: Range }[];
-  limit: UnitLimit;
+  readonly field: string;
+  readonly units: { code: string; range?: Range }[];
+  readonly limit: UnitLimit;
 }
 
 export interface MappedField {
   /** Its key in the records. */
-  field: string;
-  sheet?: string;
-  row: number;
-  description: string;
-  type: FieldType;
-  resourceType: string;
+  readonly field: string;
+  readonly sheet?: string;
+  readonly row: number;
+  readonly description: string;
+  readonly type: FieldType;
+  readonly resourceType: string;
   /** The element that takes the value: a primitive, a Quantity, a CodeableConcept or a Coding. */
-  path: string;
-  form: ValueForm;
+  readonly path: string;
+  readonly form: ValueForm;
   /** The row's own code: what is observed, diagnosed or done. */
-  coding?: Coding;
+  readonly coding?: Coding;
   /** The system of an identifier, the URL of an extension, or the system of codes that the record holds. */
-  system?: string;
-  unit?: string;
+  readonly system?: string;
+  readonly unit?: string;
   /** The unit in which it is sent when its profile forbids its own, and how far that moves the decimal mark. */
-  sentAs?: { unit: string; places: number };
-  range?: Range;
+  readonly sentAs?: { unit: string; places: number };
+  readonly range?: Range;
   /** With this, `unit` is only for the records that name none. */
-  recordedUnit?: RecordedUnit;
-  options?: Option[];
+  readonly recordedUnit?: RecordedUnit;
+  readonly options?: Option[];
   /** Which number of a combined blood pressure. */
-  part?: 'systolic' | 'diastolic';
+  readonly part?: 'systolic' | 'diastolic';
   /** The function that gives a dataAbsentReason in place of a missing value. */
-  handler?: string;
-  borrowed?: Borrowing;
-  subject: string;
-  visit?: string;
-  instance?: string;
+  readonly handler?: string;
+  readonly borrowed?: Borrowing;
+  readonly subject: string;
+  readonly visit?: string;
+  readonly instance?: string;
   /** The repeat groups that it stands in, the outermost first. */
-  repeats?: readonly string[];
-  /** Why it is mapped so, where the row does not say it all. */
-  reasons: string[];
+  readonly repeats?: readonly string[];
+  readonly basis: Bases;
 }
 
 export interface PlannedResource {
   /** Its fullUrl in the template. Ids derive from it. */
-  name: string;
-  resourceType: string;
-  subject: string;
-  visit?: string;
+  readonly name: string;
+  readonly resourceType: string;
+  readonly subject: string;
+  readonly visit?: string;
   /** The repeat group for each of whose items it is made. */
-  repeat?: string;
+  readonly repeat?: string;
   /** The URL of the profile that it follows and claims. */
-  profile?: string;
+  readonly profile?: string;
   /** It belongs to no visit, and its profile requires an Encounter. */
-  joinsFirstVisit?: boolean;
+  readonly joinsFirstVisit?: boolean;
   /** Its fields change a resource on the server, through Parameters. */
-  isPatch?: boolean;
+  readonly isPatch?: boolean;
   /** What the resource is about: a code, or failing that a text. */
-  coding?: Coding;
-  text?: string;
-  fields: MappedField[];
+  readonly coding?: Coding;
+  readonly text?: string;
+  readonly fields: readonly MappedField[];
   /** Codes for required elements that no field fills, by path without indexes. */
-  fixedCodes: Record<string, Coding>;
+  readonly fixedCodes: Record<string, Coding>;
+  /** The basis of each of those codes by its path, and of the profile. */
+  readonly basis: Record<string, Basis>;
 }
 
 export interface Episode {
-  subject: string;
-  programme: string;
-  strategy: EpisodeStrategy;
+  readonly subject: string;
+  readonly programme: string;
+  readonly strategy: EpisodeStrategy;
   /** The date field that tells one pregnancy from another. */
-  anchor?: string;
+  readonly anchor?: string;
   /** Its elements, by path. */
-  constants: Record<string, Value>;
+  readonly constants: Record<string, Value>;
 }
 
 /** How patients are recognised and records named. */
 export interface Identity {
-  matching: 'identifier' | 'fuzzy';
-  mergeWithExistingData: boolean;
+  readonly matching: 'identifier' | 'fuzzy';
+  readonly mergeWithExistingData: boolean;
   /** An expression for the start of meta.source. */
-  sourceBase: Value;
+  readonly sourceBase: Value;
 }
 
 export interface Mapping {
-  name: string;
-  target: string;
-  standards: Standards;
-  timezone: string;
-  notation: Template['notation'];
-  defaults: Defaults;
-  identity: Identity;
-  episodes: Episode[];
-  resources: PlannedResource[];
+  readonly name: string;
+  readonly target: string;
+  readonly standards: Standards;
+  readonly requirements: ServerRequirements;
+  readonly timezone: string;
+  readonly notation: Template['notation'];
+  readonly defaults: Defaults;
+  readonly identity: Identity;
+  readonly episodes: Episode[];
+  readonly resources: PlannedResource[];
   /** The fields that are not sent, each with the rule that says so. */
-  ignored: { field: string; rule: 'dictionary' | 'form-metadata' | 'unlisted-field' }[];
+  readonly ignored: { field: string; rule: 'dictionary' | 'form-metadata' | 'unlisted-field' }[];
   /** Those of `FORM_ID_FIELDS` that the samples hold. */
-  formIds: string[];
+  readonly formIds: string[];
   /** What was taken from the reference template. */
-  fromReference: string[];
-  questions: Question[];
-  findings: Finding[];
-}
-
-/** The mapping as enriched_mapping.json holds it: every field in the dictionary's order, with its resource's name. */
-export function mappingReport({ resources, standards: _, ...rest }: Mapping): MappingReport {
-  const fields = resources.flatMap(({ name, fields }) => fields.map((field) => ({ ...field, resource: name })));
-  return {
-    formatVersion: MAPPING_FORMAT,
-    ...rest,
-    fields: fields.sort((a, b) => a.row - b.row),
-    resources: resources.map((resource) => ({ ...resource, fields: resource.fields.map(({ field }) => field) })),
-  };
-}
-
-export interface MappingReport extends Omit<Mapping, 'resources' | 'standards'> {
-  formatVersion: number;
-  fields: (MappedField & { resource: string })[];
-  resources: (Omit<PlannedResource, 'fields'> & { fields: string[] })[];
+  readonly fromReference: string[];
+  readonly questions: Question[];
+  readonly findings: Finding[];
 }

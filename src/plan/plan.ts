@@ -1,26 +1,22 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
+import { IGNORE } from '../dictionary/dictionary.js';
 import { error, isError } from '../finding.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
-import type { Sample } from '../input/records.js';
-import { inAllowedUnits } from './allowed-units.js';
-import { splitBloodPressure } from './blood-pressure.js';
-import { reportContradictions } from './contradictions.js';
-import { crossWithSamples } from './entries.js';
-import { planEpisodes } from './episodes.js';
-import { mapField } from './fields.js';
-import { planIdentity } from './identity.js';
+import type { Sample } from '../input/record-file.js';
+import { inAllowedUnits } from './build/allowed-units.js';
+import { planEpisodes } from './build/episodes.js';
+import { planIdentity } from './build/identity.js';
+import { placeInVisits } from './build/profiles.js';
+import { planResources } from './build/resources.js';
+import { reportContradictions } from './infer/contradictions.js';
+import { inferFields } from './infer/infer.js';
+import { fieldNotation, generalNotation, planNotation, planTimezone } from './infer/notation.js';
+import { chooseResourceType } from './infer/resource-type.js';
+import { matchSamples } from './infer/samples.js';
 import type { Mapping } from './mapping.js';
-import { fieldNotation, generalNotation, planNotation, planTimezone } from './notation.js';
-import { asPatchEntry } from './patches.js';
-import { type Conventions, Planning } from './planning.js';
-import { placeInVisits } from './profiles.js';
-import { pairQuantityColumns } from './quantity-columns.js';
+import type { Conventions } from './planning.js';
+import { Planning } from './planning.js';
 import type { Answers } from './question.js';
-import { labelRepeats } from './repeats.js';
-import { planResources } from './resources.js';
-import { adoptStrays } from './stray-fields.js';
-import { placeSubjects } from './subjects.js';
-import { labelVisits, settleVisits } from './visits.js';
 
 /** Types, codes and places every field. A Question without an answer takes its default, so the mapping is always whole. */
 export function planMapping(
@@ -30,12 +26,15 @@ export function planMapping(
   answers: Answers = new Map(),
 ): Mapping {
   const planning = new Planning(dictionary, conventions, answers);
-  const { entries, ignored } = crossWithSamples(dictionary, samples, planning);
-  const visits = adoptStrays(labelVisits(labelRepeats(entries.map(asPatchEntry))), planning);
-  const placed = settleVisits(placeSubjects(visits, planning), planning);
-  const fields = pairQuantityColumns(placed, planning)
-    .flatMap((entry) => splitBloodPressure(entry, placed, planning))
-    .flatMap((entry) => mapField(entry, planning) ?? []);
+  const { rows: matched, unlisted } = matchSamples(dictionary, samples, planning);
+  const rows = matched.map((row) => chooseResourceType(row, planning));
+  const fields = inferFields(
+    rows.filter(({ resourceType }) => resourceType !== IGNORE),
+    planning,
+  );
+  const ignored = rows.flatMap(({ key, resourceType }) =>
+    resourceType === IGNORE ? { field: key, rule: 'dictionary' as const } : [],
+  );
 
   const timezone = planTimezone(fields, planning);
   const general = generalNotation(planning);
@@ -58,13 +57,14 @@ export function planMapping(
     name: conventions.name,
     target: conventions.standards.target.name,
     standards: conventions.standards,
+    requirements: planning.requirements,
     timezone,
     notation: planNotation(fields, general),
     defaults: planning.defaults,
     identity,
     episodes,
     resources,
-    ignored: ignored.filter(({ field }) => !fields.some((mapped) => mapped.field === field)),
+    ignored: [...ignored, ...unlisted].filter(({ field }) => !fields.some((mapped) => mapped.field === field)),
     formIds: FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field))),
     fromReference: [...planning.fromReference],
     questions: [...planning.questions.values()],

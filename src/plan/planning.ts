@@ -1,11 +1,16 @@
-import type { Dictionary, DictionaryRow } from '../dictionary/dictionary.js';
-import { error, type Finding, type Problem, warning } from '../finding.js';
+import type { DictionaryRow } from '../dictionary/columns.js';
+import type { Dictionary } from '../dictionary/dictionary.js';
+import type { Finding, Place, Problem } from '../finding.js';
+import { error, warning } from '../finding.js';
 import type { Notation } from '../input/notation.js';
-import type { Value } from '../input/value.js';
 import type { Standards } from '../targets/standards.js';
+import type { ServerRequirements } from '../targets/target.js';
 import type { Program } from '../template/program.js';
+import type { Basis } from './basis.js';
+import { assumed } from './basis.js';
 import type { Defaults } from './defaults.js';
-import { type Answers, type Query, type Question, questionAbout } from './question.js';
+import type { Answers, Query, Question } from './question.js';
+import { questionAbout } from './question.js';
 
 /** Everything that steers a plan besides the dictionary and the samples. */
 export interface Conventions {
@@ -14,30 +19,15 @@ export interface Conventions {
   timezone?: string;
   notation?: Notation;
   shippedDefaults: Defaults;
-  /** The project's own decisions. They go before the reference template's habits, and those before the shipped ones. */
+  /** The project's own decisions. They go before the reference template's conventions, and those before the shipped ones. */
   projectDefaults?: Partial<Defaults>;
   reference?: Program;
 }
 
-/** A dictionary row with its resource type chosen and its column found. */
-export interface PlanRow extends DictionaryRow {
-  resourceType: string;
-  /** The field's key in the records. */
-  key: string;
-  /** The samples' values that are not blank. */
-  values: Value[];
-  /** The repeat groups that the field stands in, the outermost first. */
-  repeats?: readonly string[];
-  isPatch?: boolean;
-  /** The subject of a repeat that names other people than the patient and her babies. */
-  member?: string;
-  /** For a number whose unit the record gives: the row of that unit. */
-  unitColumn?: PlanRow;
-  /** For a Quantity's unit or comparator: the row of the number. */
-  numberRow?: DictionaryRow;
-  /** The row as the dictionary has it. */
-  source: DictionaryRow;
-  reasons: string[];
+/** A Question's answer so far, or else its default. */
+export interface Settlement {
+  answer: string;
+  basis: Basis;
 }
 
 /** What one run of the planner has asked and found so far. */
@@ -46,12 +36,14 @@ export class Planning {
   readonly findings: Finding[] = [];
   readonly fromReference = new Set<string>();
   readonly defaults: Defaults;
+  readonly requirements: ServerRequirements;
 
   constructor(
     readonly dictionary: Pick<Dictionary, 'file' | 'isPublished'>,
     readonly conventions: Conventions,
     private readonly answers: Answers,
   ) {
+    this.requirements = conventions.standards.target.requirements ?? {};
     this.defaults = {
       ...conventions.shippedDefaults,
       ...conventions.projectDefaults,
@@ -59,21 +51,33 @@ export class Planning {
     };
   }
 
-  /** The answer so far, or else the default. */
-  ask(row: DictionaryRow, query: Query): string {
+  ask(row: DictionaryRow, query: Query): Settlement {
     const question = questionAbout(row, query);
     this.questions.set(question.id, question);
-    const answer = this.answers.get(question.id);
-    return answer !== undefined && question.candidates.includes(answer) ? answer : question.default;
+    const given = this.answers.get(question.id);
+    return given && given.by !== 'default' && question.candidates.includes(given.answer)
+      ? { answer: given.answer, basis: { kind: 'answered', ground: given.why, question: question.id } }
+      : { answer: question.default, basis: { ...assumed(question.why), question: question.id } };
   }
 
-  warn({ sheet, row, field }: Pick<DictionaryRow, 'sheet' | 'row' | 'field'>, problem: Problem): void {
-    this.findings.push(warning(problem, { file: this.dictionary.file, ...(sheet && { sheet }), row, field }));
+  /** Without a row, it is about the dictionary as a whole. */
+  warn(row: RowPlace | undefined, problem: Problem): void {
+    this.findings.push(warning(problem, this.#placeOf(row)));
   }
 
-  fail({ sheet, row, field }: Pick<DictionaryRow, 'sheet' | 'row' | 'field'>, problem: Problem): void {
-    if (this.dictionary.isPublished)
-      this.warn({ sheet, row, field }, { ...problem, message: `${problem.message} It is left out.` });
-    else this.findings.push(error(problem, { file: this.dictionary.file, ...(sheet && { sheet }), row, field }));
+  fail(row: RowPlace | undefined, problem: Problem): void {
+    if (row && this.dictionary.isPublished)
+      this.warn(row, { ...problem, message: `${problem.message} It is left out.` });
+    else this.findings.push(error(problem, this.#placeOf(row)));
+  }
+
+  #placeOf(at: RowPlace | undefined): Place {
+    return {
+      file: this.dictionary.file,
+      ...(at?.sheet && { sheet: at.sheet }),
+      ...(at && { row: at.row, field: at.field }),
+    };
   }
 }
+
+type RowPlace = Pick<DictionaryRow, 'sheet' | 'row' | 'field'>;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { DictionaryRow } from '../dictionary/dictionary.js';
+import type { DictionaryRow } from '../dictionary/columns.js';
 
 export type QuestionKind =
   | 'resource-type'
@@ -31,9 +31,24 @@ export interface Question {
 export type Query = Pick<Question, 'kind' | 'question' | 'candidates' | 'default' | 'why'>;
 
 /** Question id → answer. */
-export type Answers = ReadonlyMap<string, string>;
+export type Answers = ReadonlyMap<string, { answer: string; by: string; why: string }>;
 
-export function questionAbout({ row, ...content }: DictionaryRow, query: Query): Question {
+/** Saved answers are found by the hash of a row as JSON, so these keys must keep their order. */
+const HASHED_FIRST = [
+  'sheet',
+  'field',
+  'description',
+  'resources',
+  'path',
+  'system',
+  'code',
+  'display',
+  'unit',
+  'type',
+];
+
+export function questionAbout({ row, ...cells }: DictionaryRow, query: Query): Question {
+  const content = { ...Object.fromEntries(HASHED_FIRST.map((key) => [key, undefined])), ...cells };
   const about = JSON.stringify([content, query.question, query.candidates]);
   const digest = createHash('sha256').update(about).digest('hex').slice(0, 8);
   const { kind, ...rest } = query;

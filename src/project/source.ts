@@ -5,7 +5,7 @@ import { unusableAnswers } from '../decide/decide.js';
 import { type Decision, parseDecisions } from '../decide/decisions.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import { type Finding, rejectInput, warning } from '../finding.js';
-import { isTimeZone } from '../input/dates.js';
+import { EXAMPLE_ZONE, isTimeZone } from '../input/dates.js';
 import type { Sample } from '../input/records.js';
 import { readText } from '../input/text.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
@@ -99,7 +99,7 @@ async function readConventions(
 ): Promise<Conventions> {
   const { name, timezone = project.config.timezone, defaults } = request;
   if (timezone !== undefined && !isTimeZone(timezone)) {
-    const fix = 'Use a name such as Asia/Jakarta or UTC.';
+    const fix = `Use a name such as ${EXAMPLE_ZONE} or UTC.`;
     rejectInput({ code: 'unknown-timezone', message: `There is no time zone ${quote(timezone)}.`, fix });
   }
   const own = join(project.folder, DEFAULTS_FILE);

@@ -1,6 +1,6 @@
 import { groupBy, lazy, unique } from '../collections.js';
 import type { Conversion, Entry } from '../convert/converter.js';
-import type { DictionaryRow } from '../dictionary/dictionary.js';
+import type { DictionaryRow } from '../dictionary/columns.js';
 import { codeLabel, conceptOf, contentOf, Subjects, unitAt } from '../diff/subjects.js';
 import { withoutIndexes } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';

@@ -1,6 +1,6 @@
 import { groupBy, lazy } from '../collections.js';
-import { codeElement } from '../fhir/paths.js';
 import type { Profile, Registry } from '../fhir/profiles/registry.js';
+import { codeElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
 import { fixedValuesOf } from './fixed-values.js';

@@ -1,7 +1,8 @@
 import { lazy, remember, sole } from '../collections.js';
 import { type Checker, type CheckerOptions, createChecker, type Resource } from '../fhir/check/checker.js';
-import { codeElement, valuesAt } from '../fhir/paths.js';
+import { valuesAt } from '../fhir/paths.js';
 import { Registry } from '../fhir/profiles/registry.js';
+import { codeElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { builtInTerminology, type Terminology } from '../fhir/terminology/terminology.js';
 import { profilePicker } from './pick-profile.js';

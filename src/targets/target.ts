@@ -1,30 +1,56 @@
 import type { Resource } from '../fhir/check/checker.js';
 import type { Finding } from '../finding.js';
-import type { Reading } from '../input/value.js';
+import type { Reading, Value } from '../input/value.js';
+import type { IdentifierScheme } from './national/scheme.js';
 
 /** The resources that a server holds already, and that every visit must name. Each is also the name of a setting. */
 export const PARTIES = { organization: 'Organization', practitioner: 'Practitioner', location: 'Location' } as const;
 export type Party = keyof typeof PARTIES;
 
-/** What a server asks of a Bundle that no profile can say. */
-export interface Manners {
-  /** Every time is in UTC. A bare day gets this local time. */
-  defaultTime: string;
-  /** A visit must end after it starts, and without a known end lasts this long. */
-  visitMinutes: number;
-  /** For each resource type, the references that name a party. */
-  parties: Record<string, Record<string, Party>>;
-  /** For each resource type, the start of its identifier's system. The organization's id completes it. */
-  identifierSystems: Record<string, string>;
-  /** An identifier of those types in any other system is moved to the organization's. */
-  knownSystems: RegExp;
-  /** For each resource type, further elements that take the time of the visit. */
-  visitTimes: Record<string, string[]>;
+/** What a server asks of a Bundle that no profile can say. Each stands by itself, and none need be there. */
+export interface ServerRequirements {
+  /** Every time is in UTC, and a bare day gets this local time. */
+  utc?: { defaultTime: string };
+  /** An Observation's number has a UCUM unit. */
+  needsUnits?: boolean;
+  /** A Patient's name has a text, beside any parts. */
+  needsWholeName?: boolean;
   /** The types whose code cannot be text alone. */
-  alwaysCoded: string[];
-  episodeTypeSystem: string;
-  /** The identifier that numbers a visit such as kf2. Nothing when the name numbers none. */
-  visitIdentifier(visit: string): Reading<{ system: string; value: string }> | undefined;
+  codedTypes?: readonly string[];
+  /** For each resource type, the references that name a party. */
+  parties?: Record<string, Record<string, Party>>;
+  /** For each resource type, further elements that take the time of the visit. */
+  visitTimes?: Record<string, string[]>;
+  identifiers?: {
+    /** For each resource type, the start of its identifier's system. The organization's id completes it. */
+    prefixes: Record<string, string>;
+    /** An identifier of those types in any other system is moved to the organization's. */
+    knownSystems: RegExp;
+  };
+  /** An Encounter lists its diagnoses and its statuses, and ends after it starts: without a known end, this much later. */
+  encounter?: { minutes: number };
+  /** The identifier that numbers a visit. Nothing when the visit's name numbers none. */
+  visitNumber?(visit: string): Reading<{ system: string; value: string }> | undefined;
+  /** The code of each programme's EpisodeOfCare. */
+  episodeTypes?: { system: string; codes: Record<string, string> };
+}
+
+/** A server that gives the ids itself, and whose Patients exist before any Bundle. */
+export interface AssigningServer {
+  /** As messages call it. */
+  title: string;
+  mediaType: string;
+  token: { url(base: string): string; throttledPause: number };
+  /** Its Patients are known by this number, or by their mother's. */
+  scheme: IdentifierScheme;
+  /** The elements without which it creates no Patient. */
+  neededForPatient: readonly string[];
+  /** The id in its reply to a new Patient: empty when it names none, and nothing when the reply is a refusal. */
+  createdId(reply: Value): string | undefined;
+  /** The types with registers of their own, which a record refers to and does not change. */
+  registeredTypes: readonly string[];
+  /** The start of the systems whose identifiers name one resource each. Others, such as a visit's number, are shared. */
+  ownSystemPrefix: string;
 }
 
 /** A kind of receiving server. Whatever differs by country belongs behind this interface. */
@@ -42,5 +68,7 @@ export interface Target {
   rules?: readonly ((resource: Resource) => Finding[])[];
   /** Decisions of defaults.md that it leaves no choice in. */
   decisions?: { 'blood-pressure'?: 'separate' | 'panel'; 'visit-end'?: 'same-as-start' };
-  manners?: Manners;
+  requirements?: ServerRequirements;
+  /** Without this, records are sent as plain FHIR transactions under their own ids. */
+  server?: AssigningServer;
 }

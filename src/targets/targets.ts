@@ -10,15 +10,18 @@ const AU_CORE: Target = {
   decisions: { 'blood-pressure': 'panel' },
 };
 
-const TARGETS: Target[] = [{ name: 'r4' }, SATUSEHAT, AU_CORE];
+export const TARGETS: readonly Target[] = [{ name: 'r4' }, SATUSEHAT, AU_CORE];
 
 export const TARGET_NAMES = TARGETS.map(({ name }) => name);
 export const DEFAULT_TARGET = 'r4';
 
+export const findTarget = (name = ''): Target | undefined =>
+  TARGETS.find((target) => target.name === name.toLowerCase());
+
 export function targetNamed(name: string, place: Place = {}): Target {
   const fix = `Use one of ${TARGET_NAMES.join(', ')}.`;
   return (
-    TARGETS.find((target) => target.name === name.toLowerCase()) ??
+    findTarget(name) ??
     rejectInput({ code: 'unknown-target', message: `There is no target ${quote(name)}.`, fix }, place)
   );
 }

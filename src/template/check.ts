@@ -89,7 +89,7 @@ function operandProblem(operand: Operand, program: Program, reader?: ProgramReso
   const message = `Nothing produces [generated/${operand.name}].`;
   const isPrivate = produced.includes(operand.name);
   const fix = isPrivate ? 'The values of a resource with forEach are its own.' : didYouMean(operand.name, produced);
-  return { code: 'unknown-generated-value', message, fix };
+  return { code: 'unknown-generated-value', message, fix, written: operand.name };
 }
 
 function forEachProblem({ forEach }: ProgramResource): Problem | undefined {

@@ -1,4 +1,4 @@
-import { codeElement, subjectElement } from '../fhir/paths.js';
+import { codeElement, subjectElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import type { Operand, Program, ProgramResource } from './program.js';
 import { callsBehind, conditionsOf, constantAt, fieldsBehind, flowsOf, readersByField } from './trace.js';

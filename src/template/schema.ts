@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Place } from '../finding.js';
-import { isTimeZone } from '../input/dates.js';
+import { EXAMPLE_ZONE, isTimeZone } from '../input/dates.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { notationSchema } from '../input/notation.js';
 import type { Value } from '../input/value.js';
@@ -8,7 +8,7 @@ import type { Value } from '../input/value.js';
 export const TEMPLATE_FORMAT = 1;
 export const DEFAULT_TIMEZONE = 'UTC';
 
-export const timezoneSchema = z.string().refine(isTimeZone, 'Expected a time zone such as Asia/Jakarta');
+export const timezoneSchema = z.string().refine(isTimeZone, `Expected a time zone such as ${EXAMPLE_ZONE}`);
 
 const value = z.unknown() as z.ZodType<Value>;
 export const fieldsSchema = z.record(z.string(), value);

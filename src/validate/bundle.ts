@@ -2,10 +2,11 @@ import { remember } from '../collections.js';
 import type { Entry } from '../convert/converter.js';
 import type { Checker } from '../fhir/check/checker.js';
 import type { ResourceCheck } from '../fhir/check/resource.js';
-import { splitPath, subjectElement, valuesAt } from '../fhir/paths.js';
-import { NIK } from '../fhir/terminology/systems.js';
+import { splitPath, valuesAt } from '../fhir/paths.js';
+import { subjectElement, traitsOf } from '../fhir/resource-types.js';
 import type { Terminology } from '../fhir/terminology/terminology.js';
 import { error, type Finding } from '../finding.js';
+import { ownScheme } from '../targets/national/countries.js';
 import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
 import { inLayer, type LayerFinding } from './layers.js';
 import { judgeCoding } from './terminology.js';
@@ -17,9 +18,6 @@ export interface CheckedEntry extends Entry {
   /** Those that need no other entry. */
   findings: LayerFinding[];
 }
-
-/** The types that are of no use without a patient, whatever R4 allows. */
-const ABOUT_A_PATIENT = ['Encounter', 'Observation', 'QuestionnaireResponse', 'DiagnosticReport', 'Specimen'];
 
 /** A FHIRPath location as a template writes it. */
 const templatePath = (location: string): string => splitPath(location).slice(1).join('.');
@@ -62,7 +60,7 @@ function checkMandatory(type: string, resource: object, schemaFindings: Finding[
   if (!subject) return [];
   const findings: LayerFinding[] = [];
   const isSaid = schemaFindings.some(({ path }) => path === `${type}.${subject.key}`);
-  if (ABOUT_A_PATIENT.includes(type) && !isSaid && valuesAt(resource, subject.key).length === 0) {
+  if (traitsOf(type).needsPatient && !isSaid && valuesAt(resource, subject.key).length === 0) {
     const problem = { code: 'missing-subject', message: `The ${type} does not say whom it is about.` };
     findings.push({ ...error(problem, { path: subject.key }), layer: 'mandatory-fields' });
   }
@@ -122,12 +120,12 @@ function checkSubjectIdentifier(
   const identifiers = (valuesAt(patient.resource, 'identifier') as { system?: string; value?: string }[]).filter(
     ({ value }) => value,
   );
-  const niks = identifiers.filter(({ system }) => system === NIK);
-  const accepted = (niks.length > 0 ? niks : identifiers).map(({ value }) => value);
+  const national = identifiers.filter(({ system }) => ownScheme(system));
+  const accepted = (national.length > 0 ? national : identifiers).map(({ value }) => value);
   const [carried] = valuesAt(resource, `${key}.identifier.value`) as string[];
   if (accepted.length === 0 || accepted.includes(carried)) return [];
   const place = { resource: source.name, path: `${key}.identifier.value` };
-  const what = `the ${niks.length > 0 ? 'NIK' : 'identifier'} of ${patient.source.name}`;
+  const what = `the ${ownScheme(national[0]?.system)?.name ?? 'identifier'} of ${patient.source.name}`;
   return carried === undefined
     ? [error({ code: 'untraceable-subject', message: `${key}.identifier must carry ${what}.` }, place)]
     : [

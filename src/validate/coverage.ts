@@ -1,8 +1,8 @@
 import { unique } from '../collections.js';
-import { MOTHER_NIK, NIK } from '../fhir/terminology/systems.js';
 import { error, type Finding, warning } from '../finding.js';
 import { didYouMean, intendedName } from '../input/names.js';
 import { FORM_ID_FIELDS, isFormMetadata } from '../input/record.js';
+import { ownScheme } from '../targets/national/countries.js';
 import { isConstant } from '../template/constants.js';
 import type { Program, ProgramResource } from '../template/program.js';
 import { identifiersOf } from '../template/record-key.js';
@@ -105,11 +105,12 @@ function checkResource(resource: ProgramResource): Finding[] {
 /** A second Patient that has no identifier cannot be found again. */
 function checkBabyLink({ resources }: Program): Finding[] {
   const [mother, ...others] = resources.filter(({ type }) => type === 'Patient');
-  if (!mother || !identifiersOf(mother).some(({ system }) => system === NIK)) return [];
+  const scheme = mother && ownScheme(identifiersOf(mother)[0]?.system);
+  if (!scheme) return [];
   const problem = {
     code: 'unlinked-baby',
     message: 'This second Patient has no identifier.',
-    fix: `Give a baby its mother's NIK, in the system ${MOTHER_NIK}.`,
+    fix: `Give a baby its mother's ${scheme.name}, in the system ${scheme.mother.system}.`,
   };
   return others
     .filter((other) => identifiersOf(other).length === 0)

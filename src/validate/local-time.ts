@@ -1,15 +1,8 @@
 import { remember } from '../collections.js';
+import { offsetNamed } from '../input/dates.js';
 import { textOf, type Value } from '../input/value.js';
 import type { Flow } from '../template/trace.js';
 
-const NAMED_ZONES: Record<string, string> = {
-  z: 'UTC',
-  utc: 'UTC',
-  gmt: 'UTC',
-  wib: 'Asia/Jakarta',
-  wita: 'Asia/Makassar',
-  wit: 'Asia/Jayapura',
-};
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
 function clockIn(timeZone: string, milliseconds: number): string {
@@ -33,7 +26,9 @@ export function asWritten(found: unknown, answer: Value, { via }: Flow, timezone
   const milliseconds = Date.parse(found);
   if (Number.isNaN(milliseconds)) return found;
   const text = textOf(answer).toLowerCase();
-  const [, sign, hours, minutes = 0] = /[:.]\d\d+ ?(?:[ap]m ?)?([-+])(\d\d):?(\d\d)?$/.exec(text) ?? [];
-  if (sign) return clockIn('UTC', milliseconds + Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000);
-  return clockIn(NAMED_ZONES[/(?:z|utc|gmt|wib|wita|wit)$/.exec(text)?.[0] ?? ''] ?? timezone, milliseconds);
+  const named = offsetNamed(/[a-z]+$/.exec(text)?.[0].replace(/^[ap]m/, '') ?? '');
+  const offset = named ?? /[:.]\d\d+ ?(?:[ap]m ?)?([-+]\d\d:?(?:\d\d)?)$/.exec(text)?.[1];
+  if (offset === undefined) return clockIn(timezone, milliseconds);
+  const minutes = Number(offset.slice(1, 3)) * 60 + Number(offset.slice(3).replace(':', ''));
+  return clockIn('UTC', milliseconds + (offset.startsWith('-') ? -minutes : minutes) * 60_000);
 }

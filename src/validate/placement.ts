@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import type { DictionaryRow } from '../dictionary/dictionary.js';
+import type { DictionaryRow } from '../dictionary/columns.js';
 import { jsonTypeOf } from '../fhir/check/primitives.js';
 import { BLOOD_PRESSURE_PANELS } from '../fhir/terminology/measures.js';
 import { error, type Finding, warning } from '../finding.js';

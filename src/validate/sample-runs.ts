@@ -151,7 +151,7 @@ function judgeRefusal({ findings }: Conversion): LayerFinding[] {
 
 function asDerived(finding: LayerFinding, { description, field, isWrongKind }: Partial<Variation>): LayerFinding[] {
   // The full record mixes samples, so its periods may end before they start.
-  if (finding.message.includes('(per-1)')) return [];
+  if (finding.invariant === 'per-1') return [];
   // A code that the record itself supplies can be no better than the record.
   const severity = isWrongKind && finding.layer === 'terminology' ? 'warning' : finding.severity;
   return [{ ...(field !== undefined && { field }), ...finding, severity, derived: description }];

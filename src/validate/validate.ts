@@ -149,6 +149,7 @@ function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
     message,
     derived,
     record,
+    invariant,
   }: LayerFinding): string => {
     if (layer === 'static' || layer === 'terminology')
       return JSON.stringify([code, resource, message, layer === 'static' && path]);
@@ -158,7 +159,7 @@ function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
       severity,
       code,
       isAboutField && !derived && field ? field : [resource, path],
-      (code === 'invariant' || [resource, field, record].every((part) => part === undefined)) && message,
+      invariant ?? ([resource, field, record].every((part) => part === undefined) && message),
       code === 'misspelt-field' && resource,
     ]);
   };

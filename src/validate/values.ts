@@ -1,11 +1,13 @@
 import { groupBy, remember } from '../collections.js';
-import { formatPath, subjectElement, valuesAt, withoutIndexes } from '../fhir/paths.js';
+import { formatPath, valuesAt, withoutIndexes } from '../fhir/paths.js';
+import { subjectElement } from '../fhir/resource-types.js';
 import { error, type Finding } from '../finding.js';
 import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
 import { isBlank, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
+import { SCHEMES } from '../targets/national/countries.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { type Flow, flowsOf } from '../template/trace.js';
 import { quote } from '../wording.js';
@@ -17,7 +19,7 @@ import { asWritten } from './local-time.js';
 const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText'];
 
 /** Warnings with which the value is still sent. Any other says why it is not. */
-const SENT_ANYWAY = ['implausible-value', 'malformed-nik'];
+const SENT_ANYWAY = ['implausible-value', ...SCHEMES.map(({ malformed }) => malformed.code)];
 
 export interface ValueChecker {
   check(record: SourceRecord, entries: readonly CheckedEntry[], conversionFindings: readonly Finding[]): Finding[];

@@ -1,6 +1,6 @@
 import { groupBy } from '../../collections.js';
 import type { Form } from '../../decide/form.js';
-import type { DictionaryRow } from '../../dictionary/dictionary.js';
+import type { DictionaryRow } from '../../dictionary/columns.js';
 import { labelOfSystem } from '../../fhir/terminology/systems.js';
 import { textOf, type Value } from '../../input/value.js';
 import type { Question } from '../../plan/question.js';

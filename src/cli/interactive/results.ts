@@ -2,7 +2,8 @@ import type { Generation } from '../../agent/flow.js';
 import type { Decision } from '../../decide/decisions.js';
 import { labelOfSystem } from '../../fhir/terminology/systems.js';
 import type { Finding, Severity } from '../../finding.js';
-import { type Mapping, mappingReport } from '../../plan/mapping.js';
+import type { Mapping } from '../../plan/mapping.js';
+import { mappingReport } from '../../plan/report.js';
 import { formatFinding, shorten } from '../findings.js';
 import type { BrowserItem, Tab } from './browser.js';
 

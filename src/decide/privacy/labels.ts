@@ -1,21 +1,9 @@
 import { distance } from 'fastest-levenshtein';
-import type { DictionaryRow } from '../../dictionary/dictionary.js';
+import type { DictionaryRow } from '../../dictionary/columns.js';
+import { traitsOf } from '../../fhir/resource-types.js';
 import { looksLikeDate } from '../../input/dates.js';
 import { mentions, wordsOf } from '../../input/names.js';
-import { ANSWER_WORDS, IDENTIFYING_WORDS } from './words.js';
-
-const CLINICAL_TYPES = [
-  'Observation',
-  'Condition',
-  'Procedure',
-  'Immunization',
-  'AllergyIntolerance',
-  'MedicationStatement',
-  'MedicationRequest',
-  'MedicationAdministration',
-  'ServiceRequest',
-  'QuestionnaireResponse',
-];
+import { WORDS } from '../../locales/words.js';
 
 /** The elements that hold what was found or done, as against who did it, where, or a note on it. */
 const CLINICAL_PATH =
@@ -32,9 +20,9 @@ function hasAnswerLabels({ field, description, resources, path, type, options }:
   return (
     options.length > 0 &&
     (type === undefined || type === 'coded' || type === 'multi-select') &&
-    resources.every((resource) => CLINICAL_TYPES.includes(resource)) &&
+    resources.every((resource) => traitsOf(resource).isClinical) &&
     CLINICAL_PATH.test(path) &&
-    !mentions(`${field} ${description}`, IDENTIFYING_WORDS)
+    !mentions(`${field} ${description}`, WORDS.fields.identifying)
   );
 }
 
@@ -50,7 +38,7 @@ export function labelTest(
   ownWords: readonly string[],
 ): (label: string, row: DictionaryRow) => boolean {
   const clinical = rows.filter(hasAnswerLabels).flatMap(({ options }) => optionWords(options));
-  const known = new Set([...ANSWER_WORDS, ...ownWords.flatMap(wordsOf), ...clinical]);
+  const known = new Set([...WORDS.answers.everyday, ...ownWords.flatMap(wordsOf), ...clinical]);
   return (label, row) => {
     if (!hasAnswerLabels(row) || !SHORT_LABEL.test(label) || looksLikeDate(label)) return false;
     const words = wordsOf(label);

@@ -3,11 +3,12 @@
  * wording and from the shapes of values. What this file does not list is not sent.
  */
 import { unique } from '../../collections.js';
-import type { DictionaryRow } from '../../dictionary/dictionary.js';
+import type { DictionaryRow } from '../../dictionary/columns.js';
 import { labelOfSystem } from '../../fhir/terminology/systems.js';
 import { fold, wordsOf } from '../../input/names.js';
 import { FORM_ID_FIELDS } from '../../input/record.js';
 import { isList, isObject } from '../../input/value.js';
+import { WORDS } from '../../locales/words.js';
 import type { Question, QuestionKind } from '../../plan/question.js';
 import { formatExpression } from '../../template/expression.js';
 import type { Operand, Program, ProgramResource } from '../../template/program.js';
@@ -16,7 +17,6 @@ import type { LayerFinding } from '../../validate/layers.js';
 import type { Form } from '../form.js';
 import { labelTest } from './labels.js';
 import { shapesOf } from './shapes.js';
-import { GROUP_WORDS } from './words.js';
 
 /** What each kind of Question may take from the records. A kind that is not here is never sent. */
 const FROM_RECORDS: Partial<Record<QuestionKind, 'nothing' | 'column names' | 'a label'>> = {
@@ -62,7 +62,7 @@ export class Outgoing {
     const wording = form.rows.flatMap(({ field, description, group = '' }) =>
       wordsOf(`${field} ${description} ${group}`),
     );
-    this.#groupWords = new Set([...GROUP_WORDS, ...wording]);
+    this.#groupWords = new Set([...WORDS.fields.group, ...wording]);
   }
 
   mayAsk(question: Question): boolean {
@@ -168,7 +168,8 @@ function written(operand: Operand): unknown {
 }
 
 /** Only the static check has seen no record. Any other message may quote a value, so its code and place must do. */
-function faultOf({ layer, code, path, message, fix }: LayerFinding): object {
+function faultOf({ layer, code, path, message, fix, invariant = '' }: LayerFinding): object {
   if (layer === 'static') return { code, path, message, fix };
-  return { code, path, invariant: code === 'invariant' ? /\(([a-z]+-\d{1,2})\)\.?/.exec(message)?.[1] : undefined };
+  // A profile may give its rules any key.
+  return { code, path, invariant: /[a-z]+-\d{1,2}$/.exec(invariant)?.[0] };
 }

@@ -3,7 +3,7 @@ import { unitsMentioned } from '../../fhir/terminology/units.js';
 import { hasTime, looksLikeDate } from '../../input/dates.js';
 import { readMeasurement } from '../../input/numbers.js';
 import { isList, textOf, type Value } from '../../input/value.js';
-import { isBloodPressure, isYesOrNo } from '../../plan/field-type.js';
+import { isBloodPressure, isYesOrNo } from '../../plan/infer/field-type.js';
 
 /** A longer number may be an identifier or a phone number, whose very length is nobody's business. */
 const AMOUNT = /^-?\d{1,5}([.,]\d{1,3})?$/;

@@ -1,4 +1,5 @@
 import { info } from '../../finding.js';
+import type { AssigningServer } from '../../targets/target.js';
 import { covers } from '../merge.js';
 import { isPatient } from '../patients/match.js';
 import { addressOf, type ExactResource, idIn, parseResource, withId, withReferences } from '../resource.js';
@@ -6,11 +7,9 @@ import { Duplicate, transact, type Write } from '../server/transaction.js';
 import type { SubmittedResource } from '../submission.js';
 import { type Attempt, type Dialect, mergeWrite } from './dialect.js';
 import { patchWrites } from './patch.js';
+import type { AssignedAttempt } from './patient-index.js';
 import { settlePatients } from './patient-index.js';
 import { StoredResources } from './stored-resources.js';
-
-/** These have national registers, which a record refers to and does not change. */
-const REGISTERED = ['Practitioner', 'Organization', 'Location'];
 
 /** What is on the server for an item, and what the record may do with it. */
 interface ServerCopy {
@@ -20,7 +19,7 @@ interface ServerCopy {
 }
 
 async function counterpartOf(
-  attempt: Attempt,
+  attempt: AssignedAttempt,
   item: SubmittedResource,
   json: string,
   stored: StoredResources,
@@ -29,7 +28,7 @@ async function counterpartOf(
     existing && { address: addressOf(existing), use, existing };
   const logged = attempt.ids[item.id];
   const isEpisode = item.type === 'EpisodeOfCare';
-  const isRegistered = REGISTERED.includes(item.type);
+  const isRegistered = attempt.server.registeredTypes.includes(item.type);
   if (!isEpisode && !isRegistered && !item.merges) {
     if (logged) return { address: logged, use: 'replace' };
     return attempt.isInDoubt ? found(await stored.copyOf(parseResource(json)), 'replace') : undefined;
@@ -42,7 +41,7 @@ async function counterpartOf(
   if (joined) return found(joined, 'refer');
   const active = ours.status === 'active' ? await stored.activeEpisode(ours) : undefined;
   if (active) {
-    const message = `The patient's active ${addressOf(active)} is used, since SatuSehat allows no second one of its type.`;
+    const message = `The patient's active ${addressOf(active)} is used, since ${attempt.server.title} allows no second one of its type.`;
     const fix = 'If that episode is over, close it on the server before its successor is sent.';
     attempt.warnings.push(info({ code: 'episode-reused', message, fix }, { resource: item.name }));
   }
@@ -55,10 +54,10 @@ function saysTheSame(existing: ExactResource, json: string): boolean {
   return covers(theirs, ours) && covers(ours, theirs);
 }
 
-async function storeClinical(attempt: Attempt, patients: ReadonlyMap<string, string>): Promise<void> {
+async function storeClinical(attempt: AssignedAttempt, patients: ReadonlyMap<string, string>): Promise<void> {
   const { client, ids } = attempt;
   const items = attempt.items.filter((item) => !isPatient(item) && !item.patches);
-  const stored = new StoredResources(client);
+  const stored = new StoredResources(client, attempt.server.ownSystemPrefix);
   const counterparts = new Map<SubmittedResource, ServerCopy>();
   const addresses = new Map(patients);
   for (const item of items) {
@@ -83,23 +82,18 @@ async function storeClinical(attempt: Attempt, patients: ReadonlyMap<string, str
     if (!item.patches) ids[item.id] = address;
 }
 
-async function store(attempt: Attempt): Promise<void> {
-  const patients = await settlePatients(attempt);
-  try {
-    await storeClinical(attempt, patients);
-  } catch (thrown) {
-    // "Duplicate" does not say which version of the record the server holds, or even that it is this record.
-    if (!(thrown instanceof Duplicate)) throw thrown;
-    await storeClinical({ ...attempt, isInDoubt: true }, patients);
-  }
+/** The dialect of a server that gives the ids itself. */
+export function assignedIds(server: AssigningServer): Dialect {
+  const store = async (given: Attempt): Promise<void> => {
+    const attempt = { ...given, server };
+    const patients = await settlePatients(attempt);
+    try {
+      await storeClinical(attempt, patients);
+    } catch (thrown) {
+      // "Duplicate" does not say which version of the record the server holds, or even that it is this record.
+      if (!(thrown instanceof Duplicate)) throw thrown;
+      await storeClinical({ ...attempt, isInDoubt: true }, patients);
+    }
+  };
+  return { mediaType: server.mediaType, token: server.token, store };
 }
-
-/** Indonesia's national server: it gives the ids, and its Patients exist before any Bundle. */
-export const satuSehat: Dialect = {
-  mediaType: 'application/json',
-  token: {
-    url: (base) => `${base.replace(/\/fhir-r4\/v1$/, '')}/oauth2/v1/accesstoken?grant_type=client_credentials`,
-    throttledPause: 60_000,
-  },
-  store,
-};

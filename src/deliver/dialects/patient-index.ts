@@ -1,17 +1,20 @@
 import { valuesAt } from '../../fhir/paths.js';
 import { error, warning } from '../../finding.js';
 import { isObject, type Value } from '../../input/value.js';
+import type { AssigningServer } from '../../targets/target.js';
 import { ServiceFailure } from '../failure.js';
 import { saysAbsent } from '../merge.js';
 import { hold, isPatient, PatientFinder, type PatientIndex, type PatientItem } from '../patients/match.js';
-import { motherNikOf, nikOf } from '../patients/person.js';
-import { addressOf, formatResource, idIn, isId, parseResource, textAt, withId, withReferences } from '../resource.js';
+import { motherIdOf, nationalIdOf } from '../patients/person.js';
+import { addressOf, formatResource, idIn, isId, parseResource, withId, withReferences } from '../resource.js';
 import type { FhirClient } from '../server/client.js';
 import { objectionsIn } from '../server/objections.js';
 import { idKeyOf, NEW_PATIENT, Undeliverable } from '../submission.js';
 import type { Attempt } from './dialect.js';
 
-const NEEDED_TO_CREATE = ['name.text', 'birthDate', 'gender', 'address', 'multipleBirthInteger'];
+export interface AssignedAttempt extends Attempt {
+  server: AssigningServer;
+}
 
 function registryOf(client: FhirClient): PatientIndex {
   return {
@@ -26,19 +29,19 @@ function registryOf(client: FhirClient): PatientIndex {
         birthDate,
         gender,
       } = person;
-      // The index knows people by NIK, and is searched by details only with all three.
-      if (nikOf(person) || motherNikOf(person) || !name || !birthDate || !gender) return [];
+      // The index knows people by their number, and is searched by details only with all three.
+      if (nationalIdOf(person) || motherIdOf(person) || !name || !birthDate || !gender) return [];
       return client.search('Patient', { name, birthdate: birthDate, gender });
     },
   };
 }
 
 /** Finds or creates each Patient, mother before baby, and gives their `Type/id` by the references that mean them. */
-export async function settlePatients(attempt: Attempt): Promise<Map<string, string>> {
+export async function settlePatients(attempt: AssignedAttempt): Promise<Map<string, string>> {
   const { client, items, ids } = attempt;
   const finder = new PatientFinder(registryOf(client));
   const addresses = new Map<string, string>();
-  const isBaby = ({ patient }: PatientItem): number => Number(motherNikOf(patient) !== undefined);
+  const isBaby = ({ patient }: PatientItem): number => Number(motherIdOf(patient) !== undefined);
   for (const item of items.filter(isPatient).sort((a, b) => isBaby(a) - isBaby(b))) {
     // An answer of "new" is good for one Patient, and the attempt that was cut short may have created it.
     if (attempt.isInDoubt && ids[idKeyOf(item)] === NEW_PATIENT) delete ids[idKeyOf(item)];
@@ -52,27 +55,22 @@ export async function settlePatients(attempt: Attempt): Promise<Map<string, stri
 }
 
 async function create(
-  attempt: Attempt,
+  attempt: AssignedAttempt,
   item: PatientItem,
   known: Map<string, string>,
   finder: PatientFinder,
 ): Promise<string> {
-  const { client, ids } = attempt;
-  if (!nikOf(item.patient) && !motherNikOf(item.patient)) {
-    throw hold(
-      item,
-      "SatuSehat does not know this person, and takes no new Patient without a NIK or a mother's NIK",
-      [],
-      false,
-    );
+  const { client, ids, server } = attempt;
+  if (!nationalIdOf(item.patient) && !motherIdOf(item.patient)) {
+    const { name } = server.scheme;
+    const why = `${server.title} does not know this person, and takes no new Patient without a ${name} or a mother's ${name}`;
+    throw hold(item, why, [], false);
   }
-  rejectIncomplete(item);
+  rejectIncomplete(item, server);
   const body = standingAlone(attempt, item, known);
   const reply = await client.post('Patient', body, { isOnceOnly: true });
-  // The reply is a Patient, or `{ success, message, data }` with status 200 whether or not it succeeded.
-  const isRefused = reply.status >= 400 || textAt(reply.json, 'success') === 'false';
-  if (!isRefused) {
-    const id = textAt(reply.json, 'data.patient_id') ?? textAt(reply.json, 'data.id') ?? textAt(reply.json, 'id') ?? '';
+  const id = reply.status >= 400 ? undefined : server.createdId(reply.json);
+  if (id !== undefined) {
     if (isId(id)) return `Patient/${id}`;
     const message = 'The server did not say which id it gave the new Patient.';
     throw new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
@@ -83,16 +81,16 @@ async function create(
   throw new Undeliverable('rejected', objectionsIn(reply, [item], client.secrets));
 }
 
-function rejectIncomplete({ json, name }: PatientItem): void {
+function rejectIncomplete({ json, name }: PatientItem, { title, neededForPatient }: AssigningServer): void {
   const patient = parseResource(json);
   const isGiven = (value: Value): boolean => !isObject(value) || Object.keys(value).length > 1 || !saysAbsent(value);
-  const findings = NEEDED_TO_CREATE.filter((path) => !(valuesAt(patient, path) as Value[]).some(isGiven)).map(
-    (path) => {
-      const message = `SatuSehat does not know this person, and a new Patient needs ${path}.`;
-      const fix = 'Complete the record, or register the person with SatuSehat first.';
+  const findings = neededForPatient
+    .filter((path) => !(valuesAt(patient, path) as Value[]).some(isGiven))
+    .map((path) => {
+      const message = `${title} does not know this person, and a new Patient needs ${path}.`;
+      const fix = `Complete the record, or register the person with ${title} first.`;
       return error({ code: 'incomplete-patient', message, fix }, { resource: name, path });
-    },
-  );
+    });
   if (findings.length > 0) throw new Undeliverable('held', findings);
 }
 

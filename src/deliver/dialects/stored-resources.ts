@@ -1,5 +1,5 @@
 import { remember, sole } from '../../collections.js';
-import { subjectElement } from '../../fhir/paths.js';
+import { subjectElement } from '../../fhir/resource-types.js';
 import { textOf } from '../../input/value.js';
 import { covers } from '../merge.js';
 import {
@@ -15,23 +15,22 @@ import {
 } from '../resource.js';
 import { type FhirClient, type Search, UnsupportedSearch } from '../server/client.js';
 
-/** Other identifiers, such as the visit number K1, are shared by many resources. */
-const ownIdentifier = (resource: ExactResource): Identifier | undefined =>
-  identifiersOf(resource).find(({ system }) => system.startsWith('http://sys-ids.kemkes.go.id/'));
-
 const typesOf = (episode: ExactResource): string[] =>
   objectsAt(episode, 'type.coding').map(({ system, code }) => `${textOf(system)}|${textOf(code)}`);
 
-/** What SatuSehat already holds of one record. Each search is made once. */
+/** What the server already holds of one record. Each search is made once. */
 export class StoredResources {
   readonly #searches = new Map<string, Promise<ExactResource[] | UnsupportedSearch>>();
   readonly #taken = new Set<string>();
 
-  constructor(private readonly client: FhirClient) {}
+  constructor(
+    private readonly client: FhirClient,
+    private readonly ownSystemPrefix: string,
+  ) {}
 
   /** The copy that an earlier attempt at this record has left. */
   async copyOf(ours: ExactResource): Promise<ExactResource | undefined> {
-    const identifier = ownIdentifier(ours);
+    const identifier = this.#ownIdentifier(ours);
     const source = textAt(ours, 'meta.source');
     const copy = await this.#first(ours, identifier, (theirs) => {
       const theirSource = textAt(theirs, 'meta.source');
@@ -47,7 +46,7 @@ export class StoredResources {
 
   /** A resource that records share, by its identifier. */
   async shared(ours: ExactResource): Promise<ExactResource | undefined> {
-    const identifier = ownIdentifier(ours) ?? sole(identifiersOf(ours));
+    const identifier = this.#ownIdentifier(ours) ?? sole(identifiersOf(ours));
     const isSame = (theirs: ExactResource): boolean =>
       identifier !== undefined && hasIdentifier(theirs, identifier) && subjectOf(theirs) === subjectOf(ours);
     return identifier && this.#first(ours, identifier, isSame);
@@ -59,13 +58,17 @@ export class StoredResources {
     return theirs && subjectOf(theirs) === subjectOf(ours) ? theirs : undefined;
   }
 
-  /** The patient's active episode of the same type, beside which SatuSehat allows no second one. */
+  /** The patient's active episode of the same type, beside which the server allows no second one. */
   activeEpisode(ours: ExactResource): Promise<ExactResource | undefined> {
     const isRival = (theirs: ExactResource): boolean =>
       theirs.status === 'active' &&
       subjectOf(theirs) === subjectOf(ours) &&
       typesOf(theirs).some((type) => typesOf(ours).includes(type));
     return this.#first(ours, undefined, isRival);
+  }
+
+  #ownIdentifier(resource: ExactResource): Identifier | undefined {
+    return identifiersOf(resource).find(({ system }) => system.startsWith(this.ownSystemPrefix));
   }
 
   /** Not every type can be searched in both ways. Where neither works, "not found" would be a guess, so that throws. */

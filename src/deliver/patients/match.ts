@@ -1,8 +1,8 @@
 import { sole } from '../../collections.js';
 import { deriveUuid } from '../../fhir/identifiers.js';
-import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
 import { error } from '../../finding.js';
 import { textOf } from '../../input/value.js';
+import { ownScheme } from '../../targets/national/countries.js';
 import { listSome } from '../../wording.js';
 import {
   addressOf,
@@ -17,13 +17,14 @@ import {
 import type { FhirClient } from '../server/client.js';
 import { NEW_PATIENT, type PatientCase, type SubmittedResource, Undeliverable } from '../submission.js';
 import {
+  areRivals,
   compareByDetails,
   compareSiblings,
   contradicts,
   isMasked,
   isStranger,
-  motherNikOf,
-  nikOf,
+  motherIdOf,
+  nationalIdOf,
   type Person,
   personIn,
 } from './person.js';
@@ -119,10 +120,10 @@ export class PatientFinder {
 
   async #byIdentifier(item: PatientItem, own: ExactResource | undefined): Promise<ExactResource | undefined> {
     const { patient } = item;
-    const nik = nikOf(patient);
-    const identifier = nik ? { system: NIK, value: nik } : patient.primary;
+    const national = nationalIdOf(patient);
+    const identifier = national ?? patient.primary;
     if (!identifier) return undefined;
-    const what = nik ? 'NIK' : 'identifier';
+    const what = ownScheme(national?.system)?.name ?? 'identifier';
     const all = await this.#holders(identifier);
     const holders = all.every(isReplaced) ? all : all.filter((holder) => !isReplaced(holder));
     const [holder] = holders;
@@ -139,9 +140,9 @@ export class PatientFinder {
 
   async #byDetails(item: PatientItem, isNew: boolean): Promise<ExactResource | undefined> {
     const { patient } = item;
-    const mother = motherNikOf(patient);
+    const mother = motherIdOf(patient);
     const isFree = (found: ExactResource): boolean => !this.#taken.has(addressOf(found)) && !isReplaced(found);
-    const children = mother ? await this.#holders({ system: MOTHER_NIK, value: mother }) : [];
+    const children = mother ? await this.#holders(mother) : [];
     const namesakes = patient.isFuzzy && !isNew ? await this.registry.namesakes(patient) : [];
     const others = namesakes.filter(({ id }) => !children.some((child) => child.id === id));
     const judged = [];
@@ -162,9 +163,9 @@ export class PatientFinder {
 
 /** Whether an id or an identifier has led to someone else. */
 function isMisnamed(ours: Person, theirs: Person): boolean {
-  const [a, b] = [nikOf(ours), nikOf(theirs)];
-  const holdsOurs = theirs.identifiers.some(({ system, value }) => system === NIK && value === a);
-  return isStranger(ours, theirs) || (a !== undefined && b !== undefined && !holdsOurs);
+  const own = nationalIdOf(ours);
+  const holdsOurs = theirs.identifiers.some(({ system, value }) => system === own?.system && value === own.value);
+  return isStranger(ours, theirs) || (areRivals(own, nationalIdOf(theirs)) && !holdsOurs);
 }
 
 /** Whether an attempt whose reply was lost has created this very baby from this very record. */

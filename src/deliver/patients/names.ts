@@ -1,39 +1,18 @@
 import { distance } from 'fastest-levenshtein';
 import { sole } from '../../collections.js';
 import { fold } from '../../input/names.js';
+import { WORDS } from '../../locales/words.js';
 
 /** `close` is one name in two spellings. `similar` may be that too, and may as well be a twin's name. */
 export type Likeness = 'equal' | 'close' | 'similar' | 'different';
 
-const TITLES = new Set([
-  'ny',
-  'nyonya',
-  'nn',
-  'nona',
-  'tn',
-  'tuan',
-  'ibu',
-  'bpk',
-  'bapak',
-  'hj',
-  'mr',
-  'mrs',
-  'ms',
-  'dr',
-]);
+const { titles, unnamed, spellings } = WORDS.people;
 
-/** "Bayi Ny. Sari" names the mother, and fits each of her babies. */
-const NO_NAME = new Set(['by', 'bayi', 'baby', 'anak', 'newborn', 'belum', 'tidak', 'unknown', 'unnamed']);
-
-/** Spellings of one sound, among them those from before Indonesia's reforms of 1947 and 1972. */
-const SPELLINGS: [RegExp, string][] = [
-  [/oe/g, 'u'],
-  [/dj/g, 'j'],
-  [/tj/g, 'c'],
-  [/y/g, 'i'],
-  [/(?<=[aeiou])h$|(?<=[dt])h/g, ''],
-  [/(\p{L})\1+/gu, '$1'],
-];
+/** Spellings of one sound. A doubled letter is one in any language. */
+const SPELLINGS = [...spellings, String.raw`(\p{L})\1+>$1`].map((rule) => {
+  const [from = '', to = ''] = rule.split('>');
+  return [new RegExp(from, 'gu'), to] as const;
+});
 
 const SHORTEST_WORD_WITH_TYPO = 7;
 
@@ -43,14 +22,15 @@ function wordsIn(name: string): string[] {
     .normalize('NFD')
     .replace(/[\u0300-\u036f'’`]/g, '');
   const words = plain.match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
-  return words.filter((word, position) => position > 0 || !TITLES.has(word));
+  return words.filter((word, position) => position > 0 || !titles.includes(word));
 }
 
 const respell = (word: string): string => SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), word);
 
+/** "Baby of Sara" names the mother, and fits each of her babies. */
 export function isRealName(name: string): boolean {
   const [first = ''] = wordsIn(name);
-  return /\p{L}/u.test(first) && !NO_NAME.has(first);
+  return /\p{L}/u.test(first) && !unnamed.includes(first);
 }
 
 /** A letter dropped from the middle of a long word. Twins' names differ in a changed letter, or at an end. */

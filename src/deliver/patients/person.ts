@@ -1,5 +1,4 @@
-import { isWholeNik } from '../../fhir/identifiers.js';
-import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
+import { motherScheme, ownScheme } from '../../targets/national/countries.js';
 import { type ExactResource, type Identifier, identifiersOf, objectsAt, textAt, textsAt } from '../resource.js';
 import { compareNames, isRealName, type Likeness } from './names.js';
 
@@ -9,7 +8,7 @@ export interface Person {
   names: string[];
   birthDate?: string;
   gender?: string;
-  /** From 1. SatuSehat writes 0 for a single birth, and forms write it for want of an answer, so 0 says nothing. */
+  /** From 1. Some servers write 0 for a single birth, and forms write it for want of an answer, so 0 says nothing. */
   birthOrder?: number;
   isTwin?: boolean;
 }
@@ -39,15 +38,22 @@ export function personIn(patient: ExactResource): Person {
   };
 }
 
-/** SatuSehat hides the digits of identifiers in what it returns. */
+/** A server may hide the digits of identifiers in what it returns. */
 export const isMasked = (value: string): boolean => /[#*]{3}/.test(value);
 
 function valuesIn({ identifiers }: Person, system: string): string[] {
   return identifiers.filter((identifier) => identifier.system === system).map(({ value }) => value);
 }
 
-export const nikOf = (person: Person): string | undefined => valuesIn(person, NIK).find(isWholeNik);
-export const motherNikOf = (person: Person): string | undefined => valuesIn(person, MOTHER_NIK).find(isWholeNik);
+export const nationalIdOf = ({ identifiers }: Person): Identifier | undefined =>
+  identifiers.find(({ system, value }) => ownScheme(system)?.isWhole(value));
+
+export const motherIdOf = ({ identifiers }: Person): Identifier | undefined =>
+  identifiers.find(({ system, value }) => motherScheme(system)?.isWhole(value));
+
+/** Numbers of two countries may be one person's. */
+export const areRivals = (a: Identifier | undefined, b: Identifier | undefined): boolean =>
+  a !== undefined && a.system === b?.system && a.value !== b.value;
 
 const differ = <T>(a: T | undefined, b: T | undefined): boolean => a !== undefined && b !== undefined && a !== b;
 const agree = <T>(a: T | undefined, b: T | undefined): boolean => a !== undefined && a === b;
@@ -66,9 +72,12 @@ function likeness(ours: readonly string[], theirs: readonly string[]): Likeness 
 
 const realNames = ({ names }: Person): string[] => names.filter(isRealName);
 
-/** For a candidate that a search by our NIK did not find: any NIK of its own is then another one. */
-function hasOtherNik(ours: Person, theirs: Person): boolean {
-  return nikOf(ours) !== undefined && valuesIn(theirs, NIK).some((value) => isWholeNik(value) || isMasked(value));
+/** For a candidate that a search by our national identifier did not find: any of its own is then another one. */
+function hasOtherNationalId(ours: Person, theirs: Person): boolean {
+  const scheme = ownScheme(nationalIdOf(ours)?.system);
+  return (
+    scheme !== undefined && valuesIn(theirs, scheme.system).some((value) => scheme.isWhole(value) || isMasked(value))
+  );
 }
 
 function haveRivalIdentifiers(ours: Person, theirs: Person): boolean {
@@ -78,7 +87,7 @@ function haveRivalIdentifiers(ours: Person, theirs: Person): boolean {
   });
 }
 
-/** Whether both the name and the birth date are someone else's, as when a baby is entered under its mother's NIK. */
+/** Whether both the name and the birth date are someone else's, as when a baby is entered under its mother's number. */
 export function isStranger(ours: Person, theirs: Person): boolean {
   const mayBeRenamed = realNames(ours).length === 0 || realNames(theirs).length === 0;
   const yearsApart = Math.abs(Date.parse(ours.birthDate ?? '') - Date.parse(theirs.birthDate ?? '')) / (365 * DAY);
@@ -95,14 +104,14 @@ export function contradicts(ours: Person, theirs: Person): boolean {
     datesDiffer(ours, theirs) ||
     differ(ours.gender, theirs.gender) ||
     differ(ours.birthOrder, theirs.birthOrder) ||
-    differ(nikOf(ours), nikOf(theirs)) ||
-    differ(motherNikOf(ours), motherNikOf(theirs))
+    areRivals(nationalIdOf(ours), nationalIdOf(theirs)) ||
+    areRivals(motherIdOf(ours), motherIdOf(theirs))
   );
 }
 
 /** Compares two people whom no identifier links. */
 export function compareByDetails(ours: Person, theirs: Person): MatchVerdict {
-  if (hasOtherNik(ours, theirs) || differ(motherNikOf(ours), motherNikOf(theirs))) return 'other';
+  if (hasOtherNationalId(ours, theirs) || areRivals(motherIdOf(ours), motherIdOf(theirs))) return 'other';
   if (datesDiffer(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
   const names = likeness(ours.names, theirs.names);
   if (names === undefined || names === 'different') return 'other';
@@ -115,7 +124,7 @@ export function compareByDetails(ours: Person, theirs: Person): MatchVerdict {
 
 /** Compares two children of one mother. Only a birth order or the very same name shows that they are not twins. */
 export function compareSiblings(ours: Person, theirs: Person): MatchVerdict {
-  if (hasOtherNik(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
+  if (hasOtherNationalId(ours, theirs) || differ(ours.birthOrder, theirs.birthOrder)) return 'other';
   const names = likeness(realNames(ours), realNames(theirs));
   const hasSameOrder = agree(ours.birthOrder, theirs.birthOrder);
   const apart = Math.abs(Date.parse(ours.birthDate ?? '') - Date.parse(theirs.birthDate ?? ''));

@@ -2,12 +2,15 @@ import { sole, unique } from '../../collections.js';
 import { splitPath } from '../../fhir/paths.js';
 import { error } from '../../finding.js';
 import { isList, isObject, textOf, type Value, type ValueObject } from '../../input/value.js';
+import { anyOf } from '../../locales/locale.js';
+import { WORDS } from '../../locales/words.js';
 import type { Secrets } from '../failure.js';
 import { objectsAt, parseResource, textAt, textsAt } from '../resource.js';
 import type { Objection, SubmittedResource } from '../submission.js';
 import type { Reply } from './transport.js';
 
 const LONGEST_MESSAGE = 1000;
+const ABSENCE = new RegExp(String.raw`\b${anyOf(WORDS.server.missing)}\b`, 'i');
 
 export function issuesIn(outcome: Value): ValueObject[] {
   return objectsAt(outcome, 'issue').filter(({ severity }) => severity !== 'warning' && severity !== 'information');
@@ -61,7 +64,7 @@ function locate(
   return ofType.length > 0 || narrowed.length < sent.length ? { ...(path && { path }), suspects: names } : {};
 }
 
-/** SatuSehat names a type and a path but no entry. The entry is the one whose id or value the message quotes. */
+/** A server may name a type and a path but no entry. The entry is then the one whose id or value the message quotes. */
 function narrow(
   items: readonly SubmittedResource[],
   path: string | undefined,
@@ -76,7 +79,7 @@ function narrow(
     ({ json }) => textsAt(parseResource(json), 'code.coding.code').some((code) => words.has(code)),
   ];
   // That an element is missing is said of those that lack it.
-  const isAboutAbsence = /\b(missing|required|mandatory|not found|wajib|minimum)\b/i.test(said);
+  const isAboutAbsence = ABSENCE.test(said);
   if (isAboutAbsence && items.some((item) => at(item).length === 0)) clues[1] = (item) => at(item).length === 0;
   return clues.reduce((left, fits) => (left.length > 1 && left.some(fits) ? left.filter(fits) : left), items);
 }

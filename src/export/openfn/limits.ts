@@ -2,7 +2,7 @@ import { unique } from '../../collections.js';
 import { UCUM } from '../../fhir/terminology/systems.js';
 import { error, type Finding, warning } from '../../finding.js';
 import { BUILT_IN_FUNCTIONS } from '../../functions/table.js';
-import { SATUSEHAT } from '../../targets/satusehat/target.js';
+import { findTarget } from '../../targets/targets.js';
 import type { Program } from '../../template/program.js';
 import { listSome, quote } from '../../wording.js';
 import type { TerminologyUse } from './terminology-uses.js';
@@ -20,7 +20,7 @@ export function checkLimits(
     ...uses.flatMap(openTerminology),
     ...patientSearches(program),
     ...merges(program),
-    ...satuSehatSteps(program),
+    ...serverSteps(program),
     ...unsettled.map(placeholder),
   ];
 }
@@ -63,12 +63,13 @@ function merges({ resources }: Program): Finding[] {
   return [warning({ code: 'merge-not-exported', message, fix: USE_RUN })];
 }
 
-function satuSehatSteps({ template }: Program): Finding[] {
-  if (template.target?.toLowerCase() !== SATUSEHAT.name) return [];
+function serverSteps({ template }: Program): Finding[] {
+  const title = findTarget(template.target)?.server?.title;
+  if (title === undefined) return [];
   const message =
-    "The upload gets no token from SatuSehat and looks up no Patient there. It posts convert's Bundle, with the " +
-    "Patients in it and with fhirloom's ids, and SatuSehat takes neither.";
-  const fix = 'Upload to a FHIR server or a mediator of your own, or send to SatuSehat with fhirloom run.';
+    `The upload gets no token from ${title} and looks up no Patient there. It posts convert's Bundle, with the ` +
+    `Patients in it and with fhirloom's ids, and ${title} takes neither.`;
+  const fix = `Upload to a FHIR server or a mediator of your own, or send to ${title} with fhirloom run.`;
   return [warning({ code: 'target-not-exported', message, fix })];
 }
 

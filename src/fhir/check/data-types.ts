@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { error } from '../../finding.js';
 import { quote } from '../../wording.js';
 import type { Item } from './item.js';
 import { checkNarrative } from './narrative.js';
@@ -69,7 +70,8 @@ function checkPeriod(item: Item, run: Run): void {
   const [start, end] = [item.text('start'), item.text('end')];
   if (!start || !end || start === end || !(start.startsWith(end) || end.startsWith(start))) return;
   const message = `The start ${start} cannot be told to come before the end ${end} (per-1).`;
-  run.fail(item.path, 'invariant', message, 'Give both with the same precision.');
+  const fix = 'Give both with the same precision.';
+  run.report(error({ code: 'invariant', invariant: 'per-1', message, fix }, { path: item.path }));
 }
 
 function noteReference(item: Item, { document }: Run): void {

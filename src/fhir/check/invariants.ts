@@ -122,6 +122,6 @@ export function checkInvariant(rule: Rule, scope: RunScope, run: Run): void {
   }
   // A profile's rule must come out true. Many of R4's own come out empty when they do not apply.
   if (verdict === undefined && (!source || source.startsWith(CORE))) return;
-  const problem = { code: 'invariant', message: `${human.replace(/\.$/, '')} (${key}).` };
+  const problem = { code: 'invariant', message: `${human.replace(/\.$/, '')} (${key}).`, invariant: key };
   run.report((severity === 'warning' ? warning : error)(problem, { path: scope.context.path }), source);
 }

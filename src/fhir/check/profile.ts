@@ -76,10 +76,7 @@ class ProfileWalker {
     const typed = node.ofType(item.type.code);
     if (!typed) {
       const allowed = node.types.map(({ code }) => code).join(' or ');
-      this.#fail(item.path, {
-        code: 'wrong-type',
-        message: `${node.id} must be a ${allowed}, not a ${item.type.code}.`,
-      });
+      this.#failElement(item.path, node, 'wrong-type', `must be a ${allowed}, not a ${item.type.code}`);
       return;
     }
     const [type] = typed.types;
@@ -136,17 +133,16 @@ class ProfileWalker {
   }
 
   #count(parent: Item, node: ElementNode, items: readonly Item[], isDoubtful: boolean): void {
-    const { id, name, min, max, sliceName, base } = node;
+    const { name, min, max, sliceName, base } = node;
     const found = items.length;
     if (found > max) {
       const limit = max === 0 ? 'is not allowed' : `may occur at most ${times(max)}, and occurs ${times(found)}`;
-      this.#fail(items[max]?.path ?? parent.path, { code: 'too-many', message: `${id} ${limit}.` });
+      this.#failElement(items[max]?.path ?? parent.path, node, 'too-many', limit);
     } else if (found < min && !isDoubtful) {
       const need = min === 1 ? 'is required' : `must occur at least ${times(min)}, and occurs ${times(found)}`;
       const path = `${parent.path}.${name}`;
-      if (sliceName && !isChoice(base))
-        this.#fail(path, { code: 'missing-slice', message: `${id} ${need}.`, fix: hintFor(node) });
-      else this.#fail(path, { code: 'missing-element', message: `${id} ${need}.` });
+      if (sliceName && !isChoice(base)) this.#failElement(path, node, 'missing-slice', need, hintFor(node));
+      else this.#failElement(path, node, 'missing-element', need);
     }
   }
 
@@ -198,9 +194,13 @@ class ProfileWalker {
   }
 
   #fail(path: string, problem: Problem): void {
-    // The id of one element starts differently in an extension's definition and in a profile that uses it.
-    const rule = problem.message.replace(/^[A-Z]\S*\.(?=\S)/, '');
-    this.run.report(error(problem, { path }), this.url, rule);
+    this.run.report(error(problem, { path }), this.url);
+  }
+
+  /** An element's id starts differently in an extension's definition and in a profile that uses it, and the rule is one. */
+  #failElement(path: string, { id }: ElementNode, code: string, rule: string, fix?: string): void {
+    const problem = { code, message: `${id} ${rule}.`, fix };
+    this.run.report(error(problem, { path }), this.url, `${id.slice(id.lastIndexOf('.') + 1)} ${rule}`);
   }
 }
 

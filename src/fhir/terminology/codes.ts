@@ -60,7 +60,7 @@ export function systemProblem(system: string): Problem | undefined {
   const canonical = canonicalSystem(system);
   if (canonical === system) return undefined;
   const message = `${quote(system)} is not the canonical URL of a system.`;
-  return { code: 'wrong-system', message, fix: canonical && `Write ${canonical}.` };
+  return { code: 'wrong-system', message, fix: canonical && `Write ${canonical}.`, written: system };
 }
 
 /** What is wrong with the form of a code, check digit included. */

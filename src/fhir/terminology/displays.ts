@@ -1,17 +1,16 @@
 import { groupBy, sole, unique } from '../../collections.js';
 import type { Problem } from '../../finding.js';
+import { WORDS } from '../../locales/words.js';
 import { quote } from '../../wording.js';
 import type { Coding } from '../structure.js';
 import { branchOf, type Concept, describeConcept, type HeldCodes, nameKey } from './code-table.js';
 import { TOPICS, type Topic, topicOf } from './common-concepts.js';
 import { LOINC, labelOfSystem } from './systems.js';
 
-/** A name that loses one of these is not shortened, but reversed. */
-const NEGATIONS = ['no', 'not', 'non', 'never', 'without'];
-
 function shortens(key: string, name: string): boolean {
   const [words, whole] = [key.split(' '), nameKey(name).split(' ')];
-  const keepsSense = whole.every((word) => !NEGATIONS.includes(word) || words.includes(word));
+  // A name that loses a negation is not shortened, but reversed.
+  const keepsSense = whole.every((word) => !WORDS.answers.negation.includes(word) || words.includes(word));
   return keepsSense && words.every((word) => whole.includes(word));
 }
 

@@ -1,30 +1,31 @@
 import { fold } from '../../input/names.js';
+import { COUNTRIES, isNationalSystem } from '../../targets/national/countries.js';
+import type { Country } from '../../targets/national/scheme.js';
 
 export const LOINC = 'http://loinc.org';
 export const SNOMED_CT = 'http://snomed.info/sct';
 export const ICD_10 = 'http://hl7.org/fhir/sid/icd-10';
 export const CVX = 'http://hl7.org/fhir/sid/cvx';
 export const UCUM = 'http://unitsofmeasure.org';
-export const NIK = 'https://fhir.kemkes.go.id/id/nik';
-export const MOTHER_NIK = 'https://fhir.kemkes.go.id/id/nik-ibu';
 export const DATA_ABSENT_REASON = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
 export const DATA_ABSENT_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
 
 /** Each system with the labels that dictionaries use for it, the usual one first. */
-const SYSTEMS: [url: string, label: string, ...aliases: string[]][] = [
+const SYSTEMS: Country['codeSystems'] = [
   [LOINC, 'LOINC', 'LN'],
   [SNOMED_CT, 'SNOMED CT', 'SNOMED', 'SCT'],
   [ICD_10, 'ICD-10', 'ICD-X'],
   ['http://hl7.org/fhir/sid/icd-10-cm', 'ICD-10-CM'],
   ['http://hl7.org/fhir/sid/icd-9-cm', 'ICD-9-CM', 'ICD-9'],
   [CVX, 'CVX'],
-  ['http://sys-ids.kemkes.go.id/kfa', 'KFA'],
   [UCUM, 'UCUM'],
   ['http://www.nlm.nih.gov/research/umls/rxnorm', 'RxNorm'],
   ['http://www.whocc.no/atc', 'ATC'],
-  ['http://terminology.kemkes.go.id/CodeSystem/clinical-term', 'Kemkes clinical-term', 'clinical-term'],
-  [NIK, 'NIK'],
-  [MOTHER_NIK, 'NIK ibu'],
+  ...COUNTRIES.flatMap(({ codeSystems, identifier: { system, name, mother } }): Country['codeSystems'] => [
+    ...codeSystems,
+    [system, name],
+    [mother.system, mother.label],
+  ]),
 ];
 
 const squash = (label: string): string => fold(label).replace(/[^a-z0-9]/g, '');
@@ -45,7 +46,7 @@ export function canonicalSystem(text: string): string | undefined {
 
 /** Whether the system is a published list of codes, and so neither a project's own nor a register of people. */
 export function isPublicCodeSystem(url: string): boolean {
-  if (url === NIK || url === MOTHER_NIK) return false;
+  if (isNationalSystem(url)) return false;
   return (
     SYSTEMS.some(([known]) => known === url) ||
     /^http:\/\/(terminology\.hl7\.org\/CodeSystem|hl7\.org\/fhir(?!\/sid\/))\//.test(url)

@@ -2,7 +2,8 @@ import { remember } from '../../collections.js';
 import { atFreeIndex, formatPath, pathsCollide, stepsOf, withoutIndexes } from '../../fhir/paths.js';
 import { isWithin } from '../../input/cells.js';
 import type { Value } from '../../input/value.js';
-import { type Manners, PARTIES, type Party } from '../../targets/target.js';
+import type { ServerRequirements } from '../../targets/target.js';
+import { PARTIES, type Party } from '../../targets/target.js';
 import type { Draft } from '../draft.js';
 
 /** Finds who held a visit and where: from the record's own field, from a resource that the dictionary describes, or from a setting. */
@@ -11,7 +12,7 @@ export class Parties {
 
   constructor(
     private readonly drafts: readonly Draft[],
-    private readonly manners: Manners,
+    private readonly paths: Required<ServerRequirements>['parties'],
   ) {}
 
   /** The parties that come from a setting. */
@@ -22,7 +23,7 @@ export class Parties {
   /** Writes each reference to a party that the resource's type has, unless the dictionary fills it. */
   write(draft: Draft): void {
     const { resourceType } = draft.plan;
-    for (const [path, party] of Object.entries(this.manners.parties[resourceType] ?? {})) {
+    for (const [path, party] of Object.entries(this.paths[resourceType] ?? {})) {
       const given = draft.slots.find((slot) => withoutIndexes(slot.path) === `${path}.reference`);
       if (given) {
         given.section = 'requiredFields';
@@ -58,7 +59,7 @@ export class Parties {
   }
 
   #fromRecord(party: Party, draft: Draft): Value {
-    const [path] = Object.entries(this.manners.parties.Encounter ?? {}).find(([, named]) => named === party) ?? [];
+    const [path] = Object.entries(this.paths.Encounter ?? {}).find(([, named]) => named === party) ?? [];
     const values = this.#near('Encounter', draft).flatMap((encounter) => {
       const field = encounter.plan.fields.find((it) => withoutIndexes(it.path) === `${path}.reference`);
       return field ? encounter.valueAt(field.path) : [];

@@ -1,32 +1,37 @@
 import { textOf } from '../../input/value.js';
 import type { Mapping } from '../../plan/mapping.js';
-import type { Manners } from '../../targets/target.js';
+import type { ServerRequirements } from '../../targets/target.js';
 import type { Draft } from '../draft.js';
 import { Parties } from './parties.js';
 
 /** Completes wired drafts with what the target's server asks for. Returns what that makes the Bundles say and no record does. */
-export function followManners(drafts: readonly Draft[], { defaults }: Mapping, manners: Manners): string[] {
-  const parties = new Parties(drafts, manners);
+export function meetRequirements(drafts: readonly Draft[], { defaults, requirements }: Mapping): string[] {
+  const { utc, needsWholeName, identifiers, encounter, visitNumber, visitTimes = {} } = requirements;
+  const parties = new Parties(drafts, requirements.parties ?? {});
   const encounters = drafts.filter(({ plan }) => plan.resourceType === 'Encounter');
   for (const draft of drafts) {
-    if (draft.plan.resourceType === 'Patient') writeWholeName(draft);
+    if (needsWholeName && draft.plan.resourceType === 'Patient') writeWholeName(draft);
     parties.write(draft);
-    writeIdentifier(draft, manners, parties);
+    if (identifiers) writeIdentifier(draft, identifiers, parties);
   }
-  for (const encounter of encounters) completeEncounter(encounter, drafts, manners);
-  const time = defaults['visit-time'] === 'none' ? manners.defaultTime : defaults['visit-time'];
+  for (const draft of encounters) {
+    const at = `identifier.${draft.freeIndex('identifier')}`;
+    for (const [key, text] of Object.entries(visitNumber?.(draft.plan.visit ?? '')?.value ?? {}))
+      draft.require(`${at}.${key}`, text);
+    if (encounter) completeEncounter(draft, drafts, encounter.minutes);
+  }
+  const time = defaults['visit-time'] === 'none' ? utc?.defaultTime : defaults['visit-time'];
   const ofVisits = [
-    `A visit without a later end lasts ${manners.visitMinutes} minutes.`,
-    'A visit without a coded Condition is sent as in-progress, since a finished one reportedly needs a diagnosis.',
-    'An Observation is issued at the start of its visit.',
+    encounter && `A visit without a later end lasts ${encounter.minutes} minutes.`,
+    encounter &&
+      'A visit without a coded Condition is sent as in-progress, since a finished one reportedly needs a diagnosis.',
+    visitTimes.Observation?.includes('issued') && 'An Observation is issued at the start of its visit.',
   ];
   return [
-    `A day without a time is sent as ${time} local time.`,
+    utc && `A day without a time is sent as ${time} local time.`,
     ...(encounters.length > 0 ? ofVisits : []),
-    ...(parties.settings.length > 0
-      ? [`Every record has the ${parties.settings.join(', ')} of the project's settings.`]
-      : []),
-  ];
+    parties.settings.length > 0 && `Every record has the ${parties.settings.join(', ')} of the project's settings.`,
+  ].filter((assumption) => typeof assumption === 'string');
 }
 
 function writeWholeName(patient: Draft): void {
@@ -45,8 +50,12 @@ function writeWholeName(patient: Draft): void {
 }
 
 /** The resource's own id is its identifier, by which a server that assigns ids can tell a second sending. */
-function writeIdentifier(draft: Draft, { identifierSystems, knownSystems }: Manners, parties: Parties): void {
-  const prefix = identifierSystems[draft.plan.resourceType];
+function writeIdentifier(
+  draft: Draft,
+  { prefixes, knownSystems }: Required<ServerRequirements>['identifiers'],
+  parties: Parties,
+): void {
+  const prefix = prefixes[draft.plan.resourceType];
   if (prefix === undefined) return;
   const system = draft.compute('joinText', [prefix, parties.organizationId(draft)], `${draft.stem}_system`);
   const given = draft.slots.filter(({ path }) => /^identifier(\.\d+)?\.value$/.test(path));
@@ -64,17 +73,12 @@ function writeIdentifier(draft: Draft, { identifierSystems, knownSystems }: Mann
   draft.require(`${at}.value`, draft.ownId());
 }
 
-function completeEncounter(encounter: Draft, drafts: readonly Draft[], manners: Manners): void {
+function completeEncounter(encounter: Draft, drafts: readonly Draft[], minutes: number): void {
   const { visit = '', repeat, subject } = encounter.plan;
-  const number = manners.visitIdentifier(visit)?.value;
-  const at = `identifier.${encounter.freeIndex('identifier')}`;
-  for (const [key, text] of Object.entries(number ?? {})) encounter.require(`${at}.${key}`, text);
-
   const start = encounter.valueAt('period.start');
   const given = encounter.valueAt('period.end');
   const end =
-    start &&
-    encounter.compute('endAfter', [given === start ? '' : given, start, manners.visitMinutes], `${encounter.stem}_end`);
+    start && encounter.compute('endAfter', [given === start ? '' : given, start, minutes], `${encounter.stem}_end`);
   encounter.replace('period.end', end);
 
   // A Condition that is made for each choice or item cannot be pointed to.

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { COLUMNS } from '../../dictionary/columns.js';
 import { FIELD_TYPES } from '../../dictionary/dictionary.js';
-import { COLUMNS } from '../../dictionary/vocabulary.js';
 import { isEncoding } from '../../input/encoding.js';
 
 /** The keys of fhirloom.json for reading dictionaries and records. */

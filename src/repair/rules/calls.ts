@@ -1,8 +1,8 @@
 /** Repair rules for calls with too few or too many inputs or outputs, and for an id that no call makes. */
 import { sole, unique } from '../../collections.js';
-import { MOTHER_NIK, NIK } from '../../fhir/terminology/systems.js';
 import { wordsOf } from '../../input/names.js';
 import { isBlank, textOf } from '../../input/value.js';
+import { IMPLIED_SCHEME } from '../../targets/national/countries.js';
 import { formatExpression, literal } from '../../template/expression.js';
 import type { Call, Operand, Program, ProgramResource } from '../../template/program.js';
 import { identifiersOf } from '../../template/record-key.js';
@@ -31,18 +31,18 @@ export const alignInputs: RepairRule = (fault) => {
   return `${call.type} now has its inputs in their places: ${wanted.join(', ') || 'none'}.`;
 };
 
-/** The Patient's own elements show which input is the NIK and which the name. Only an empty one may be added. */
+/** The Patient's own elements show which input is the national identifier and which the name. Only an empty one may be added. */
 function byPatientElement({ inputs }: Call, patient: ProgramResource): (Operand | undefined)[] | undefined {
   const identifier = (wanted: string): Operand | undefined =>
     identifiersOf(patient).find(({ system }) => system === wanted)?.value;
   const name = operandAt(patient, 'name.0.text') ?? operandAt(patient, 'name.0.given.0');
   const elements = [
     undefined,
-    identifier(NIK),
+    identifier(IMPLIED_SCHEME.system),
     name,
     operandAt(patient, 'birthDate'),
     operandAt(patient, 'gender'),
-    identifier(MOTHER_NIK),
+    identifier(IMPLIED_SCHEME.mother.system),
   ];
   const given = inputs.filter((input) => !isEmpty(input));
   const aligned = elements.map((element, position) =>
@@ -62,7 +62,12 @@ function byPatientElement({ inputs }: Call, patient: ProgramResource): (Operand 
 }
 
 /** Other words by which templates name an output. */
-const SYNONYMS: Record<string, string> = { ref: 'reference', nik: 'identifier', name: 'display', val: 'value' };
+const SYNONYMS: Record<string, string> = {
+  ref: 'reference',
+  name: 'display',
+  val: 'value',
+  ...Object.fromEntries(IMPLIED_SCHEME.words.map((word) => [word, 'identifier'])),
+};
 const ABSENCE_WORDS = ['absent', 'dar', 'reason'];
 
 function saysRole(name: string, role: string, roles: readonly string[]): boolean {

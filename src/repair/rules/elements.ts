@@ -1,8 +1,8 @@
 /** Repair rules for elements that a resource lacks. */
 import { sole } from '../../collections.js';
-import { formatPath, subjectElement, withoutIndexes } from '../../fhir/paths.js';
+import { formatPath, withoutIndexes } from '../../fhir/paths.js';
+import { subjectElement, traitsOf } from '../../fhir/resource-types.js';
 import { hl7Coding } from '../../generate/patterns.js';
-import { USUAL_CODES } from '../../plan/required-codes.js';
 import { isConstant } from '../../template/constants.js';
 import { formatExpression, literal } from '../../template/expression.js';
 import type { ProgramResource } from '../../template/program.js';
@@ -58,7 +58,7 @@ function writeIdentifier({ resource, patch }: Fault, path: string, patient: Prog
 export const completeElement: RepairRule = ({ finding: { path = '' }, resource, patch }) => {
   if (path.includes('.')) return undefined;
   const written = assignmentsWithin(resource, path);
-  const usual = USUAL_CODES[`${resource.type}.${path}`];
+  const usual = path === 'status' ? traitsOf(resource.type).status : undefined;
   if (written.length === 0 && usual !== undefined) {
     patch.add('requiredFields', path, usual);
     return `${path} is now "${usual}", since a form records what has taken place.`;

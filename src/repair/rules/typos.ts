@@ -39,7 +39,7 @@ export const respellGenerated: RepairRule = (fault) => {
   const outputsOf = (resources: typeof program.resources): string[] =>
     unique(resources.flatMap(({ calls }) => calls.flatMap(({ outputs }) => outputs)));
   const operand = operandsWithin(resource).find(
-    (read) => !read.producer && read.kind === 'generated' && finding.message.includes(fromGenerated(read.name)),
+    (read) => !read.producer && read.kind === 'generated' && read.name === finding.written,
   );
   if (operand?.kind !== 'generated') return undefined;
   const owner = program.resources.find((other) => {
@@ -61,7 +61,7 @@ export const respellSystem: RepairRule = (fault) => {
   const guarded = operandsWithin(resource).flatMap((operand) =>
     operand.kind === 'constant' ? textOf(operand.value) : [],
   );
-  const wrong = [...written, ...guarded].find((text) => text && finding.message.startsWith(JSON.stringify(text)));
+  const wrong = [...written, ...guarded].find((text) => text === finding.written);
   const right = wrong && canonicalSystem(wrong);
   if (!wrong || !right) return undefined;
   // A label such as LOINC may also be somebody's text, so it is replaced only where it is the system.

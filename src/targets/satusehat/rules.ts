@@ -2,13 +2,13 @@
 import { groupBy } from '../../collections.js';
 import type { Resource } from '../../fhir/check/checker.js';
 import { visitElements } from '../../fhir/elements.js';
-import { isWholeNik } from '../../fhir/identifiers.js';
 import { valuesAt } from '../../fhir/paths.js';
 import { BLOOD_PRESSURE_PANELS } from '../../fhir/terminology/measures.js';
-import { ICD_10, MOTHER_NIK, NIK, SNOMED_CT, UCUM } from '../../fhir/terminology/systems.js';
+import { ICD_10, SNOMED_CT, UCUM } from '../../fhir/terminology/systems.js';
 import { error, type Finding, warning } from '../../finding.js';
 import { quote } from '../../wording.js';
-import { CLINICAL_TERM, EPISODE_TYPE, IDENTIFIER_KINDS, SYS_IDS, VISIT_SERIES } from './systems.js';
+import { CLINICAL_TERM, NIK } from '../national/indonesia.js';
+import { EPISODE_CODES, EPISODE_TYPE, IDENTIFIER_KINDS, SYS_IDS, VISIT_SERIES } from './systems.js';
 
 const broken = (path: string, message: string, fix?: string): Finding =>
   error({ code: 'target-rule', message, fix }, { path });
@@ -137,14 +137,14 @@ function patientFaults(patient: Resource): Finding[] {
   const identifiers = valuesAt(patient, 'identifier').map((identifier) =>
     ['system', 'value'].map((key) => textsAt(identifier, key)[0] ?? ''),
   );
-  if (identifiers.some(([system]) => system === NIK || system === MOTHER_NIK)) return [];
+  if (identifiers.some(([system]) => system === NIK.system || system === NIK.mother.system)) return [];
   const isMisplaced = identifiers.some(
-    ([system = '', value = '']) => /\bnik\b/i.test(system) || (isWholeNik(value) && !/\bkk\b/i.test(system)),
+    ([system = '', value = '']) => /\bnik\b/i.test(system) || (NIK.isWhole(value) && !/\bkk\b/i.test(system)),
   );
   return unless(
     !isMisplaced,
     'Patient.identifier',
-    `A NIK belongs in ${NIK}, and a newborn's mother's in ${MOTHER_NIK}. A family card's number needs a system that says "kk".`,
+    `A NIK belongs in ${NIK.system}, and a newborn's mother's in ${NIK.mother.system}. A family card's number needs a system that says "kk".`,
   );
 }
 
@@ -153,7 +153,7 @@ function episodeFaults(episode: Resource): Finding[] {
   return codes
     .flatMap((coding) => textsAt(coding, 'code'))
     .flatMap((code) => {
-      const right = ['ANC', 'PNC', 'Neonate'].find((known) => known.toLowerCase() === code.toLowerCase());
+      const right = Object.values(EPISODE_CODES).find((known) => known.toLowerCase() === code.toLowerCase());
       return unless(
         right === undefined || right === code,
         'EpisodeOfCare.type',

@@ -1,7 +1,7 @@
 export const PROFILE_BASE = 'https://fhir.kemkes.go.id/r4/StructureDefinition/';
 const TERMINOLOGY = 'http://terminology.kemkes.go.id/CodeSystem/';
-export const CLINICAL_TERM = `${TERMINOLOGY}clinical-term`;
 export const EPISODE_TYPE = `${TERMINOLOGY}episodeofcare-type`;
+export const EPISODE_CODES = { anc: 'ANC', pnc: 'PNC', neonatal: 'Neonate' };
 export const SYS_IDS = 'http://sys-ids.kemkes.go.id/';
 
 /** The `<kind>` of `http://sys-ids.kemkes.go.id/<kind>/<organization id>`. */

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { ICD_10, LOINC, NIK, SNOMED_CT } from '../../../src/fhir/terminology/systems.js';
+import { ICD_10, LOINC, SNOMED_CT } from '../../../src/fhir/terminology/systems.js';
 import { openProject } from '../../../src/project/project.js';
 import { openTerminology } from '../../../src/project/terminology.js';
+import { NIK } from '../../../src/targets/national/indonesia.js';
 import { folderWith } from '../../support/files.js';
 
 const KFA = 'http://sys-ids.kemkes.go.id/kfa';
@@ -79,7 +80,7 @@ it('is sent only well-formed codes of public systems that are not held', async (
     { system: LOINC, code: '29463-7' },
     { system: ICD_10, code: 'Sari' },
     { system: SNOMED_CT, code: '70028003|Sari|' },
-    { system: NIK, code: '12345' },
+    { system: NIK.system, code: '12345' },
     { system: 'https://example.org/villages', code: 'v1' },
     ...['Sari', '9901014507950001', '1995-07-05', '0812-3456-7890'].map((code) => ({ system: KFA, code })),
   ]);

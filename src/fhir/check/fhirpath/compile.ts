@@ -106,6 +106,8 @@ const OPERATORS: Record<string, Operator> = {
   },
 };
 
+export const OPERATOR_NAMES = Object.keys(OPERATORS);
+
 const compiled = new Map<string, Evaluate | undefined>();
 
 /** Nothing when the expression needs the full engine. The result throws `Unsupported` when some input does. */

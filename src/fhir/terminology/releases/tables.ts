@@ -1,5 +1,6 @@
 import { openTable, type Table } from '../../../input/table.js';
 import type { TextFile } from '../../../input/text.js';
+import { WORDS } from '../../../locales/words.js';
 import { listedCode, nameKey } from '../code-table.js';
 import { respelled } from '../nearest.js';
 import { CVX, ICD_10, LOINC } from '../systems.js';
@@ -10,10 +11,10 @@ interface Layout {
   /** Nothing when the table could be of any system. */
   system?: string;
   /** Each column of codes, with the columns that name them, the display first. */
-  codes: [column: string, names: string[]][];
+  codes: [column: string, names: readonly string[]][];
 }
 
-const PLAIN_NAMES = ['display', 'name', 'title', 'description', 'term', 'nama', 'deskripsi'];
+const PLAIN_NAMES = WORDS.tables.display;
 
 const LAYOUTS: Layout[] = [
   {
@@ -31,8 +32,7 @@ const LAYOUTS: Layout[] = [
   { system: CVX, codes: [['cvxcode', ['cvxshortdescription', 'shortdescription', 'fullvaccinename']]] },
   { system: ICD_10, codes: [['icd10code', PLAIN_NAMES]] },
   { system: ICD_10, codes: [['icd10', PLAIN_NAMES]] },
-  { codes: [['code', PLAIN_NAMES]] },
-  { codes: [['kode', PLAIN_NAMES]] },
+  ...WORDS.tables.code.map((column): Layout => ({ codes: [[column, PLAIN_NAMES]] })),
 ];
 
 const columnKey = (name: string): string => nameKey(name).replaceAll(' ', '');

@@ -1,0 +1,39 @@
+import type { en } from './en.js';
+
+type Optional<T> = T extends string ? string : { [K in keyof T]?: Optional<T[K]> };
+type Split<T> = T extends string ? readonly string[] : { readonly [K in keyof T]: Split<T[K]> };
+
+/** A language's words. It has any of the lists that `en` has. */
+export type Locale = Optional<typeof en>;
+
+/** The words of several languages as one. */
+export type Words = Split<typeof en>;
+
+type Node = string | { [key: string]: Node | undefined };
+
+function merge(nodes: readonly Node[]): unknown {
+  if (nodes.every((node) => typeof node === 'string')) {
+    const ranked = nodes.flatMap((text) => text.split(';').map((list, rank) => ({ list, rank })));
+    return ranked
+      .sort((a, b) => a.rank - b.rank)
+      .flatMap(({ list }) => list.trim().split(/,\s+/))
+      .filter(Boolean);
+  }
+  const groups = nodes.filter((node) => typeof node !== 'string');
+  const keys = [...new Set(groups.flatMap(Object.keys))];
+  return Object.fromEntries(
+    keys.map((key) => [key, merge(groups.map((group) => group[key]).filter((node) => node !== undefined))]),
+  );
+}
+
+export const mergeLocales = (english: typeof en, ...others: Locale[]): Words => merge([english, ...others]) as Words;
+
+/** A regular expression's source for any of the words. `rest` is what a * at a word's end stands for. */
+export function anyOf(words: readonly string[], rest = '.*'): string {
+  const sources = words.map((word) => word.replace(/[$()+.?[\\\]^{|}]/g, '\\$&').replace(/\*$/, rest));
+  return `(?:${sources.join('|') || '(?!)'})`;
+}
+
+export function isAmong(text: string, words: readonly string[]): boolean {
+  return words.some((word) => word === text || (word.endsWith('*') && text.startsWith(word.slice(0, -1))));
+}

@@ -1,0 +1,76 @@
+import { BLOOD_PRESSURE_PANELS, DIASTOLIC, SYSTOLIC } from '../../fhir/terminology/measures.js';
+import { LOINC } from '../../fhir/terminology/systems.js';
+import { fold } from '../../input/names.js';
+import { looksNumeric } from '../../input/numbers.js';
+import { anyOf } from '../../locales/locale.js';
+import { WORDS } from '../../locales/words.js';
+import { inferred, revise, stated } from '../basis.js';
+import type { MappedField } from '../mapping.js';
+import type { Planning } from '../planning.js';
+import type { PlanRow } from '../row.js';
+import { wordingOf } from '../row.js';
+import { isBloodPressure } from './field-type.js';
+
+const PARTS = { systolic: SYSTOLIC, diastolic: DIASTOLIC };
+const { bloodPressure, bloodPressureInShort, systolic: systolicWords, diastolic: diastolicWords } = WORDS.fields;
+const PRESSURE_WORDS = new RegExp(
+  String.raw`${anyOf(bloodPressure).replaceAll(' ', '.')}|(^|[\W_])${anyOf(bloodPressureInShort)}($|[\W_\d])`,
+);
+
+const partByCode = ({ system, code }: PlanRow): MappedField['part'] =>
+  (['systolic', 'diastolic'] as const).find((part) => system === LOINC && code === PARTS[part].code);
+
+function partByName(entry: PlanRow): MappedField['part'] {
+  const [systolic, diastolic] = [systolicWords, diastolicWords].map((words) =>
+    words.some((word) => fold(wordingOf(entry)).includes(word)),
+  );
+  if (systolic === diastolic) return undefined;
+  return systolic ? 'systolic' : 'diastolic';
+}
+
+/** Gives a field that holds 120/80 one row for each pressure. */
+export function splitBloodPressures(rows: readonly PlanRow[], planning: Planning): PlanRow[] {
+  return rows.flatMap((row) => split(row, rows, planning));
+}
+
+function split(entry: PlanRow, all: readonly PlanRow[], planning: Planning): PlanRow[] {
+  const { resourceType, system, code = '', values } = entry;
+  if (resourceType !== 'Observation' || !/^(value|component|code|$)/i.test(entry.path)) return [entry];
+  const isPanel = system === LOINC && BLOOD_PRESSURE_PANELS.includes(code);
+  const siblings = all.filter((other) => other.key === entry.key && other.resourceType === resourceType);
+  const ownPart = partByCode(entry) ?? (isPanel ? partByName(entry) : undefined);
+  // 20/20 is also a visual acuity.
+  const isPressure = isPanel || ownPart !== undefined || PRESSURE_WORDS.test(fold(wordingOf(entry)));
+  const isHalf = ownPart !== undefined && siblings.length > 1;
+  const isShown = values.some(isBloodPressure)
+    ? isPressure && values.filter(isBloodPressure).length >= values.filter(looksNumeric).length
+    : isHalf;
+  const isCombined = isShown || (isPanel && ownPart === undefined);
+  const asPart = (part: 'systolic' | 'diastolic', isComponent: boolean, ground: string): PlanRow => {
+    const [path, basis] = [isComponent ? 'component.valueQuantity' : 'valueQuantity', inferred(ground)];
+    return revise(
+      entry,
+      { ...PARTS[part], path, type: 'numeric' },
+      {
+        path: basis,
+        code: code === PARTS[part].code ? stated() : basis,
+        type: entry.type === 'numeric' ? stated() : basis,
+      },
+    );
+  };
+  const layout = planning.defaults['blood-pressure'];
+  const demanded = planning.conventions.standards.target.decisions?.['blood-pressure'];
+  const wantsComponent = demanded ? demanded === 'panel' : isPanel;
+  if (!isCombined && ownPart && (demanded || isPanel)) {
+    const half = asPart(ownPart, wantsComponent, `The field holds the ${ownPart} pressure.`);
+    return [demanded === 'separate' ? revise(half, { instance: undefined }, { instance: undefined }) : half];
+  }
+  if (!isCombined) return [entry];
+  const isComponent = layout === 'panel' || (!demanded && isHalf && /^component/i.test(entry.path));
+  const ground = `The field holds both pressures, which are sent ${isComponent ? 'as one panel' : 'separately'} (blood-pressure).`;
+  return (isHalf ? [ownPart] : (['systolic', 'diastolic'] as const)).map((part) => ({
+    ...asPart(part, isComponent, ground),
+    part,
+    instance: isComponent ? (entry.instance ?? entry.key) : undefined,
+  }));
+}

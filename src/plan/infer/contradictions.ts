@@ -1,0 +1,48 @@
+import { groupBy, unique } from '../../collections.js';
+import type { ReadingSettings } from '../../fhir/read-primitive.js';
+import { readPrimitive } from '../../fhir/read-primitive.js';
+import type { Problem } from '../../finding.js';
+import { OptionIndex, outsideOptions } from '../../functions/options.js';
+import { rangeProblem, readBloodPressure, readQuantity } from '../../functions/readings.js';
+import type { Value } from '../../input/value.js';
+import { saysNothingFound } from '../../input/yes-no.js';
+import type { Planning } from '../planning.js';
+import type { InferredField } from '../row.js';
+import { unlistedAnswers } from './answers.js';
+
+/** Warns where a field's samples do not fit its row: once for each kind of misfit, with how often it occurs. */
+export function reportContradictions(field: InferredField, locale: ReadingSettings, planning: Planning): void {
+  const { entry, part, borrowed } = field;
+  // What a project's function makes of a value is not known here.
+  if (borrowed?.input !== undefined) return;
+  const problems = entry.values.flatMap((value) => problemWith(value, field, locale) ?? []);
+  for (const [code, alike] of groupBy(problems, (problem) => problem.code)) {
+    const [first] = alike;
+    const isSaid =
+      part === 'diastolic' &&
+      planning.findings.some((finding) => finding.code === code && finding.field === entry.field);
+    const others = unique(alike.map(({ message }) => message)).length - 1;
+    const share = ` (${alike.length} of ${entry.values.length} samples${others > 0 ? `, with ${others + 1} different values` : ''})`;
+    if (!isSaid) planning.warn(entry, { ...first, message: first.message + (entry.values.length > 1 ? share : '') });
+  }
+}
+
+function problemWith(value: Value, field: InferredField, locale: ReadingSettings): Problem | undefined {
+  const { form, options, part, unit = '', range, type, steps, resourceType } = field;
+  if (options) {
+    const index = new OptionIndex(options);
+    const unlisted = unlistedAnswers({ values: [value], type }, index);
+    // On a Condition, "none" needs no option: it gives no resource.
+    const first = unlisted.find((answer) => resourceType === 'Observation' || !saysNothingFound(answer));
+    return first === undefined ? undefined : outsideOptions(first, index);
+  }
+  if (form === 'presence') return readPrimitive(value, 'boolean', locale).problem;
+  if (form === 'primitive') return readPrimitive(value, steps.at(-1)?.type.code ?? 'string', locale).problem;
+  if (form !== 'quantity') return undefined;
+  const pressure = part && readBloodPressure(value);
+  if (pressure?.problem) return pressure.problem;
+  // Its unit differs by record, so the converter judges it.
+  if (field.recordedUnit) return undefined;
+  const reading = readQuantity(part ? pressure?.value?.[part] : value, unit, locale.notation.decimalMark);
+  return reading.problem ?? (range && rangeProblem(reading.value.number, unit, range));
+}

@@ -1,0 +1,46 @@
+import type { Planning } from '../planning.js';
+import type { InferredField, PlanRow } from '../row.js';
+import { readAnswers } from './answers.js';
+import { splitBloodPressures } from './blood-pressure.js';
+import { borrowFunctions, borrowOptions } from './borrow.js';
+import { findMotherIdentifiers, readSystem } from './identifiers.js';
+import { locateField } from './locate.js';
+import { findPatches } from './patches.js';
+import { pairQuantityColumns } from './quantity-columns.js';
+import { reconsiderType } from './reconsider.js';
+import { findRepeats } from './repeats.js';
+import { findSubjects } from './subjects.js';
+import { readUnit } from './units.js';
+import { placeUnplacedFields } from './unplaced-fields.js';
+import { dateVisits } from './visit-dates.js';
+import { findVisits } from './visits.js';
+
+/** What each row means. A pass returns new values, with the basis of every fact that it sets. */
+
+type RowPass = (rows: readonly PlanRow[], planning: Planning) => readonly PlanRow[];
+
+/** It gives nothing for a field with an error, which it reports. */
+type FieldPass = (field: InferredField, planning: Planning) => InferredField | undefined;
+
+/** These compare rows with each other. */
+export const ROW_PASSES: readonly RowPass[] = [
+  findPatches,
+  findRepeats,
+  findVisits,
+  placeUnplacedFields,
+  findSubjects,
+  findMotherIdentifiers,
+  dateVisits,
+  pairQuantityColumns,
+  splitBloodPressures,
+];
+
+/** These work on one field, once it has its type and its element. */
+export const FIELD_PASSES: readonly FieldPass[] = [borrowFunctions, reconsiderType, readAnswers, readSystem, readUnit];
+
+export function inferFields(given: readonly PlanRow[], planning: Planning): InferredField[] {
+  return ROW_PASSES.reduce((rows, pass) => pass(rows, planning), given).flatMap((row) => {
+    const located = locateField(borrowOptions(row, planning), planning);
+    return FIELD_PASSES.reduce((field, pass) => field && pass(field, planning), located) ?? [];
+  });
+}
