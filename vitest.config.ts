@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  // Some tests start the built command many times, which is slow on a small machine.
-  test: { include: ['test/**/*.test.{ts,tsx}'], testTimeout: 120_000, hookTimeout: 120_000, maxWorkers: '100%' },
+  test: {
+    include: ['test/**/*.test.{ts,tsx}'],
+    // Some tests start the built command many times, which is slow on a small machine.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    globalSetup: 'test/support/scratch.ts',
+    maxWorkers: '100%',
+    coverage: { include: ['src/**'], reporter: ['text-summary', 'html'] },
+  },
 });

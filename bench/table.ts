@@ -13,7 +13,7 @@ export interface Table {
 
 export const figure = (amount: number): string => amount.toLocaleString('en', { maximumSignificantDigits: 3 });
 
-export const milliseconds = ({ median, least, most }: Timing): string =>
+const milliseconds = ({ median, least, most }: Timing): string =>
   least === most ? figure(median) : `${figure(median)} (${figure(least)}–${figure(most)})`;
 
 export const atMost = (ratio: number, limit: number): Goal => ({ text: `at most ${limit}`, isMet: ratio <= limit });

@@ -52,7 +52,7 @@ export function formatAnnotations(findings: readonly Finding[]): string[] {
   });
 }
 
-/** Moves what is said of a field to its row of the dictionary, which is where a pull request can mend it. */
+/** Moves what is said of a field to its row of the dictionary, which is where a pull request can correct it. */
 export function onDictionaryRows(findings: readonly Finding[], { file, rows }: Dictionary): Finding[] {
   return findings.map((finding) => {
     const row = finding.file === file ? undefined : rows.find(({ field }) => field === finding.field)?.row;

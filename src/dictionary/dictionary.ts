@@ -33,7 +33,7 @@ export interface Dictionary {
   /** Those of every row, with or without an error. */
   fields: string[];
   findings: Finding[];
-  /** A published dictionary that its users cannot mend: a row that R4 cannot hold is left out with a warning. */
+  /** A published dictionary that its users cannot correct: a row that R4 cannot hold is left out with a warning. */
   isPublished?: boolean;
 }
 

@@ -38,7 +38,7 @@ export const handleCodeableConceptOrDataAbsentReason = defineFunction({
   inputs: ['answer', 'options'],
   outputs: ['system', 'code', 'display', 'text', ...REASON_OUTPUTS],
   carries: { code: 'answer', text: 'answer' },
-  example: { input: ['kepala', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
+  example: { input: ['head', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
   run: (answer, options, context) => [
     ...conceptFor(answer, options, context),
     ...(isBlank(answer) ? UNKNOWN : NO_REASON),

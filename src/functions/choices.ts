@@ -6,7 +6,7 @@ import { defineFunction, type FunctionContext } from './define.js';
 import { indexOptions, outsideOptions } from './options.js';
 
 export const EXAMPLE_OPTIONS = [
-  { answer: 'kepala', system: SNOMED_CT, code: '70028003', display: 'Vertex presentation' },
+  { answer: 'head', system: SNOMED_CT, code: '70028003', display: 'Vertex presentation' },
 ];
 
 type ConceptOutputs = [system: Value, code: Value, display: Value, text: Value];
@@ -27,7 +27,7 @@ export const mapAnswer = defineFunction({
   inputs: ['answer', 'options'],
   outputs: ['system', 'code', 'display', 'text'],
   carries: { code: 'answer', text: 'answer' },
-  example: { input: ['Kepala', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
+  example: { input: ['Head', EXAMPLE_OPTIONS], output: [SNOMED_CT, '70028003', 'Vertex presentation'] },
   run: conceptFor,
 });
 
@@ -50,7 +50,7 @@ export const parseCode = defineFunction({
   inputs: ['answer', 'system'],
   outputs: ['code', 'text'],
   carries: { code: 'answer', text: 'answer' },
-  example: { input: ['o13 - Hipertensi gestasional', ICD_10], output: ['O13', 'Hipertensi gestasional'] },
+  example: { input: ['o13 - Gestational hypertension', ICD_10], output: ['O13', 'Gestational hypertension'] },
   run: (answer, system, context) => {
     const text = textOf(answer);
     if (text === '') return [];
@@ -95,7 +95,7 @@ export const otherChoices = defineFunction({
   description: 'The choices that have no code, as one text. Warns of those outside the options.',
   inputs: ['choices', 'options'],
   outputs: ['text'],
-  example: { input: [['kepala', 'miring'], EXAMPLE_OPTIONS], output: ['miring'] },
+  example: { input: [['head', 'oblique'], EXAMPLE_OPTIONS], output: ['oblique'] },
   run: (choices, options, context) => [
     textOf(listOf(choices).map((choice) => conceptFor(choice, options, context)[3])),
   ],

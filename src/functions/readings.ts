@@ -148,7 +148,7 @@ export const parseVisitTime = defineFunction({
   inputs: ['date', 'defaultTime'],
   outputs: ['moment'],
   carries: { moment: 'date' },
-  example: { input: ['5 Maret 2024', '08:00'], output: ['2024-03-05T08:00:00+00:00'] },
+  example: { input: ['5 March 2024', '08:00'], output: ['2024-03-05T08:00:00+00:00'] },
   run: (date, defaultTime, context) => {
     if (isBlank(date) || /^[-–—]+$/.test(textOf(date))) return [];
     const reading = readDateTime(date, context.timezone, context.notation.dateOrder, textOf(defaultTime));

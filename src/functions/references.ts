@@ -45,7 +45,7 @@ export const joinWords = defineFunction({
   description: 'The parts that are not empty, with spaces between them.',
   inputs: ['parts...'],
   outputs: ['text'],
-  example: { input: ['Sari', '', 'Contoh'], output: ['Sari Contoh'] },
+  example: { input: ['Sara', '', 'Example'], output: ['Sara Example'] },
   run: (parts) => [listOf(parts).map(textOf).filter(Boolean).join(' ')],
 });
 

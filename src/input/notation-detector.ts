@@ -10,7 +10,7 @@ export class NotationDetector {
   readonly #marks = new Set<DecimalMark>();
 
   add(value: Value): this {
-    // A JSON number has a point whatever the typist's habit, so only text is detector.
+    // A JSON number has a point whatever the typist's habit, so only text shows the mark.
     if (typeof value !== 'string') return this;
     const text = textOf(value);
     const order = dateOrderShownBy(text);

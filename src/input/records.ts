@@ -15,7 +15,7 @@ import { asText, headOf, type ReadOptions, type TextFile } from './text.js';
 import { isObject, textOf, type Value } from './value.js';
 import { openWorkbookRecords } from './workbook-records.js';
 
-export type { RecordEntry, RecordFile, Sample };
+export type { RecordFile, Sample };
 
 export interface RecordOptions extends ReadOptions {
   /** Hands on the records with a key that fits several fields or shares its field, for the caller to settle. */

@@ -43,7 +43,7 @@ describe('validate', () => {
     expect(textAt(folder, 'mine.json')).toBe(before);
   });
 
-  it('with --fix mends the file, and keeps its form and its other keys', () => {
+  it('with --fix repairs the file, and keeps its form and its other keys', () => {
     const folder = unguarded();
     const { status, json } = fhirloom(folder, ['validate', 'mine.json', 'record.json', '--fix', '--json']);
     expect([status, codesOf(json.findings)]).toEqual([0, ['repaired']]);

@@ -8,7 +8,7 @@ import { seeded } from '../support/arbitraries.js';
 import { generateIn, loopbackClaude, message } from '../support/claude.js';
 import { folderWith, textAt } from '../support/files.js';
 import { codesOf, dictionaryOf, VISIT, VISIT_ROWS } from '../support/forms.js';
-import { evidenceOf, handWritten, move, RECORD } from '../support/hand-written.js';
+import { handWritten, move, RECORD, validationInputOf } from '../support/hand-written.js';
 
 const advising = (...edits) =>
   loopbackClaude(({ resources }) =>
@@ -16,7 +16,7 @@ const advising = (...edits) =>
   );
 
 async function repair(template, server, { saved = [], record = RECORD } = {}) {
-  const input = evidenceOf(record);
+  const input = validationInputOf(record);
   const claude = server.claude();
   const outgoing = new Outgoing(new Form({ dictionary: { rows: [] }, samples: input.samples }));
   return {
@@ -31,12 +31,12 @@ function misplaced() {
   move(form.weight, 'optionalFields', 'valueQuantity.value', 'optionalFields', 'result.amount');
   return form;
 }
-const MEND = { op: 'move', path: 'result.amount', to: 'valueQuantity.value' };
+const EDIT = { op: 'move', path: 'result.amount', to: 'valueQuantity.value' };
 
-it('keeps an edit that mends what no rule does, and shows Claude only the failing resource', async () => {
+it('keeps an edit that repairs what no rule does, and shows Claude only the failing resource', async () => {
   const { template, patient } = misplaced();
-  expect(repairUntilValid(template, evidenceOf(RECORD)).validation.ok).toBe(false);
-  const server = await advising(MEND);
+  expect(repairUntilValid(template, validationInputOf(RECORD)).validation.ok).toBe(false);
+  const server = await advising(EDIT);
   const { proof } = await repair(template, server);
   expect(proof.validation.ok).toBe(true);
   expect(proof.template.resources[0]).toBe(patient);
@@ -48,7 +48,7 @@ it('keeps an edit that mends what no rule does, and shows Claude only the failin
 });
 
 it('replays a saved edit without asking, unless its answer is "leave"', async () => {
-  const server = await advising(MEND);
+  const server = await advising(EDIT);
   const first = await repair(misplaced().template, server);
   const again = await repair(misplaced().template, server, { saved: first.decisions });
   expect([again.proof, again.decisions]).toEqual([first.proof, first.decisions]);
@@ -57,7 +57,7 @@ it('replays a saved edit without asking, unless its answer is "leave"', async ()
   expect(server.requests).toHaveLength(1);
 });
 
-it('mends a broken invariant in generate, and a run without Claude then gives the same bytes', async () => {
+it('repairs a broken invariant in generate, and a run without Claude then gives the same bytes', async () => {
   const row = 'rujukan,Normal height,Observation,referenceRange.type.text,LOINC,11881-0,,text';
   const folder = folderWith({
     'form.csv': dictionaryOf([...VISIT_ROWS, row]),
@@ -78,9 +78,9 @@ it('mends a broken invariant in generate, and a run without Claude then gives th
 it('drops an edit that rides along with a good one', async () => {
   const { decisions } = await repair(
     misplaced().template,
-    await advising({ op: 'make-optional', path: 'status' }, MEND),
+    await advising({ op: 'make-optional', path: 'status' }, EDIT),
   );
-  expect(decisions[0].edits).toEqual([MEND]);
+  expect(decisions[0].edits).toEqual([EDIT]);
 });
 
 describe('an edit is not kept when', () => {

@@ -2,12 +2,12 @@ import { describe, expect, it } from 'vitest';
 import { repairUntilValid } from '../../src/repair/repair.js';
 import { validateTemplate } from '../../src/validate/validate.js';
 import { codesOf, converterOf } from '../support/forms.js';
-import { evidenceOf, handWritten, move, RECORD } from '../support/hand-written.js';
+import { handWritten, move, RECORD, validationInputOf } from '../support/hand-written.js';
 
 const RECORDS = [RECORD, { ...RECORD, berat_badan: '' }];
 const bundlesOf = (template) => RECORDS.map((record) => converterOf(template)(record).bundle);
 const errorsOf = (template, record = RECORD) =>
-  codesOf(validateTemplate(template, evidenceOf(record)).findings, 'error');
+  codesOf(validateTemplate(template, validationInputOf(record)).findings, 'error');
 
 function broken(damage) {
   const parts = handWritten();
@@ -16,7 +16,7 @@ function broken(damage) {
 }
 
 it('the template that these tests break is valid', () => {
-  expect(validateTemplate(handWritten().template, evidenceOf(RECORD)).findings).toEqual([]);
+  expect(validateTemplate(handWritten().template, validationInputOf(RECORD)).findings).toEqual([]);
 });
 
 describe('is caught, and repaired to give the same Bundles as the whole template:', () => {
@@ -115,7 +115,7 @@ describe('is caught, and repaired to give the same Bundles as the whole template
   ])('%s', (_, code, damage) => {
     const template = broken(damage);
     expect(errorsOf(template)).toContain(code);
-    const repair = repairUntilValid(template, evidenceOf(RECORD));
+    const repair = repairUntilValid(template, validationInputOf(RECORD));
     expect(codesOf(repair.validation.findings, 'error')).toEqual([]);
     expect(bundlesOf(repair.template)).toMatchObject(bundlesOf(handWritten().template));
     expect(repair.template.resources.filter((resource) => template.resources.includes(resource))).toHaveLength(1);
@@ -125,7 +125,7 @@ describe('is caught, and repaired to give the same Bundles as the whole template
 describe('is caught and repaired:', () => {
   const repaired = (template, record, code) => {
     expect(errorsOf(template, record)).toContain(code);
-    const repair = repairUntilValid(template, evidenceOf(record));
+    const repair = repairUntilValid(template, validationInputOf(record));
     expect(codesOf(repair.validation.findings, 'error')).toEqual([]);
     return converterOf(repair.template);
   };
@@ -194,7 +194,10 @@ describe('is caught and repaired:', () => {
       weight.extraLogics.shift();
       delete weight.requiredFields.status;
     });
-    expect(repairUntilValid(template, evidenceOf(RECORD))).toMatchObject({ cycles: 2, validation: { ok: true } });
+    expect(repairUntilValid(template, validationInputOf(RECORD))).toMatchObject({
+      cycles: 2,
+      validation: { ok: true },
+    });
   });
 });
 
@@ -235,7 +238,7 @@ describe('is caught, and left for a person:', () => {
     ],
   ])('%s', (_, code, damage) => {
     const template = broken(damage);
-    const repair = repairUntilValid(template, evidenceOf(RECORD));
+    const repair = repairUntilValid(template, validationInputOf(RECORD));
     expect(codesOf(repair.validation.findings, 'error')[0]).toBe(code);
     expect(repair.template).toBe(template);
   });
@@ -246,13 +249,14 @@ describe('is caught, and left for a person:', () => {
       weight.extraLogics[2].output.push('[spare]');
       delete weight.requiredFields.status;
     });
-    const { cycles, validation } = repairUntilValid(template, evidenceOf(RECORD));
+    const { cycles, validation } = repairUntilValid(template, validationInputOf(RECORD));
     expect([cycles, codesOf(validation.findings, 'error')]).toEqual([2, ['missing-element']]);
   });
 });
 
 describe('is a warning:', () => {
-  const warningsOf = (template, record) => codesOf(validateTemplate(template, evidenceOf(record)).findings, 'warning');
+  const warningsOf = (template, record) =>
+    codesOf(validateTemplate(template, validationInputOf(record)).findings, 'warning');
 
   it('a field that never made it into the template', () => {
     expect(warningsOf(handWritten().template, { ...RECORD, suhu: 36.5 })).toEqual(['unmapped-field']);

@@ -11,7 +11,7 @@ import { converterFor } from '../../src/report/samples.js';
 import { bindTemplate } from '../../src/template/bind.js';
 import { edited } from '../support/edits.js';
 import { PLAIN, ROWS, visitForm } from '../support/forms.js';
-import { evidenceOf, handWritten, move, RECORD } from '../support/hand-written.js';
+import { handWritten, move, RECORD, validationInputOf } from '../support/hand-written.js';
 
 const bind = (template) => bindTemplate(template, PLAIN.functions);
 const MARKUP = '</script><b onclick="x">&amp; | `a` [l](u) @team\n::error::x';
@@ -25,7 +25,7 @@ describe("users' text stays text", () => {
     const program = bind({ name: 'form', resources });
     const fields = describeFields(program, {
       environment: PLAIN,
-      ...evidenceOf({ [MARKUP]: MARKUP }),
+      ...validationInputOf({ [MARKUP]: MARKUP }),
       rows: [{ field: MARKUP, row: 2, description: MARKUP }],
       reasons: [{ field: MARKUP, reasons: [MARKUP] }],
     });
@@ -62,7 +62,7 @@ describe('the page', () => {
     );
     const fields = describeFields(bind(template), {
       environment: PLAIN,
-      ...evidenceOf({ ...RECORD, ...record, tanggal: '2024-03-05' }),
+      ...validationInputOf({ ...RECORD, ...record, tanggal: '2024-03-05' }),
     });
     const view = (name) => fields.find(({ field }) => field === name);
     expect(view('suhu')).toMatchObject({
@@ -92,7 +92,7 @@ describe('the diff of Bundles', () => {
   const run = (edit, ...records) => {
     const { template } = handWritten();
     const programs = [bind(template), bind(edited(template, edit))];
-    const { samples } = evidenceOf(...records);
+    const { samples } = validationInputOf(...records);
     const [before, after] = programs.map((program) => converterFor(program, PLAIN, samples));
     const diff = diffBundles(compare(...programs, PLAIN), { before, after }, samples);
     return { ...diff, effects: diff.effects.map(({ message, records: amount }) => [message, amount]) };

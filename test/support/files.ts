@@ -1,16 +1,12 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
+import { inject } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '../..');
 
-const scratch = mkdtempSync(join(tmpdir(), 'fhirloom-test-'));
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
-
 /** A new folder with these files. What is not text or bytes is written as JSON. */
 export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(scratch, 'case-'));
+  const folder = mkdtempSync(join(inject('scratch'), 'case-'));
   for (const [name, content] of Object.entries(files)) {
     const isRaw = typeof content === 'string' || content instanceof Uint8Array;
     mkdirSync(dirname(join(folder, name)), { recursive: true });

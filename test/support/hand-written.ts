@@ -3,7 +3,7 @@ import { NIK, PLAIN } from './forms.js';
 
 export const RECORD = { _uuid: 'r1', nik: NIK, nama: 'Sari Contoh', lahir: '1995-07-05', berat_badan: '52.5' };
 
-export const evidenceOf = (...records) => ({
+export const validationInputOf = (...records) => ({
   ...PLAIN,
   samples: records.map((record, at) => ({ record: toRecord(record), place: { record: at + 1 } })),
 });

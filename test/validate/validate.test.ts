@@ -5,7 +5,7 @@ import { withProjectFunctions } from '../../src/functions/table.js';
 import { validateTemplate } from '../../src/validate/validate.js';
 import { fileWith } from '../support/files.js';
 import { dictionaryOf, PLAIN, ROWS } from '../support/forms.js';
-import { evidenceOf, handWritten, RECORD } from '../support/hand-written.js';
+import { handWritten, RECORD, validationInputOf } from '../support/hand-written.js';
 
 const errorsOf = (template, input) =>
   validateTemplate(template, input).findings.filter(({ severity }) => severity === 'error');
@@ -22,7 +22,8 @@ function through(run) {
     carries: { value: 'given' },
     run,
   });
-  return (record) => errorsOf(template, { ...evidenceOf(record), functions: withProjectFunctions({ adjust }, {}) });
+  return (record) =>
+    errorsOf(template, { ...validationInputOf(record), functions: withProjectFunctions({ adjust }, {}) });
 }
 
 describe('the static check', () => {
@@ -121,7 +122,7 @@ describe('derived records', () => {
   });
 
   it('are two for each field, one without any optional field, and one with every field', () => {
-    expect(validateTemplate(handWritten().template, evidenceOf(RECORD)).records).toEqual({
+    expect(validateTemplate(handWritten().template, validationInputOf(RECORD)).records).toEqual({
       samples: 1,
       converted: 1,
       derived: 4 * 2 + 2,
@@ -132,7 +133,7 @@ describe('derived records', () => {
 it('finds a reference from the record that points to nothing', () => {
   const { template, weight } = handWritten();
   weight.optionalFields['encounter.reference'] = '[visit]';
-  expect(errorsOf(template, evidenceOf({ ...RECORD, visit: 'urn:uuid:gone' }))).toMatchObject([
+  expect(errorsOf(template, validationInputOf({ ...RECORD, visit: 'urn:uuid:gone' }))).toMatchObject([
     { code: 'dangling-reference', layer: 'references' },
   ]);
 });

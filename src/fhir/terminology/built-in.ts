@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { lazy, remember } from '../../collections.js';
 import { codeSystemAt } from '../definitions.js';
 import { type CodeTable, MAIN_BRANCH, tableOf } from './code-table.js';
-import { commonTables } from './common-concepts.js';
+import { topicTables } from './topics.js';
 
 /** System → code → display. */
 export type ShippedNames = Record<string, Record<string, string>>;
@@ -25,6 +25,6 @@ export function builtInTables(system: string): CodeTable[] {
       { system, source: 'FHIR R4', complete: published ? [MAIN_BRANCH] : [] },
       displays.map(([code, display]) => ({ code, names: [display] })),
     );
-    return [...commonTables().filter((table) => table.system === system), distilled];
+    return [...topicTables().filter((table) => table.system === system), distilled];
   });
 }

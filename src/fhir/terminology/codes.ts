@@ -5,11 +5,11 @@ import { codeSystemAt } from '../definitions.js';
 import type { Coding } from '../structure.js';
 import { loincCheckDigit, passesVerhoeff } from './check-digits.js';
 import { describeConcept, HeldCodes } from './code-table.js';
-import { commonTables } from './common-concepts.js';
 import { displayFits } from './displays.js';
 import { loincDisplay } from './measures.js';
 import { nearestConcept, respelled } from './nearest.js';
 import { CVX, canonicalSystem, ICD_10, LOINC, labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
+import { topicTables } from './topics.js';
 import { isUcum } from './ucum.js';
 import { unitOf } from './units.js';
 
@@ -93,5 +93,5 @@ export function wrongCode(coding: Coding, fault: NonNullable<CodeFault>, held: H
 export function codeProblem(coding: Coding): Problem | undefined {
   const fault = formFault(coding) ?? (RULES.has(coding.system) ? undefined : publishedFault(coding));
   if (!fault) return undefined;
-  return wrongCode(coding, fault, new HeldCodes(commonTables().filter(({ system }) => system === coding.system)));
+  return wrongCode(coding, fault, new HeldCodes(topicTables().filter(({ system }) => system === coding.system)));
 }

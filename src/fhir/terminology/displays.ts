@@ -4,8 +4,8 @@ import { WORDS } from '../../locales/words.js';
 import { quote } from '../../wording.js';
 import type { Coding } from '../structure.js';
 import { branchOf, type Concept, describeConcept, type HeldCodes, nameKey } from './code-table.js';
-import { TOPICS, type Topic, topicOf } from './common-concepts.js';
 import { LOINC, labelOfSystem } from './systems.js';
+import { TOPICS, type Topic, topicOf } from './topics.js';
 
 function shortens(key: string, name: string): boolean {
   const [words, whole] = [key.split(' '), nameKey(name).split(' ')];

@@ -5,9 +5,9 @@ import { describe, expect, it } from 'vitest';
 import { readDictionary } from '../../../src/dictionary/parse.js';
 import { nameKey } from '../../../src/fhir/terminology/code-table.js';
 import { codeProblem } from '../../../src/fhir/terminology/codes.js';
-import { TOPICS } from '../../../src/fhir/terminology/common-concepts.js';
 import { CVX, ICD_10, LOINC, SNOMED_CT, UCUM } from '../../../src/fhir/terminology/systems.js';
 import { builtInTerminology, countByStatus, Terminology } from '../../../src/fhir/terminology/terminology.js';
+import { TOPICS } from '../../../src/fhir/terminology/topics.js';
 import { seeded } from '../../support/arbitraries.js';
 import { ROOT } from '../../support/files.js';
 

@@ -1,11 +1,12 @@
 /**
  * Compiles the common part of FHIRPath to closures over the checker's own items. That spares the full engine's load
- * time and most of its cost for each rule, and lets `resolve()` and `memberOf()` work offline.
+ * time and most of its cost for each rule, and lets `resolve()` and `memberOf()` work offline. Whatever a differential
+ * test does not show equal to fhirpath.js throws `Unsupported`, and is left to that.
  */
 import { remember } from '../../../collections.js';
 import { isTypeName } from '../../definitions.js';
 import { not, type Verdict } from '../../profiles/value-sets.js';
-import { Item, lineageOf, NONE } from '../item.js';
+import { lineageOf, NONE } from '../item.js';
 import { FUNCTIONS, type PathFunction } from './functions.js';
 import { parse, type Syntax, Unsupported } from './parse.js';
 import {
@@ -15,8 +16,9 @@ import {
   fromVerdict,
   gather,
   includes,
+  integerOf,
   isEqual,
-  numberOf,
+  isMoment,
   order,
   type PathValue,
   type PathValues,
@@ -53,27 +55,23 @@ const onBoth =
   (operate: (a: PathValue, b: PathValue) => PathValue | undefined): Operator =>
   (left, right) => {
     const [a, b] = [single(left), single(right)];
-    const result =
-      plain(a) === undefined || plain(b) === undefined ? undefined : operate(a as PathValue, b as PathValue);
+    const result = a === undefined || b === undefined ? undefined : operate(a, b);
     return result === undefined ? NONE : [result];
   };
 
-const comparing = (accepts: (gap: number) => boolean): Operator =>
-  onBoth((a, b) => {
-    const gap = order(a, b);
-    return gap === undefined ? undefined : accepts(gap);
-  });
+const comparing = (accepts: (gap: number) => boolean): Operator => onBoth((a, b) => accepts(order(a, b)));
 
 /** Binary floating point would give wrong sums of decimals. */
-const onIntegers = (operate: (a: number, b: number) => number | undefined): Operator =>
-  onBoth((a, b) => {
-    const [x = 0, y = 0] = [numberOf([a]), numberOf([b])];
-    if (!Number.isInteger(x) || !Number.isInteger(y)) throw new Unsupported();
-    return operate(x, y);
-  });
+const onIntegers =
+  (operate: (a: number, b: number) => number | undefined): Operator =>
+  (left, right) => {
+    const [x, y] = [integerOf(left), integerOf(right)];
+    const result = x === undefined || y === undefined ? undefined : operate(x, y);
+    return result === undefined ? NONE : [supported(integerOf([result])) + 0];
+  };
 
 function equality(left: PathValues, right: PathValues): Verdict {
-  if (plain(left[0]) === undefined || plain(right[0]) === undefined) return undefined;
+  if (left.length === 0 || right.length === 0) return undefined;
   return left.length === right.length && left.every((value, at) => isEqual(value, right[at] as PathValue));
 }
 
@@ -83,7 +81,7 @@ function membership(one: PathValues, all: PathValues): PathValues {
 }
 
 const add = onIntegers((a, b) => a + b);
-const join = onBoth((a, b) => `${textOf([a])}${textOf([b])}`);
+const join = onBoth((a, b) => supported(isMoment(a) || isMoment(b) ? undefined : `${textOf([a])}${textOf([b])}`));
 
 const OPERATORS: Record<string, Operator> = {
   '=': (left, right) => fromVerdict(equality(left, right)),
@@ -132,6 +130,10 @@ function compile(syntax: Syntax): Evaluate {
   if (syntax.kind === 'variable') return supported(VARIABLES[syntax.name]);
   if (syntax.kind === 'operation')
     return compileOperation(syntax.operator, compile(syntax.left), compile(syntax.right));
+  // fhirpath.js gives children in the order of the JSON, so only their number is compiled.
+  if (syntax.name === 'count' && syntax.of?.kind === 'call' && syntax.of.name === 'children') {
+    return compile({ ...syntax.of, name: 'children().count' });
+  }
   const step = syntax.kind === 'name' ? compileName(syntax.name, !syntax.of) : compileCall(syntax.name, syntax.args);
   if (!syntax.of) return (input, scope) => step(input, scope, input);
   const before = compile(syntax.of);
@@ -156,9 +158,14 @@ function compileOperation(operator: string, left: Evaluate, right: Evaluate): Ev
 function compileName(name: string, isFirst: boolean): PathFunction {
   if (isFirst && /^[A-Z]/.test(name)) return (input) => input.filter(hasType(name));
   const childrenOf = (value: PathValue): PathValues => {
-    if (!(value instanceof Item)) return NONE;
-    const isOwnValue = name === 'value' && value.value !== undefined && typeof value.value !== 'object';
-    return isOwnValue ? [value.value as PathValue] : value.get(name);
+    const item = asItem(value);
+    const found = item.get(name);
+    if (found.length > 0) return found;
+    if (typeof item.value !== 'object' && (name === 'value' || name === 'length')) throw new Unsupported();
+    if (!(name in item.fields || `_${name}` in item.fields)) return NONE;
+    // A choice may be named with its type, as in valueQuantity.
+    const typed = item.children().filter(({ member }) => member?.key === name);
+    return supported(typed.length > 0 ? typed : undefined);
   };
   return (input) => gather(input, childrenOf);
 }
@@ -166,17 +173,28 @@ function compileName(name: string, isFirst: boolean): PathFunction {
 function hasType(name: string): (value: PathValue) => boolean {
   const verdicts = new Map<string, boolean>();
   return (value) => {
-    const { code } = asItem(value).type;
+    const {
+      type: { code },
+      member,
+      parent,
+    } = asItem(value);
+    // An id is no FHIR string, but FHIRPath's own.
+    if (member?.key === 'id' && parent) throw new Unsupported();
     return remember(verdicts, code, () => lineageOf(code).includes(name));
   };
 }
 
+const atMostOne = (values: PathValues): PathValues => supported(values.length > 1 ? undefined : values);
+
 function compileCall(name: string, args: readonly Syntax[]): PathFunction {
   if (name === 'is' || name === 'as' || name === 'ofType') {
     const [type] = args;
-    const test = hasType(supported(type?.kind === 'name' && isTypeName(type.name) ? type.name : undefined));
-    if (name !== 'is') return (input) => input.filter(test);
-    return (input) => (single(input) === undefined ? NONE : fromVerdict(input.every(test)));
+    const test = hasType(
+      supported(type?.kind === 'name' && isTypeName(type.name) && type.name !== 'Element' ? type.name : undefined),
+    );
+    if (name === 'ofType') return (input) => input.filter(test);
+    return (input) =>
+      name === 'as' || single(input) === undefined ? atMostOne(input).filter(test) : fromVerdict(input.every(test));
   }
   const { arity, make } = supported(FUNCTIONS.get(name));
   if (!arity.includes(args.length)) throw new Unsupported();

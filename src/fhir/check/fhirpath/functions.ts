@@ -1,6 +1,6 @@
 import { remember } from '../../../collections.js';
 import { not } from '../../profiles/value-sets.js';
-import { Item, NONE } from '../item.js';
+import { NONE } from '../item.js';
 import { Unsupported } from './parse.js';
 import {
   asItem,
@@ -9,7 +9,8 @@ import {
   fromVerdict,
   gather,
   includes,
-  numberOf,
+  integerOf,
+  isTrue,
   type PathScope,
   type PathValue,
   type PathValues,
@@ -55,7 +56,8 @@ const asking = (question: 'isMember' | 'conformsTo'): PathFunctionDefinition =>
     gather(input, (value) => fromVerdict(scope[question](asItem(value), textOf(url) ?? ''))),
   );
 
-const passes = (test: Evaluate, scope: PathScope) => (value: PathValue) => truthOf(test([value], scope)) === true;
+const passes = (test: Evaluate, scope: PathScope) => (value: PathValue) => isTrue(test([value], scope));
+const isYes = (value: PathValue): boolean => isTrue([value]);
 const patterns = new Map<string, RegExp>();
 
 function convert(input: PathValues, conversion: (value: string | number | boolean) => PathValues): PathValues {
@@ -75,12 +77,11 @@ export const FUNCTIONS = new Map<string, PathFunctionDefinition>(
     tail: simple((input) => input.slice(1)),
     distinct: simple(distinct),
     isDistinct: simple((input) => fromVerdict(distinct(input).length === input.length)),
-    allTrue: simple((input) => fromVerdict(input.every((value) => plain(value) === true))),
-    anyTrue: simple((input) => fromVerdict(input.some((value) => plain(value) === true))),
-    allFalse: simple((input) => fromVerdict(input.every((value) => plain(value) === false))),
+    allTrue: simple((input) => fromVerdict(input.map(isYes).every(Boolean))),
+    anyTrue: simple((input) => fromVerdict(input.map(isYes).some(Boolean))),
+    allFalse: simple((input) => fromVerdict(!input.map(isYes).some(Boolean))),
     hasValue: simple((input) => fromVerdict(input.length === 1 && !/object|undefined/.test(typeof plain(input[0])))),
-    children: simple((input) => gather(input, (value) => asItem(value).children())),
-    descendants: simple((input) => gather(input, (value) => asItem(value).descendants())),
+    'children().count': simple((input) => [gather(input, (value) => asItem(value).children()).length]),
     resolve: simple((input, scope) => input.flatMap((value) => scope.resolve(asItem(value)) ?? [])),
     toString: simple((input) => convert(input, (value) => [String(value)])),
     toInteger: simple((input) =>
@@ -97,16 +98,21 @@ export const FUNCTIONS = new Map<string, PathFunctionDefinition>(
     matches: onText((text, pattern) => remember(patterns, pattern, () => compilePattern(pattern)).test(text)),
     memberOf: asking('isMember'),
     conformsTo: asking('conformsTo'),
-    '[]': withValues((input, index) => input.slice(numberOf(index) ?? input.length).slice(0, 1)),
+    '[]': withValues((input, index) => {
+      const found = input[integerOf(index) ?? -1];
+      return found === undefined ? NONE : [found];
+    }),
     combine: withValues((input, other) => [...input, ...other]),
     intersect: withValues((input, other) => distinct(input.filter((value) => includes(other, value)))),
     subsetOf: withValues((input, other) => fromVerdict(input.every((value) => includes(other, value)))),
-    extension: withValues((input, url) =>
-      gather(input, (value) =>
-        value instanceof Item ? value.get('extension').filter((one) => one.text('url') === textOf(url)) : NONE,
-      ),
-    ),
-    trace: { arity: [1, 2], make: () => (input) => input },
+    extension: withValues((input, url) => {
+      const wanted = textOf(url);
+      return gather(input, (value) =>
+        asItem(value)
+          .get('extension')
+          .filter((one) => one.text('url') === wanted),
+      );
+    }),
     where: { arity: [1], make: (test) => (input, scope) => input.filter(passes(test, scope)) },
     all: { arity: [1], make: (test) => (input, scope) => fromVerdict(input.every(passes(test, scope))) },
     select: { arity: [1], make: (each) => (input, scope) => gather(input, (value) => each([value], scope)) },
@@ -117,14 +123,22 @@ export const FUNCTIONS = new Map<string, PathFunctionDefinition>(
     },
     iif: {
       arity: [2, 3],
-      make: (test, yes, no) => (input, scope) => (truthOf(test(input, scope)) ? yes : no)?.(input, scope) ?? NONE,
+      make: (test, yes, no) => (input, scope, outer) => {
+        if (input !== outer) throw new Unsupported();
+        return (isTrue(test(input, scope)) ? yes : no)?.(input, scope) ?? NONE;
+      },
     },
     substring: {
       arity: [1, 2],
       make: (from, length) => (input, scope, outer) => {
-        const [text, start] = [textOf(input), numberOf(from(outer, scope)) ?? -1];
+        const [text, start = -1, size] = [
+          textOf(input),
+          integerOf(from(outer, scope)),
+          length && integerOf(length(outer, scope)),
+        ];
+        if (length && (size ?? -1) < 0) throw new Unsupported();
         if (text === undefined || start < 0 || start >= text.length) return NONE;
-        return [text.slice(start, start + ((length && numberOf(length(outer, scope))) ?? text.length))];
+        return [text.slice(start, start + (size ?? text.length))];
       },
     },
   }),

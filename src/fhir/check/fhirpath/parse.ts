@@ -32,7 +32,7 @@ function unquote(token: string): string {
   return token.slice(1, -1).replace(/\\(.)/g, (_, mark: string) => ESCAPES[mark] ?? mark);
 }
 
-/** Parses the part of FHIRPath that has no dates, quantities, division or comments. */
+/** Parses the part of FHIRPath that has no decimals, dates, quantities, division or comments. */
 export function parse(expression: string): Syntax {
   const tokens = tokenize(expression);
   let at = 0;
@@ -76,7 +76,7 @@ export function parse(expression: string): Syntax {
     if (token === '{' && take('}')) return { kind: 'literal', values: [] };
     if (token.startsWith("'")) return { kind: 'literal', values: [unquote(token)] };
     if (/^[%$]/.test(token)) return { kind: 'variable', name: token.replaceAll('`', '') };
-    if (/^(\d|true|false)/.test(token))
+    if (/^(0|[1-9]\d*|true|false)$/.test(token))
       return { kind: 'literal', values: [/^\d/.test(token) ? Number(token) : token === 'true'] };
     throw new Unsupported();
   }

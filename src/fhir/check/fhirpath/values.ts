@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isQuantity } from '../../definitions.js';
 import type { Verdict } from '../../profiles/value-sets.js';
+import { UCUM } from '../../terminology/systems.js';
 import { Item, NONE } from '../item.js';
 import { Unsupported } from './parse.js';
 
@@ -24,8 +25,9 @@ const FALSE: PathValues = [false];
 export const fromVerdict = (verdict: Verdict): PathValues => (verdict === undefined ? NONE : verdict ? TRUE : FALSE);
 export const plain = (value: PathValue | undefined): unknown => (value instanceof Item ? value.value : value);
 
+/** A primitive that has only extensions is neither a value nor empty, and fhirpath.js has its own way with each use of one. */
 export function single(values: PathValues): PathValue | undefined {
-  if (values.length > 1) throw new Unsupported();
+  if (values.length > 1 || (values.length === 1 && plain(values[0]) === undefined)) throw new Unsupported();
   return values[0];
 }
 
@@ -36,16 +38,24 @@ export function truthOf(values: PathValues): Verdict {
   return value === undefined ? undefined : value !== false;
 }
 
+/** The result of a criterion, as in `where`. */
+export function isTrue(values: PathValues): boolean {
+  const value = plain(single(values));
+  if (value !== undefined && typeof value !== 'boolean') throw new Unsupported();
+  return value === true;
+}
+
 export function textOf(values: PathValues): string | undefined {
   const value = plain(single(values));
   if (value !== undefined && typeof value !== 'string') throw new Unsupported();
   return value;
 }
 
-export function numberOf(values: PathValues): number | undefined {
+export function integerOf(values: PathValues): number | undefined {
   const value = plain(single(values));
-  if (value !== undefined && typeof value !== 'number') throw new Unsupported();
-  return value;
+  const isDecimal = values[0] instanceof Item && values[0].type.code === 'decimal';
+  if (isDecimal || (value !== undefined && value !== (Number(value) | 0))) throw new Unsupported();
+  return value as number | undefined;
 }
 
 export function asItem(value: PathValue): Item {
@@ -53,34 +63,38 @@ export function asItem(value: PathValue): Item {
   throw new Unsupported();
 }
 
-const isMoment = (value: PathValue): boolean =>
-  value instanceof Item && /^(date|dateTime|instant)$/.test(value.type.code);
+export const isMoment = (value: PathValue): boolean =>
+  value instanceof Item && /^(date|dateTime|instant|time)$/.test(value.type.code);
 const isMeasured = (value: PathValue): value is Item => value instanceof Item && isQuantity(value.type);
 
 /** Negative when `a` comes first. Moments of different precision, and quantities in different units, need the engine. */
-export function order(a: PathValue, b: PathValue): number | undefined {
+export function order(a: PathValue, b: PathValue): number {
   const [x, y] = [plain(a), plain(b)];
-  if (x === undefined || y === undefined) return undefined;
   if (typeof x === 'number' && typeof y === 'number') return x - y;
-  if (isMeasured(a) && isMeasured(b) && ['system', 'code'].every((name) => a.fields[name] === b.fields[name])) {
-    const [m, n] = [a.fields.value, b.fields.value];
-    const isAlike = a.fields.code !== undefined || a.fields.unit === b.fields.unit;
-    return isAlike && typeof m === 'number' && typeof n === 'number' ? m - n : undefined;
+  if (isMeasured(a) && isMeasured(b) && [a, b].every(isPlainUcum) && a.fields.code === b.fields.code) {
+    return Number(a.fields.value) - Number(b.fields.value);
   }
   if (typeof x !== 'string' || typeof y !== 'string' || isMoment(a) !== isMoment(b)) throw new Unsupported();
-  if (isMoment(a) && x.length > 10 && y.length > 10) {
-    const gap = Date.parse(x) - Date.parse(y);
-    if (!Number.isNaN(gap)) return gap;
-  }
-  if (isMoment(a) && (x.length !== y.length || x.length > 10)) throw new Unsupported();
-  return x < y ? -1 : Number(x > y);
+  if (!isMoment(a) || (x.length === y.length && DAY.test(x) && DAY.test(y))) return x < y ? -1 : Number(x > y);
+  const gap = Date.parse(x) - Date.parse(y);
+  if (x.includes('T') && y.includes('T') && !Number.isNaN(gap)) return gap;
+  throw new Unsupported();
 }
 
+const DAY = /^\d{4}(-\d\d){0,2}$/;
+
+const isPlainUcum = ({ fields: { system, code, value, comparator } }: Item): boolean =>
+  system === UCUM && code !== undefined && typeof value === 'number' && comparator === undefined;
+
 export function isEqual(a: PathValue, b: PathValue): boolean {
-  if ((isMoment(a) && isMoment(b)) || (isMeasured(a) && isMeasured(b))) return order(a, b) === 0;
+  if (isMoment(a) || isMoment(b) || isMeasured(a) || isMeasured(b)) return order(a, b) === 0;
+  if (hasExtras(a) || hasExtras(b)) throw new Unsupported();
   const [x, y] = [plain(a), plain(b)];
   return typeof x === 'object' ? isDeepStrictEqual(x, y) : x === y;
 }
+
+/** fhirpath.js compares a primitive's extensions too. */
+const hasExtras = (value: PathValue): boolean => value instanceof Item && value.extras !== undefined;
 
 export const includes = (values: PathValues, wanted: PathValue): boolean =>
   values.some((value) => isEqual(value, wanted));
@@ -90,6 +104,7 @@ export function distinct(values: PathValues): PathValues {
   const others: PathValue[] = [];
   return values.filter((value) => {
     const key = plain(value);
+    if (hasExtras(value) || isMeasured(value)) throw new Unsupported();
     if (typeof key === 'object' || isMoment(value)) return !includes(others, value) && others.push(value) > 0;
     return !seen.has(key) && seen.add(key);
   });

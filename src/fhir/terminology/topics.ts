@@ -61,7 +61,7 @@ export function topicOf({ system, code }: Coding): Topic | undefined {
 }
 
 /** The codes of the topics, as a table for each system. */
-export const commonTables = lazy((): CodeTable[] =>
+export const topicTables = lazy((): CodeTable[] =>
   [LOINC, SNOMED_CT].map((system) =>
     tableOf(
       { system, source: 'the common concepts', complete: [] },

@@ -1,0 +1,14 @@
+import { mergeConfig } from 'vitest/config';
+import whole from './vitest.config.js';
+
+/** The inner loop: the stages' own tests, without those that start the command or a server, and the long searches. */
+export default mergeConfig(whole, {
+  test: {
+    exclude: [
+      'test/{cli,deliver,export,properties,releases}/**',
+      'test/{examples,manual,index,schemas,decide/claude,decide/privacy,convert/reuse,input/limits}.test.ts',
+      'test/fhir/{check/fhirpath*,terminology/releases,terminology/server}.test.ts',
+    ],
+    isolate: false,
+  },
+});
