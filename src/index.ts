@@ -1,10 +1,12 @@
 /** The library API. Whatever is exported here is supported for good, so it stays small. */
+
 import { generateSource } from './agent/flow.js';
 import { bundleText, compileConverter } from './convert/converter.js';
-import { type Finding, isError } from './finding.js';
+import { type Finding, isError, warning } from './finding.js';
 import { formatJson } from './input/json.js';
 import { toRecord } from './input/record.js';
 import type { ValueObject } from './input/value.js';
+import { conversionOptions } from './project/conversion.js';
 import { openProject } from './project/project.js';
 import { readSource, type SourceOptions } from './project/source.js';
 import { readTemplate } from './project/templates.js';
@@ -51,17 +53,27 @@ export async function validate(template: string, records?: string, options: Proj
   return resultOf([...findings, ...validateTemplate(stored.template, input).findings]);
 }
 
+const LONE_ROW = warning({
+  code: 'panel-not-joined',
+  message: 'This record is one row of a panel. Alone, its Bundle replaces what the other rows gave.',
+  fix: 'Convert the whole table with fhirloom convert.',
+});
+
 /** Compiles a template file to a function of one record. `bundle` is JSON text, since only text keeps 36.50. */
 export async function loadConverter(
   template: string,
   options: ProjectOption = {},
-): Promise<(record: ValueObject) => Result & { bundle?: string }> {
+): Promise<(record: ValueObject) => Result & { bundle?: string; skipped?: boolean }> {
   const project = await openProject(options.project);
   const { environment } = project;
   const stored = await readTemplate(project, template);
-  const convert = compileConverter(bindTemplate(stored.template, environment.functions), environment);
+  const convert = compileConverter(
+    bindTemplate(stored.template, environment.functions),
+    await conversionOptions(project, stored),
+  );
   return (record) => {
-    const { entries, findings } = convert(toRecord(record));
-    return { ...resultOf(findings), bundle: entries && bundleText(entries) };
+    const { entries, skipped, findings } = convert(toRecord(record));
+    const all = entries?.some(({ source }) => source.definition.joinsRecords) ? [...findings, LONE_ROW] : findings;
+    return { ...resultOf(all), bundle: entries && bundleText(entries), ...(skipped && { skipped: true }) };
   };
 }

@@ -15,6 +15,7 @@ export const ANYWHERE: Descriptions = {
 export const TEMPLATE_KEYS: Descriptions = {
   name: 'Part of every id, so changing it changes them all.',
   recordKey: 'What names a record: an expression, a list of parts, or a list of such lists to try in turn.',
+  skipWhen: 'An expression. A record for which it has a value is void: it is not sent, and run retracts it.',
   notation: 'How the records write dates and numbers.',
   'notation.fields': 'The same for single fields, by their name.',
   ignoredFields: 'Fields that are left out on purpose.',
@@ -30,6 +31,8 @@ export const TEMPLATE_KEYS: Descriptions = {
   'resources.patches': 'On Parameters: the reference of the resource on the server that they patch.',
   'resources.mergeWithExistingData':
     'Marks a resource that other records share. run merges it with what the server holds.',
+  'resources.joinsRecords': 'On an Observation: records that give it the same id each add their components to it.',
+  'resources.checkEachRecord': 'The converter checks this resource, and refuses a record that makes it invalid.',
   'resources.extraLogics': 'Calls of functions. "fhirloom functions" lists them.',
   'resources.extraLogics.type': "The name of a built-in function, or of one of the project's.",
   'resources.extraLogics.input': 'Constants, or expressions: [field], [generated/name], [settings/name], [each/name].',

@@ -12,6 +12,7 @@ import { type Repair, repairWithAdvice } from '../repair/repair.js';
 import { bindTemplate } from '../template/bind.js';
 import type { Program } from '../template/program.js';
 import { consult } from './consult.js';
+import { withStableIds } from './ids.js';
 
 export type Stage = 'plan' | 'decide' | 'generate' | 'validate' | 'repair';
 
@@ -48,7 +49,12 @@ export async function generateSource(project: Project, source: Source, options: 
   const plan = await planUntilDecided(source, options);
   if (plan.findings.some(isError)) return withFindingsOf(claude, plan);
   await onStage?.('generate');
-  const template = generateTemplate(plan.mapping);
+  const { template, findings: ofIds } = await withStableIds(
+    project,
+    source,
+    plan.mapping,
+    generateTemplate(plan.mapping),
+  );
   await onStage?.('validate');
   const input = await validationInputOf(project, source);
   const advisers = { saved: source.saved, adviser: claude && consult(claude, source, plan.mapping).adviser };
@@ -57,7 +63,7 @@ export async function generateSource(project: Project, source: Source, options: 
     ...plan,
     proof,
     decisions: [...plan.decisions, ...decisions],
-    findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs],
+    findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs, ...ofIds],
   });
 }
 

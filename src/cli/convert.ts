@@ -5,6 +5,7 @@ import { writeLines } from '../convert/ndjson.js';
 import { convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { openRecords } from '../input/records.js';
+import { conversionOptions } from '../project/conversion.js';
 import { rejectOverwrite, streamToFile } from '../project/output.js';
 import { openProject } from '../project/project.js';
 import { readTemplate } from '../project/templates.js';
@@ -66,14 +67,14 @@ async function convert(template: string, recordsFile: string, options: ConvertFl
     ...checkSettings(program, environment.settings),
     ...records.findings,
   ]);
-  const bundles = log.watch(convertRecords(program, environment, records), recordsFile);
+  const bundles = log.watch(convertRecords(program, await conversionOptions(project, stored), records), recordsFile);
   if (options.out === undefined) await writeLines(bundles, process.stdout);
   else {
     rejectOverwrite(options.out, [stored.file, recordsFile]);
     await streamToFile(
       options.out,
       (output) => writeLines(bundles, output),
-      () => log.converted > 0,
+      () => log.converted > 0 || (log.skipped > 0 && log.refused === 0),
     );
   }
   log.close();
@@ -83,6 +84,7 @@ async function convert(template: string, recordsFile: string, options: ConvertFl
 /** Tells stderr of every error as it happens, and of the first few warnings of a kind on each field. */
 class ConversionLog {
   converted = 0;
+  skipped = 0;
   refused = 0;
   warnings = 0;
   readonly #seen = new Map<string, number>();
@@ -91,15 +93,17 @@ class ConversionLog {
   constructor(private readonly verbose = false) {}
 
   async *watch(outcomes: AsyncIterable<RecordOutcome>, file: string): AsyncGenerator<PiecedEntry[]> {
-    for await (const { entries, findings } of outcomes) {
+    for await (const { entries, skipped, findings } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;
+      if (skipped === 'joined') this.converted++;
+      else if (skipped) this.skipped++;
       if (entries) {
         this.converted++;
         yield entries;
       }
     }
-    if (this.converted + this.refused === 0) {
+    if (this.converted + this.skipped + this.refused === 0) {
       this.say([warning({ code: 'no-records', message: 'The file holds no records.' }, { file })]);
     }
   }
@@ -119,7 +123,7 @@ class ConversionLog {
   close(): void {
     printLines(process.stderr, [
       ...[...this.#leftOut.values()].map(({ example, amount }) => formatLeftOut(example, amount)),
-      `Converted ${count(this.converted, 'record')}: ${this.refused} refused, ${count(this.warnings, 'warning')}.`,
+      `Converted ${count(this.converted, 'record')}: ${this.skipped > 0 ? `${this.skipped} skipped, ` : ''}${this.refused} refused, ${count(this.warnings, 'warning')}.`,
     ]);
   }
 }

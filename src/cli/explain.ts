@@ -8,6 +8,7 @@ import { openProject } from '../project/project.js';
 import { type Reasons, readReasons } from '../project/reasons.js';
 import { readTemplate } from '../project/templates.js';
 import { bindTemplate } from '../template/bind.js';
+import { describeCondition } from '../template/conditions.js';
 import { type Use, usesOf } from '../template/explain.js';
 import { fieldsBehind, fieldsNamed } from '../template/trace.js';
 import { count, listSome, quote } from '../wording.js';
@@ -48,6 +49,10 @@ async function explain(name: string, wanted: string, options: ProjectOptions & R
   }
   const uses = usesOf(program, field);
   const isRecordKey = fieldsBehind(program.recordKeys.flat()).includes(field);
+  const skipsWhen =
+    program.skipWhen && fieldsBehind(program.skipWhen).includes(field)
+      ? describeCondition(program.skipWhen)
+      : undefined;
   const ignored = template.ignoredFields?.includes(field) ?? false;
   const why = source
     ? await readReasons(project.folder, source.name, field)
@@ -56,26 +61,28 @@ async function explain(name: string, wanted: string, options: ProjectOptions & R
     field,
     ...why.rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
     ...(isRecordKey ? ["  It is part of the record's key, from which the ids derive."] : []),
+    ...(skipsWhen ? [`  A record is skipped when ${skipsWhen}.`] : []),
     ...(uses.length === 0 ? [`  It is not sent${ignored ? ': it is ignored on purpose' : ''}.`] : []),
     ...uses.filter(({ isIncidental }) => !isIncidental).flatMap(describeUse),
     ...describeIncidental(uses.filter(({ isIncidental }) => isIncidental)),
     ...describeReasons(why),
   ];
-  report({ findings: [], data: { field, ignored, isRecordKey, uses, ...why }, body }, options);
+  report({ findings: [], data: { field, ignored, isRecordKey, skipsWhen, uses, ...why }, body }, options);
 }
 
-function describeUse({ resource, resourceType, coding, elements, influences, decides }: Use): string[] {
+function describeUse({ resource, resourceType, coding, elements, influences, decides, conditions }: Use): string[] {
   const concept =
     coding && `, ${labelOfSystem(coding.system)} ${coding.code}${coding.display ? ` ${quote(coding.display)}` : ''}`;
   return [
     '',
     `${resource} (${resourceType}${concept ?? ''})`,
-    ...elements.map(({ path, unit, required, via }) => {
+    ...elements.map(({ path, unit, required, via, when }) => {
       const route = via.length > 0 ? `, through ${via.join(' → ')}` : '';
-      return `  ${path}${unit ? ` in ${unit}` : ''} (${required ? 'required' : 'optional'})${route}`;
+      return `  ${path}${unit ? ` in ${unit}` : ''} (${required ? 'required' : 'optional'})${route}${when ? `, when ${when}` : ''}`;
     }),
     ...(influences.length > 0 ? [`  It also settles ${listSome(influences, 8)}.`] : []),
     ...(decides ? ['  It decides whether the resource is sent.'] : []),
+    ...conditions.map((condition) => `  The resource is sent only when ${condition}.`),
   ];
 }
 

@@ -13,6 +13,7 @@ import { generateUnattended, isUnattended, settleReplacement, withReplacement } 
 
 export function buildCommand(): Command {
   const command = withReplacement(withPrompts(withSource(new Command('generate'), { mayLackFiles: true })))
+    .option('--rekey', 'give the ids of a fresh generation, and say which resources a server will then hold twice')
     .summary('write a template from a dictionary and samples, and prove it')
     .description(
       'Plans the mapping, writes the template, and runs it on the samples and on records derived from them. ' +

@@ -3,18 +3,20 @@ import { Command, InvalidArgumentError } from 'commander';
 import { isBigQuery } from '../deliver/bigquery/table.js';
 import { formatDuration, formatRate, showProgress } from '../deliver/progress.js';
 import { isId } from '../deliver/resource.js';
+import type { RunRequest } from '../deliver/run.js';
 import { runDelivery } from '../deliver/run.js';
 import { serverBase } from '../deliver/server/address.js';
 import { NEW_PATIENT } from '../deliver/submission.js';
 import { FATES, type Fate, Tally } from '../deliver/tally.js';
-import { rejectInput } from '../finding.js';
+import { InputError, rejectInput, warning } from '../finding.js';
 import { fromStoredPath } from '../project/layout.js';
 import { openProject, type Project } from '../project/project.js';
-import { readTemplate } from '../project/templates.js';
 import { count } from '../wording.js';
 import { positiveInteger, SERVER_OPTION, WORKERS } from './delivery-options.js';
 import { examples, type ProjectOptions, type ReportOptions, withFindings, withJson, withProject } from './options.js';
 import { EXIT, report } from './outcome.js';
+import type { RunSource } from './run-sources.js';
+import { sourcesToRun } from './run-sources.js';
 import { table } from './summary.js';
 
 const RUNS_FOLDER = 'runs';
@@ -23,16 +25,20 @@ const MEANINGS: Record<Fate, string> = {
   sent: 'stored on the server',
   ready: 'would be sent',
   unchanged: 'sent by an earlier run',
+  joined: 'part of a panel that a later record carries',
+  skipped: 'left out by a condition of the dictionary',
+  retracted: 'void now, and marked so on the server',
   replaced: 'a later record has the same key',
   refused: 'did not convert, or did not pass the check',
-  held: 'a person must settle who the patient is',
+  held: 'it waits for what it refers to, or a person must settle who the patient is',
   rejected: 'refused by the server',
   failed: 'the server did not answer; run again',
   untried: 'the run stopped first; run again',
 };
 
 interface RunOptions extends ProjectOptions, ReportOptions {
-  from: string;
+  from: string[];
+  all?: boolean;
   server?: string;
   workers: number;
   batch: number;
@@ -51,8 +57,13 @@ export function buildCommand(): Command {
       'Converts, checks and sends the records that are new, changed or failed, and logs each outcome. ' +
         'Credentials come from FHIRLOOM_TOKEN, or from FHIRLOOM_CLIENT_ID, FHIRLOOM_CLIENT_SECRET and FHIRLOOM_TOKEN_URL.',
     )
-    .argument('<name>', 'the name of a source in the project, or a template file')
-    .requiredOption('--from <source>', 'a file of records, or bigquery:project.dataset.table')
+    .argument('[names...]', 'sources of the project, or template files; those that others refer to are sent first')
+    .option('--all', 'send every source of the project')
+    .requiredOption(
+      '--from <source>',
+      'a file of records, or bigquery:project.dataset.table; for several sources, a folder or a dataset with their names, or NAME=FILE for each',
+      addText,
+    )
     .option(SERVER_OPTION, 'the FHIR base URL (default: delivery.server in fhirloom.json)')
     .option('--workers <number>', 'how many batches are under way at once', positiveInteger, WORKERS)
     .option('--batch <number>', 'how many records a batch has', positiveInteger, 25)
@@ -74,6 +85,7 @@ export function buildCommand(): Command {
       'after',
       examples(
         'run anc --from export.csv --server https://fhir.example.org/r4 --dry-run',
+        'run --all --from exports/ --server https://fhir.example.org/r4',
         'run anc --from bigquery:health.raw.anc --log bigquery:health.ops.deliveries --server https://fhir.example.org/r4',
       ),
     );
@@ -95,7 +107,7 @@ function logLocation({ folder, config }: Project): string {
   return isBigQuery(stored) ? stored : fromStoredPath(folder, stored);
 }
 
-async function run(name: string, options: RunOptions): Promise<void> {
+async function run(names: string[], options: RunOptions): Promise<void> {
   const project = await openProject(options.project);
   const server = serverBase(
     options.server ??
@@ -106,30 +118,91 @@ async function run(name: string, options: RunOptions): Promise<void> {
         fix: 'Give --server, or delivery.server in fhirloom.json.',
       }),
   );
-  if (!isBigQuery(options.from) && (options.where || options.orderBy)) {
+  const sources = await sourcesToRun(project, names, options);
+  if (!sources.every(({ from }) => isBigQuery(from)) && (options.where || options.orderBy)) {
     rejectInput({ code: 'usage', message: '--where and --order-by are for a BigQuery table, not for a file.' });
   }
-  const stored = await readTemplate(project, name);
+  const given = { server, log: options.log ?? logLocation(project), answers: new Map(options.settle) };
+  const runs: SourceRun[] = [];
+  for (const source of sources) {
+    const request = { ...options, ...given, ...source, project, variables: process.env };
+    runs.push(await runSource(source.name, request, sources.length > 1));
+    // The rest would fail in the same way, or be held.
+    if (runs.at(-1)?.tally.hasServiceFailed) break;
+  }
+  reportRuns(runs, sources.slice(runs.length), { ...options, server, answers: [...given.answers.keys()] });
+  if (runs.some(({ tally }) => tally.hasServiceFailed)) process.exitCode = EXIT.serviceFailed;
+}
+
+interface SourceRun {
+  name: string;
+  tally: Tally;
+  seconds: number;
+  log?: string;
+}
+
+async function runSource(name: string, request: Omit<RunRequest, 'say'>, isOneOfSeveral: boolean): Promise<SourceRun> {
   const started = performance.now();
   const tally = new Tally();
   const { say, stop } = showProgress(tally, process.stderr);
-  const given = { server, log: options.log ?? logLocation(project), answers: new Map(options.settle) };
-  const log = await runDelivery({ ...options, ...given, project, stored, variables: process.env, say }, tally).finally(
-    stop,
+  if (isOneOfSeveral) say(`${request.dryRun ? 'Checking' : 'Sending'} ${name}…`);
+  const log = await runDelivery({ ...request, say }, tally)
+    .catch((thrown: unknown) => {
+      // One source that cannot be read does not hide what became of the others.
+      if (!isOneOfSeveral || !(thrown instanceof InputError)) throw thrown;
+      tally.note(thrown.findings);
+      return undefined;
+    })
+    .finally(stop);
+  return { name, tally, log, seconds: Math.round(performance.now() - started) / 1000 };
+}
+
+function reportRuns(
+  runs: readonly SourceRun[],
+  untried: readonly RunSource[],
+  options: RunOptions & { answers: string[] },
+): void {
+  const { server, dryRun = false, answers } = options;
+  const figures = runs.map(({ tally: { records, counts, findingsLeftOut }, seconds }) => ({
+    records,
+    ...counts,
+    seconds,
+    findingsLeftOut,
+  }));
+  const totals = Object.entries(figures[0] ?? {}).map(([key]) => [
+    key,
+    figures.reduce((sum, own) => sum + own[key as keyof typeof own], 0),
+  ]);
+  const sources = runs.map(({ name, log }, at) => ({ name, log, ...figures[at] }));
+  const isAlone = runs.length + untried.length === 1;
+  const unused = answers.filter(
+    (caseId) => !runs.some(({ tally }) => tally.settled.has(caseId) || tally.due === undefined),
   );
-  const seconds = Math.round(performance.now() - started) / 1000;
-  const { records, counts, findingsLeftOut } = tally;
-  const findings = tally.findings.toSorted((a, b) => (a.record ?? 0) - (b.record ?? 0));
-  const data = { server, log, dryRun: options.dryRun ?? false, records, ...counts, seconds, findingsLeftOut };
-  report({ findings, data, summary: summarise(tally, seconds, options.dryRun ? undefined : log) }, options);
-  if (tally.hasServiceFailed) process.exitCode = EXIT.serviceFailed;
+  const findings = [
+    ...runs.flatMap(({ tally }) => tally.findings.toSorted((a, b) => (a.record ?? 0) - (b.record ?? 0))),
+    ...unused.map((caseId) =>
+      warning({
+        code: 'unknown-case',
+        message: `No record that is due has the case ${caseId}. It is settled already, or its record has changed.`,
+      }),
+    ),
+  ];
+  const summary = [
+    ...runs.flatMap(({ name, tally, seconds, log }) => {
+      const [headline, ...rest] = summarise(tally, seconds, dryRun ? undefined : log);
+      return [isAlone ? (headline ?? '') : `${name}: ${headline}`, ...rest];
+    }),
+    ...untried.map(({ name }) => `${name}: not tried, since the run stopped first.`),
+  ];
+  const data = { server, log: isAlone ? runs[0]?.log : undefined, dryRun, ...Object.fromEntries(totals), sources };
+  report({ findings, data, summary }, options);
 }
 
 function summarise(tally: Tally, seconds: number, log: string | undefined): string[] {
   const { records, counts, done, secondsSending, findingsLeftOut } = tally;
   const rate = done > 0 ? `, ${formatRate(done / secondsSending)}` : '';
   return [
-    `${count(records, 'record')} in ${formatDuration(seconds)}${rate}.${counts.sent === 0 ? ' Nothing was sent.' : ''}`,
+    `${count(records, 'record')} in ${formatDuration(seconds)}${rate}.${counts.sent + counts.retracted === 0 ? ' Nothing was sent.' : ''}`,
     ...table(FATES.filter((fate) => counts[fate] > 0).map((fate) => [fate, String(counts[fate]), MEANINGS[fate]])),
     ...(findingsLeftOut > 0 ? [`${count(findingsLeftOut, 'more finding')} of the same kinds are not shown.`] : []),
     ...(log === undefined ? [] : [`Log: ${log}`]),

@@ -28,8 +28,11 @@ export function validationRows({ coverage, records, terminology }: Validation): 
       .join(', '),
   ];
   if (!coverage) return [codes, ['Tried on', 'no records: the static check alone']];
-  const refused = records.samples - records.converted;
-  const samples = `${count(records.samples, 'sample')}${refused > 0 ? ` (${refused} refused)` : ''}`;
+  const { skipped = 0 } = records;
+  const fates = Object.entries({ skipped, refused: records.samples - records.converted - skipped }).flatMap(
+    ([fate, amount]) => (amount > 0 ? `${amount} ${fate}` : []),
+  );
+  const samples = `${count(records.samples, 'sample')}${fates.length > 0 ? ` (${fates.join(', ')})` : ''}`;
   return [
     ['Fields', `${coverage.mapped} mapped, ${coverage.ignored} ignored, ${coverage.unmapped.length} unmapped`],
     codes,

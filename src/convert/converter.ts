@@ -6,7 +6,7 @@ import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
 import { readersByField } from '../template/trace.js';
-import { bundleText, type Entry, type EntryHead, type EntryKind, TextEntry } from './entry.js';
+import { bundleText, type Entry, type EntryKind, TextEntry } from './entry.js';
 import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
@@ -22,14 +22,20 @@ export interface ConvertOptions extends Environment {
   notation?: Notation;
   /** What the records' own columns show. It settles only what nothing else does. */
   columns?: ReadonlyMap<string, Notation>;
+  /** The errors of an entry, for the resources with `checkEachRecord`. */
+  verify?: (entry: Entry) => Finding[];
 }
 
 export { bundleText, type Entry };
 
 export interface Conversion<E = Entry> {
-  /** Absent when the record is refused; the last finding then says why. */
+  /** Absent when the record is skipped or refused. The last finding of a refused one says why. */
   entries?: E[];
   key?: string;
+  /** The record gives no Bundle and is no error: it is `void`, no condition holds for it, or a later record sends the panel that it `joined`. */
+  skipped?: 'void' | 'no-condition' | 'joined';
+  /** For a void record: the id of the panel that it would have joined. */
+  panel?: string;
   findings: Finding[];
 }
 
@@ -46,7 +52,7 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   return compileConverterTo(TextEntry, program, options);
 }
 
-export function compileConverterTo<E extends EntryHead>(
+export function compileConverterTo<E extends Entry>(
   Kind: EntryKind<E>,
   program: Program,
   options: ConvertOptions,
@@ -64,7 +70,10 @@ export function compileConverterTo<E extends EntryHead>(
     writer: new ResourceWriter(source, context),
   }));
   const findKey = compileRecordKey(operands);
-  const warnOfUnsent = compileUnsentCheck(program, finderOf, scopesOf);
+  const warnOfUnsent = compileUnsentCheck(operands, finderOf, scopesOf);
+  const skipWhen = program.skipWhen && operands.source(program.skipWhen);
+  const panels = makers.filter(({ source }) => source.definition.joinsRecords);
+  const verify = program.resources.some(({ definition }) => definition.checkEachRecord) ? options.verify : undefined;
   const { name } = program.template;
   const link = recordLinker(fieldsKnown(program));
   const fields = [...readersByField(program).keys()];
@@ -81,30 +90,69 @@ export function compileConverterTo<E extends EntryHead>(
   const makersOf = ({ resources }: Excerpt): typeof makers =>
     [...resources].sort((a, b) => a.index - b.index).flatMap(({ index }) => makers[index] ?? []);
 
-  const wholeBundle = (evaluation: Evaluation): E[] => {
+  const converted = (evaluation: Evaluation, entries: E[]): Conversion<E> => {
+    refuseSharedIds(entries);
+    if (verify) refuseInvalid(entries, verify);
+    return { entries, key: evaluation.key, findings: evaluation.findings };
+  };
+  const wholeRecord = (evaluation: Evaluation): Conversion<E> => {
+    if (skipWhen && !isBlank(skipWhen.valueIn(evaluation.root))) return skipped(evaluation, 'void', panels);
     if (fields.length > 0 && fields.every((field) => isBlank(evaluation.record.get(field)))) {
       throw new Refusal({ code: 'empty-record', message: 'The record has a value for no field of the template.' });
     }
     const entries = entriesOf(evaluation, makers);
+    if (entries.length === 0 && finders.some((finder) => finder.isRuledOut(evaluation.root))) {
+      const message = "No row's condition holds for this record, so nothing of it is sent.";
+      evaluation.warn(
+        { code: 'no-condition-holds', message, fix: 'Add a row for such records, or one with the resource "skip".' },
+        {},
+      );
+      return skipped(evaluation, 'no-condition', []);
+    }
     if (entries.length === 0)
       throw new Refusal({ code: 'empty-bundle', message: 'Every resource is skipped for this record.' });
     warnOfUnsent(evaluation);
-    return entries;
+    return converted(evaluation, entries);
   };
-
   return (record, excerpt) => {
     const evaluation = excerpt
       ? new Evaluation(name, record, () => excerpt.key)
       : new Evaluation(name, link(record), findKey, room);
     try {
-      const entries = excerpt ? entriesOf(evaluation, makersOf(excerpt)) : wholeBundle(evaluation);
-      refuseSharedIds(entries);
-      return { entries, key: evaluation.key, findings: evaluation.findings };
+      return excerpt ? converted(evaluation, entriesOf(evaluation, makersOf(excerpt))) : wholeRecord(evaluation);
     } catch (thrown) {
       if (!(thrown instanceof Refusal)) throw thrown;
       return { findings: [...evaluation.findings, error(thrown.problem, thrown.place)] };
     }
   };
+}
+
+/** A skipped record has a key too, by which an earlier version of it is retracted. Nothing else that is wrong with it matters. */
+function skipped(
+  evaluation: Evaluation,
+  why: Conversion['skipped'],
+  panels: readonly { finder: InstanceFinder }[],
+): Conversion<never> {
+  const findings = [...evaluation.findings];
+  try {
+    const [panel] = panels.flatMap(({ finder }) => finder.all(evaluation));
+    return { skipped: why, key: evaluation.key, panel: panel?.id, findings };
+  } catch (thrown) {
+    if (!(thrown instanceof Refusal)) throw thrown;
+    return { skipped: why, findings };
+  }
+}
+
+function refuseInvalid(entries: readonly Entry[], verify: (entry: Entry) => Finding[]): void {
+  for (const entry of entries) {
+    const [fault] = entry.source.definition.checkEachRecord ? verify(entry) : [];
+    if (!fault) continue;
+    const message = `The ${entry.source.type} would be invalid. ${fault.message}`;
+    throw new Refusal(
+      { code: 'invalid-resource', message },
+      { resource: entry.source.name, ...(fault.path && { path: fault.path }) },
+    );
+  }
 }
 
 export function notationFinder(

@@ -33,7 +33,7 @@ class Head implements EntryHead {
 
   constructor(
     readonly source: ProgramResource,
-    { id, uuid, patches }: Instance,
+    { id, uuid, patches }: Pick<EntryHead, 'id' | 'uuid' | 'patches'>,
   ) {
     this.id = id;
     this.uuid = uuid;
@@ -57,7 +57,7 @@ export class TextEntry extends Head implements Entry {
 export class PiecedEntry extends Head {
   constructor(
     source: ProgramResource,
-    instance: Instance,
+    instance: Pick<EntryHead, 'id' | 'uuid' | 'patches'>,
     readonly pieces: readonly Piece[],
   ) {
     super(source, instance);

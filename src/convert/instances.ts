@@ -1,5 +1,6 @@
 import { deriveUuid, isUuid } from '../fhir/identifiers.js';
 import { isBlank, textOf, type Value } from '../input/value.js';
+import { statedConditionsOf } from '../template/conditions.js';
 import type { ProgramResource } from '../template/program.js';
 import { fieldsBehind, hasOwnList } from '../template/trace.js';
 import { quote } from '../wording.js';
@@ -21,6 +22,8 @@ export class InstanceFinder {
   private readonly isSingle: boolean;
   /** None may be blank. */
   private readonly keys: readonly Condition[];
+  /** Those of them that the dictionary states. */
+  private readonly stated: readonly OperandReader[];
   private readonly patches?: OperandReader;
   private readonly id?: Leaf;
   private readonly ownId: (scope: Scope) => string;
@@ -35,6 +38,7 @@ export class InstanceFinder {
     const id = assignments.find(({ path }) => path === 'id');
     this.index = index;
     this.keys = keyParts(keyField, resource).map((key) => compileCondition(key, resource, leaves.operands));
+    this.stated = statedConditionsOf(resource).map((condition) => leaves.operands.source(condition));
     this.patches = patches && leaves.operands.source(patches);
     this.list = forEach && hasOwnList(resource) ? compileCondition(forEach, resource, leaves.operands) : undefined;
     this.isSingle = !this.list && repeat === undefined;
@@ -52,6 +56,11 @@ export class InstanceFinder {
   seenFrom(from: Scope): Instance | undefined {
     const instances = this.all(from.evaluation);
     return this.isSingle ? instances[0] : around(from, instances);
+  }
+
+  /** Whether a condition that the dictionary states keeps the resource from being made. */
+  isRuledOut(scope: Scope): boolean {
+    return this.stated.some((condition) => isBlank(condition.valueIn(scope)));
   }
 
   private findOne(root: Scope): readonly Instance[] {

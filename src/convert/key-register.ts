@@ -14,12 +14,21 @@ export class KeyRegister {
 
   /** The number of the first record with this key, which is `record` when the key is new. */
   firstWith(key: string, record: number): number {
+    return this.#enter(key, record, false);
+  }
+
+  /** Keeps `record` for the key in place of any earlier one. */
+  replace(key: string, record: number): void {
+    this.#enter(key, record, true);
+  }
+
+  #enter(key: string, record: number, replaces: boolean): number {
     const [a, b, c] = digestOf(new Tail(utf8(key)));
     const at = this.#slotOf(a, b, c);
-    const first = this.#slots[at + 3];
-    if (first) return first;
+    const earlier = this.#slots[at + 3];
+    if (earlier && !replaces) return earlier;
     this.#slots.set([a, b, c, record], at);
-    if (++this.#size * WORDS > this.#slots.length * 0.75) this.#grow();
+    if (!earlier && ++this.#size * WORDS > this.#slots.length * 0.75) this.#grow();
     return record;
   }
 

@@ -20,13 +20,40 @@ type Assignments = readonly [Assignment, ...Assignment[]];
 /** The key and the value of one member of an object. The assignments share their paths up to that key, at `depth`. */
 export function layOutMember(assignments: Assignments, filler: Filler, depth = 0): Part | undefined {
   const { key, element } = stepAt(assignments[0], depth);
+  if (assignments.some((assignment) => stepAt(assignment, depth).key !== key))
+    return layOutTwins(assignments, filler, depth);
   const items = [...groupBy(assignments, (assignment) => stepAt(assignment, depth).index ?? 0).values()];
   const parts = items.map((item) => layOutItem(item, filler, depth));
   return join(`${JSON.stringify(key)}:${element.repeats ? '[' : ''}`, parts, element.repeats ? ']' : '', true);
 }
 
 export function byMember(assignments: readonly Assignment[], depth = 0): Assignments[] {
-  return [...groupBy(assignments, (assignment) => stepAt(assignment, depth).key).values()];
+  const memberOf = (assignment: Assignment): string => {
+    const { key, element } = stepAt(assignment, depth);
+    return element.repeats ? key.replace(/^_/, '') : key;
+  };
+  return [...groupBy(assignments, memberOf).values()];
+}
+
+/** A list of primitives and the list of their extensions go item by item, with null where one has nothing. */
+function layOutTwins(assignments: Assignments, filler: Filler, depth: number): Part {
+  const name = stepAt(assignments[0], depth).key.replace(/^_/, '');
+  const keys = [name, `_${name}`];
+  const items = [...groupBy(assignments, (assignment) => stepAt(assignment, depth).index ?? 0)]
+    .sort(([a], [b]) => a - b)
+    .map(([, item]) =>
+      keys.map((key) => {
+        const [first, ...rest] = item.filter((assignment) => stepAt(assignment, depth).key === key);
+        return first && layOutItem([first, ...rest], filler, depth);
+      }),
+    );
+  return (scope) => {
+    const filled = items.map((pair) => pair.map((part) => written(part, scope))).filter((pair) => pair.some(Boolean));
+    const lists = keys.flatMap((key, at) =>
+      filled.some((pair) => pair[at]) ? `"${key}":[${filled.map((pair) => pair[at] ?? 'null')}]` : [],
+    );
+    return lists.join(',') || undefined;
+  };
 }
 
 function layOutItem(assignments: Assignments, filler: Filler, depth: number): Part | undefined {

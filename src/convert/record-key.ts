@@ -1,4 +1,6 @@
 import { deriveUuid, readIdentifier } from '../fhir/identifiers.js';
+import type { Finding } from '../finding.js';
+import { warning } from '../finding.js';
 import { isBlank, textOf, type Value } from '../input/value.js';
 import type { Evaluation } from './evaluation.js';
 import type { OperandCompiler } from './operands.js';
@@ -29,8 +31,16 @@ export function compileRecordKey(operands: OperandCompiler): (evaluation: Evalua
       if (!parts.includes(undefined)) return parts.join('/');
     }
     const message = 'The record has no key, so its ids derive from its content: an edited copy will get other ids.';
-    const fix = "Export the form's own id, or name a field that identifies a record as the template's recordKey.";
+    const fix = 'Export the form\'s own id, or put yes in the column "key" of the fields that identify a record.';
     evaluation.warn({ code: 'no-record-key', message, fix }, {});
     return contentHash(evaluation);
   };
 }
+
+export function repeatedKey(earlier: number | undefined): Finding {
+  const message = `Record ${earlier} has the same key, so on a server this record replaces it.`;
+  return warning({ code: 'repeated-record-key', message, fix: MARK_THE_KEY });
+}
+
+export const MARK_THE_KEY =
+  'If they are different records, put yes in the column "key" of the fields that tell them apart.';

@@ -8,15 +8,15 @@ import { isBlank } from '../input/value.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
+import type { Conversion } from './converter.js';
 import { type ConvertOptions, compileConverterTo } from './converter.js';
 import { PiecedEntry } from './entry.js';
 import { KeyRegister } from './key-register.js';
+import type { PlacedConversion } from './panels.js';
+import { joinPanels, joinsRecords } from './panels.js';
+import { repeatedKey } from './record-key.js';
 
-export interface RecordOutcome {
-  /** Absent when the record is refused. */
-  entries?: PiecedEntry[];
-  findings: Finding[];
-}
+export type RecordOutcome = Pick<Conversion<PiecedEntry>, 'entries' | 'skipped' | 'findings'>;
 
 export const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
@@ -38,11 +38,32 @@ export async function* convertRecords(
 ): AsyncGenerator<RecordOutcome> {
   const warnOfUnread = unreadFieldWatcher(program);
   const warnOfRepeat = repeatedKeyWatcher();
+  const rows = (): AsyncIterable<RecordConversion> => convertEach(program, options, records);
+  const withJson = (entry: PiecedEntry, json: string): PiecedEntry => new PiecedEntry(entry.source, entry, [json]);
+  for await (const row of joinsRecords(program) ? joinPanels(rows, withJson) : rows()) {
+    const { record, place, entries, key, skipped } = row;
+    const findings = [
+      ...(record ? warnOfUnread(record) : []),
+      ...(entries ? warnOfRepeat(key, place) : []),
+      ...row.findings,
+    ];
+    yield { entries, skipped, findings: findings.map((finding) => ({ ...finding, ...place })) };
+  }
+}
+
+/** It has no record when that cannot be read. */
+type RecordConversion = PlacedConversion<PiecedEntry> & { record?: SourceRecord };
+
+async function* convertEach(
+  program: Program,
+  options: ConvertOptions,
+  records: RecordFile,
+): AsyncGenerator<RecordConversion> {
   let convert = compileConverterTo(PiecedEntry, program, options);
   let hasReadColumns = false;
   for await (const entry of records.entries()) {
     if (entry.unreadable) {
-      yield { findings: [entry.unreadable] };
+      yield { place: {}, findings: [entry.unreadable] };
       continue;
     }
     const { record, place } = entry;
@@ -56,12 +77,8 @@ export async function* convertRecords(
       });
       conversion = convert(record);
     }
-    const { entries, key } = conversion;
-    const findings = [...warnOfUnread(record), ...warnOfRepeat(key, place), ...conversion.findings];
-    yield {
-      entries,
-      findings: findings.map((finding) => ({ ...finding, ...place })),
-    };
+    const { entries, key, skipped, panel, findings } = conversion;
+    yield { record, place, entries, key, skipped, panel, findings };
   }
 }
 
@@ -93,9 +110,6 @@ export function repeatedKeyWatcher(): (key: string | undefined, place: Place) =>
   const firstSeen = new KeyRegister();
   return (key, { record }) => {
     const first = key === undefined || record === undefined ? record : firstSeen.firstWith(key, record);
-    if (first === record) return [];
-    const message = `Record ${first} has the same key, so on a server this record replaces it.`;
-    const fix = "If they are different records, change the template's recordKey.";
-    return [warning({ code: 'repeated-record-key', message, fix })];
+    return first === record ? [] : [repeatedKey(first)];
   };
 }

@@ -1,11 +1,12 @@
 import { unique } from '../collections.js';
 import { saysNo } from '../functions/guards.js';
 import { isBlank, textOf } from '../input/value.js';
-import type { Program, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, readersByField } from '../template/trace.js';
+import type { Call, ProgramResource } from '../template/program.js';
+import { conditionsOf, fieldsBehind, isCondition, operandsOf, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Evaluation, fieldIn, isInside, type Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
+import type { OperandCompiler, OperandReader } from './operands.js';
 import type { RepeatScopes } from './repeats.js';
 
 /** A field all of whose readers may be skipped. */
@@ -18,21 +19,32 @@ interface Risk {
   decides: boolean;
   others: string[];
   readers: InstanceFinder[];
+  /** The answer as each row has it, where a condition or a list of missing answers may have taken it away. */
+  gated: OperandReader[];
   resource: string;
 }
 
 /** Compiles the warning for values that only skipped resources would have held, such as those of an undated visit. */
 export function compileUnsentCheck(
-  program: Program,
+  operands: OperandCompiler,
   finderOf: (resource: ProgramResource) => InstanceFinder,
   scopesOf: RepeatScopes,
 ): (evaluation: Evaluation) => void {
+  const { program } = operands;
   const repeats = unique(program.resources.flatMap(({ repeat }) => repeat ?? [])).sort((a, b) => b.length - a.length);
-  const risks = [...readersByField(program)].flatMap(([field, readers]): Risk | [] => {
+  // A field that only conditions read has done its work.
+  const sent = new Map(
+    program.resources.map((resource) => [
+      resource,
+      new Set(fieldsBehind(operandsOf(resource), resource.forEach, isCondition)),
+    ]),
+  );
+  const risks = [...readersByField(program)].flatMap(([field, all]): Risk | [] => {
+    const readers = all.filter((resource) => sent.get(resource)?.has(field));
     const [reader] = readers;
     if (!reader || repeats.includes(field) || readers.some((resource) => conditionsOf(resource).length === 0))
       return [];
-    const deciders = fieldsBehind(conditionsOf(reader), reader.forEach);
+    const deciders = fieldsBehind(conditionsOf(reader), reader.forEach, isCondition);
     return {
       field,
       repeat: repeats.find((repeat) => field.startsWith(`${repeat}/`)),
@@ -40,6 +52,9 @@ export function compileUnsentCheck(
       decides: deciders.includes(field),
       others: deciders.filter((other) => other !== field && !repeats.includes(other)),
       readers: readers.map(finderOf),
+      gated: gatesOn(field, readers).map((call) =>
+        operands.source({ kind: 'generated', name: '', producer: { call, position: 0 } }),
+      ),
       resource: reader.name,
     };
   });
@@ -51,12 +66,24 @@ export function compileUnsentCheck(
   };
 }
 
-function check({ field, readers, resource, decides, others }: Risk, scope: Scope): void {
+/** The last call on each way by which a field passes `onlyWhen` or `unlessMissing`. */
+function gatesOn(field: string, readers: readonly ProgramResource[]): Call[] {
+  const isGate = ({ type, inputs: [first] }: Call): boolean =>
+    ['onlyWhen', 'unlessMissing'].includes(type) &&
+    first !== undefined &&
+    (first.producer ? isGate(first.producer.call) : first.kind === 'field' && first.name === field);
+  const gates = readers.flatMap(({ calls }) => calls).filter(isGate);
+  return gates.filter((gate) => !gates.some(({ inputs: [first] }) => first?.producer?.call === gate));
+}
+
+function check({ field, readers, gated, resource, decides, others }: Risk, scope: Scope): void {
   const { evaluation } = scope;
   const value = fieldIn(scope, field);
   // An answer that skips its own resource has been heard.
   if (isBlank(value) || (decides && saysNo(value))) return;
   if (readers.some((reader) => reader.all(evaluation).some((instance) => isInside(instance.scope, scope)))) return;
+  if (readers.every((reader) => reader.isRuledOut(scope))) return;
+  if (gated.length > 0 && gated.every((answer) => isBlank(answer.valueIn(scope)))) return;
   if (evaluation.findings.some((finding) => finding.field === field && finding.code !== 'value-not-sent')) return;
   const wanting = others.find((other) => isBlank(fieldIn(scope, other)) || saysNo(fieldIn(scope, other)));
   if (decides && wanting === undefined) return;

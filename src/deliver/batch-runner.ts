@@ -1,11 +1,14 @@
 import { unique } from '../collections.js';
-import { isSharedType, retractionOf } from '../fhir/resource-types.js';
+import { retractionOf } from '../fhir/resource-types.js';
 import { error, type Finding, type Place, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Program } from '../template/program.js';
 import { listSome } from '../wording.js';
 import type { LogLine } from './log/log.js';
+import { VOID } from './pack.js';
 import { type RunAccounts, recordText } from './preflight.js';
+import { typeIn } from './resource.js';
+import { sharedTypesOf } from './retraction.js';
 import {
   type BatchSender,
   idKeyOf,
@@ -35,6 +38,7 @@ export interface DueRecord {
 export class BatchRunner {
   readonly #stop = new AbortController();
   readonly signal: AbortSignal = this.#stop.signal;
+  readonly #isShared: (type: string) => boolean;
   #failuresInARow = 0;
 
   constructor(
@@ -43,7 +47,9 @@ export class BatchRunner {
     private readonly sender: BatchSender,
     /** A person's answers, by case. */
     private readonly answers: ReadonlyMap<string, string>,
-  ) {}
+  ) {
+    this.#isShared = sharedTypesOf(program);
+  }
 
   async run(batch: readonly DueRecord[]): Promise<void> {
     const { log } = this.accounts;
@@ -52,7 +58,14 @@ export class BatchRunner {
       const { key, items } = due;
       const { status } = log.stateOf(key) ?? {};
       const ids = this.#withAnswers(earlier.get(key) ?? {}, items);
-      const submission: Submission = { key, items, ids, isInDoubt: status === 'sending' || status === 'failed' };
+      const isInDoubt = status === 'sending' || status === 'failed';
+      const submission: Submission = {
+        key,
+        items,
+        ids,
+        isInDoubt,
+        ...(due.hash === VOID && { retracts: this.#leftBehind(ids, []) }),
+      };
       return { due, submission, hasFailedBefore: status === 'failed' };
     });
     await log.append(
@@ -97,12 +110,20 @@ export class BatchRunner {
     const findings = [
       ...due.findings,
       ...receipt.findings.map((finding) => traceToField(this.program, finding)),
-      ...(status === 'sent' ? leftBehind(ids, items) : []),
+      ...(status === 'sent' && hash !== VOID ? warnOfLeft(this.#leftBehind(ids, items)) : []),
     ].map((finding) => ({ ...finding, ...place }));
     tally.done++;
-    tally.count(status);
+    tally.count(status === 'sent' && hash === VOID ? (Object.keys(ids).length > 0 ? 'retracted' : 'skipped') : status);
     tally.note(findings);
     return { key, status, hash, ids, place, findings, ...(status !== 'sent' && { record: recordText(record) }) };
+  }
+
+  /** What earlier versions of a record have stored, and this one does not give. */
+  #leftBehind(ids: ServerIds, items: readonly SubmittedResource[]): string[] {
+    const current = new Set(items.map((item) => ids[idKeyOf(item)]));
+    return Object.values(ids).filter(
+      (address) => !current.has(address) && address !== NEW_PATIENT && !this.#isShared(typeIn(address)),
+    );
   }
 
   /** Records that failed before do not count, or a few that the server chokes on would bar the way for good. */
@@ -117,13 +138,7 @@ export class BatchRunner {
 }
 
 /** An edit may take a resource out of a record, as when a diagnosis is withdrawn. Deleting is left to a person. */
-function leftBehind(ids: ServerIds, items: readonly SubmittedResource[]): Finding[] {
-  const current = new Set(items.map((item) => ids[idKeyOf(item)]));
-  const typeIn = (address: string): string => address.slice(0, address.indexOf('/'));
-  // Other records refer to a shared resource too, so one record that drops it says nothing about it.
-  const left = Object.values(ids).filter(
-    (address) => !current.has(address) && address !== NEW_PATIENT && !isSharedType(typeIn(address)),
-  );
+function warnOfLeft(left: readonly string[]): Finding[] {
   if (left.length === 0) return [];
   const message = `The record no longer gives ${listSome(left, 20)}, which an earlier version left on the server.`;
   const ways = unique(left.map(typeIn)).map((type) => {

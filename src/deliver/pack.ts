@@ -1,12 +1,13 @@
 import type { Entry } from '../convert/converter.js';
-import { deriveUuid, isUuid, readIdentifier } from '../fhir/identifiers.js';
+import { isUuid, readIdentifier, sharedId } from '../fhir/identifiers.js';
 import { readDate } from '../input/dates.js';
 import { listOf, textOf } from '../input/value.js';
 import { IMPLIED_SCHEME } from '../targets/national/countries.js';
 import { operandAt } from '../template/trace.js';
+import { linksIn } from './links.js';
 import { motherIdOf, nationalIdOf, type Person, personIn } from './patients/person.js';
 import type { IdCall } from './reading.js';
-import { parseResource } from './resource.js';
+import { idIn, parseResource, withReferences } from './resource.js';
 import type { Claims } from './schedule.js';
 import { digest, type PatientCase, type SubmittedResource } from './submission.js';
 
@@ -17,17 +18,39 @@ const GENDERS = ['male', 'female', 'other'];
 export const contentHash = (entries: readonly Entry[]): string =>
   digest(entries.map(({ json, patches = '' }) => patches + json));
 
+/** The hash of a record that gives nothing. */
+export const VOID = 'void';
+
 /** `scope` names the server, the template and the record. */
 export function packItems(
   entries: readonly Entry[],
   calls: ReadonlyMap<string, IdCall>,
   scope: string[],
 ): SubmittedResource[] {
+  const inRecord = new Map(
+    entries
+      .filter(({ source, id }) => calls.has(`${source.type}/${id}`))
+      .map(({ source, id, fullUrl }) => [`${source.type}/${id}`, fullUrl]),
+  );
   return entries.map((entry) => {
-    const { source, id, fullUrl, json, patches } = entry;
+    const { source, id, fullUrl, patches } = entry;
+    // A shared resource may be in the record itself.
+    const json = withReferences(entry.json, inRecord);
     const merges = source.definition.mergeWithExistingData ?? false;
-    const item = { name: source.name, type: source.type, id, fullUrl, json, merges, patches };
     const call = calls.get(id);
+    const links = source.calls.some(({ type }) => type === 'referenceByIdentifier') ? linksIn(json) : [];
+    const [value = '', system = ''] = call?.type === 'deriveSharedId' ? call.inputs.map(textOf) : [];
+    const item = {
+      name: source.name,
+      type: source.type,
+      id,
+      fullUrl,
+      json,
+      merges,
+      patches,
+      ...(links.length > 0 && { links }),
+      ...(value && system && { sharedBy: { system, value } }),
+    };
     if (source.type === 'Patient') return { ...item, patient: caseOf(entry, call, scope) };
     const idParts = call?.type === 'deriveId' ? listOf(call.inputs[0]).map(textOf) : undefined;
     return idParts && !idParts.includes('') ? { ...item, idParts } : item;
@@ -38,7 +61,7 @@ function caseOf({ source, id, json }: Entry, call: IdCall | undefined, scope: st
   const isFuzzy = call?.type === 'getPatientIdWithFuzzyLogic';
   const written = personIn(parseResource(json));
   const person = isFuzzy ? withInputs(written, call) : written;
-  const primary = person.identifiers.find(({ system, value }) => deriveUuid('patient', system, value) === id);
+  const primary = person.identifiers.find(({ system, value }) => sharedId('Patient', system, value) === id);
   const operand = operandAt(source, 'id');
   const isGiven = isFuzzy ? textOf(call.inputs[0]) !== '' : operand !== undefined && operand.producer === undefined;
   const caseId = digest([...scope, source.name, id, JSON.stringify(person)], CASE_ID_LENGTH);
@@ -64,8 +87,9 @@ function withInputs(person: Person, { inputs, notation }: IdCall): Person {
 /** Two records that may look up and then write the same resource must not be on their way together. */
 export function claimsOf(items: readonly SubmittedResource[]): Claims {
   const claims: Claims = { alone: [], shared: [] };
-  for (const { id, merges, patches, patient } of items) {
-    if (merges || patches || patient) claims.alone.push(patches ?? id);
+  for (const { id, merges, patches, patient, sharedBy, links = [] } of items) {
+    if (merges || patches || patient || sharedBy) claims.alone.push(patches ?? id);
+    claims.shared.push(...links.map(({ reference }) => idIn(reference)));
     if (!patient) continue;
     const own = nationalIdOf(patient);
     claims.alone.push(...[own, motherIdOf(patient)].flatMap((number) => (number ? `person ${number.value}` : [])));

@@ -1,10 +1,10 @@
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { MARK_THE_KEY } from '../convert/record-key.js';
 import { unreadFieldWatcher } from '../convert/stream.js';
 import { error, type Finding, isError, type Place, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
 import type { RunLog } from './log/log.js';
-import { contentHash } from './pack.js';
+import { contentHash, VOID } from './pack.js';
 import type { RecordReader } from './reading.js';
 import { formatResource } from './resource.js';
 import { digest } from './submission.js';
@@ -55,15 +55,6 @@ export async function refuse(
   await log.append([{ key, status: 'refused', hash, ids: {}, place, findings: placed, record: text }]);
 }
 
-/** Lets timers and replies in between records, since a source in memory never waits. */
-export async function* numbered<T>(items: AsyncIterable<T>): AsyncGenerator<[position: number, item: T]> {
-  let position = 0;
-  for await (const item of items) {
-    await yieldToEvents();
-    yield [++position, item];
-  }
-}
-
 /**
  * Reads the whole source before anything is sent, and gives the records that are due, by position.
  * Only so is an older version of a record never sent, and the time left known.
@@ -76,44 +67,50 @@ export async function preflight(
   const { log, tally } = accounts;
   const warnOfUnread = unreadFieldWatcher(reader.program);
   const latest = new Map<string, Latest>();
-  for await (const [position, entry] of numbered(source.entries())) {
+  for await (const { position, place, record, key, entries, skipped, findings } of reader.conversions(source)) {
     // A row of totals or a repeated header is no record.
-    if (entry.unreadable && !isError(entry.unreadable)) {
-      tally.note([entry.unreadable]);
+    if (!record && !findings.some(isError)) {
+      tally.note(findings);
       continue;
     }
     tally.records++;
-    const { place } = entry;
-    if (entry.unreadable) {
-      await refuse(accounts, { place, findings: [entry.unreadable] });
-      continue;
-    }
-    const { record } = entry;
-    const { key, entries, findings } = await reader.read(record, source);
-    tally.note(warnOfUnread(record).map((finding) => ({ ...finding, ...place })));
-    if (key === undefined || !entries) {
-      await refuse(accounts, { record, place, findings });
-      continue;
-    }
-    const hash = contentHash(entries);
-    const earlier = latest.get(key);
-    const differs = earlier !== undefined && earlier.hash !== hash;
-    latest.set(key, { key, position, hash, isContested: earlier?.isContested || (differs && !source.isOrdered) });
-    if (earlier) tally.count('replaced');
-    if (differs && source.isOrdered) {
-      const message = `Record ${earlier.position} has the same key, so this record is sent in its place.`;
-      const fix = "If they are different records, change the template's recordKey.";
-      tally.note([warning({ code: 'repeated-record-key', message, fix }, place)]);
-    }
+    const placed = (said: readonly Finding[]): Finding[] => said.map((finding) => ({ ...finding, ...place }));
+    if (record) tally.note(placed(warnOfUnread(record)));
+    if (skipped) tally.note(placed(findings));
+    if (skipped && key === undefined) tally.count(skipped === 'joined' ? 'joined' : 'skipped');
+    else if (key === undefined || !(entries ?? skipped)) await refuse(accounts, { record, place, findings });
+    else enter(latest, { key, position, hash: entries ? contentHash(entries) : VOID }, source, tally, place);
   }
   const due = new Map<number, Latest>();
   for (const [key, last] of latest) {
     const state = log.stateOf(key);
-    if (state?.status === 'sent' && state.hash === last.hash && !last.isContested) tally.count('unchanged');
+    const isCurrent = state?.status === 'sent' && state.hash === last.hash && !last.isContested;
+    if (last.hash === VOID && !last.isContested && (isCurrent || !state)) tally.count('skipped');
+    else if (isCurrent) tally.count('unchanged');
     else due.set(last.position, last);
   }
   tally.startSending(due.size);
   return due;
+}
+
+function enter(
+  latest: Map<string, Latest>,
+  next: Latest,
+  { isOrdered }: RecordSource,
+  tally: Tally,
+  place: Place,
+): void {
+  const { key, hash } = next;
+  const earlier = latest.get(key);
+  // A patient and a day are no id: a void record with those is a second entry, and not a later version of the first.
+  const isSecondEntry = key.includes('/') && earlier !== undefined && (hash === VOID || earlier.hash === VOID);
+  if (earlier) tally.count(earlier.hash === VOID || isSecondEntry ? 'skipped' : 'replaced');
+  if (isSecondEntry && hash === VOID) return;
+  const differs = earlier !== undefined && earlier.hash !== hash && !isSecondEntry;
+  latest.set(key, { ...next, isContested: earlier?.isContested || (differs && !isOrdered) });
+  if (!differs || !isOrdered) return;
+  const message = `Record ${earlier.position} has the same key, so ${hash === VOID ? 'it is void too' : 'this record is sent in its place'}.`;
+  tally.note([warning({ code: 'repeated-record-key', message, fix: MARK_THE_KEY }, place)]);
 }
 
 /** Why a record that is due cannot be sent after all. */

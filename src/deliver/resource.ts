@@ -16,6 +16,7 @@ export const objectsAt = (json: Value, path: string): ValueObject[] => valuesAt(
 
 /** `Type/id`. */
 export const addressOf = ({ resourceType, id }: ExactResource): string => `${textOf(resourceType)}/${textOf(id)}`;
+export const typeIn = (address: string): string => address.slice(0, address.indexOf('/'));
 export const idIn = (address: string): string => address.slice(address.indexOf('/') + 1);
 
 /** An id that is safe in a URL's path. FHIR's own rule would allow `..`. */

@@ -21,8 +21,8 @@ import { ServiceFailure } from './failure.js';
 import { openBigQueryLog } from './log/bigquery.js';
 import { openFileLog } from './log/file.js';
 import type { RunLog } from './log/log.js';
-import { claimsOf, contentHash, packItems } from './pack.js';
-import { doubtsAbout, numbered, preflight, type RecordSource, type RunAccounts, refuse } from './preflight.js';
+import { claimsOf, contentHash, packItems, VOID } from './pack.js';
+import { doubtsAbout, preflight, type RecordSource, type RunAccounts, refuse } from './preflight.js';
 import { openDispatcher } from './queue/dispatch.js';
 import { RecordReader } from './reading.js';
 import { inBatches } from './schedule.js';
@@ -147,13 +147,12 @@ async function* dueRecords(
   const due = await preflight(source, reader, accounts);
   if (tally.records === 0)
     tally.note([warning({ code: 'no-records', message: 'The source holds no records.' }, { file: from })]);
-  const unused = new Set(answers.keys());
-  for await (const [position, entry] of due.size > 0 ? numbered(source.entries()) : []) {
+  for await (const { position, place, record, key = '', entries = [], skipped, findings: said, calls } of due.size > 0
+    ? reader.conversions(source, due)
+    : []) {
     const expected = due.get(position);
-    if (!expected || entry.unreadable) continue;
-    const { record, place } = entry;
-    const { key = '', entries = [], findings, calls } = await reader.read(record, source);
-    const hash = contentHash(entries);
+    if (!expected || !record) continue;
+    const [hash, findings] = skipped ? [VOID, []] : [contentHash(entries), said];
     const errors = [
       ...doubtsAbout(expected, key),
       ...check(entries).map((fault) => traceToField(reader.program, fault)),
@@ -165,16 +164,12 @@ async function* dueRecords(
       continue;
     }
     const items = packItems(entries, calls, [server, stored.template.name, key]);
-    for (const item of items) unused.delete(idKeyOf(item));
+    for (const item of items) if (answers.has(idKeyOf(item))) tally.settled.add(idKeyOf(item));
     yield { key, hash, items, record, place, findings };
   }
   if (due.size > 0) {
     const message = 'Records went missing from the source while the run was reading.';
     tally.note([error({ code: 'source-changed', message, fix: 'Run again.' }, { file: from })]);
-  }
-  for (const caseId of unused) {
-    const message = `No record that is due has the case ${caseId}. It is settled already, or its record has changed.`;
-    tally.note([warning({ code: 'unknown-case', message })]);
   }
 }
 

@@ -4,6 +4,8 @@ import { assignedIds } from './dialects/assigned-ids.js';
 import type { Attempt, Dialect } from './dialects/dialect.js';
 import { plainFhir } from './dialects/plain.js';
 import { ServiceFailure } from './failure.js';
+import { LinkFinder } from './links.js';
+import { retract } from './retraction.js';
 import { type Connection, FhirClient } from './server/client.js';
 import { type BatchSender, type Receipt, type Submission, Undeliverable } from './submission.js';
 
@@ -11,11 +13,13 @@ import { type BatchSender, type Receipt, type Submission, Undeliverable } from '
 export class Sender implements BatchSender {
   readonly #dialect: Dialect;
   readonly #client: FhirClient;
+  readonly #links: LinkFinder;
 
   constructor(target: string, connection: Connection) {
     const server = findTarget(target)?.server;
     this.#dialect = server ? assignedIds(server) : plainFhir;
     this.#client = new FhirClient(connection, this.#dialect);
+    this.#links = new LinkFinder(this.#client, this.#dialect.keepsIds);
   }
 
   async send(submissions: Submission[], onReceipt: (receipt: Receipt) => void, signal?: AbortSignal): Promise<void> {
@@ -42,7 +46,9 @@ export class Sender implements BatchSender {
         warnings: [],
       };
       try {
-        await this.#dialect.store(attempt);
+        const items = await this.#links.resolve(submission.items);
+        if (items.length > 0) await this.#dialect.store({ ...attempt, items });
+        await retract(attempt);
         return { key, status: 'sent', ids, findings: attempt.warnings };
       } catch (thrown) {
         if (thrown instanceof Undeliverable) return { key, status: thrown.status, ids, findings: thrown.findings };

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Finding } from '../finding.js';
 import type { Person } from './patients/person.js';
+import type { Identifier } from './resource.js';
 
 /** One resource of a record, as `convert` gives it. */
 export interface SubmittedResource {
@@ -14,10 +15,22 @@ export interface SubmittedResource {
   merges: boolean;
   /** The inputs of `deriveId`, where that made its id. One of them may be a Patient's id. */
   idParts?: string[];
+  /** On a shared resource: the identifier from which its id derives. */
+  sharedBy?: Identifier;
+  /** The shared resources outside the record that it refers to. */
+  links?: Link[];
   /** On the Parameters of a FHIRPath Patch: the `Type/id` that they change. */
   patches?: string;
   /** Present on a Patient. */
   patient?: PatientCase;
+}
+
+/** A reference by an identifier. */
+export interface Link {
+  /** `Type/id`, as the converter derives it. */
+  reference: string;
+  identifier: Identifier;
+  path: string;
 }
 
 /** The question of who a record's patient is on the server. */
@@ -42,6 +55,8 @@ export const NEW_PATIENT = 'new';
 export interface Submission {
   key: string;
   items: SubmittedResource[];
+  /** What an earlier version of the record left on the server, and is to be retracted, as `Type/id`. */
+  retracts?: string[];
   /** From earlier runs, and from a person's answers. */
   ids: ServerIds;
   /** Whether an earlier attempt may have stored more than `ids` shows. */

@@ -8,6 +8,9 @@ export const FATES = [
   'sent',
   'ready',
   'unchanged',
+  'joined',
+  'skipped',
+  'retracted',
   'replaced',
   'refused',
   'held',
@@ -30,6 +33,8 @@ export class Tally {
   /** Whether the server, the queue or BigQuery is why something was not sent. */
   hasServiceFailed = false;
   readonly findings: Finding[] = [];
+  /** The cases for which a person's answer was used. */
+  readonly settled = new Set<string>();
   readonly #fates = new Map<Fate, number>();
   readonly #seen = new Map<string, number>();
   #sendingSince?: number;

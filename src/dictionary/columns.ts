@@ -1,16 +1,21 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: a dictionary writes a field as ${name}
+
 import { canonicalSystem, systemLabels } from '../fhir/terminology/systems.js';
 import { unitOf } from '../fhir/terminology/units.js';
 import type { Finding } from '../finding.js';
 import { error, info } from '../finding.js';
+import type { MissingAnswer } from '../functions/absence.js';
 import type { Option } from '../functions/options.js';
 import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { readCode } from './damaged-codes.js';
 import type { FieldType } from './dictionary.js';
-import { FIELD_TYPES } from './dictionary.js';
+import { FIELD_TYPES, SKIP } from './dictionary.js';
+import type { WrittenFormula } from './formulas/formula.js';
 import { parseOptions } from './options.js';
-import { resourcesOf, unknownResource } from './resource-cell.js';
+import { extensionsIn, resourcesOf, unknownResource } from './resource-cell.js';
 import type { TypeFinder } from './row.js';
+import { readKey, readMissing, readReferenceType, readValue, readWhen } from './statement-cells.js';
 import type { NameMatch } from './vocabulary.js';
 import { lookUp, saysNothing } from './vocabulary.js';
 
@@ -40,6 +45,21 @@ export interface DictionaryRow {
   group?: string;
   subject?: 'mother' | 'baby';
   instance?: string;
+  /** One for each extension on the path, which is without them. */
+  extensionUrls?: (string | undefined)[];
+  /** The field that holds the system. */
+  systemField?: string;
+  /** The type of the shared resource that the value identifies. */
+  refersTo?: string;
+  /** Until they are read into `options`. */
+  optionFiles?: string[];
+  value?: WrittenFormula;
+  when?: WrittenFormula;
+  /** Its field is one of those that identify a record. */
+  isKey?: boolean;
+  /** Its identifier gives the resource its id. */
+  isShared?: boolean;
+  missing?: MissingAnswer[];
 }
 
 /** A cell while its row is read. */
@@ -61,8 +81,8 @@ interface ColumnDefinition {
   about: string;
   /** `init` writes it even when it has nothing to put there. */
   isDrafted?: boolean;
-  /** It is read on an `ignore` row too. */
-  isAlwaysRead?: boolean;
+  /** It is read on these rows too, which become no resource. */
+  alsoOn?: readonly string[];
   read(cell: DictionaryCell): Partial<DictionaryRow>;
 }
 
@@ -83,21 +103,21 @@ const subjectNamed = lookUp(WORDS.dictionary.subjects);
 
 const DEFINITIONS = {
   field: {
-    about: 'The key in the records. Letter case and padding make no difference.',
+    about: 'The key in the records. Letter case and padding make no difference. A row with a `value` needs none.',
     isDrafted: true,
-    isAlwaysRead: true,
+    alsoOn: [IGNORE, SKIP],
     read: ({ text }) => ({ field: text }),
   },
   description: {
     about: 'What the field is. A unit is read from it.',
     isDrafted: true,
-    isAlwaysRead: true,
+    alsoOn: [IGNORE, SKIP],
     read: ({ text }) => ({ description: text }),
   },
   resource: {
-    about: `Any R4 type, or \`${IGNORE}\` to leave the field out on purpose. \`Condition or Observation\` leaves a Question.`,
+    about: `Any R4 type, or \`${IGNORE}\` to leave the field out on purpose, or \`${SKIP}\` with \`when\` to leave a record out. \`Condition or Observation\` leaves a Question.`,
     isDrafted: true,
-    isAlwaysRead: true,
+    alsoOn: [IGNORE, SKIP],
     read: ({ text, beside, report }) => {
       const { resources, unknown } = resourcesOf(text, beside('path'));
       report(...unknown.map((name) => error(unknownResource(name))));
@@ -106,27 +126,31 @@ const DEFINITIONS = {
   },
   path: {
     about:
-      'Relative to the resource, or starting with it. Indexes are optional, and the type settles `value[x]`. A path may stop at a complex type: `name` means `name.text`.',
+      'Relative to the resource, or starting with it. Indexes are optional, and the type settles `value[x]`. A path may stop at a complex type: `name` means `name.text`. `extension(url)` names an extension.',
     isDrafted: true,
-    isAlwaysRead: true,
-    read: ({ text, beside }) => ({ path: resourcesOf(beside('resource'), text).path }),
+    alsoOn: [IGNORE, SKIP],
+    read: ({ text, beside }) => extensionsIn(resourcesOf(beside('resource'), text).path),
   },
   code_system: {
-    about: `A URL or a label: ${systemLabels().join(', ')}. On an identifier row it is the identifier's system, and on an extension row its URL.`,
+    about: `A URL or a label: ${systemLabels().join(', ')}. On an identifier or a reference it is the identifier's system. \`\${field}\` takes it from the record.`,
     isDrafted: true,
-    read: (cell) => ({
-      system: parsed(cell, canonicalSystem, {
-        code: 'unknown-code-system',
-        expected: 'a known code system',
-        fix: USE_A_SYSTEM,
-      }),
-    }),
+    read: (cell) => {
+      const [, systemField] = /^\$\{\s*(.*\S)\s*\}$/.exec(cell.text) ?? [];
+      if (systemField !== undefined) return { system: undefined, systemField };
+      return {
+        system: parsed(cell, canonicalSystem, {
+          code: 'unknown-code-system',
+          expected: 'a known code system',
+          fix: USE_A_SYSTEM,
+        }),
+      };
+    },
   },
   code: {
     about: 'What is observed, diagnosed or done.',
     isDrafted: true,
-    read: ({ given, beside, row: { system }, report }) => {
-      if (given !== undefined && saysNothing(beside('code_system'))) {
+    read: ({ given, beside, row: { system, systemField }, report }) => {
+      if (given !== undefined && (saysNothing(beside('code_system')) || systemField !== undefined)) {
         report(
           error({
             code: 'unknown-code-system',
@@ -144,16 +168,17 @@ const DEFINITIONS = {
   },
   display: { about: 'The name of the code.', isDrafted: true, read: ({ given }) => ({ display: given }) },
   type: {
-    about: `One of ${FIELD_TYPES.map((type) => `\`${type}\``).join(', ')}. When empty, it is inferred from the path and the samples.`,
+    about: `One of ${FIELD_TYPES.map((type) => `\`${type}\``).join(', ')}. \`reference(Encounter)\` points to a shared resource. When empty, it is inferred from the path and the samples.`,
     isDrafted: true,
-    read: (cell) => ({
-      // An XLSForm names the list of choices after the type.
-      type: parsed(cell, (name) => cell.typeNamed(name.replace(/^(select_one|select_multiple) .*/, '$1'))?.key, {
-        code: 'unknown-type',
-        expected: 'a type',
-        fix: `Use one of ${FIELD_TYPES.join(', ')}, or map it under "typeNames" in fhirloom.json.`,
-      }),
-    }),
+    read: (cell) =>
+      readReferenceType(cell) ?? {
+        // An XLSForm names the list of choices after the type.
+        type: parsed(cell, (name) => cell.typeNamed(name.replace(/^(select_one|select_multiple) .*/, '$1'))?.key, {
+          code: 'unknown-type',
+          expected: 'a type',
+          fix: `Use one of ${FIELD_TYPES.join(', ')}, or map it under "typeNames" in fhirloom.json.`,
+        }),
+      },
   },
   unit: {
     about:
@@ -169,12 +194,12 @@ const DEFINITIONS = {
   },
   options: {
     about:
-      '`1=male; 2=female`, or `head=SNOMED CT|70028003|Vertex presentation; …`. A backslash keeps a separator as text.',
+      '`1=male; 2=female`, or `head=SNOMED CT|70028003|Vertex presentation; …`. `@file` reads them from a table or a ConceptMap, and `*=…` is for any other answer. A backslash keeps a separator as text.',
     isDrafted: true,
     read: ({ given = '', row, report }) => {
-      const { options, findings } = parseOptions(given, row.system);
+      const { options, files, findings } = parseOptions(given, row.system);
       report(...findings);
-      return { options };
+      return { options, ...(files.length > 0 && { optionFiles: files }) };
     },
   },
   group: { about: 'The visit.', isDrafted: true, read: ({ given }) => ({ group: given }) },
@@ -191,6 +216,21 @@ const DEFINITIONS = {
   instance: {
     about: 'Rows with the same value share one resource. In an Observation, several values become components.',
     read: ({ given }) => ({ instance: given }),
+  },
+  value: {
+    about: 'A constant, or text made of fields: `official`, `${date} ${time}`. On a coded path it is the code.',
+    read: readValue,
+  },
+  when: { about: "The row counts only when this holds: `${kind} = 'numeric'`.", alsoOn: [SKIP], read: readWhen },
+  key: {
+    about:
+      '`yes` on the fields that together identify a record. `shared` on an identifier that other records and tables refer to.',
+    alsoOn: [IGNORE],
+    read: readKey,
+  },
+  missing: {
+    about: 'Answers that stand for no value, each with its reason: `999; 77=asked-declined`.',
+    read: readMissing,
   },
 } satisfies Record<string, ColumnDefinition>;
 

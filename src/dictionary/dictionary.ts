@@ -16,6 +16,9 @@ export type FieldType = (typeof FIELD_TYPES)[number];
 /** The resource of a row that leaves its field out on purpose. */
 export const IGNORE = 'ignore';
 
+/** The resource of a row whose condition makes a record void. */
+export const SKIP = 'skip';
+
 /** A row as a layout's reader gives it. It is of use only when none of its findings is an error. */
 export interface ReadRow {
   place: Place & { row: number };
@@ -30,7 +33,9 @@ export interface Dictionary {
   file: string;
   /** Without the rows that have an error. */
   rows: DictionaryRow[];
-  /** Those of every row, with or without an error. */
+  /** The rows with an error, as far as they could be read, so that all else that is wrong with them is told too. */
+  faulty: DictionaryRow[];
+  /** Those that any row or expression names. */
   fields: string[];
   findings: Finding[];
   /** A published dictionary that its users cannot correct: a row that R4 cannot hold is left out with a warning. */

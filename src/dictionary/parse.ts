@@ -1,6 +1,8 @@
-import { unique } from '../collections.js';
+import { remember, sole, unique } from '../collections.js';
 import { type Finding, info, isError, rejectInput, warning } from '../finding.js';
 import { openBytes } from '../input/bytes.js';
+import { FieldIndex } from '../input/field-index.js';
+import { fold } from '../input/names.js';
 import { type AnyTable, openTables } from '../input/table.js';
 import type { ReadOptions } from '../input/text.js';
 import { listSome, quote } from '../wording.js';
@@ -8,7 +10,9 @@ import type { Column, DictionaryRow } from './columns.js';
 import { COLUMNS, columnFinder } from './columns.js';
 import type { Dictionary, ProjectWords, ReadRow } from './dictionary.js';
 import { linkFields, readFieldMap } from './field-map.js';
+import { withOptionFiles } from './option-files.js';
 import { readPlainRows } from './plain-layout.js';
+import { expressionFields, withExpressionFields } from './row.js';
 import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
 import { Columns, MAP_HEADERS } from './table-columns.js';
 
@@ -24,15 +28,37 @@ export async function readDictionary(file: string, options: DictionaryOptions = 
   }
   const fieldMap = options.fieldMap === undefined ? undefined : await readFieldMap(options.fieldMap, options);
   const linked = fieldMap ? linkFields(read, fieldMap, isPublished) : { rows: read, findings: [] };
-  const usable = linked.rows.flatMap(({ parsed, findings }) => (!parsed || findings.some(isError) ? [] : parsed));
-  const onRows = linked.rows.flatMap(({ place, findings }) => findings.map((finding) => ({ ...finding, ...place })));
+  const completed = withListedNames(await withOptionFiles(linked.rows, file, options));
+  const rowsWith = (isFaulty: boolean): DictionaryRow[] =>
+    completed.flatMap(({ parsed, findings }) => (parsed && findings.some(isError) === isFaulty ? parsed : []));
+  const onRows = completed.flatMap(({ place, findings }) => findings.map((finding) => ({ ...finding, ...place })));
   return {
     file,
-    rows: usable.map((row) => withYesNoWords(row, options)),
-    fields: unique(linked.rows.flatMap(({ place }) => place.field ?? [])),
+    rows: rowsWith(false).map((row) => withYesNoWords(row, options)),
+    faulty: isPublished ? [] : rowsWith(true),
+    fields: unique([
+      ...completed.flatMap(({ place }) => place.field ?? []),
+      ...completed.flatMap(({ parsed }) => (parsed ? expressionFields(parsed).map(([, field]) => field) : [])),
+    ]),
     findings: [...findings, ...(isPublished ? onRows.map(asWarning) : onRows), ...linked.findings],
     ...(isPublished && { isPublished }),
   };
+}
+
+/** One field has one name: an expression's `${Weeks}` is the row `anc/weeks`. */
+function withListedNames(rows: readonly ReadRow[]): ReadRow[] {
+  const listed = new FieldIndex(rows.flatMap(({ place }) => place.field ?? []));
+  const others = new Map<string, string>();
+  const nameOf = (field: string): string =>
+    listed.named(field) ?? sole(listed.fitting(field)) ?? remember(others, fold(field), () => field);
+  return rows.map((row) => ({ ...row, parsed: row.parsed && withExpressionFields(row.parsed, nameOf) }));
+}
+
+/** In a table that has no better header for the field, "key" is the field's key in the records. */
+function plainColumnsOf(table: AnyTable, own: ProjectWords['dictionaryHeaders']): Columns<Column> {
+  const find = columnFinder(own);
+  const hasField = table.header.some((name) => find(name)?.key === 'field' && fold(name) !== 'name');
+  return new Columns(table, hasField ? find : columnFinder({ key: 'field', ...own }));
 }
 
 /** The rows of every sheet that is in one of the two layouts. */
@@ -45,7 +71,7 @@ async function readRows(
   const isKnown = (name: string): boolean => (plainColumn(name) ?? smartColumn(name)) !== undefined;
   const tables = await openTables(await openBytes(file), isKnown, options);
   const smart = tables.map((table) => new Columns(table, smartColumn)).filter(isSmartLayout);
-  const candidates = tables.map((table) => new Columns(table, plainColumn));
+  const candidates = tables.map((table) => plainColumnsOf(table, options.dictionaryHeaders));
   const plain = smart.length > 0 ? [] : candidates.filter((columns) => missingColumn(columns) === undefined);
   const used = [...smart, ...plain].map(({ table }) => table);
   if (used.length === 0) rejectHeader(candidates);

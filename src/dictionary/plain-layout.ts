@@ -34,11 +34,11 @@ export async function readPlainRows(sheets: readonly Columns<Column>[], vocabula
       const fix = 'Put quotation marks around a cell that holds the separator.';
       return { place, findings: [error({ code: 'uneven-row', message: overflow, fix })] };
     }
-    if (!place.field)
-      return { place, findings: [error({ code: 'missing-field', message: 'The row names no field.' })] };
+
     const content = JSON.stringify(cells);
     const first = seen.get(content);
-    if (first) {
+    // The same constant may stand below several fields.
+    if (first && place.field) {
       const sheet = first.sheet === place.sheet ? '' : ` of the sheet ${quote(first.sheet ?? '')}`;
       const message = `The row repeats row ${first.row}${sheet}, and is passed over.`;
       return { place, findings: [warning({ code: 'duplicate-row', message })] };
@@ -63,7 +63,7 @@ async function readRawRows(sheets: readonly Columns<Column>[]): Promise<RawRow[]
         continue;
       }
       const isTitle = tableRow.cells.filter((cell) => !isBlank(cell)).length === 1 && /\s|^[^a-z]+$/.test(cells.field);
-      const isMapping = cells.field || cells.resource || cells.path || cells.code;
+      const isMapping = cells.field || cells.resource || cells.path || cells.code || cells.when;
       question = undefined;
       if (!overflow && (isTitle || !isMapping || repeatsHeader(tableRow, header))) continue;
       question = {

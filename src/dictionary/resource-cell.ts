@@ -5,7 +5,7 @@ import { didYouMean, fold } from '../input/names.js';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
-import { IGNORE } from './dictionary.js';
+import { IGNORE, SKIP } from './dictionary.js';
 import { saysNothing } from './vocabulary.js';
 
 const resourcesByName = lazy(
@@ -13,10 +13,12 @@ const resourcesByName = lazy(
     new Map([
       ...resourceTypes().map((type) => [type.toLowerCase(), type] as const),
       ...WORDS.dictionary.ignore.map((word) => [word, IGNORE] as const),
+      ...WORDS.dictionary.skip.map((word) => [word, SKIP] as const),
     ]),
 );
 
-const resourceNamed = (name: string): string | undefined => resourcesByName().get(fold(name).replaceAll(' ', ''));
+export const resourceNamed = (name: string): string | undefined =>
+  resourcesByName().get(fold(name).replaceAll(' ', ''));
 
 const BETWEEN_RESOURCES = new RegExp(String.raw`[/|,]|\s${anyOf(WORDS.dictionary.or)}\s`);
 
@@ -38,6 +40,19 @@ export function resourcesOf(
     unknown: resources.filter((name) => resourceNamed(name) === undefined),
     path: (startsWithType ? rest.join('.') : path) || inResource.join('.'),
   };
+}
+
+const NAMED_EXTENSION =
+  /\b((?:modifier)?extension)(\[\d+\]|\.\d+)?(?:(?:\.where)?\s*\(\s*(?:url\s*=\s*)?['"]?([^\s()'"]+)['"]?\s*\))?(?=[.[]|$)/gi;
+
+/** Takes the URLs out of `extension(url)`, one for each extension of the path. None when the path names none. */
+export function extensionsIn(written: string): { path: string; extensionUrls?: (string | undefined)[] } {
+  const urls: (string | undefined)[] = [];
+  const path = written.replace(NAMED_EXTENSION, (_, key, index, url) => {
+    urls.push(url);
+    return key + (index ?? '');
+  });
+  return urls.some(Boolean) ? { path, extensionUrls: urls } : { path: written };
 }
 
 export function unknownResource(name: string): Problem {

@@ -11,7 +11,7 @@ import { compareElements } from './elements.js';
 import { BOUND_KEYS, KEYED, KEYED_KEYS, operandsAt } from './keys.js';
 import { canonical, isNote, mayGiveOwnId } from './meaning.js';
 import { forAnyVisit, fromTo, showOperand } from './phrases.js';
-import { compareRecordKeys, compareSettings } from './settings.js';
+import { compareRecordKeys, compareSettings, compareSkips } from './settings.js';
 import { codeLabel, conceptOf, shortName } from './subjects.js';
 
 /** How a template changed in what it does. Breaking changes come first. */
@@ -37,6 +37,7 @@ export function editsOf(comparison: Comparison): Difference[] {
     ...inResources,
     ...resources.removed.map((resource) => describePresence(resource, 'before', comparison)),
     ...compareRecordKeys(comparison),
+    ...compareSkips(comparison),
   ]);
 }
 

@@ -1,8 +1,9 @@
 import type { Coding } from '../fhir/structure.js';
 import { isBlank, isList, isObject, textOf, type Value } from '../input/value.js';
+import { describeCondition } from '../template/conditions.js';
 import { formatExpression } from '../template/expression.js';
 import type { Operand } from '../template/program.js';
-import { fieldsBehind } from '../template/trace.js';
+import { fieldsBehind, isCondition } from '../template/trace.js';
 import { listSome } from '../wording.js';
 import { canonical } from './meaning.js';
 import { codeLabel } from './subjects.js';
@@ -22,6 +23,9 @@ export function fromTo(before: unknown, after: unknown): string {
 export function showOperand(operand: Operand | undefined): string {
   if (!operand || operand.kind === 'constant') return showValue(operand?.value);
   if (!operand.producer) return textOf(formatExpression(operand));
+  if (isCondition(operand)) return describeCondition(operand);
+  const [given, condition] = operand.producer.call.type === 'onlyWhen' ? operand.producer.call.inputs : [];
+  if (condition) return `${showOperand(given)} when ${describeCondition(condition)}`;
   const fields = fieldsBehind(operand, operand.producer.call.owner.forEach).map((field) => `[${field}]`);
   return `${operand.producer.call.type}(${listSome(fields, 3)})`;
 }

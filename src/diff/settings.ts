@@ -1,9 +1,10 @@
 import { unique } from '../collections.js';
 import { isObject } from '../input/value.js';
+import { describeCondition } from '../template/conditions.js';
 import { formatExpression } from '../template/expression.js';
 import type { Operand } from '../template/program.js';
 import { DEFAULT_TIMEZONE, type Template } from '../template/schema.js';
-import { fieldsBehind } from '../template/trace.js';
+import { callsBehind, fieldsBehind } from '../template/trace.js';
 import { listSome } from '../wording.js';
 import { type Difference, type Impact, keySite } from './change.js';
 import type { Comparison } from './comparison.js';
@@ -17,7 +18,13 @@ export interface Setting {
 }
 
 /** The template's own keys, as far apart as they can change by themselves: leaves, and each ignored field. */
-export function settingsOf({ resources: _, recordKey: __, ignoredFields = [], ...rest }: Template): Setting[] {
+export function settingsOf({
+  resources: _,
+  recordKey: __,
+  skipWhen: ___,
+  ignoredFields = [],
+  ...rest
+}: Template): Setting[] {
   const leaves = (value: unknown, path: string[]): Setting[] => {
     if (!isObject(value)) return value === undefined ? [] : [{ path, value }];
     return Object.entries(value).flatMap(([key, inner]) => leaves(inner, [...path, key]));
@@ -87,5 +94,22 @@ export function compareRecordKeys({ before, after, meaning, values }: Comparison
   const isAppended = older.every((key, position) => newer[position] === key);
   return [
     { kind: 'setting', message: `a record is named ${how}`, impact: isAppended ? undefined : 'ids', fields: [], sites },
+  ];
+}
+
+export function compareSkips({ before, after, meaning }: Comparison): Difference[] {
+  const [from, to] = [before.skipWhen, after.skipWhen];
+  if ((from && meaning.of(from)) === (to && meaning.of(to))) return [];
+  const told = to ? `a record is skipped when ${describeCondition(to)}` : 'no record is skipped';
+  const message = from ? `${told} (was: when ${describeCondition(from)})` : told;
+  const fields = fieldsBehind([from ?? [], to ?? []].flat());
+  return [
+    {
+      kind: 'setting',
+      message,
+      impact: to ? 'dropped' : 'meaning',
+      fields,
+      sites: [keySite(['skipWhen']), ...callsBehind([from ?? [], to ?? []].flat())],
+    },
   ];
 }

@@ -1,8 +1,11 @@
 import { unique } from '../collections.js';
+import type { MissingAnswer } from '../functions/absence.js';
 import { indexOptions, type Option } from '../functions/options.js';
 import type { Value } from '../input/value.js';
+import { listOf } from '../input/value.js';
+import { conditionsOn, describeCondition } from '../template/conditions.js';
 import type { Call, Operand } from '../template/program.js';
-import { callsBehind, fieldsBehind } from '../template/trace.js';
+import { callsBehind, fieldsBehind, isCondition } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Difference, fieldSite, renaming, type Site } from './change.js';
 import { isAnyField } from './keys.js';
@@ -30,6 +33,7 @@ export class ValueComparer {
   compare(before: Operand, after: Operand, at: Position): Difference[] {
     if (this.meaning.of(before) === this.meaning.of(after)) return [];
     const { label, ...place } = at;
+    if (isCondition(before) && isCondition(after)) return [conditionChange(before, after, at)];
     const [a, b] = [before.producer, after.producer];
     if (a && b && a.call.type === b.call.type) {
       const inCall = this.#compareCalls(a.call, b.call, at.fields);
@@ -111,7 +115,14 @@ export class ValueComparer {
     const sites = [...place.sites, ...calls.removed, ...calls.added];
     const unchanged = new Set(calls.older.keys());
     const { older, removed, added } = calls.by(({ type }) => type);
-    const [from, to] = [before, after].map((operand) => fieldsBehind(operand));
+    const [was, is] = [before, after].map((operand) =>
+      unique(conditionsOn(callsBehind([operand])).map((it) => describeCondition(it))).join(' or '),
+    );
+    const [from, to] = [before, after].map((operand) => fieldsBehind(operand, undefined, isCondition));
+    if (from?.length && String(from) === String(to) && (was === '') !== (is === '')) {
+      const message = is ? `now counts only when ${is}` : `no longer counts only when ${was}`;
+      return [{ kind: 'requirement', message, impact: is ? 'dropped' : undefined, fields: from.slice(0, 1), sites }];
+    }
     if (!from?.length || String(from) !== String(to) || removed.length + added.length === 0) {
       const message = `${label} ${showOperand(before)} → ${showOperand(after)}`;
       return [
@@ -132,7 +143,24 @@ export class ValueComparer {
   }
 }
 
+function conditionChange(before: Operand, after: Operand, { fields, sites }: Position): Difference {
+  const message = `the condition ${describeCondition(before)} → ${describeCondition(after)}`;
+  return {
+    kind: 'requirement',
+    message,
+    impact: 'meaning',
+    fields,
+    sites: [...sites, ...callsBehind([before, after])],
+  };
+}
+
 function compareConstants(before: Value, after: Value, { label, ...place }: Position): Difference[] {
+  if (label === 'missing of unlessMissing') {
+    const [from, to] = [before, after].map((table) =>
+      (listOf(table) as MissingAnswer[]).map(({ answer, reason }) => `${answer}=${reason}`).join('; '),
+    );
+    return [{ kind: 'value', message: `missing answers ${fromTo(from, to)}`, impact: 'meaning', ...place }];
+  }
   if (isOptionTable(before) && isOptionTable(after)) {
     const edits = compareOptions(indexOptions(before).options, indexOptions(after).options);
     const told = edits.length > 0 ? edits : [{ message: 'the options are in another order or form' }];

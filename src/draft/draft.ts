@@ -1,13 +1,17 @@
-import { groupBy } from '../collections.js';
+import { groupBy, sole } from '../collections.js';
 import type { Column } from '../dictionary/columns.js';
 import { COLUMNS, columnDefinition } from '../dictionary/columns.js';
 import { type FieldType, IGNORE } from '../dictionary/dictionary.js';
+import { parseCondition } from '../dictionary/formulas/condition.js';
+import { fieldsOfFormula } from '../dictionary/formulas/formula.js';
 import { formatOption } from '../dictionary/options.js';
-import { type Finding, type Place, warning } from '../finding.js';
+import { type Finding, info, type Place, warning } from '../finding.js';
 import type { Option } from '../functions/options.js';
 import { csvCell } from '../input/csv-text.js';
+import { FieldIndex } from '../input/field-index.js';
 import { fold } from '../input/names.js';
-import { quote } from '../wording.js';
+import { fieldsFor } from '../input/record.js';
+import { listSome, quote } from '../wording.js';
 
 /** What a form tells about one of its fields. */
 export interface DraftRow {
@@ -16,6 +20,9 @@ export interface DraftRow {
   type?: FieldType;
   options?: Option[];
   group?: string;
+  /** The conditions that must all hold for it to be asked, as the form writes them. */
+  conditions?: string[];
+  missing?: string;
   /** It is the form's own bookkeeping. */
   isIgnored?: boolean;
 }
@@ -26,21 +33,54 @@ export interface DictionaryDraft {
   findings: Finding[];
 }
 
-const HEADER = COLUMNS.filter((column) => columnDefinition(column).isDrafted);
-
 /** The draft as CSV. The byte-order mark makes Excel read it as UTF-8. */
 export function formatDraft(rows: readonly DraftRow[]): string {
-  const lines = rows.map(({ options = [], isIgnored, ...row }) => {
-    const cells: Partial<Record<Column, string>> = {
+  const drafted = rows.map(
+    ({ options = [], conditions = [], isIgnored, ...row }): Partial<Record<Column, string>> => ({
       ...row,
       // A row with only a name would read back as a section's title.
       description: row.description || (row.type ? '' : row.field),
       resource: isIgnored ? IGNORE : '',
       options: options.map(formatOption).join('; '),
-    };
-    return HEADER.map((column) => csvCell(cells[column] ?? ''));
-  });
-  return `\ufeff${[HEADER, ...lines].map((cells) => `${cells.join(',')}\n`).join('')}`;
+      when: conditions
+        .map((text) => (conditions.length > 1 && /\bor\b/i.test(text) ? `(${text})` : text))
+        .join(' and '),
+    }),
+  );
+  const header = COLUMNS.filter(
+    (column) => columnDefinition(column).isDrafted || drafted.some((cells) => cells[column]),
+  );
+  const lines = drafted.map((cells) => header.map((column) => csvCell(cells[column] ?? '')));
+  return `\ufeff${[header, ...lines].map((cells) => `${cells.join(',')}\n`).join('')}`;
+}
+
+/**
+ * Keeps the conditions that a dictionary can state, and that name only its fields. Without one of them a row counts
+ * more often, which loses no answer.
+ */
+export function withUsableConditions(rows: readonly DraftRow[], place: Place, findings: Finding[]): DraftRow[] {
+  const fields = new FieldIndex(rows.map(({ field }) => field));
+  const isUsable = (text: string): boolean => {
+    const { value } = parseCondition(text);
+    return value !== undefined && fieldsOfFormula(value).every((field) => sole(fieldsFor(field, fields)) !== undefined);
+  };
+  const lost = rows.filter(({ conditions = [] }) => !conditions.every(isUsable)).map(({ field }) => field);
+  if (lost.length > 0) {
+    const message = `A condition could not be copied into "when" for ${listSome(lost, 12)}, since it needs more than the record's answers.`;
+    findings.push(
+      info(
+        {
+          code: 'condition-not-copied',
+          message,
+          fix: 'Without it, a question that was not asked counts as unanswered.',
+        },
+        place,
+      ),
+    );
+  }
+  return rows.map(({ conditions, ...row }) =>
+    conditions?.some(isUsable) ? { ...row, conditions: conditions.filter(isUsable) } : row,
+  );
 }
 
 /** Rows whose field is a whole path. Each gets its bare name where no other has it, and its outermost group. */

@@ -1,3 +1,4 @@
+import { unique } from '../collections.js';
 import type { FieldType } from '../dictionary/dictionary.js';
 import { Columns } from '../dictionary/table-columns.js';
 import { lookUp } from '../dictionary/vocabulary.js';
@@ -9,9 +10,22 @@ import { fold } from '../input/names.js';
 import type { AnyTable } from '../input/table.js';
 import { textOf } from '../input/value.js';
 import { listSome, quote } from '../wording.js';
-import { type DictionaryDraft, type DraftRow, optionOf, plainLabel, unknownType, withBareNames } from './draft.js';
+import {
+  type DictionaryDraft,
+  type DraftRow,
+  optionOf,
+  plainLabel,
+  unknownType,
+  withBareNames,
+  withUsableConditions,
+} from './draft.js';
 
-export const xlsformColumn = lookUp({ type: [], name: ['value'], 'list name': [] });
+export const xlsformColumn = lookUp({
+  type: [],
+  name: ['value'],
+  'list name': [],
+  relevant: ['relevance', 'bind::relevant'],
+});
 
 /** A calculation may be of any type, which the samples then show. */
 const TYPES = new Map<string, FieldType | undefined>([
@@ -92,7 +106,7 @@ export async function draftFromXlsform(
   const labelOf = labelReader(survey, language);
   const findings: Finding[] = [...survey.findings];
   const rows: DraftRow[] = [];
-  const groups: string[] = [];
+  const groups: { name: string; relevant: string }[] = [];
   for await (const row of survey.rows()) {
     const [kind = '', list = '', other] = columns
       .text(row, 'type')
@@ -100,7 +114,8 @@ export async function draftFromXlsform(
       .split(/\s+/);
     const [type, name] = [kind.toLowerCase(), columns.text(row, 'name')];
     const place = { ...survey.place, row: row.row, field: name };
-    if (type.startsWith('begin_')) requireWithin('nesting', groups.push(name), place);
+    const relevant = columns.text(row, 'relevant').replace(/\s*\n\s*/g, ' ');
+    if (type.startsWith('begin_')) requireWithin('nesting', groups.push({ name, relevant }), place);
     else if (type.startsWith('end_')) groups.pop();
     else if (name !== '' && type !== '' && !NO_QUESTION.test(type)) {
       const options = [...(lists.get(list)?.values() ?? [])];
@@ -109,13 +124,14 @@ export async function draftFromXlsform(
         const message = `The form does not hold the choices ${quote(list)}, so the row has no options.`;
         findings.push(warning({ code: 'options-not-found', message }, place));
       }
-      const field = [...groups, name].filter(Boolean).join('/');
+      const field = [...groups.map((group) => group.name), name].filter(Boolean).join('/');
+      const conditions = unique([...groups.map((group) => group.relevant), relevant].filter(Boolean));
       const hasOther = /^or/.test(other ?? '');
       if (hasOther && !lists.get(list)?.has('other')) options.push({ answer: 'other', display: 'Other' });
-      rows.push({ field, description: plainLabel(labelOf(row)), type: TYPES.get(type), options });
+      rows.push({ field, description: plainLabel(labelOf(row)), type: TYPES.get(type), options, conditions });
       if (hasOther) rows.push({ field: `${field}_other`, type: 'text' });
       requireWithin('dictionaryRows', rows.length, survey.place);
     }
   }
-  return { source: 'xlsform', rows: withBareNames(rows), findings };
+  return { source: 'xlsform', rows: withUsableConditions(withBareNames(rows), survey.place, findings), findings };
 }

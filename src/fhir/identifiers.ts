@@ -17,6 +17,10 @@ export function deriveUuid(...parts: string[]): string {
   return uuidOf(inNamespace(new Tail(utf8(JSON.stringify(parts)))));
 }
 
+/** The id of the one resource that an identifier names, in whichever record and template. */
+export const sharedId = (resourceType: string, system: string, value: string): string =>
+  deriveUuid(resourceType.toLowerCase(), system, value);
+
 /** The last parts of a UUID's name, encoded ahead of their use. */
 export type NameEnding = Tail;
 

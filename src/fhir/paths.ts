@@ -114,14 +114,15 @@ export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
 /** The path at the first free place of its innermost list without an index. Nothing when it has no free place. */
 export function atFreeIndex(
   steps: readonly PathStep[],
-  isTaken: (steps: readonly PathStep[]) => boolean,
+  taken: readonly (readonly PathStep[])[],
 ): readonly PathStep[] | undefined {
   const list = steps.findLast(({ element, index }) => element.repeats && index === undefined);
-  if (!list) return isTaken(steps) ? undefined : steps;
-  for (let index = 0; ; index++) {
+  // Each path takes one place at most. When that many and one more are not free, the collision lies outside the list.
+  for (let index = 0; index <= (list ? taken.length : 0); index++) {
     const moved = steps.map((step) => (step === list ? { ...step, index } : step));
-    if (!isTaken(moved)) return moved;
+    if (!taken.some((other) => pathsCollide(moved, other))) return moved;
   }
+  return undefined;
 }
 
 /** The steps of a path that is known to exist. */

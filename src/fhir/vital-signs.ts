@@ -16,8 +16,8 @@ const PROFILES = new Map([
   ['85354-9', 'bp'],
 ]);
 
+export const isVitalSign = ({ system, code }: Coding): boolean => system === LOINC && PROFILES.has(code);
+
 export function vitalSignProfiles(codings: readonly Coding[]): string[] {
-  return codings.flatMap(({ system, code }) =>
-    system === LOINC && PROFILES.has(code) ? CORE + PROFILES.get(code) : [],
-  );
+  return codings.filter(isVitalSign).map(({ code }) => CORE + PROFILES.get(code));
 }

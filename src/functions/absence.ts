@@ -1,6 +1,8 @@
+import { remember } from '../collections.js';
 import { DATA_ABSENT_REASON, SNOMED_CT } from '../fhir/terminology/systems.js';
 import { readNumber } from '../input/numbers.js';
-import { isBlank, textOf, type Value } from '../input/value.js';
+import { isBlank, isObject, listOf, textOf, type Value } from '../input/value.js';
+import { foldAnswer } from '../input/yes-no.js';
 import { conceptFor, EXAMPLE_OPTIONS } from './choices.js';
 import { defineFunction, readOrWarn } from './define.js';
 
@@ -52,4 +54,36 @@ export const keepUnreadText = defineFunction({
   carries: { text: 'answer' },
   example: { input: ['Not felt', ''], output: ['Not felt'] },
   run: (answer, value) => (isBlank(value) ? [textOf(answer)] : []),
+});
+
+/** An answer that stands for no value, with a code of `data-absent-reason`. */
+export type MissingAnswer = { answer: string; reason: string; display?: string };
+
+/** 999 is also exported as 999.0 or 999,00, and a date with a time of midnight. */
+const missingKey = (answer: Value): string =>
+  foldAnswer(answer).replace(/(?<=^-?\d+)[.,]0{1,2}$|(?<=^\d{4}-\d\d-\d\d)[t ]00:00(:00.*)?$/, '');
+
+const missingTables = new WeakMap<object, Map<string, MissingAnswer>>();
+
+export function findMissing(answer: Value, table: readonly Value[]): MissingAnswer | undefined {
+  const index = remember(missingTables, table, () => {
+    const rows = table.filter(isObject) as MissingAnswer[];
+    return new Map(rows.map((row) => [missingKey(row.answer), row]));
+  });
+  return isBlank(answer) ? undefined : index.get(missingKey(answer));
+}
+
+export const unlessMissing = defineFunction({
+  description: 'The answer, unless it is one that stands for no value. Then its data-absent reason.',
+  inputs: ['answer', 'missing'],
+  outputs: ['given', 'reason', 'display'],
+  carries: { given: 'answer' },
+  example: {
+    input: [77, [{ answer: '77', reason: 'asked-declined', display: 'Asked But Declined' }]],
+    output: [undefined, 'asked-declined', 'Asked But Declined'],
+  },
+  run: (answer, missing) => {
+    const found = findMissing(answer, listOf(missing));
+    return found ? [undefined, found.reason, found.display] : [answer, undefined, undefined];
+  },
 });

@@ -1,8 +1,10 @@
 import { codeProblem } from '../fhir/terminology/codes.js';
-import { ICD_10, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { measureOf } from '../fhir/terminology/measures.js';
+import { canonicalSystem, ICD_10, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { isVitalSign } from '../fhir/vital-signs.js';
 import { isBlank, listOf, textOf, type Value } from '../input/value.js';
 import { quote } from '../wording.js';
-import { defineFunction, type FunctionContext } from './define.js';
+import { defineFunction, type FunctionContext, readOrWarn } from './define.js';
 import { indexOptions, outsideOptions } from './options.js';
 
 export const EXAMPLE_OPTIONS = [
@@ -16,8 +18,10 @@ const onlyText = (text: Value): ConceptOutputs => [undefined, undefined, undefin
 export function conceptFor(answer: Value, table: Value, context: FunctionContext): ConceptOutputs {
   if (isBlank(answer)) return onlyText(undefined);
   const index = indexOptions(table);
-  const option = index.find(answer);
-  if (option?.code) return [option.system, option.code, option.display, undefined];
+  const option = index.find(answer) ?? index.other;
+  // The code for any other answer does not say which it was.
+  const text = option === index.other ? textOf(answer) : undefined;
+  if (option?.code) return [option.system, option.code, option.display, text];
   if (!option && index.options.length > 0) context.warn(outsideOptions(answer, index));
   return onlyText(option?.display ?? textOf(answer));
 }
@@ -44,6 +48,19 @@ export const decodeAnswer = defineFunction({
   },
 });
 
+function codeIn(answer: Value, system: Value, context: FunctionContext): [code: Value, text: Value] | [] {
+  const text = textOf(answer);
+  if (text === '') return [];
+  const [, typed = text, name] = /^([^\s:|]*\d[^\s:|]*)(?:\s+[-–]\s+|\s*[:|]\s*|\s+)(\p{L}{2}.*)$/su.exec(text) ?? [];
+  const code = system === ICD_10 ? typed.toUpperCase() : typed;
+  const cause = /\s/.test(code)
+    ? `${quote(text)} is not one code.`
+    : codeProblem({ system: textOf(system), code })?.message;
+  if (cause === undefined) return [code, name];
+  context.warn({ code: 'not-a-code', message: `${cause} It is kept as text.` });
+  return [undefined, text];
+}
+
 export const parseCode = defineFunction({
   description:
     'A code that the record itself holds, perhaps followed by its name. What cannot be a code of the system comes back as text, with a warning.',
@@ -51,17 +68,52 @@ export const parseCode = defineFunction({
   outputs: ['code', 'text'],
   carries: { code: 'answer', text: 'answer' },
   example: { input: ['o13 - Gestational hypertension', ICD_10], output: ['O13', 'Gestational hypertension'] },
+  run: codeIn,
+});
+
+function systemIn(given: Value, context: FunctionContext): string | undefined {
+  return readOrWarn(given, context, () => {
+    const system = canonicalSystem(textOf(given));
+    const message = `${quote(textOf(given))} is neither a URL nor the name of a known system.`;
+    return system === undefined ? { problem: { code: 'unknown-code-system', message } } : { value: system };
+  });
+}
+
+export const parseSystem = defineFunction({
+  description: 'The URL of a system, from its label or its URL. Anything else gives nothing, and a warning.',
+  inputs: ['system'],
+  outputs: ['url'],
+  example: { input: ['ICD-10'], output: [ICD_10] },
+  run: (system, context) => [systemIn(system, context)],
+});
+
+export const parseCoding = defineFunction({
+  description:
+    'As `parseCode`, where the record gives the system too. Without a system the answer is text, with a warning.',
+  inputs: ['answer', 'system'],
+  outputs: ['system', 'code', 'text'],
+  carries: { code: 'answer', text: 'answer' },
+  example: { input: ['O13', ICD_10], output: [ICD_10, 'O13'] },
   run: (answer, system, context) => {
-    const text = textOf(answer);
-    if (text === '') return [];
-    const [, typed = text, name] = /^([^\s:|]*\d[^\s:|]*)(?:\s+[-–]\s+|\s*[:|]\s*|\s+)(\p{L}{2}.*)$/su.exec(text) ?? [];
-    const code = system === ICD_10 ? typed.toUpperCase() : typed;
-    const cause = /\s/.test(code)
-      ? `${quote(text)} is not one code.`
-      : codeProblem({ system: textOf(system), code })?.message;
-    if (cause === undefined) return [code, name];
-    context.warn({ code: 'not-a-code', message: `${cause} It is kept as text.` });
-    return [undefined, text];
+    if (isBlank(answer)) return [];
+    if (isBlank(system)) {
+      context.warn({ code: 'not-a-code', message: `${quote(textOf(answer))} has no system. It is kept as text.` });
+      return [undefined, undefined, textOf(answer)];
+    }
+    const [code, text] = codeIn(answer, system, context);
+    return [code && system, code, text];
+  },
+});
+
+export const vitalSignCategory = defineFunction({
+  description:
+    'The category that R4 requires of a vital sign, for a code that the record gives. Any other code gives nothing.',
+  inputs: ['code', 'system'],
+  outputs: ['category'],
+  example: { input: ['8867-4', LOINC], output: ['vital-signs'] },
+  run: (code, system) => {
+    const coding = { system: textOf(system), code: textOf(code) };
+    return isVitalSign(coding) || measureOf(coding)?.category === 'vital-signs' ? ['vital-signs'] : [];
   },
 });
 

@@ -1,5 +1,6 @@
 import type { ReadingSettings } from '../fhir/read-primitive.js';
 import type { Problem } from '../finding.js';
+import type { Notation } from '../input/notation.js';
 import { isBlank, type Reading, type Value } from '../input/value.js';
 
 /** What a function may know beyond its inputs. `notation` is that of the field behind its first input. */
@@ -68,4 +69,13 @@ export function readOrWarn<T>(value: Value, context: FunctionContext, read: () =
   const reading = read();
   if (reading.problem) context.warn(reading.problem);
   return reading.value;
+}
+
+/** Calls a function that asks nothing about the record, and passes over its warnings. */
+export function callQuietly(
+  definition: FunctionDefinition,
+  inputs: readonly Value[],
+  notation: Notation,
+): readonly Value[] {
+  return callFunction(definition, inputs, { timezone: 'UTC', notation, warn: () => {} } as unknown as FunctionContext);
 }

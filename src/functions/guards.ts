@@ -1,5 +1,6 @@
-import { isBlank, listOf } from '../input/value.js';
+import { isBlank, listOf, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
+import { quote } from '../wording.js';
 import { defineFunction } from './define.js';
 import { memoised } from './memo.js';
 
@@ -55,4 +56,59 @@ export const chooseByAnswer = defineFunction({
   outputs: ['chosen'],
   example: { input: [false, 'completed', 'not-done'], output: ['not-done'] },
   run: (answer, ifYes, ifNo) => (typeof answer === 'boolean' ? [answer ? ifYes : ifNo] : []),
+});
+
+export const onlyWhen = defineFunction({
+  description: 'The answer when the condition holds.',
+  inputs: ['answer', 'condition'],
+  outputs: ['due'],
+  carries: { due: 'answer' },
+  example: { input: [27, true], output: [27] },
+  run: (answer, condition) => (isBlank(condition) ? [] : [answer]),
+});
+
+export const unlessTaken = defineFunction({
+  description:
+    'The answer, unless the condition of an earlier row for its element holds. Then it is lost, with a warning.',
+  inputs: ['answer', 'earlier'],
+  outputs: ['kept'],
+  carries: { kept: 'answer' },
+  example: { input: [27, ''], output: [27] },
+  run: (answer, earlier, context) => {
+    if (isBlank(earlier) || isBlank(answer)) return [answer];
+    const message = `${quote(textOf(answer))} is not sent: an earlier row's condition holds too, and its element takes one value.`;
+    context.warn({ code: 'value-not-sent', message, fix: 'Make the two conditions exclude each other.' });
+    return [];
+  },
+});
+
+export const requireBeside = defineFunction({
+  description:
+    'The value when the part that FHIR requires beside it is there. Otherwise it is left out, with a warning.',
+  inputs: ['value', 'required', 'name'],
+  outputs: ['kept'],
+  carries: { kept: 'value' },
+  example: { input: ['0800000001', 'phone', 'telecom.system'], output: ['0800000001'] },
+  run: (value, required, name, context) => {
+    if (isBlank(value) || !isBlank(required)) return [value];
+    const message = `${quote(textOf(value))} is not sent: FHIR requires ${textOf(name)} beside it, which has no value.`;
+    context.warn({ code: 'value-not-sent', message });
+    return [];
+  },
+});
+
+export const flagOrDetail = defineFunction({
+  description:
+    'A yes or no and its detail, such as a death and its date, for an element that takes one: the detail where there is one. A no beside a detail gives neither, and a warning.',
+  inputs: ['flag', 'detail'],
+  outputs: ['flag', 'detail'],
+  carries: { flag: 'flag', detail: 'detail' },
+  example: { input: [true, '2024-02-17'], output: [undefined, '2024-02-17'] },
+  run: (flag, detail, context) => {
+    if (isBlank(detail)) return [flag, undefined];
+    if (flag !== false) return [undefined, detail];
+    const message = `The answer is no, and yet there is ${quote(textOf(detail))}. Neither is sent.`;
+    context.warn({ code: 'answers-disagree', message });
+    return [];
+  },
 });

@@ -1,4 +1,4 @@
-import { DAMAGED_IDENTIFIER, deriveUuid, isUuid, readIdentifier } from '../fhir/identifiers.js';
+import { deriveUuid, isUuid, readIdentifier, sharedId } from '../fhir/identifiers.js';
 import { readDate } from '../input/dates.js';
 import { fold } from '../input/names.js';
 import { isBlank, listOf, textOf, type Value } from '../input/value.js';
@@ -6,7 +6,8 @@ import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
 import { IMPLIED_SCHEME, motherScheme, ownScheme } from '../targets/national/countries.js';
 import { quote } from '../wording.js';
-import { defineFunction, type FunctionContext, readOrWarn } from './define.js';
+import { defineFunction, type FunctionContext } from './define.js';
+import { identifierOf } from './links.js';
 
 // These functions keep the names that the article gives their inputs.
 const {
@@ -18,14 +19,7 @@ const {
 // The examples that depend on a context assume the template "anc", the record key "a1" and this resource.
 const EXAMPLE_OWN_ID = deriveUuid('anc', 'a1', 'urn:uuid:example');
 const EXAMPLE_NIK = '3303014507900001';
-const EXAMPLE_PATIENT = deriveUuid('patient', NIK, EXAMPLE_NIK);
-
-function identifierOf(value: Value, system: string, context: FunctionContext): string | undefined {
-  return readOrWarn(value, context, () => {
-    const reading = readIdentifier(value, system);
-    return reading.problem?.code === DAMAGED_IDENTIFIER ? context.refuse(reading.problem) : reading;
-  });
-}
+const EXAMPLE_PATIENT = sharedId('Patient', NIK, EXAMPLE_NIK);
 
 /** The id of the one person whom an identifier names. Without a system, it names one only within its source. */
 function personId(value: Value, system: string, context: FunctionContext): string | undefined {
@@ -33,7 +27,7 @@ function personId(value: Value, system: string, context: FunctionContext): strin
   if (identifier === undefined || motherScheme(system)) return undefined;
   const scheme = ownScheme(system);
   if (!scheme || scheme.isWhole(identifier)) {
-    return deriveUuid('patient', system || `urn:fhirloom:${context.templateName}`, identifier);
+    return sharedId('Patient', system || `urn:fhirloom:${context.templateName}`, identifier);
   }
   const message = `${quote(identifier)} is not ${scheme.malformed.expected}. It is sent, but no other record is matched by it.`;
   context.warn({ code: scheme.malformed.code, message });

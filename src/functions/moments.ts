@@ -1,4 +1,5 @@
-import { readDateTime } from '../input/dates.js';
+import { readDate, readDateTime, readTime } from '../input/dates.js';
+import type { Value } from '../input/value.js';
 import { isBlank, textOf } from '../input/value.js';
 import { quote } from '../wording.js';
 import { defineFunction, readOrWarn } from './define.js';
@@ -39,5 +40,39 @@ export const endAfter = defineFunction({
       context.warn({ code: 'ends-before-start', message });
     }
     return [inUtc(from + Number(textOf(minutes)) * 60_000)];
+  },
+});
+
+export const asMoment = defineFunction({
+  description: 'A day or a moment in one notation, for a key. Anything else stays as it is.',
+  inputs: ['text'],
+  outputs: ['moment'],
+  example: { input: ['5 March 2024'], output: ['2024-03-05'] },
+  run: (text, { timezone, notation }) => [readDateTime(text, timezone, notation.dateOrder).value ?? text],
+});
+
+/** 1435 and 610 are times too in a column of them, and so is a spreadsheet's time on its day zero. */
+function clockIn(time: Value): string {
+  const text = textOf(time).replace(/^(1899-12-3[01]|1900-01-0[01]|1970-01-01)[T ]/, '');
+  return text.replace(/^(\d\d?)(\d\d)$/, '$1:$2');
+}
+
+export const isTimeOfDay = (value: Value): boolean => readTime(clockIn(value)).value !== undefined;
+
+export const joinDateAndTime = defineFunction({
+  description: 'A day and a time of day as one moment. Without a time that can be read, it is the day alone.',
+  inputs: ['date', 'time'],
+  outputs: ['moment'],
+  example: { input: ['5 March 2024', '14:35'], output: ['2024-03-05 14:35'] },
+  run: (date, time, context) => {
+    if (isBlank(time)) return [date];
+    const day = isBlank(date) ? '' : readDate(date, context.notation.dateOrder).value;
+    // Whoever reads the moment reports a date that is none.
+    if (day === undefined) return [date];
+    const hasDay = day.length === 'YYYY-MM-DD'.length;
+    if (hasDay && isTimeOfDay(time)) return [`${day} ${clockIn(time)}`];
+    const message = `${quote(textOf(time))} ${hasDay ? 'is not a time of day' : 'has no day beside it'}, so it is left out.`;
+    context.warn({ code: 'not-a-time', message });
+    return [day];
   },
 });

@@ -14,25 +14,30 @@ export type Option = {
   display?: string;
 };
 
+/** The answer of the option that stands for all that are not listed. A dictionary writes it as `*`. */
+export const ANY_OTHER = '(any other)';
+
 const MOST_PIECES_IN_A_LABEL = 12;
 const NEGATION = new RegExp(String.raw`^(${anyOf(WORDS.answers.negation)}|\(?-\)?)$`, 'i');
 
 /** Finds the option that an answer names: by its answer, or else by a code or display that only one option has. */
 export class OptionIndex {
   readonly options: readonly Option[];
+  readonly other: Option | undefined;
   readonly #byName = new Map<string, Option>();
   /** Nearly every answer is written just as its option has it. */
   readonly #byAnswer = new Map<Value, Option | undefined>();
 
   constructor(options: readonly Option[]) {
     this.options = options;
+    this.other = options.find(({ answer }) => answer === ANY_OTHER);
     for (const key of ['display', 'code'] as const) {
       for (const [name, alike] of groupBy(options, (option) => foldAnswer(option[key]))) {
         if (name !== '' && sole(unique(alike.map(({ code }) => code ?? name)))) this.#byName.set(name, alike[0]);
       }
     }
     for (const option of options) this.#byName.set(foldAnswer(option.answer), option);
-    for (const { answer } of options) this.#byAnswer.set(answer, this.#search(answer));
+    for (const option of options.toReversed()) if (option.answer !== '') this.#byAnswer.set(option.answer, option);
   }
 
   find(answer: Value): Option | undefined {
@@ -44,7 +49,7 @@ export class OptionIndex {
     // Spreadsheets export the answer 1 as 1.0.
     const named = this.#byName.get(foldAnswer(text)) ?? this.#byName.get(text.replace(/^(\d+)\.0$/, '$1'));
     // Options may differ in letter case alone, as the genotypes AA and Aa do.
-    return named && (this.options.find((option) => option.answer === text) ?? named);
+    return named && (this.#byAnswer.get(text) ?? named);
   }
 
   /** The choices of a multi-select answer, each once and under its option's own name. */

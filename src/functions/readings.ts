@@ -7,12 +7,29 @@ import type { DecimalMark } from '../input/notation.js';
 import { type Measurement, readMeasurement } from '../input/numbers.js';
 import { isBlank, listOf, type Numeric, type Reading, textOf, type Value } from '../input/value.js';
 import { readYesNo } from '../input/yes-no.js';
+import { anyOf } from '../locales/locale.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { defineFunction, type FunctionDefinition, readOrWarn } from './define.js';
 import { memoised } from './memo.js';
 
+const [WEEKS, DAYS] = (['wk', 'd'] as const).map((unit) => `(?:${anyOf(WORDS.units.doubtful[unit])}|${unit[0]})`);
+const WEEKS_AND_DAYS = new RegExp(
+  String.raw`^(\d\d?) ?(?:${WEEKS}? ?\+|${WEEKS},?| ) ?([0-6])(?: ?/ ?7)? ?${DAYS}?$`,
+  'i',
+);
+
+/** The days in `38+2`, `38w2d` or `38 2/7`, as midwives write the length of a pregnancy. */
+export function daysInWeeks(value: Value): number | undefined {
+  const text = textOf(value);
+  const [, weeks, days] = (/[^\d\s.,]/.test(text) && WEEKS_AND_DAYS.exec(text)) || [];
+  return weeks === undefined ? undefined : Number(weeks) * 7 + Number(days);
+}
+
 /** A measurement whose own unit, if it names one, is `unit`. Nothing is converted. */
 export function readQuantity(value: Value, unit: string, mark?: DecimalMark): Reading<Measurement> {
+  const days = unit === 'wk' || unit === 'd' ? daysInWeeks(value) : undefined;
+  if (days !== undefined) return { value: { number: unit === 'd' ? days : Number((days / 7).toFixed(2)), suffix: '' } };
   const reading = readMeasurement(value, mark);
   if (reading.problem || reading.value.suffix === '' || unitOf(reading.value.suffix) === unit) return reading;
   const message = `${quote(textOf(value))} is not a number ${unit ? `in ${unit}` : 'without a unit'}.`;
@@ -44,6 +61,17 @@ export const parseQuantity = defineFunction({
     if (problem) context.warn(problem);
     return [read.number, read.comparator];
   },
+});
+
+export const withDays = (weeks: Value): Value => (/^\d\d?$/.test(textOf(weeks)) ? `${textOf(weeks)}+0` : weeks);
+
+export const asWeeks = defineFunction({
+  description: 'In a column of weeks with days, a whole number alone is weeks.',
+  inputs: ['reading'],
+  outputs: ['reading'],
+  carries: { reading: 'reading' },
+  example: { input: [38], output: ['38+0'] },
+  run: (reading) => [withDays(reading)],
 });
 
 const COMPARATOR = /^([<>]=?|[≤≥])/;

@@ -4,7 +4,7 @@ import { type Measurement, readMeasurement } from '../input/numbers.js';
 import { isObject, listOf, type Reading, textOf, type Value } from '../input/value.js';
 import { quote } from '../wording.js';
 import { defineFunction, readOrWarn } from './define.js';
-import { rangeProblem } from './readings.js';
+import { daysInWeeks, rangeProblem, readQuantity } from './readings.js';
 
 /** Which units a number is sent with: those that are listed, any of UCUM, or any text and none. */
 export type UnitLimit = 'listed' | 'ucum' | 'any';
@@ -15,7 +15,8 @@ interface Amount extends Measurement {
 }
 
 function readAmount(reading: Value, unit: string, usualUnit: string, mark: DecimalMark | undefined): Reading<Amount> {
-  const { value, problem } = readMeasurement(reading, mark);
+  const isWeeks = daysInWeeks(reading) !== undefined && unitOf(unit || usualUnit || '?') === 'wk';
+  const { value, problem } = isWeeks ? readQuantity(reading, 'wk') : readMeasurement(reading, mark);
   if (problem) return { problem };
   const written = unit || value.suffix || usualUnit;
   // To UCUM any number is a unit. In a form it is the code of an option.

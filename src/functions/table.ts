@@ -3,27 +3,43 @@ import { type Place, rejectInput } from '../finding.js';
 import { parseShape } from '../input/json.js';
 import * as absence from './absence.js';
 import * as choices from './choices.js';
+import * as compounds from './compounds.js';
+import * as conditions from './conditions.js';
 import type { FunctionDefinition, FunctionTable } from './define.js';
 import * as guards from './guards.js';
 import * as identity from './identity.js';
+import * as links from './links.js';
 import * as moments from './moments.js';
 import * as readings from './readings.js';
 import * as recordedUnit from './recorded-unit.js';
 import * as references from './references.js';
 import * as scaling from './scaling.js';
+import * as texts from './texts.js';
 
 function declarationsIn(module: object): [name: string, definition: FunctionDefinition][] {
   return Object.entries(module).filter(([, exported]) => typeof exported === 'object' && exported && 'run' in exported);
 }
 
-const pure = [absence, choices, guards, moments, readings, recordedUnit, references, scaling].flatMap(declarationsIn);
+const pure = [
+  absence,
+  choices,
+  compounds,
+  conditions,
+  guards,
+  moments,
+  readings,
+  recordedUnit,
+  references,
+  scaling,
+  texts,
+].flatMap(declarationsIn);
 
 /** These never ask which record it is, so the same inputs give the same outputs and the converter may keep them. */
 export const PURE_FUNCTIONS: ReadonlySet<FunctionDefinition | undefined> = new Set(pure.map(([, it]) => it));
 
 /** A function's name in templates is the name under which it is exported. */
 export const BUILT_IN_FUNCTIONS: FunctionTable = new Map(
-  [...pure, ...declarationsIn(identity)].sort(([a], [b]) => (a < b ? -1 : 1)),
+  [...pure, ...[identity, links].flatMap(declarationsIn)].sort(([a], [b]) => (a < b ? -1 : 1)),
 );
 
 const declarationSchema = z.object({

@@ -1,4 +1,7 @@
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
+import type { Draft } from './draft.js';
 import type { FieldDraft } from './field-draft.js';
+import { isFromRecord } from './missing-data.js';
 
 const REASON = 'dataAbsentReason';
 
@@ -12,7 +15,11 @@ export function writeAbsenceReason<T>(part: FieldDraft, write: (part: FieldDraft
   if (!isAbsent) return write(part);
   const ofHandler = draft.slots.filter(({ steps }) => steps[0]?.key === REASON);
   draft.remove(REASON);
-  const result = write({ ...part, input: draft.compute('addValueIfNotEmpty', [isAbsent, input], name('if_absent')) });
+  const result = write(
+    isConstantRow(field)
+      ? { ...part, condition: draft.compute('allHold', [part.condition ?? [], isAbsent].flat(), name('if_absent')) }
+      : { ...part, input: draft.compute('addValueIfNotEmpty', [isAbsent, input], name('if_absent')) },
+  );
   const ownCode = draft.valueAt(`${REASON}.coding.0.code`);
   const coding = `${REASON}.coding.${draft.freeIndex(`${REASON}.coding`)}`;
   for (const { path, steps, value } of ofHandler) {
@@ -23,4 +30,22 @@ export function writeAbsenceReason<T>(part: FieldDraft, write: (part: FieldDraft
     else draft.offer(`${coding}.${key}`, draft.compute('addValueIfEmpty', [ownCode, value], name(`else_${key}`)));
   }
   return result;
+}
+
+/** obs-6: a value that another row fills, such as a concept's text or second coding, leaves no room for a reason. */
+export function withdrawReasonBesideValue(draft: Draft): void {
+  const { fields } = draft.plan;
+  for (const { path } of fields.filter(({ handler, form }) => handler && form === 'concept')) {
+    const parts = fields.filter((other) => other.path.startsWith(`${path}.`) && !isConstantRow(other));
+    const given = draft.slots.filter(
+      (slot) => isFromRecord(slot) && parts.some((other) => `${slot.path}.`.startsWith(`${other.path}.`)),
+    );
+    if (given.length === 0) continue;
+    const isGiven = draft.any(
+      given.map(({ value }) => value),
+      `${draft.stem}_worded`,
+    );
+    for (const slot of draft.slots.filter((it) => it.path.startsWith(path.replace(/value\w+$/, REASON))))
+      slot.value = draft.compute('addValueIfEmpty', [isGiven, slot.value], `${draft.stem}_absent`);
+  }
 }

@@ -2,7 +2,8 @@ import { requiredConcepts } from '../fhir/definitions.js';
 import { formatPath } from '../fhir/paths.js';
 import type { Value } from '../input/value.js';
 import { literal } from '../template/expression.js';
-import { answerTextPath, type FieldDraft, handleAbsence, withAbsence } from './field-draft.js';
+import { answerTextPath, type FieldDraft, handleAbsence, systemOf, withAbsence } from './field-draft.js';
+import { decoded } from './primitive.js';
 
 const CONCEPT_PARTS = ['system', 'code', 'display', 'text'] as const;
 type ConceptExpressions = Partial<Record<(typeof CONCEPT_PARTS)[number], Value>>;
@@ -18,7 +19,15 @@ export function writeConcept(part: FieldDraft): ConceptExpressions {
 
 function conceptOf(part: FieldDraft): ConceptExpressions {
   const { draft, field, input, name } = part;
-  const { options, system, handler } = field;
+  const { options, system, systemField, handler } = field;
+  if (systemField !== undefined && !options?.some(({ code }) => code)) {
+    const [url, code, text] = draft.call(
+      'parseCoding',
+      [withAbsence(part, decoded(part)), systemOf(part)],
+      ['system', 'code', 'text'].map(name),
+    );
+    return { system: url, code, text };
+  }
   if (options) {
     const [system, code, display, text] = handler
       ? handleAbsence(part, handler, [input, options], CONCEPT_PARTS)

@@ -1,9 +1,10 @@
 import { remember, unique } from '../collections.js';
+import type { Formula } from '../dictionary/formulas/formula.js';
 import { inSpecificationOrder, type PathStep, pathsCollide, stepsOf } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';
 import type { UniqueNames } from '../input/names.js';
 import type { Value } from '../input/value.js';
-import type { PlannedResource } from '../plan/mapping.js';
+import type { MappedField, PlannedResource } from '../plan/mapping.js';
 import { fromField, fromGenerated, literal } from '../template/expression.js';
 import type { Logic, ResourceDefinition } from '../template/schema.js';
 
@@ -14,6 +15,8 @@ export interface Slot {
   path: string;
   steps: readonly PathStep[];
   value: Value;
+  /** The rows that take turns at it. */
+  rows?: MappedField[];
 }
 
 /** One resource of a template, while it is being written. Values are expressions, so text goes through `literal`. */
@@ -23,6 +26,10 @@ export class Draft {
   readonly conditions: Value[] = [];
   /** Paths that have a value whenever the resource exists. */
   readonly certain = new Set<string>();
+  /** Path → the reason that the dictionary gives when the element's answer stands for no value. */
+  readonly reasons = new Map<string, Value>();
+  /** The id of the Patient that it points to, where the Bundle holds none. */
+  patientId?: Value;
   readonly dynamicReferences: { key: string; path: string }[] = [];
   forEach?: string;
   patches?: string;
@@ -71,6 +78,15 @@ export class Draft {
     }) as { [At in keyof Names]: string };
   }
 
+  /** The calls that work a formula out. `read` gives what stands for a field. */
+  formula(formula: Formula, output: string, read: (field: string) => Value = fromField): Value {
+    if ('field' in formula) return read(formula.field);
+    if ('constant' in formula)
+      return typeof formula.constant === 'string' ? literal(formula.constant) : formula.constant;
+    const inputs = formula.inputs.map((input) => this.formula(input, `${output}_part`, read));
+    return this.compute(formula.call, inputs, output);
+  }
+
   /** A call with one output. */
   compute(type: string, input: Value[], output: string): string {
     return this.call(type, input, [output])[0];
@@ -115,7 +131,14 @@ export class Draft {
 
   /** Takes away all that a top-level element holds. */
   remove(key: string): void {
-    this.slots.splice(0, Infinity, ...this.slots.filter(({ steps }) => steps[0]?.key !== key));
+    this.take(({ steps }) => steps[0]?.key === key);
+  }
+
+  /** Takes slots away, and gives them. */
+  take(isTaken: (slot: Slot) => boolean): Slot[] {
+    const taken = this.slots.filter(isTaken);
+    this.slots.splice(0, Infinity, ...this.slots.filter((slot) => !taken.includes(slot)));
+    return taken;
   }
 
   valueAt(path: string): Value {
@@ -160,6 +183,7 @@ export class Draft {
       keyField: key as string | undefined,
       patches: this.patches,
       mergeWithExistingData: this.mergeWithExistingData,
+      joinsRecords: this.plan.panelKey && true,
       extraLogics: filled(this.#logics),
       requiredFields: section('requiredFields'),
       optionalFields: section('optionalFields'),

@@ -1,31 +1,36 @@
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import { formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
-import { ownCodeKey, traitsOf } from '../fhir/resource-types.js';
+import { ownCodeKey } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import { isFiller, saysNothingFound } from '../input/yes-no.js';
 import type { Defaults } from '../plan/defaults.js';
 import type { MappedField } from '../plan/mapping.js';
-import { EACH_VALUE, fromField, literal, parseExpression } from '../template/expression.js';
-import { writeAbsenceReason } from './absence-reason.js';
+import { isCompound } from '../plan/mapping.js';
+import { EACH_VALUE, literal } from '../template/expression.js';
+import { withdrawReasonBesideValue, writeAbsenceReason } from './absence-reason.js';
+import { settleFlagAndDetail, turnOf, writeInTurn } from './alternatives.js';
+import { writeCompound } from './compound.js';
 import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
-import type { Draft } from './draft.js';
+import { anchorOf, isPlainConstant, writeConstant } from './constant.js';
+import type { Draft, Slot } from './draft.js';
+import type { Naming, WrittenRow } from './existence.js';
+import { namingOf, writeExistence } from './existence.js';
 import type { FieldRules } from './field-draft.js';
-import { answerTextPath, type FieldDraft, startField } from './field-draft.js';
+import { answerTextPath, type FieldDraft, startField, stemOf } from './field-draft.js';
 import { writePresence } from './presence.js';
 import { writePrimitive } from './primitive.js';
 import { writeQuantity } from './quantity.js';
+import { requireSubject, writeReference } from './reference.js';
 
 /** Writes a resource's own code and its fields, and the condition under which they make a resource. */
 export function writeFields(draft: Draft, rules: FieldRules): void {
-  const { defaults, requirements } = rules;
   const { resourceType, coding, text, fields } = draft.plan;
   const codeKey = ownCodeKey(resourceType);
-  const wording = fields.find(({ path }) => resourceType !== 'Observation' && path === `${codeKey}.text`);
-  const namer = fields.find(({ path }) => path === codeKey) ?? wording;
+  const naming = namingOf(draft.plan);
   // Options with codes say more than the row's code for the question.
-  const isNamedByOptions = namer?.form === 'concept' && namer.options?.some(({ code }) => code);
+  const isNamedByOptions = naming.namer?.form === 'concept' && naming.namer.options?.some(({ code }) => code);
   if (codeKey && coding && !isNamedByOptions) draft.code(`${codeKey}.coding.0`, coding);
   if (codeKey && text) draft.require(`${codeKey}.text`, literal(text));
-
   // A period's end needs its start, and a unit its number.
   const ordered = inSpecificationOrder(
     resourceType,
@@ -35,65 +40,84 @@ export function writeFields(draft: Draft, rules: FieldRules): void {
         field,
         steps: stepsOf(resourceType, field.form === 'quantity' ? `${field.path}.value` : field.path),
       })),
+  ).map(({ field }) => field);
+  const written = new Map<MappedField, WrittenRow>();
+  for (const field of ordered.filter((it) => !isConstantRow(it)))
+    written.set(field, writeRow(draft, field, naming, rules));
+  // A constant goes with the answers around it, so they come first.
+  const answers = [...draft.slots];
+  for (const field of ordered.filter(isConstantRow)) written.set(field, writeConstantRow(draft, field, answers, rules));
+  settleFlagAndDetail(draft);
+  withdrawReasonBesideValue(draft);
+  requireSubject(draft);
+  writeExistence(draft, written, naming, rules);
+}
+
+function writeRow(draft: Draft, field: MappedField, { namer, deciders }: Naming, rules: FieldRules): WrittenRow {
+  const part = startField(draft, field, turnOf(draft, field));
+  const decides = deciders.includes(field);
+  writeLabels(part);
+  const said = writeAbsenceReason(part, (guarded) =>
+    writeInTurn(guarded, () => writeField(guarded, decides, field.path === namer?.path, rules)),
   );
-  const decider = namer ?? fields.find((field) => field.coding);
-  const hasGapHandler = fields.some(({ handler }) => handler);
-  const isDecided =
-    codeKey !== undefined && decider !== undefined && !(resourceType === 'Observation' && decider !== namer);
-  const grounds: Value[] = [];
-  const verdicts = new Map<MappedField, Value>();
-  for (const { field } of ordered) {
-    const part = startField(draft, field);
-    writeLabels(part);
-    // A diagnosis that is given only in words is still a diagnosis.
-    const decides = isDecided && (field === decider || (field === wording && !coding));
-    const said = writeAbsenceReason(part, (guarded) => writeField(guarded, decides, field === namer, rules));
-    if (field.form === 'presence') verdicts.set(field, said());
-    if (!decides) continue;
-    grounds.push(said());
-    draft.certain.add(field.path);
-  }
-  if (grounds.length > 0) draft.conditions.push(draft.any(grounds, `${draft.stem}_named`));
-  if (requirements.codedTypes?.includes(resourceType) && namer) requireCode(draft, codeKey, grounds);
-  const isAlways = traitsOf(resourceType).isContext || (hasGapHandler && defaults['blank-value'] !== 'omit');
-  if (isDecided || isAlways || fields.length === 0) return;
-  const answers = fields
-    .filter(({ handler }) => handler || !hasGapHandler)
-    .map((field) => verdicts.get(field) ?? fromField(field.field));
-  if (!draft.forEach) draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
+  if (
+    part.reason &&
+    !field.handler &&
+    !decides &&
+    field.type !== 'multi-select' &&
+    ['primitive', 'concept', 'quantity'].includes(field.form)
+  )
+    draft.reasons.set(field.path, part.reason.code);
+  const reason = field.handler ? part.reason?.code : undefined;
+  const answer = (): Value => draft.any([part.answer, reason ?? []].flat(), part.name('answered'));
+  return { ground: field.form === 'presence' || decides ? said() : undefined, answer };
+}
+
+function writeConstantRow(draft: Draft, field: MappedField, answers: readonly Slot[], rules: FieldRules): WrittenRow {
+  const { guard, standsAlone } = anchorOf(draft, field, answers);
+  const { condition: own } = turnOf(draft, field);
+  const condition = own && guard ? draft.compute('allHold', [own, guard], `${stemOf(field)}_counts`) : (own ?? guard);
+  const plain = { ...startField(draft, field, { condition: undefined }), condition };
+  const isPlain = isPlainConstant(plain, rules);
+  const part = isPlain ? plain : startField(draft, field, { condition });
+  writeLabels(part);
+  writeAbsenceReason(part, (guarded) => {
+    const section = standsAlone && !guarded.condition ? 'require' : 'offer';
+    writeInTurn(guarded, () => (isPlain ? writeConstant(guarded, section) : writeField(guarded, false, false, rules)));
+  });
+  return { ground: own, answer: () => own };
 }
 
 function isWrittenWithNumber({ field, path }: MappedField, fields: readonly MappedField[]): boolean {
-  const number = fields.find((other) => other.form === 'quantity' && path.startsWith(`${other.path}.`));
-  return number !== undefined && (number.recordedUnit?.field === field || path.endsWith('.comparator'));
-}
-
-/** Skips a resource whose answer has come out as text alone. */
-function requireCode(draft: Draft, codeKey: string | undefined, grounds: Value[]): void {
-  const code = draft.valueAt(`${codeKey}.coding.0.code`);
-  if (code === undefined || parseExpression(code).kind === 'constant') return;
-  draft.conditions.push(
-    draft.compute('requireCode', [code, draft.any(grounds, `${draft.stem}_named`)], `${draft.stem}_coded`),
-  );
+  const numbers = fields.filter((other) => other.form === 'quantity' && path.startsWith(`${other.path}.`));
+  return numbers.some((number) => number.recordedUnit?.field === field || path.endsWith('.comparator'));
 }
 
 /** What says which question a value answers: a component's code, an item's link, an extension's URL. */
 function writeLabels({ draft, field, steps }: FieldDraft): void {
   const { coding, description, system } = field;
   const top = formatPath(steps.slice(0, 1));
-  if (field.resourceType === 'QuestionnaireResponse' && steps[0]?.key === 'item') {
+  const isStated = (key: string): boolean =>
+    isConstantRow(field) || draft.plan.fields.some(({ path }) => path === `${top}.${key}`);
+  if (field.resourceType === 'QuestionnaireResponse' && steps[0]?.key === 'item' && !isStated('linkId')) {
     draft.offer(`${top}.linkId`, literal(field.field));
     draft.offer(`${top}.text`, description ? literal(description) : undefined);
   }
-  if (field.resourceType === 'Observation' && steps[0]?.key === 'component') {
+  const isNamed = draft.plan.fields.some(({ path }) => path === `${top}.code` || path === `${top}.code.text`);
+  if (field.resourceType === 'Observation' && steps[0]?.key === 'component' && (coding || !isNamed)) {
     if (coding && coding.code !== draft.plan.coding?.code) draft.code(`${top}.code.coding.0`, coding, 'offer');
-    else draft.offer(`${top}.code.text`, literal(description || field.field));
+    else if (!isConstantRow(field) && !isNamed) draft.offer(`${top}.code.text`, literal(description || field.field));
   }
-  if (field.resourceType === 'Composition' && steps[0]?.key === 'section') {
+  if (field.resourceType === 'Composition' && steps[0]?.key === 'section' && !isStated('title')) {
     draft.offer(`${top}.title`, description ? literal(description) : undefined);
   }
-  const extension = steps.findLastIndex(({ type }) => type.code === 'Extension');
-  if (extension >= 0) draft.offer(`${formatPath(steps.slice(0, extension + 1))}.url`, system && literal(system));
+  const extensions = steps.flatMap(({ type }, depth) =>
+    type.code === 'Extension' ? formatPath(steps.slice(0, depth + 1)) : [],
+  );
+  for (const [at, path] of extensions.entries()) {
+    const url = field.extensionUrls?.[at] ?? system;
+    draft.offer(`${path}.url`, url && literal(url));
+  }
 }
 
 /** Returns how to get a value that is empty when the field gives no reason to send its resource. */
@@ -102,6 +126,8 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, rules:
   const { draft, field, name } = given;
   const constant = (value: Value) => (): Value => value;
   if (field.form === 'presence') return constant(writePresence(given, decides, defaults));
+  if (field.form === 'reference') return constant(writeReference(given));
+  if (isCompound(field.form)) return constant(writeCompound(given, field.form));
   let part = given;
   if (field.type === 'multi-select') {
     const isSplit = defaults['multi-select'] === 'resource-per-choice';

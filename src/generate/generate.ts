@@ -5,17 +5,19 @@ import { UniqueNames } from '../input/names.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import { textOf } from '../input/value.js';
 import type { Mapping } from '../plan/mapping.js';
+import { answerFields } from '../plan/row.js';
 import { bindTemplate } from '../template/bind.js';
 import { formatExpression } from '../template/expression.js';
-import { TEMPLATE_FORMAT, type Template } from '../template/schema.js';
+import { inItsFormat, type Template } from '../template/schema.js';
 import { listSome } from '../wording.js';
 import { Draft } from './draft.js';
 import { writeFields } from './fields.js';
-import { completeRequired } from './missing-data.js';
+import { completeRequired, writeStatedReasons } from './missing-data.js';
 import { motherLinks, writeMotherLinks } from './mother-link.js';
 import { inTemplateOrder } from './order.js';
 import { asPatch } from './patch.js';
 import { conform } from './profile/conform.js';
+import { writeKey, writeSharedId } from './reference.js';
 import { meetRequirements } from './target/requirements.js';
 import { wire } from './wiring.js';
 
@@ -26,6 +28,7 @@ export function generateTemplate(mapping: Mapping): Template {
   const drafts = inTemplateOrder([...mapping.resources, ...motherLinks(mapping)]).map((plan) => {
     const draft = new Draft(plan, names);
     writeFields(draft, mapping);
+    writeSharedId(draft, mapping);
     return plan.isPatch ? asPatch(draft) : draft;
   });
   wire(drafts, mapping);
@@ -35,28 +38,35 @@ export function generateTemplate(mapping: Mapping): Template {
   for (const draft of drafts) {
     followProfiles(draft, mapping);
     completeRequired(draft);
+    writeStatedReasons(draft);
   }
+  // The template's own keys need their calls in some resource.
+  const host = drafts.find(({ forEach, plan }) => !forEach && plan.repeat === undefined) ?? (drafts[0] as Draft);
+  const key = mapping.key && textOf(writeKey(host, mapping.key.fields, 'record_key'));
+  const skips = mapping.skips.map(({ formula }) => host.formula(formula, 'skip'));
+  const skipWhen = skips.length > 1 ? host.compute('anyHolds', skips, 'skip_any') : (skips[0] as string | undefined);
   const resources = drafts.map((draft) => draft.finish());
 
   // An unlisted field stays out of this list, so that every run goes on reporting it, unless a converter would take
   // it for a field that is read: `baby/weight` for a skipped `weight`.
-  const read = new FieldIndex(mapping.resources.flatMap(({ fields }) => fields.map(({ field }) => field)));
+  const read = new FieldIndex(mapping.resources.flatMap(({ fields }) => fields.flatMap(answerFields)));
   const isKeptOut = (field: string): boolean =>
     defaults['unlisted-field'] === 'ignore' || read.fitting(field).length > 0;
   const ignoredFields = mapping.ignored
     .filter(({ field, rule }) => rule === 'dictionary' || (rule === 'unlisted-field' && isKeptOut(field)))
     .map(({ field }) => field);
-  return {
-    formatVersion: TEMPLATE_FORMAT,
+  return inItsFormat({
+    formatVersion: undefined,
     name,
     target,
     timezone,
-    recordKey: recordKeyOf({ name, resources }, mapping),
+    recordKey: key ?? recordKeyOf({ name, resources }, mapping),
+    skipWhen,
     notation,
     ignoredFields: ignoredFields.length > 0 ? ignoredFields : undefined,
     assumptions: assumptions.length > 0 ? assumptions : undefined,
     resources,
-  };
+  });
 }
 
 function assumedVisits({ resources }: Mapping): string[] {

@@ -1,12 +1,17 @@
-import { isPrimitive, requiredConcepts } from '../fhir/definitions.js';
+import type { Member } from '../fhir/definitions.js';
+import { isChoice, isPrimitive, isQuantity, requiredConcepts } from '../fhir/definitions.js';
+import type { PathStep } from '../fhir/paths.js';
+import { stepsOf, withoutIndexes } from '../fhir/paths.js';
 import { type RequiredElement, requiredElements, unknownConceptOf } from '../fhir/required.js';
 import type { Coding } from '../fhir/structure.js';
-import { DATA_ABSENT_EXTENSION } from '../fhir/terminology/systems.js';
+import { DATA_ABSENT_EXTENSION, DATA_ABSENT_REASON } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
+import { textOf } from '../input/value.js';
 import { parseExpression } from '../template/expression.js';
 import type { Draft, Slot } from './draft.js';
 
-const isFromRecord = ({ value }: Slot): boolean => !['constant', 'setting'].includes(parseExpression(value).kind);
+export const isFromRecord = ({ value }: Slot): boolean =>
+  !['constant', 'setting'].includes(parseExpression(value).kind);
 const isWithin = (path: string, { path: inner }: { path: string }): boolean => `${inner}.`.startsWith(`${path}.`);
 
 /** Any other constant is left out together with the record's values beside it. A part marked absent is mark enough. */
@@ -37,7 +42,10 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
   const element = path.replace(/\.\d+$/, '');
   const own = draft.slots.filter((slot) => isWithin(element, slot));
   // An element that is marked as absent already has no value of its own.
-  if (draft.slots.some((slot) => isWithin(element.replace(/\w+$/, '_$&'), slot))) return;
+  if (
+    draft.slots.some((slot) => isWithin(element.replace(/\w+$/, '_$&'), slot) && slot.value === DATA_ABSENT_EXTENSION)
+  )
+    return;
   const fixed = draft.plan.fixedCodes[path];
   if (own.length === 0) {
     if (fixed) writeCoding(draft, required, fixed, fixed.code, section);
@@ -60,14 +68,61 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
       name(suffix),
     );
   const whenMissing = (code: string): Value => {
-    const missing = draft.compute('addValueIfEmpty', [anyOf(fromRecord, 'given'), code], name('unknown'));
+    const reason =
+      requiredConcepts(required.member.element) || isCoded(required.member) ? undefined : draft.reasons.get(path);
+    const why = draft.any([reason ?? [], code].flat(), name('why'));
+    const missing = draft.compute('addValueIfEmpty', [anyOf(fromRecord, 'given'), why], name('unknown'));
     return isAlways ? missing : draft.compute('addValueIfNotEmpty', [anyOf(beside, 'parent'), missing], name('missed'));
   };
-  if (writeUnknown(draft, required, whenMissing, 'offer') || !isAlways) return;
-  // The value set has no "unknown", and any other code would be invented.
-  for (const slot of fromRecord.filter((slot) => slot.path === path || slot.path.endsWith('.code')))
-    slot.section = 'requiredFields';
+  if (writeUnknown(draft, required, whenMissing, 'offer')) return;
+  // The value set has no "unknown", and any other code would be invented. So the parent goes, or else the record.
+  const codes = fromRecord.filter((slot) => slot.path === path || slot.path.endsWith('.code'));
+  if (isAlways) for (const slot of codes) slot.section = 'requiredFields';
+  else if (codes.length > 0)
+    for (const slot of beside)
+      slot.value = draft.compute(
+        'requireBeside',
+        [slot.value, anyOf(codes, 'given'), withoutIndexes(path)],
+        name('beside'),
+      );
 }
+
+const isCoded = ({ type }: Member): boolean => type.code === 'CodeableConcept' || type.code === 'Coding';
+
+/** Gives an element that has no other way to say so the reason that the dictionary states for its missing answer. */
+export function writeStatedReasons(draft: Draft): void {
+  for (const [path, reason] of draft.reasons) {
+    const [leaf, parent] = stepsOf(draft.plan.resourceType, path).toReversed() as [PathStep, ...PathStep[]];
+    const holder = isPrimitive(leaf.type.code) ? path.replace(/[a-z]\w*(\.\d+)?$/i, '_$&') : path;
+    const isMarked = draft.slots.some(
+      (slot) => isWithin(holder, slot) && [DATA_ABSENT_EXTENSION, DATA_ABSENT_REASON].includes(textOf(slot.value)),
+    );
+    // These are one statement, which is there or not. Under a required binding a concept needs a code.
+    const isInWhole = parent && (isQuantity(parent.type) || WHOLES.includes(parent.type.code));
+    if (
+      isMarked ||
+      isInWhole ||
+      leaf.key === 'id' ||
+      leaf.type.code === 'xhtml' ||
+      (isCoded(leaf) && requiredConcepts(leaf.element))
+    )
+      continue;
+    // The other type of a choice would have to be kept from standing beside it.
+    if (
+      draft.slots.some(({ steps }) =>
+        steps.some(
+          (step) => step.element === leaf.element && isChoice(step.element) && step.key.replace(/^_/, '') !== leaf.key,
+        ),
+      )
+    )
+      continue;
+    const extension = `${holder}.extension.${draft.freeIndex(`${holder}.extension`)}`;
+    draft.offer(`${extension}.url`, DATA_ABSENT_EXTENSION);
+    draft.offer(`${extension}.valueCode`, reason);
+  }
+}
+
+const WHOLES = ['Identifier', 'ContactPoint', 'Extension', 'Reference', 'Coding', 'CodeableConcept'];
 
 /** Returns false when the element has no way to say that it is unknown. */
 function writeUnknown(
@@ -78,7 +133,7 @@ function writeUnknown(
 ): boolean {
   const { path, member } = required;
   const { code: type } = member.type;
-  if (type === 'CodeableConcept' || type === 'Coding' || requiredConcepts(member.element)) {
+  if (isCoded(member) || requiredConcepts(member.element)) {
     const unknown = unknownConceptOf(member);
     if (unknown) writeCoding(draft, required, unknown, guard(unknown.code), section);
     return unknown !== undefined;

@@ -20,7 +20,7 @@ export function asPatch(draft: Draft): Draft {
     const { element, type } = slots[0].steps[0] as PathStep;
     const name = element.name.replace('[x]', '');
     const fromRecord = slots.map(({ value }) => value).filter((value) => parseExpression(value).kind !== 'constant');
-    const isGiven = patch.any(fromRecord, `${patch.stem}_${name}_given`);
+    const isGiven = patch.any(fromRecord, `${patch.stem}_${name}_given`) ?? id;
     const at = `parameter.${index}`;
     const whenGiven = (text: string): string =>
       patch.compute('addValueIfNotEmpty', [isGiven, text], `${patch.stem}_${name}_${text}`);

@@ -1,13 +1,17 @@
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import type { Value } from '../input/value.js';
+import type { MappedField } from '../plan/mapping.js';
 import { isBaby, type Mapping } from '../plan/mapping.js';
 import { IMPLIED_SCHEME, nationalFirst, ownScheme } from '../targets/national/countries.js';
 import { literal } from '../template/expression.js';
 import { isOwnIdentifier } from '../template/record-key.js';
 import type { Draft } from './draft.js';
+import { firstIdentifier } from './reference.js';
 
 interface WrittenIdentifier {
   value: Value;
   system?: string;
+  field?: MappedField;
 }
 
 /** A written Patient, as the resources about that person need it. */
@@ -22,11 +26,17 @@ export interface WrittenPatient {
 
 /** A national identifier first, then the person's other own identifiers, and last those that a family shares. */
 function identifiersOf(draft: Draft): { own: WrittenIdentifier[]; shared: WrittenIdentifier[] } {
-  const fields = draft.plan.fields.filter(({ path }) => /^identifier\.\d+\.value$/.test(path)).sort(nationalFirst);
+  const fields = draft.plan.fields
+    .filter(({ path }) => /^identifier\.\d+\.value$/.test(path))
+    .sort((a, b) => Number(b.isShared ?? false) - Number(a.isShared ?? false) || nationalFirst(a, b));
   const written = (wanted: boolean): WrittenIdentifier[] =>
     fields
-      .filter(({ system, field, description }) => isOwnIdentifier(system, `${field} ${description}`) === wanted)
-      .map(({ path, system }) => ({ value: draft.valueAt(path), system }));
+      .filter(
+        (field) =>
+          (field.isShared ||
+            (!isConstantRow(field) && isOwnIdentifier(field.system, `${field.field} ${field.description}`))) === wanted,
+      )
+      .map((field) => ({ value: draft.valueAt(field.path), system: field.system, field }));
   return { own: written(true), shared: written(false) };
 }
 
@@ -43,13 +53,14 @@ export function completePatient(draft: Draft, mapping: Mapping, mother?: Written
   }
   const nationalId = own.find(({ system, value }) => ownScheme(system) && value);
   const motherId = shared.find(({ system }) => system === IMPLIED_SCHEME.mother.system)?.value;
-  const id = draft.valueAt('id') ?? idOf(draft, mapping, own[0], motherId);
+  const id = draft.valueAt('id') ?? idOf(draft, mapping, own, motherId);
   draft.require('id', id);
   draft.mergeWithExistingData = mapping.identity.mergeWithExistingData || undefined;
   return { draft, id, nationalId, identifier: traceable(draft, [...own, ...shared]) };
 }
 
-function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undefined, motherId: Value): Value {
+function idOf(draft: Draft, mapping: Mapping, own: WrittenIdentifier[], motherId: Value): Value {
+  const [primary] = own;
   const output = `${draft.stem}_id`;
   const ownId = primary?.system === IMPLIED_SCHEME.system ? primary.value : '';
   const name = draft.valueAt('name.0.text') ?? draft.valueAt('name.0.given.0') ?? '';
@@ -65,8 +76,14 @@ function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undef
   if (motherId && !hasOtherIdentifier && (order !== undefined || !isFuzzy)) {
     return draft.compute('deriveNewbornId', [ownId, motherId, birthDate, order ?? '', name, gender], output);
   }
+  // Identifiers that are marked as shared, or that have conditions, are tried in turn.
+  const naming = own.flatMap(({ field }, at) =>
+    field && (at === 0 || (primary?.field?.isShared ? field.isShared : primary?.field?.when && field.when))
+      ? field
+      : [],
+  );
   const exact = (named: string): Value =>
-    primary && draft.compute('derivePatientId', [primary.value, literal(primary.system ?? '')], named);
+    primary && draft.compute('derivePatientId', firstIdentifier(draft, naming, `${named}_source`), named);
   if (!isFuzzy) return exact(output);
   const known = hasOtherIdentifier
     ? draft.compute('addValueIfNotEmpty', [primary.value, exact(`${output}_exact`)], `${output}_known`)
@@ -76,8 +93,10 @@ function idOf(draft: Draft, mapping: Mapping, primary: WrittenIdentifier | undef
 
 function traceable(draft: Draft, identifiers: WrittenIdentifier[]): WrittenPatient['identifier'] {
   const [first, second] = identifiers;
-  if (!second) return first && { value: first.value, system: first.system && literal(first.system) };
-  const pairs = identifiers.flatMap(({ value, system = '' }) => [value, literal(system)]);
+  const systemIn = ({ system, field }: WrittenIdentifier): Value =>
+    field?.systemField ? draft.valueAt(field.path.replace(/value$/, 'system')) : system && literal(system);
+  if (!second) return first && { value: first.value, system: systemIn(first) };
+  const pairs = identifiers.flatMap((identifier) => [identifier.value, systemIn(identifier) ?? '']);
   const [value, system] = draft.call('chooseIdentifier', pairs, [
     `${draft.stem}_identifier`,
     `${draft.stem}_identifier_system`,

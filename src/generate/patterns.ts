@@ -2,6 +2,7 @@ import { codeSystemAt } from '../fhir/definitions.js';
 import { RESOURCE_TRAITS } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
+import { LOINC } from '../fhir/terminology/systems.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
 import type { Mapping } from '../plan/mapping.js';
@@ -53,10 +54,11 @@ const episodeOfCare: Pattern = (draft, { mapping, person }) => {
   const { constants, strategy, programme, anchor } = episode;
   for (const [path, value] of Object.entries(constants).filter(([path]) => !draft.has(path)))
     draft.require(path, value);
-  if (strategy === 'per-record' || !person?.id) return;
+  const patient = draft.patientId ?? person?.id;
+  if (strategy === 'per-record' || !patient || draft.has('id')) return;
   const day =
     anchor === undefined ? [] : [draft.compute('parseDate', [fromField(anchor)], `${stemOf({ field: anchor })}_day`)];
-  draft.require('id', draft.compute('deriveId', [person.id, programme, ...day], `${draft.stem}_id`));
+  draft.require('id', draft.compute('deriveId', [patient, programme, ...day], `${draft.stem}_id`));
   draft.mergeWithExistingData = true;
 };
 
@@ -65,6 +67,18 @@ const observation: Pattern = (draft) => {
   const measure = fields.some(({ form }) => form === 'quantity') ? measureOf(coding) : undefined;
   if (measure && !draft.has('category'))
     draft.code('category.0.coding.0', hl7Coding('observation-category', measure.category));
+  // R4 holds a vital sign to its profile, also when the record gives the code.
+  const [system, code] = ['system', 'code'].map((part) => draft.valueAt(`code.coding.0.${part}`));
+  const codes = fields.filter(({ path }) => path === 'code');
+  const mayBeVital = codes.some(
+    (field) =>
+      field.system === LOINC ||
+      field.systemField ||
+      [field.concept ?? [], field.options ?? []].flat().some((it) => it.system === LOINC),
+  );
+  if (coding || !mayBeVital || draft.has('category')) return;
+  draft.offer('category.0.coding.0.code', draft.compute('vitalSignCategory', [code, system], `${draft.stem}_category`));
+  draft.code('category.0.coding.0', hl7Coding('observation-category', 'vital-signs'), 'offer');
 };
 
 const condition: Pattern = (draft, { mapping }) => {

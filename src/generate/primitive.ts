@@ -4,9 +4,8 @@ import type { PathStep } from '../fhir/paths.js';
 import { UCUM } from '../fhir/terminology/systems.js';
 import type { Value } from '../input/value.js';
 import type { Defaults } from '../plan/defaults.js';
-import { literal } from '../template/expression.js';
 import type { FieldRules } from './field-draft.js';
-import { type FieldDraft, withAbsence } from './field-draft.js';
+import { type FieldDraft, systemOf, withAbsence } from './field-draft.js';
 
 const TEXT_TYPES = ['string', 'markdown'];
 
@@ -29,8 +28,13 @@ export function writePrimitive(part: FieldDraft, { defaults, requirements: { utc
   const [leaf, parent] = steps.toReversed() as [PathStep, ...PathStep[]];
   const sibling = (key: string): string => field.path.replace(/[^.]+$/, key);
   let value = parsed(part, leaf, parent, defaults);
-  if (parent?.type.code === 'Identifier' && leaf.key === 'value')
-    draft.offer(sibling('system'), field.system && literal(field.system));
+  if (parent?.type.code === 'Identifier' && leaf.key === 'value') {
+    const system = systemOf(part);
+    draft.offer(
+      sibling('system'),
+      field.systemField === undefined ? system : draft.compute('addValueIfNotEmpty', [value, system], name('system')),
+    );
+  }
   if (utc && (leaf.type.code === 'dateTime' || leaf.type.code === 'instant')) {
     const time = defaults['visit-time'] === 'none' ? utc.defaultTime : defaults['visit-time'];
     value = draft.compute('toUtc', [value, time], name('utc'));
@@ -51,7 +55,7 @@ export function writePrimitive(part: FieldDraft, { defaults, requirements: { utc
 function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, defaults: Defaults): Value {
   const { draft, field, input, name } = part;
   if (parent?.type.code === 'Identifier' && leaf.key === 'value') {
-    return draft.compute('cleanIdentifier', [input, literal(field.system ?? '')], name('clean'));
+    return draft.compute('cleanIdentifier', [input, systemOf(part) ?? ''], name('clean'));
   }
   if (field.resourceType === 'Encounter' && field.path === 'period.start') {
     const time = defaults['visit-time'];
@@ -62,6 +66,8 @@ function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, 
     return draft.call('mapAnswer', [input, options], ['system', 'code', 'display', 'text'].map(name))[1];
   }
   const answer = decoded(part);
+  if (leaf.key === 'system' && parent && ['Identifier', 'Coding'].includes(parent.type.code))
+    return draft.compute('parseSystem', [answer], name('url'));
   if (leaf.type.code === 'xhtml') return draft.compute('toNarrative', [answer], name('narrative'));
   if (parent?.type.code === 'Reference' && leaf.key === 'reference') {
     // Of the many who may take part in a visit, a form's column of bare ids names the practitioner.

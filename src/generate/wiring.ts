@@ -2,7 +2,8 @@ import { formatPath } from '../fhir/paths.js';
 import { encounterElement, subjectElement, traitsOf } from '../fhir/resource-types.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
-import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping } from '../plan/mapping.js';
+import { isBaby, MAIN_SUBJECT, type MappedField, type Mapping, referenceAt } from '../plan/mapping.js';
+import { answerFields, isContextReference } from '../plan/row.js';
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { completePatient, type WrittenPatient } from './patient.js';
@@ -24,7 +25,11 @@ const fieldsOf = (drafts: readonly Draft[]): MappedField[] => drafts.flatMap(({ 
 /** What shows to a resource that any of the fields has a value. Of a repeat inside its own it sees only the list. */
 function signsOf(fields: readonly MappedField[], { plan }: Draft): string[] {
   return fields
-    .flatMap(({ field, repeats = [] }) => [field, ...repeats.filter((repeat) => !isWithin(plan.repeat, repeat))])
+    .filter((field) => !isContextReference(field))
+    .flatMap((field) => [
+      ...answerFields(field),
+      ...(field.repeats ?? []).filter((repeat) => !isWithin(plan.repeat, repeat)),
+    ])
     .map(fromField);
 }
 
@@ -45,7 +50,8 @@ export function wire(drafts: readonly Draft[], mapping: Mapping): void {
     const visit = draft.plan.visit === undefined || draft.plan.isPatch ? undefined : visits.get(draft.plan.visit);
     if (visit) linkVisit(draft, visit);
     // A baby's own visit already says that there is a baby.
-    if (person) linkPerson(draft, person, visit?.encounter.plan.subject !== subject);
+    if (person && !referenceAt(draft.plan, subjectElement))
+      linkPerson(draft, person, visit?.encounter.plan.subject !== subject);
     const visitTime = draft.plan.joinsFirstVisit ? linkFirstVisit(draft, [...visits.values()]) : visit?.time;
     const surroundings = { mapping, drafts, person, visitTime };
     // What has no time of its own took place at its visit.
@@ -90,9 +96,10 @@ function requireAnythingAbout(
 }
 
 function linkVisit(draft: Draft, { encounter, held }: Visit): void {
-  draft.conditions.unshift(held);
+  if (held !== undefined) draft.conditions.unshift(held);
   const element = encounterElement(draft.plan.resourceType);
-  if (element && draft !== encounter) draft.refer(formatPath([element]), encounter);
+  if (element && draft !== encounter && !referenceAt(draft.plan, encounterElement))
+    draft.refer(formatPath([element]), encounter);
 }
 
 /** The person's own visits go before another's. */

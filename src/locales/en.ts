@@ -164,6 +164,8 @@ export const en = {
     },
     introduction: 'in, in completed, how many, how many completed, number of, number of completed',
     conjunction: 'and/or, or, and',
+    /** Between the limits of a range. */
+    upTo: 'to',
   },
   dates: {
     months: {
@@ -200,7 +202,7 @@ export const en = {
     /** A column's own name always counts. Of two headers for one column, that of the earlier rank is read. */
     columns: {
       field: `field name, variable name; variable; variable / field name, source field, column name; field id; column;
-        var, key, name`,
+        var, name`,
       description: '; label, field label, variable label; field description; question; definition',
       resource: 'fhir resource; resource type, fhir resource type, resources, target resource',
       path: 'fhir path; fhir element; element path, fhir element path, target path; fhir mapping; element',
@@ -233,13 +235,20 @@ export const en = {
       header: 'record header, record field, source field, column; source, from, field',
       id: 'data element, data element id, dictionary id, dictionary field; to',
     },
+    /** The headers of a file of options. */
+    optionColumns: {
+      answer: 'option, source code, local code; value, source',
+      code_system: 'coding system, system, target system',
+      code: 'target code, concept code',
+      display: 'target display, label, term',
+    },
     /** The words around a system's name in a header such as "LOINC version 2.68 Code". */
     aroundSystem: 'code, codes, id, concept, international, gps',
     version: 'version, v',
     types: {
       numeric: 'number, decimal, float, float64, double, real, quantity, num',
       integer: 'int, int64, bigint, whole number, count',
-      text: 'string, free text, varchar, char, character, alphanumeric, id',
+      text: 'string, free text, varchar, char, character, alphanumeric, id, time, geopoint',
       boolean: 'bool, yes/no, y/n, true/false, logical',
       date: '',
       datetime: 'timestamp, date and time',
@@ -249,6 +258,11 @@ export const en = {
     },
     subjects: { mother: 'patient', baby: 'newborn' },
     ignore: 'ignore',
+    skip: 'skip',
+    /** In the column "key", beside a yes. */
+    shared: 'shared',
+    /** The type `reference(Encounter)`. */
+    reference: 'reference',
     /** Between two resources that leave the choice open. */
     or: 'or',
     /** A cell that says that there is nothing to say. */

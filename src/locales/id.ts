@@ -108,6 +108,7 @@ export const id: Locale = {
     },
     introduction: 'dalam, satuan, berapa, jumlah',
     conjunction: 'atau, dan',
+    upTo: 'sampai, hingga, s/d',
   },
   dates: {
     months: {

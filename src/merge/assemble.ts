@@ -9,7 +9,7 @@ import { formatExpression, fromGenerated } from '../template/expression.js';
 import type { Call, Operand, ProgramResource } from '../template/program.js';
 import { writtenRecordKeys } from '../template/record-key.js';
 import type { Logic, ResourceDefinition, Template } from '../template/schema.js';
-import { callsBehind, operandsOf } from '../template/trace.js';
+import { callsBehind, operandsOf, recordOperands } from '../template/trace.js';
 import { membersOf, optionRows, type TemplatePiece } from './pieces.js';
 import type { Parts } from './units.js';
 
@@ -114,8 +114,8 @@ class Assembly {
     };
     for (const [holder, held] of this.#held) for (const piece of [...held]) need(piece, holder);
     // A call that was idle in the edited file is somebody's work too.
-    const { resources, recordKeys } = programs.edited;
-    const busy = new Set(callsBehind([...resources.flatMap(operandsOf), ...recordKeys.flat()]));
+    const { resources } = programs.edited;
+    const busy = new Set(callsBehind([...resources.flatMap(operandsOf), ...recordOperands(programs.edited)]));
     for (const call of resources.flatMap(({ calls }) => calls)) {
       if (!busy.has(call) && this.#held.has(this.parts.identities.of(call.owner))) place(call, undefined, undefined);
     }
@@ -148,6 +148,7 @@ class Assembly {
     for (const piece of this.#held.get(undefined) ?? []) {
       if (piece.kind === 'setting' && piece.path[0] === 'ignoredFields') ignoredFields.push(piece.path[1] ?? '');
       else if (piece.kind === 'setting') setAt(own, piece.path, piece.value);
+      else if (piece.kind === 'condition') own[piece.key] = this.#write(piece.operands[0] as Operand);
       else if (piece.kind === 'recordKey') {
         const { template, recordKeys } = piece.program;
         const keys = recordKeys.map((parts) => parts.map((part) => this.#write(part)));

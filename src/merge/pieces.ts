@@ -59,11 +59,21 @@ function templatePieces(program: Program, identities: Identities): TemplatePiece
     const sites = [keySite(path), ...(field === undefined ? [] : [fieldSite(field)])];
     return { ...content, id, text, unit: id, holders: [], sites, label: path.join('.') };
   };
+  const { skipWhen } = program;
   const keys = program.recordKeys.map((parts) => parts.map((part) => operandText(part, identities)));
   return [
     ...settingsOf(program.template).map((it) => piece({ kind: 'setting', ...it }, it.path, canonical(it.value))),
     ...(writtenRecordKeys(program.template)
       ? [piece({ kind: 'recordKey', program }, ['recordKey'], canonical(keys))]
+      : []),
+    ...(skipWhen
+      ? [
+          piece(
+            { kind: 'condition', key: 'skipWhen', operands: [skipWhen] },
+            ['skipWhen'],
+            operandText(skipWhen, identities),
+          ),
+        ]
       : []),
   ];
 }

@@ -13,6 +13,10 @@ export const FACTS = [
   'subject',
   'visit',
   'answers',
+  'value',
+  'when',
+  'missing',
+  'id',
   'functions',
 ] as const;
 type Fact = (typeof FACTS)[number];

@@ -1,7 +1,12 @@
+import type { DictionaryRow } from '../dictionary/columns.js';
 import type { FieldType } from '../dictionary/dictionary.js';
+import type { WrittenFormula } from '../dictionary/formulas/formula.js';
+import type { Member } from '../fhir/definitions.js';
+import { withoutIndexes } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';
 import type { Range } from '../fhir/terminology/measures.js';
 import type { Finding } from '../finding.js';
+import { COMPOUND_READERS } from '../functions/compounds.js';
 import type { Option } from '../functions/options.js';
 import type { UnitLimit } from '../functions/recorded-unit.js';
 import type { Value } from '../input/value.js';
@@ -23,7 +28,12 @@ export const isBaby = (subject: string): boolean => subject.startsWith('baby');
 /**
  * How a field fills its element. A `presence` is a yes or no that decides whether the row's own code is sent at all.
  */
-export type ValueForm = 'quantity' | 'concept' | 'coding' | 'primitive' | 'presence';
+export type ValueForm = 'quantity' | 'concept' | 'coding' | 'primitive' | 'presence' | 'reference' | CompoundForm;
+
+/** One cell fills several parts of the element. */
+export type CompoundForm = keyof typeof COMPOUND_READERS;
+
+export const isCompound = (form: ValueForm): form is CompoundForm => Object.hasOwn(COMPOUND_READERS, form);
 
 /** The calls and fields by which the reference template handles a field with a project's own function. */
 export interface Borrowing {
@@ -40,9 +50,18 @@ export interface RecordedUnit {
   readonly limit: UnitLimit;
 }
 
-export interface MappedField {
-  /** Its key in the records. */
+type Statements = Pick<
+  DictionaryRow,
+  'value' | 'when' | 'missing' | 'isShared' | 'refersTo' | 'systemField' | 'extensionUrls'
+>;
+
+export interface MappedField extends Readonly<Statements> {
+  /** Its key in the records. For a row with a value, that of the first field which the row reads, if there is one. */
   readonly field: string;
+  /** The code that a constant stands for. */
+  readonly concept?: Coding;
+  /** A whole number is weeks, though the unit is days. */
+  readonly isInWeeks?: boolean;
   readonly sheet?: string;
   readonly row: number;
   readonly description: string;
@@ -75,6 +94,12 @@ export interface MappedField {
   readonly basis: Bases;
 }
 
+/** A field that identifies a record or a panel. A date counts by its meaning, however it is written. */
+export interface KeyField {
+  readonly field: string;
+  readonly type?: FieldType;
+}
+
 export interface PlannedResource {
   /** Its fullUrl in the template. Ids derive from it. */
   readonly name: string;
@@ -89,6 +114,10 @@ export interface PlannedResource {
   readonly joinsFirstVisit?: boolean;
   /** Its fields change a resource on the server, through Parameters. */
   readonly isPatch?: boolean;
+  /** Records that agree in these fields each add a component to the one Observation. */
+  readonly panelKey?: readonly KeyField[];
+  /** It is shared, and another record or table may say more of it. */
+  readonly isMentioned?: boolean;
   /** What the resource is about: a code, or failing that a text. */
   readonly coding?: Coding;
   readonly text?: string;
@@ -126,6 +155,10 @@ export interface Mapping {
   readonly notation: Template['notation'];
   readonly defaults: Defaults;
   readonly identity: Identity;
+  /** Absent when a record is named in the usual way. */
+  readonly key?: { fields: readonly KeyField[]; basis: Basis };
+  /** The conditions under which a record is void. */
+  readonly skips: readonly WrittenFormula[];
   readonly episodes: Episode[];
   readonly resources: PlannedResource[];
   /** The fields that are not sent, each with the rule that says so. */
@@ -136,4 +169,12 @@ export interface Mapping {
   readonly fromReference: string[];
   readonly questions: Question[];
   readonly findings: Finding[];
+}
+
+/** The row by which a resource points to its patient or to its visit. */
+export function referenceAt<Field extends MappedField>(
+  { resourceType, fields }: { resourceType: string; fields: readonly Field[] },
+  elementOf: (resourceType: string) => Member | undefined,
+): Field | undefined {
+  return fields.find(({ refersTo, path }) => refersTo && withoutIndexes(path) === elementOf(resourceType)?.key);
 }

@@ -1,11 +1,13 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
-import { IGNORE } from '../dictionary/dictionary.js';
+import { IGNORE, SKIP } from '../dictionary/dictionary.js';
+import { expressionFields } from '../dictionary/row.js';
 import { error, isError } from '../finding.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Sample } from '../input/record-file.js';
 import { inAllowedUnits } from './build/allowed-units.js';
 import { planEpisodes } from './build/episodes.js';
 import { planIdentity } from './build/identity.js';
+import { planKey, withSharing } from './build/keys.js';
 import { placeInVisits } from './build/profiles.js';
 import { planResources } from './build/resources.js';
 import { reportContradictions } from './infer/contradictions.js';
@@ -29,13 +31,17 @@ export function planMapping(
   const { rows: matched, unlisted } = matchSamples(dictionary, samples, planning);
   const rows = matched.map((row) => chooseResourceType(row, planning));
   const fields = inferFields(
-    rows.filter(({ resourceType }) => resourceType !== IGNORE),
+    rows.filter(({ resourceType }) => resourceType !== IGNORE && resourceType !== SKIP),
     planning,
   );
-  const ignored = rows.flatMap(({ key, resourceType }) =>
-    resourceType === IGNORE ? { field: key, rule: 'dictionary' as const } : [],
-  );
-
+  const isRead = (field: string): boolean =>
+    rows.some((row) => expressionFields(row).some(([, named]) => named === field));
+  const ignored = rows.flatMap(({ key, resourceType, source }) => {
+    // Beside a value, a field may only name its row.
+    const isName = source.field !== '' && (source.value !== undefined || resourceType === SKIP);
+    const field = isName ? source.field : key;
+    return (resourceType === IGNORE || isName) && !isRead(field) ? { field, rule: 'dictionary' as const } : [];
+  });
   const timezone = planTimezone(fields, planning);
   const general = generalNotation(planning);
   for (const field of fields) {
@@ -43,10 +49,10 @@ export function planMapping(
   }
   const identity = planIdentity(planning);
   const episodes = planEpisodes(fields, planning);
-  const resources = placeInVisits(planResources(fields, episodes, planning), planning).map((resource) =>
-    inAllowedUnits(resource, planning),
-  );
-
+  const planned = placeInVisits(planResources(fields, episodes, planning), planning);
+  const formIds = FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field)));
+  const key = planKey(rows, planned, formIds, planning);
+  const resources = planned.map((resource) => withSharing(inAllowedUnits(resource, planning), planned, key, planning));
   const findings = [...dictionary.findings, ...planning.findings];
   if (resources.length === 0 && !findings.some(isError)) {
     findings.push(
@@ -62,10 +68,12 @@ export function planMapping(
     notation: planNotation(fields, general),
     defaults: planning.defaults,
     identity,
+    key,
+    skips: rows.flatMap(({ resourceType, when }) => (resourceType === SKIP && when) || []),
     episodes,
     resources,
     ignored: [...ignored, ...unlisted].filter(({ field }) => !fields.some((mapped) => mapped.field === field)),
-    formIds: FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field))),
+    formIds,
     fromReference: [...planning.fromReference],
     questions: [...planning.questions.values()],
     findings: findings.sort((a, b) => (a.row ?? Number.MAX_SAFE_INTEGER) - (b.row ?? Number.MAX_SAFE_INTEGER)),

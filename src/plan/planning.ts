@@ -75,7 +75,8 @@ export class Planning {
     return {
       file: this.dictionary.file,
       ...(at?.sheet && { sheet: at.sheet }),
-      ...(at && { row: at.row, field: at.field }),
+      ...(at && { row: at.row }),
+      ...(at?.field && { field: at.field }),
     };
   }
 }

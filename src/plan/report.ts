@@ -13,11 +13,17 @@ export interface RecordKeyReport {
   basis: Basis;
 }
 
-export interface MappingReport extends Omit<Mapping, 'resources' | 'standards' | 'requirements'> {
+export interface MappingReport extends Omit<Mapping, 'resources' | 'standards' | 'requirements' | 'key' | 'skips'> {
   formatVersion: number;
   /** Absent when the plan has errors. */
   recordKey?: RecordKeyReport;
-  fields: (MappedField & { resource: string; reasons: string[] })[];
+  skips: string[];
+  fields: (Omit<MappedField, 'value' | 'when'> & {
+    value?: string;
+    when?: string;
+    resource: string;
+    reasons: string[];
+  })[];
   resources: (Omit<PlannedResource, 'fields'> & { fields: string[] })[];
 }
 
@@ -26,25 +32,34 @@ export interface MappingReport extends Omit<Mapping, 'resources' | 'standards' |
  * `program` is the template that was made from it.
  */
 export function mappingReport(mapping: Mapping, program?: Program, isKeyEdited = false): MappingReport {
-  const { resources, standards: _standards, requirements: _requirements, ...rest } = mapping;
+  const { resources, standards: _standards, requirements: _requirements, key, skips, ...rest } = mapping;
   const fields = resources.flatMap(({ name, fields }) =>
-    fields.map((field) => ({ ...field, resource: name, reasons: reasonsIn(field.basis) })),
+    fields.map((field) => ({
+      ...field,
+      value: field.value?.text,
+      when: field.when?.text,
+      resource: name,
+      reasons: reasonsIn(field.basis),
+    })),
   );
   return {
     formatVersion: MAPPING_FORMAT,
     ...rest,
-    recordKey: program && recordKeyIn(program, isKeyEdited),
+    recordKey: program && recordKeyIn(program, isKeyEdited, key),
+    skips: skips.map(({ text }) => text),
     fields: fields.sort((a, b) => a.row - b.row),
     resources: resources.map((resource) => ({ ...resource, fields: resource.fields.map(({ field }) => field) })),
   };
 }
 
-function recordKeyIn({ template, recordKeys }: Program, isEdited: boolean): RecordKeyReport {
+function recordKeyIn({ template, recordKeys }: Program, isEdited: boolean, planned: Mapping['key']): RecordKeyReport {
   const keys = template.recordKey === undefined ? [] : recordKeys.map((parts) => fieldsBehind(parts));
   const [first] = recordKeys;
   if (isEdited) return { keys, basis: stated('It was edited in the template.') };
   if (!first || keys.length === 0)
     return { keys, basis: assumed('No field names a record, so its whole content does.') };
+  if (planned && String(keys[0]) === String(planned.fields.map(({ field }) => field)))
+    return { keys, basis: planned.basis };
   if (first.length > 1)
     return { keys, basis: inferred("The patient's identifier and the date of the visit name a record.") };
   const isFormId = FORM_ID_FIELDS.includes(keys[0]?.[0] ?? '');

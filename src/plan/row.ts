@@ -1,6 +1,9 @@
 import type { DictionaryRow } from '../dictionary/columns.js';
+import { fieldsOfFormula } from '../dictionary/formulas/formula.js';
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import type { PathStep } from '../fhir/paths.js';
 import { withoutIndexes } from '../fhir/paths.js';
+import { encounterElement, ownCodeKey, subjectElement, takesCode } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import type { Value } from '../input/value.js';
 import type { Bases } from './basis.js';
@@ -24,6 +27,8 @@ export interface PlanRow extends Readonly<DictionaryRow> {
   readonly unitColumn?: PlanRow;
   /** For a Quantity's unit or comparator: the row of the number. */
   readonly numberRow?: DictionaryRow;
+  /** The code of what the row is about, where a constant in another row gives it. */
+  readonly topic?: Coding;
   /** The row as the dictionary has it. */
   readonly source: DictionaryRow;
   readonly basis: Bases;
@@ -38,8 +43,8 @@ export interface InferredField extends MappedField {
 export const wordingOf = ({ field, description }: Pick<PlanRow, 'field' | 'description'>): string =>
   `${field} ${description}`;
 
-export function codingOf({ system, code, display }: PlanRow): Coding | undefined {
-  return system !== undefined && code !== undefined ? { system, code, ...(display && { display }) } : undefined;
+export function codingOf({ system, code, display, topic }: PlanRow): Coding | undefined {
+  return system !== undefined && code !== undefined ? { system, code, ...(display && { display }) } : topic;
 }
 
 export function isVisitDate({ resourceType, path, type }: PlanRow): boolean {
@@ -48,13 +53,48 @@ export function isVisitDate({ resourceType, path, type }: PlanRow): boolean {
 }
 
 /** The top-level element that the row names, in lower case. */
-export const topElement = ({ path }: PlanRow): string => withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
+export const topElement = ({ path }: Pick<PlanRow, 'path'>): string =>
+  withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
 
 /** Whether the row says who a Patient is. */
 export const isIdentifying = (row: PlanRow): boolean =>
   row.resourceType === 'Patient' && ['name', 'identifier', 'birthdate', 'gender'].includes(topElement(row));
 
 export const isObservedValue = (resourceType: string, path: string): boolean =>
-  resourceType === 'Observation' && /^(component\.)?value[A-Z]/.test(withoutIndexes(path));
+  resourceType === 'Observation' && /^(component\.)?value[A-Z](?!.*\.extension\b)/.test(withoutIndexes(path));
 
 export const repeatOf = ({ repeats }: { repeats?: readonly string[] }): string | undefined => repeats?.at(-1);
+
+/** The fields whose answers a row sends. */
+export const answerFields = (row: Pick<MappedField, 'field' | 'value'>): string[] =>
+  row.value ? fieldsOfFormula(row.value) : [row.field];
+
+/** Whether the row points to the patient or the visit of its resource. That alone is no reason to send the resource. */
+export function isContextReference(row: Pick<PlanRow, 'resourceType' | 'path' | 'refersTo'>): boolean {
+  const keys = row.refersTo ? [subjectElement(row.resourceType)?.key, encounterElement(row.resourceType)?.key] : [];
+  return keys.includes(topElement(row));
+}
+
+/** Whether the row adds to the resources of other rows, and makes none itself. */
+export function isAddition(row: PlanRow): boolean {
+  if (!isConstantRow(row)) return isContextReference(row);
+  const top = topElement(row);
+  const isMain =
+    row.code !== undefined || top === '' || top === ownCodeKey(row.resourceType)?.toLowerCase() || /^value/.test(top);
+  return !(isMain && row.when && takesCode(row.resourceType) && !/coding\W+[1-9]|\.text$/.test(row.path));
+}
+
+export const codeKey = (coding: Coding | undefined): string => (coding ? `${coding.system}|${coding.code}` : '');
+
+export const isOwnIdentifierPath = (path: string): boolean => /^identifier(\.\d+)?\.value$/.test(path);
+
+/** Whether the dictionary points to its Patient or its Encounter, and describes none itself. */
+export function refersInstead(
+  rows: readonly Pick<PlanRow, 'resourceType' | 'path' | 'refersTo'>[],
+  type: string,
+): boolean {
+  return (
+    rows.some((row) => row.refersTo === type && isContextReference(row)) &&
+    !rows.some(({ resourceType }) => resourceType === type)
+  );
+}

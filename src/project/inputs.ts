@@ -1,7 +1,10 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
 import { readDictionary } from '../dictionary/parse.js';
 import type { Finding } from '../finding.js';
+import { InputError } from '../finding.js';
 import { readSamples, type Sample } from '../input/records.js';
+import type { RegisteredSource } from './config.js';
+import { fromStoredPath } from './layout.js';
 import type { Project } from './project.js';
 
 interface DictionaryFiles {
@@ -22,4 +25,20 @@ export async function readInputs(
   // The planner asks which of several keys a field means.
   const options = { encoding: project.config.encoding, keepsAmbiguousKeys: true };
   return { dictionary, ...(await readSamples(files.samples, dictionary.fields, options)) };
+}
+
+/** Nothing when the source has no dictionary, or it cannot be read. */
+export async function readRegisteredDictionary(
+  project: Project,
+  { dictionary, fieldMap }: RegisteredSource,
+): Promise<Dictionary | undefined> {
+  if (dictionary === undefined) return undefined;
+  const files = {
+    dictionary: fromStoredPath(project.folder, dictionary),
+    fieldMap: fieldMap && fromStoredPath(project.folder, fieldMap),
+  };
+  return readSourceDictionary(project, files).catch((thrown: unknown) => {
+    if (thrown instanceof InputError) return undefined;
+    throw thrown;
+  });
 }

@@ -18,6 +18,7 @@ import { sourceNamed } from './config.js';
 import { readJsonIfThere } from './files.js';
 import { readInputs } from './inputs.js';
 import { DEFAULTS_FILE, filesOf, fromStoredPackage, fromStoredPath, sourceName } from './layout.js';
+import { checkLinks } from './links.js';
 import type { Project } from './project.js';
 import { openStandards } from './standards.js';
 import { readTemplate } from './templates.js';
@@ -34,6 +35,8 @@ export interface SourceOptions {
   fieldMap?: string;
   /** Packages of definitions: paths, or name#version. */
   ig?: string[];
+  /** Lets resources get other ids than the source's template gave them. */
+  rekey?: boolean;
 }
 
 export interface SourceRequest extends SourceOptions {
@@ -64,6 +67,7 @@ export async function readSource(project: Project, given: SourceRequest): Promis
   const file = filesOf(project.folder, request.name).decisions;
   const saved = await readDecisions(file);
   const all = [...project.findings, ...findings, ...ofPackages, ...ofCodes, ...unusableAnswers(saved, { file })];
+  all.push(...(await checkLinks(project, request.name, dictionary)));
   if (request.defaults !== undefined && Object.keys(await readDefaults(request.defaults)).length === 0) {
     const problem = { code: 'invalid-default', message: 'The file makes no decision.' };
     all.push(warning({ ...problem, fix: 'Write lines such as "visit-end: omit".' }, { file: request.defaults }));

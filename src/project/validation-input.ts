@@ -1,11 +1,11 @@
 import type { Dictionary } from '../dictionary/dictionary.js';
-import { type Finding, InputError, info } from '../finding.js';
+import { type Finding, info } from '../finding.js';
 import { readSamples } from '../input/records.js';
 import { bindTemplate } from '../template/bind.js';
 import { fieldsKnown } from '../template/fields.js';
 import { writtenCodes } from '../validate/terminology.js';
 import type { ValidationInput } from '../validate/validate.js';
-import { readSourceDictionary } from './inputs.js';
+import { readRegisteredDictionary } from './inputs.js';
 import { fromStoredPackage, fromStoredPath } from './layout.js';
 import type { Project } from './project.js';
 import type { Source } from './source.js';
@@ -54,13 +54,8 @@ async function readOwnDictionary(
   { source }: TemplateFile,
 ): Promise<{ dictionary?: Dictionary; findings?: Finding[] }> {
   if (source?.dictionary === undefined) return {};
+  const dictionary = await readRegisteredDictionary(project, source);
+  const message = "The template's dictionary cannot be read, so its codes are not compared with the template's.";
   const file = fromStoredPath(project.folder, source.dictionary);
-  const fieldMap = source.fieldMap && fromStoredPath(project.folder, source.fieldMap);
-  try {
-    return { dictionary: await readSourceDictionary(project, { dictionary: file, fieldMap }) };
-  } catch (thrown) {
-    if (!(thrown instanceof InputError)) throw thrown;
-    const message = "The template's dictionary cannot be read, so its codes are not compared with the template's.";
-    return { findings: [info({ code: 'dictionary-unavailable', message }, { file })] };
-  }
+  return dictionary ? { dictionary } : { findings: [info({ code: 'dictionary-unavailable', message }, { file })] };
 }

@@ -7,6 +7,7 @@ import type { Template } from '../template/schema.js';
 import { type Validation, type ValidationInput, validateTemplate } from '../validate/validate.js';
 import { type Advisers, followAdvice } from './advice.js';
 import { ResourcePatch } from './patch.js';
+import { withRecordChecks } from './record-checks.js';
 import { REPAIR_RULES } from './rules/table.js';
 
 /** A static fault hides the others, so two cycles are needed. What is left after them needs a person. */
@@ -40,6 +41,8 @@ export async function repairWithAdvice(
   onCycle?: () => unknown,
 ): Promise<{ proof: Repair; decisions: Decision[] }> {
   let state = unrepaired(given, input);
+  const checked = withRecordChecks(given, state.validation);
+  if (checked) state = { ...unrepaired(checked.template, input), repairs: checked.repairs };
   const decisions = new Map<string, Decision>();
   while (needsCycle(state)) {
     await onCycle?.();

@@ -10,6 +10,7 @@ import { parseJson } from '../input/json.js';
 import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import { isBlank, isList, isObject, textOf, type Value } from '../input/value.js';
+import { describeCondition } from '../template/conditions.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Assignment, Environment, Program, ProgramResource } from '../template/program.js';
 import { callsBehind, conditionsOf, fieldsBehind, flowsOf, readersByField } from '../template/trace.js';
@@ -57,8 +58,10 @@ export function describeFields(program: Program, context: FieldContext): FieldVi
   const reasons = groupBy(context.reasons ?? [], ({ field }) => field);
   const ignored = program.template.ignoredFields ?? [];
   const keys = fieldsBehind(program.recordKeys.flat());
+  const { skipWhen } = program;
+  const skipping = fieldsBehind(skipWhen ?? []);
   const runs = sampleRunsOf(program, context);
-  return unique([...rows.keys(), ...readers.keys(), ...ignored]).map((field) => {
+  return unique([...rows.keys(), ...readers.keys(), ...skipping, ...ignored].filter(Boolean)).map((field) => {
     const all = readers.get(field) ?? [];
     const own = all.filter((resource) => subjects.own(resource).includes(field));
     const run = runs.find(({ values }) => values.has(field));
@@ -73,7 +76,8 @@ export function describeFields(program: Program, context: FieldContext): FieldVi
       reasons: unique([
         ...(reasons.get(field) ?? []).flatMap((it) => it.reasons),
         ...(keys.includes(field) ? ["It may be part of the record's key, from which ids derive."] : []),
-        ...(all.length === 0 && !keys.includes(field) ? [unsent] : []),
+        ...(skipWhen && skipping.includes(field) ? [`A record is skipped when ${describeCondition(skipWhen)}.`] : []),
+        ...(all.length === 0 && ![...keys, ...skipping].includes(field) ? [unsent] : []),
       ]),
     };
   });
@@ -95,7 +99,8 @@ function sampleRunsOf(program: Program, { environment, samples = [], conversions
     return {
       values: new Map(columns.map(([field, own]) => [field, textOf(own.map(({ value }) => value))])),
       entries: lazy(() => {
-        const entries = (conversions?.[position] ?? convert?.(record))?.entries;
+        const conversion = conversions?.[position] ?? convert?.(record);
+        const entries = conversion?.skipped ? [] : conversion?.entries;
         return entries && groupBy(entries, ({ source }) => source);
       }),
     };

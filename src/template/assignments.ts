@@ -1,5 +1,5 @@
 import { isPrimitive, isResourceType } from '../fhir/definitions.js';
-import { atFreeIndex, formatPath, type PathStep, pathsCollide, resolvePath } from '../fhir/paths.js';
+import { atFreeIndex, formatPath, type PathStep, resolvePath } from '../fhir/paths.js';
 import { isList, isObject, type Reading, type Value } from '../input/value.js';
 import type { Assignment, Operand, Section } from './program.js';
 import type { ResourceDefinition } from './schema.js';
@@ -32,9 +32,8 @@ export function assignmentsOf(definition: ResourceDefinition, bind: (value: Valu
     for (const [written, leaf] of leavesOf(value, key)) {
       const { value: found = [], problem } = leafSteps(definition.resourceType, written);
       // Dynamic references to one list follow each other in it.
-      const isTaken = (steps: readonly PathStep[]): boolean =>
-        assignments.some((other) => pathsCollide(steps, other.steps));
-      const steps = section === 'dynamicReferences' ? (atFreeIndex(found, isTaken) ?? found) : found;
+      const taken = section === 'dynamicReferences' && assignments.map((other) => other.steps);
+      const steps = (taken && atFreeIndex(found, taken)) || found;
       assignments.push({ section, key, path: formatPath(steps) || written, steps, problem, operand: bind(leaf) });
     }
   };

@@ -8,7 +8,7 @@ import { outputName, parseExpression } from './expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from './program.js';
 import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
 import type { Template } from './schema.js';
-import { hasOwnList, operandAt } from './trace.js';
+import { callsBehind, hasOwnList, operandAt } from './trace.js';
 
 /** Looks up every name in a template. It never fails: `checkProgram` reports what was not found. */
 export function bindTemplate(template: Template, functions: FunctionTable): Program {
@@ -29,7 +29,8 @@ export function bindTemplate(template: Template, functions: FunctionTable): Prog
   }
   linkReferences(resources);
   const written = writtenRecordKeys(template)?.map((parts) => parts.map((part) => bind(part, 0)));
-  return { template, resources, recordKeys: written ?? defaultRecordKeys(resources) };
+  const skipWhen = template.skipWhen ? bind(template.skipWhen, 0) : undefined;
+  return { template, resources, recordKeys: written ?? defaultRecordKeys(resources), skipWhen };
 }
 
 /** The resources and their calls, as yet without operands. */
@@ -65,12 +66,24 @@ function operandBinder(resources: ProgramResource[]): Binder {
   return (value, beforeCall, reader) => {
     const expression = parseExpression(value);
     if (expression.kind !== 'generated') return expression;
-    const visible = (producers.get(expression.name) ?? []).filter(
-      ({ call: { owner } }: Output) =>
-        owner === reader || (!hasOwnList(owner) && isWithin(reader?.repeat, owner.repeat)),
+    const named: Output[] = producers.get(expression.name) ?? [];
+    const visible = named.filter(
+      ({ call: { owner } }) => owner === reader || (!hasOwnList(owner) && isWithin(reader?.repeat, owner.repeat)),
     );
+    // A template's own keys need a place for their calls even when every resource has a forEach.
+    if (!reader) visible.push(...named.filter(({ call }) => !readsItem(call)));
     return { ...expression, producer: visible.findLast(({ call }) => call.index < beforeCall) ?? visible[0] };
   };
+}
+
+function readsItem(call: Call): boolean {
+  const { repeat } = call.owner;
+  return [call, ...callsBehind(call.inputs)]
+    .flatMap(({ inputs }) => inputs)
+    .some(
+      (input) =>
+        input.kind === 'item' || (input.kind === 'field' && repeat !== undefined && isWithin(input.name, repeat)),
+    );
 }
 
 function linkReferences(resources: ProgramResource[]): void {

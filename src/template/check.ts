@@ -10,16 +10,17 @@ import { isReferenceLeaf } from './assignments.js';
 import { isConstant, readConstant } from './constants.js';
 import type { Assignment, Call, Environment, Operand, Program, ProgramResource } from './program.js';
 import { resourceSchema, templateSchema } from './schema.js';
-import { callsBehind, hasOwnList } from './trace.js';
+import { callsBehind, hasOwnList, operandAt } from './trace.js';
 import { unguardedUnits } from './units.js';
 
 /** Everything that is wrong with a template whatever the record. */
 export function checkProgram(program: Program, environment: Environment): Finding[] {
-  const { template, resources, recordKeys } = program;
+  const { template, resources, recordKeys, skipWhen } = program;
   const namesakes = groupBy(resources, ({ name }) => name);
   return [
     ...unknownKeys(template, Object.keys(templateSchema.shape)),
     ...recordKeys.flat().flatMap((operand) => errors(operandProblem(operand, program), 'recordKey')),
+    ...errors(skipWhen && operandProblem(skipWhen, program), 'skipWhen'),
     ...resources.flatMap((resource) => {
       const isCopy = namesakes.get(resource.name)?.[0] !== resource;
       const copy = { code: 'duplicate-full-url', message: 'An earlier resource has the same fullUrl.' };
@@ -61,6 +62,7 @@ function checkResource(resource: ProgramResource, program: Program, { functions,
     ...read(patches, 'patches'),
     ...read(forEach, 'forEach'),
     ...errors(forEachProblem(resource), 'forEach'),
+    ...errors(joiningProblem(resource), 'joinsRecords'),
     ...calls.flatMap((call, position) => [
       ...callProblems(call, functions).flatMap((problem) => errors(problem, `extraLogics.${position}`)),
       ...call.inputs.flatMap((input) => read(input, `extraLogics.${position}`)),
@@ -97,6 +99,12 @@ function forEachProblem({ forEach }: ProgramResource): Problem | undefined {
   const operands = [forEach, ...callsBehind([forEach]).flatMap(({ inputs }) => inputs)];
   if (!operands.some(({ kind }) => kind === 'item')) return undefined;
   return { code: 'circular-value', message: 'The list depends on its own items.' };
+}
+
+function joiningProblem(resource: ProgramResource): Problem | undefined {
+  const { type, definition, forEach } = resource;
+  if (!definition.joinsRecords || (type === 'Observation' && !forEach && operandAt(resource, 'id'))) return undefined;
+  return { code: 'invalid-template', message: 'Only an Observation with an id and without forEach can join records.' };
 }
 
 function callProblems(call: Call, functions: FunctionTable): Problem[] {

@@ -1,5 +1,6 @@
 import { codeElement, subjectElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
+import { conditionsOn, describeCondition, statedConditionsOf } from './conditions.js';
 import type { Operand, Program, ProgramResource } from './program.js';
 import { callsBehind, conditionsOf, constantAt, fieldsBehind, flowsOf, readersByField } from './trace.js';
 
@@ -9,7 +10,9 @@ export interface Use {
   resourceType: string;
   coding?: Coding;
   /** The elements that hold the field's value, each with the functions that it passes. */
-  elements: { path: string; required: boolean; via: string[]; unit?: string }[];
+  elements: { path: string; required: boolean; via: string[]; unit?: string; when?: string }[];
+  /** The conditions under which alone the resource is sent. */
+  conditions: string[];
   /** Other elements that depend on it. */
   influences: string[];
   /** Whether the field decides that the resource exists, or how often. */
@@ -40,6 +43,10 @@ function useBy(resource: ProgramResource, field: string): Use {
     required: section === 'requiredFields',
     via: via.map((call) => call.type),
     unit: unitBeside(resource, path),
+    when:
+      conditionsOn(via)
+        .map((condition) => describeCondition(condition))
+        .join(' and ') || undefined,
   }));
   const dependent = assignments.filter(({ operand }) => fieldsBehind(operand, forEach).includes(field));
   // The resource that first reads a field has the calls on it; the others reuse what those give.
@@ -54,6 +61,7 @@ function useBy(resource: ProgramResource, field: string): Use {
     resourceType: type,
     coding: codingOf(resource, elements[0]?.path ?? ''),
     elements,
+    conditions: statedConditionsOf(resource).map((condition) => describeCondition(condition)),
     influences: dependent.map(({ path }) => path).filter((path) => !elements.some((element) => element.path === path)),
     decides: fieldsBehind(conditionsOf(resource), forEach).includes(field),
     isIncidental: ![...direct, ...ownInputs].some(reads),

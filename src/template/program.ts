@@ -20,6 +20,7 @@ export interface Program {
   resources: ProgramResource[];
   /** The keys to try in turn, each with its parts. */
   recordKeys: Operand[][];
+  skipWhen?: Operand;
 }
 
 export interface ProgramResource {

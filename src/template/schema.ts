@@ -5,7 +5,8 @@ import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { notationSchema } from '../input/notation.js';
 import type { Value } from '../input/value.js';
 
-export const TEMPLATE_FORMAT = 1;
+/** The newest version that can be read. A template is written in the oldest that has its keys: see `inItsFormat`. */
+export const TEMPLATE_FORMAT = 2;
 export const DEFAULT_TIMEZONE = 'UTC';
 
 export const timezoneSchema = z.string().refine(isTimeZone, `Expected a time zone such as ${EXAMPLE_ZONE}`);
@@ -29,6 +30,10 @@ export const resourceSchema = z.object({
   /** On Parameters: the reference of the resource on the server that they patch. */
   patches: z.string().optional(),
   mergeWithExistingData: z.boolean().optional(),
+  /** On an Observation: records that give it the same id each add their components to it. */
+  joinsRecords: z.boolean().optional(),
+  /** The converter checks the resource, and refuses a record that makes it invalid. */
+  checkEachRecord: z.boolean().optional(),
   extraLogics: z.array(logicSchema).optional(),
   requiredFields: fieldsSchema.optional(),
   optionalFields: fieldsSchema.optional(),
@@ -37,12 +42,14 @@ export const resourceSchema = z.object({
 });
 
 export const templateSchema = z.object({
-  formatVersion: z.literal(TEMPLATE_FORMAT).optional(),
+  formatVersion: z.literal([1, TEMPLATE_FORMAT]).optional(),
   name: z.string().min(1).optional(),
   target: z.string().optional(),
   timezone: timezoneSchema.optional(),
   /** One expression, the parts of one key, or several such keys to try in turn. */
   recordKey: z.union([z.string(), z.array(z.string()), z.array(z.array(z.string()))]).optional(),
+  /** A record for which this has a value is void. */
+  skipWhen: z.string().optional(),
   /** How all fields write dates and numbers, and how single fields do. */
   notation: notationSchema.extend({ fields: z.record(z.string(), notationSchema).optional() }).optional(),
   ignoredFields: z.array(z.string()).optional(),
@@ -64,6 +71,12 @@ export function parseTemplate(json: unknown, fallbackName: string, place: Place 
   rejectNewerFormat(whole, TEMPLATE_FORMAT, place);
   const { name = fallbackName } = parseShape(templateSchema, whole, 'invalid-template', place);
   return { ...(whole as Template), name };
+}
+
+/** Version 2 has `skipWhen`, `joinsRecords` and `checkEachRecord`. A reader of version 1 would pass over them, and send what is false. */
+export function inItsFormat(template: Template): Template {
+  const needsSecond = template.skipWhen || template.resources.some((it) => it.joinsRecords || it.checkEachRecord);
+  return { ...template, formatVersion: needsSecond ? 2 : 1 };
 }
 
 /** The JSON from which a template was read, in the same form, with other resources. */

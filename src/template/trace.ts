@@ -26,6 +26,14 @@ export function operandsOf(resource: ProgramResource): Operand[] {
   return [...conditionsOf(resource), ...resource.assignments.map(({ operand }) => operand)];
 }
 
+/** The operands that a template reads for the record as a whole. */
+export function recordOperands({ recordKeys, skipWhen }: Program): Operand[] {
+  return [...recordKeys.flat(), ...(skipWhen ? [skipWhen] : [])];
+}
+
+/** Whether an operand is the verdict of a condition, which a dictionary's `when` gives. */
+export const isCondition = ({ producer }: Operand): boolean => producer?.call.function?.outputs[0] === 'holds';
+
 /** Every operand that is written in a resource. */
 export function operandsWithin(resource: ProgramResource): Operand[] {
   return [...resource.calls.flatMap(({ inputs }) => inputs), ...operandsOf(resource)];
@@ -45,15 +53,22 @@ export function callsBehind(operands: readonly Operand[]): Call[] {
   return ordered;
 }
 
-/** The record's fields on which the operands depend, first input first. `list` is the reader's `forEach`. */
-export function fieldsBehind(operands: Operand | readonly Operand[], list?: Operand): string[] {
+/**
+ * The record's fields on which the operands depend, first input first. `list` is the reader's `forEach`. Nothing behind
+ * an operand for which `isPassedOver` holds is counted.
+ */
+export function fieldsBehind(
+  operands: Operand | readonly Operand[],
+  list?: Operand,
+  isPassedOver?: (operand: Operand) => boolean,
+): string[] {
   const fields = new Set<string>();
   const seen = new Set<Call>();
   const visit = (operand: Operand): void => {
     const call = operand.producer?.call;
     if (operand.kind === 'field') fields.add(operand.name);
     else if (operand.kind === 'item') for (const field of list ? fieldsBehind(list) : []) fields.add(field);
-    else if (call && !seen.has(call)) {
+    else if (call && !seen.has(call) && !isPassedOver?.(operand)) {
       seen.add(call);
       call.inputs.forEach(visit);
     }
@@ -73,9 +88,9 @@ export function onceForEach<T>(work: (program: Program) => T): (program: Program
 }
 
 /** Every field that a template names, whether or not anything comes of it. */
-export const fieldsNamed = onceForEach(({ resources, recordKeys }): readonly string[] => {
+export const fieldsNamed = onceForEach((program): readonly string[] => {
   const fields = new Set<string>();
-  for (const operands of [...resources.map(operandsWithin), ...recordKeys]) {
+  for (const operands of [...program.resources.map(operandsWithin), recordOperands(program)]) {
     for (const operand of operands) if (operand.kind === 'field') fields.add(operand.name);
   }
   return [...fields];

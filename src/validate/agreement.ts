@@ -2,8 +2,9 @@
  * Whether a value in a Bundle says what the record said. This is a second opinion on the converter, so it shares none of
  * the converter's parsers: it takes the digits and words of both sides and compares them by the element's type.
  */
+
 import { requiredConcepts } from '../fhir/definitions.js';
-import { indexOptions, type Option } from '../functions/options.js';
+import { ANY_OTHER, indexOptions, type Option } from '../functions/options.js';
 import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import { isNumeric, textOf, type Value } from '../input/value.js';
@@ -26,10 +27,12 @@ export function agrees(answer: Value, found: unknown, flow: Flow, notation: Nota
   const isNamed = (name: string | undefined): boolean =>
     name !== undefined &&
     (isChoice ? fold(text).includes(bare(name)) : [bare(text), text.replace(/\.0$/, '')].includes(bare(name)));
-  const meant = optionsOn(flow).filter(({ answer, code, display }) => [answer, code, display].some(isNamed));
+  const listed = optionsOn(flow).filter(({ answer, code, display }) => [answer, code, display].some(isNamed));
+  const meant = listed.length > 0 ? listed : optionsOn(flow).filter(({ answer }) => answer === ANY_OTHER);
   const meanings = meant.flatMap(({ answer, code, display }) => [code ?? display ?? answer]);
   if (meanings.some((meaning) => agreesByType(meaning, found, flow, notation))) return true;
-  if (isChoice || passes(flow, 'parseCode')) return typeof found === 'string' && fold(text).includes(fold(found));
+  if (isChoice || passes(flow, 'parseCode') || passes(flow, 'parseCoding'))
+    return typeof found === 'string' && fold(text).includes(fold(found));
   return meant.length === 0 && agreesByType(answer, found, flow, notation);
 }
 
@@ -37,6 +40,7 @@ function agreesByType(answer: Value, found: unknown, flow: Flow, notation: Notat
   const text = textOf(answer);
   const [leaf, parent] = flow.assignment.steps.toReversed();
   if (typeof found === 'boolean') return readYesNo(text).value === found;
+  if (typeof found === 'number' && isLengthInWeeks(text, found, flow)) return true;
   if (typeof found === 'number')
     return isNumeric(answer) ? Number(text) === found : numbersIn(text, flow, notation).includes(found);
   if (typeof found !== 'string' || !leaf) return false;
@@ -47,6 +51,14 @@ function agreesByType(answer: Value, found: unknown, flow: Flow, notation: Notat
   if ([found, concept?.display ?? found].some((name) => fold(name) === fold(text.toWellFormed()))) return true;
   // A function may have read the answer as a number, a date or a yes before it was written as text.
   return flow.via.some(({ type }) => /^(parse|handleNumeric)/.test(type));
+}
+
+/** 38+2 is 268 days, or 38.29 weeks. */
+function isLengthInWeeks(text: string, found: number, flow: Flow): boolean {
+  const [weeks = 0, days = passes(flow, 'asWeeks') ? 0 : Number.NaN] = /[.,]\d/.test(text)
+    ? []
+    : (text.match(/\d+/g) ?? []).map(Number);
+  return found === weeks * 7 + days || Math.abs(found - weeks - days / 7) < 0.005;
 }
 
 function numbersIn(text: string, flow: Flow, { decimalMark }: Notation): number[] {

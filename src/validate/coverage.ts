@@ -33,7 +33,8 @@ export function checkCoverage(
     !sampled.includes(field) &&
     [...readers.keys()].some((key) => key.endsWith(`/${field}`) || intendedName(field, [key]));
   const fields = unique([...sampled, ...listed.filter((field) => readers.has(field) || !isSentAs(field))]);
-  const unread = fields.filter((field) => !readers.has(field));
+  const skipping = fieldsBehind(program.skipWhen ?? []);
+  const unread = fields.filter((field) => !readers.has(field) && !skipping.includes(field));
   const unmapped = unread.filter((field) => !isIgnored(field));
   const absent = [...readers].filter(([field]) => !sampled.includes(field) && !FORM_ID_FIELDS.includes(field));
   const findings = [

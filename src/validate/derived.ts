@@ -1,8 +1,9 @@
 import { groupBy, remember, unique } from '../collections.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
+import { isBlank } from '../input/value.js';
 import type { Program, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, operandAt, readersByField } from '../template/trace.js';
+import { callsBehind, conditionsOf, fieldsBehind, operandAt, operandsOf, readersByField } from '../template/trace.js';
 
 /** A change to the full record, of a kind that production will bring. */
 export interface Variation {
@@ -65,6 +66,10 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
   );
   return [
     ...single,
+    ...answersTested(program).map(([field, answer]) => ({
+      ...vary(`${field} holding ${JSON.stringify(answer)}`, [field], answer),
+      field,
+    })),
     ...visits,
     ...unique(program.resources.flatMap(({ repeat }) => repeat ?? [])).map((repeat) =>
       vary(
@@ -77,6 +82,17 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
       fields.filter((field) => !required.has(field)),
     ),
   ];
+}
+
+/** The answers that conditions name, so that the rows are tried which no sample makes count. */
+function answersTested({ resources }: Program): [field: string, answer: Value][] {
+  const pairs = callsBehind(resources.flatMap(operandsOf)).flatMap(({ type, inputs }): [string, Value][] => {
+    const [subject, wanted] = [inputs[0], inputs.at(-1)];
+    const isTest =
+      (type === 'compare' || type === 'isSelected') && subject?.kind === 'field' && wanted?.kind === 'constant';
+    return isTest && !isBlank(wanted.value) ? [[subject.name, wanted.value]] : [];
+  });
+  return [...new Map(pairs.map((pair) => [JSON.stringify(pair), pair])).values()];
 }
 
 type Referrers = ReadonlyMap<ProgramResource, ReadonlySet<ProgramResource>>;

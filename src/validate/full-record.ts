@@ -7,7 +7,7 @@ import type { SourceRecord } from '../input/record.js';
 import { listOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import type { Call, Program } from '../template/program.js';
-import { conditionsOf, fieldsBehind, flowsOf, readersByField } from '../template/trace.js';
+import { conditionsOf, fieldsBehind, flowsOf, isCondition, readersByField } from '../template/trace.js';
 
 const DAY = '2024-01-15';
 
@@ -31,8 +31,17 @@ function valueForCall({ type, index, inputs, function: definition }: Call): Valu
   if (options.length > 0)
     return (options.find(({ answer, display }) => !saysNothingFound(display ?? answer)) ?? options[0])?.answer;
   if (type === 'parseQuantity') return listOf(constant('range'))[1] ?? 1;
-  if (type === 'cleanIdentifier') return `990000000000${String((index % 9999) + 1).padStart(4, '0')}`;
-  return { parseSystolicBP: '120/80', parseDiastolicBP: '120/80', parseBoolean: true }[type];
+  if (type === 'cleanIdentifier' || type === 'referenceByIdentifier')
+    return `990000000000${String((index % 9999) + 1).padStart(4, '0')}`;
+  return {
+    parseSystolicBP: '120/80',
+    parseDiastolicBP: '120/80',
+    parseBoolean: true,
+    parseSystem: 'https://example.org/codes',
+    splitRatio: '1:2',
+    splitRange: '1-2',
+    parseGeopoint: '1 2',
+  }[type];
 }
 
 /** A value for each field that the template can read, as far as its functions and elements show the kind. */
@@ -47,7 +56,8 @@ export function inventValues(program: Program): Map<string, Value> {
     if (field !== undefined && value !== undefined && !invented.has(field) && !opaque.includes(field))
       invented.set(field, value);
   };
-  for (const call of calls) offer(fieldsBehind(call.inputs.slice(0, 1), call.owner.forEach)[0], valueForCall(call));
+  for (const call of calls)
+    offer(fieldsBehind(call.inputs.slice(0, 1), call.owner.forEach, isCondition)[0], valueForCall(call));
   for (const { field, assignment } of program.resources.flatMap(flowsOf)) {
     for (const { element, type } of assignment.steps.slice(-1)) {
       offer(

@@ -14,3 +14,9 @@ export function outgoingChecker({ standards }: ValidationInput): (entries: reado
     return checkEntries(checked, (fullUrl) => byUrl.get(fullUrl)).filter(isError);
   };
 }
+
+/** The errors that an entry has by itself. */
+export function entryVerifier({ standards }: ValidationInput): (entry: Entry) => Finding[] {
+  const check = entryCheck(standards ?? builtInStandards(DEFAULT_TARGET));
+  return (entry) => check({ ...entry, json: entry.json }).findings.filter(isError);
+}

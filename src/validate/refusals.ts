@@ -1,4 +1,5 @@
 import { CORE } from '../fhir/profiles/canonical.js';
+import { subjectElement, traitsOf } from '../fhir/resource-types.js';
 import type { Finding } from '../finding.js';
 import type { Standards } from '../targets/standards.js';
 import type { Program } from '../template/program.js';
@@ -9,6 +10,9 @@ export function recordsFaultFinder({ resources }: Program, { registry }: Standar
   return ({ code, resource, path = '' }) => {
     const source = code === 'required-field-empty' ? resources.find(({ name }) => name === resource) : undefined;
     const profile = source && registry.profile(constantAt(source, 'meta.profile.0') ?? CORE + source.type);
-    return Boolean(profile?.root.child(path.split('.')[0] ?? '')?.min);
+    const [element = ''] = path.split('.');
+    const isSubject =
+      source && traitsOf(source.type).needsPatient && path === `${subjectElement(source.type)?.key}.reference`;
+    return Boolean(isSubject || profile?.root.child(element)?.min);
   };
 }

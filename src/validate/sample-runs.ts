@@ -36,8 +36,11 @@ export class SampleRuns {
     private readonly program: Program,
     options: ConvertOptions,
   ) {
-    this.#convert = compileConverter(program, options);
     this.#checkEntry = entryChecker(options);
+    this.#convert = compileConverter(program, {
+      ...options,
+      verify: (entry) => this.#checkEntry(entry).findings.filter(isError),
+    });
     this.#values = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
   }
 
@@ -47,19 +50,23 @@ export class SampleRuns {
     const warnOfRepeat = repeatedKeyWatcher();
     const findings = samples.flatMap(({ record, place }, position) => {
       const conversion = conversions[position] as Conversion;
-      const said = [...warnOfRepeat(conversion.key, place), ...conversion.findings].map((finding): LayerFinding => {
-        // That a bad record is refused shows the template at work, as long as it converts others.
-        const isRecordsFault = isError(finding) && anyConverts && !TEMPLATE_FAULTS.includes(finding.code);
-        const refusal = isRecordsFault && {
-          severity: 'warning' as const,
-          message: `${finding.message} The record is refused.`,
-        };
-        return {
-          ...finding,
-          ...refusal,
-          layer: finding.code === 'required-field-empty' ? 'mandatory-fields' : 'values',
-        };
-      });
+      // The rows of a panel may have one key.
+      const isWhole = conversion.entries?.every(({ source }) => !source.definition.joinsRecords);
+      const said = [...(isWhole ? warnOfRepeat(conversion.key, place) : []), ...conversion.findings].map(
+        (finding): LayerFinding => {
+          // That a bad record is refused shows the template at work, as long as it converts others.
+          const isRecordsFault = isError(finding) && anyConverts && !TEMPLATE_FAULTS.includes(finding.code);
+          const refusal = isRecordsFault && {
+            severity: 'warning' as const,
+            message: `${finding.message} The record is refused.`,
+          };
+          return {
+            ...finding,
+            ...refusal,
+            layer: finding.code === 'required-field-empty' ? 'mandatory-fields' : 'values',
+          };
+        },
+      );
       return [...said, ...this.#check(record, conversion)].map((finding) => ({ ...finding, ...place }));
     });
     return { conversions, findings };

@@ -77,7 +77,7 @@ export function checkWrittenCodes(resource: ProgramResource, terminology: Termin
 /** The codes that the record itself supplies. */
 export function recordedCodes({ source, json }: Entry): Coding[] {
   const codings: Coding[] = [];
-  if (!source.calls.some(({ type }) => type === 'parseCode')) return codings;
+  if (!source.calls.some(({ type }) => type === 'parseCode' || type === 'parseCoding')) return codings;
   visitElements(JSON.parse(json), (value, typeCode) => {
     const coding = value as Coding;
     if (typeCode === 'Coding' && coding.system && coding.code) codings.push(coding);

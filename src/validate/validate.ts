@@ -3,7 +3,7 @@ import { bundleText, type Conversion, type ConvertOptions } from '../convert/con
 import type { Dictionary } from '../dictionary/dictionary.js';
 import type { Coding } from '../fhir/structure.js';
 import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
-import { isError } from '../finding.js';
+import { error, isError } from '../finding.js';
 import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
 import { notationOf } from '../input/notation-detector.js';
 import { recordLinker } from '../input/record.js';
@@ -40,7 +40,7 @@ export interface Validation {
   findings: LayerFinding[];
   layers: LayerSummary[];
   coverage?: Coverage;
-  records: { samples: number; converted: number; derived: number };
+  records: { samples: number; converted: number; derived: number; skipped?: number };
   /** How many distinct codes the template and the samples hold, by what is known of them. */
   terminology: Record<CodeStatus, number>;
   /** The Bundle of the first sample that converts. */
@@ -114,6 +114,15 @@ function runLayers(
     if (converted.length === 0 || !isRecordsFault(finding)) return finding;
     return { ...finding, severity: 'warning', message: `${finding.message} The record is refused.` };
   });
+  const skipped = conversions.filter((conversion) => conversion.skipped).length;
+  if (skipped === samples.length) {
+    const problem = {
+      code: 'nothing-converted',
+      message: 'Every sample is skipped, so nothing shows that the template works.',
+      fix: 'Check the conditions, or add a sample that is sent.',
+    };
+    findings.push({ ...error(problem), layer: 'values' });
+  }
   const fallback = converted[0] ?? samples[0];
   const derived = runs.onDerived(valuesByField(cellsByField(converted)), fallback?.record ?? new Map());
   const spot = ({ code, resource, path }: LayerFinding): string => `${code} ${resource} ${path}`;
@@ -131,7 +140,12 @@ function runLayers(
     ],
     codes: conversions.flatMap(({ entries = [] }) => entries.flatMap(recordedCodes)),
     coverage,
-    records: { samples: samples.length, converted: converted.length, derived: derived.tried },
+    records: {
+      samples: samples.length,
+      converted: converted.length,
+      derived: derived.tried,
+      ...(skipped > 0 && { skipped }),
+    },
     bundle: first && bundleText(first),
     conversions,
   };

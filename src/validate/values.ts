@@ -2,13 +2,15 @@ import { groupBy, remember } from '../collections.js';
 import { formatPath, valuesAt, withoutIndexes } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { error, type Finding } from '../finding.js';
+import { findMissing } from '../functions/absence.js';
 import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
-import { isBlank, textOf } from '../input/value.js';
+import { isBlank, listOf, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { SCHEMES } from '../targets/national/countries.js';
-import type { Assignment, ProgramResource } from '../template/program.js';
+import { conditionsOn, evaluateOperand } from '../template/conditions.js';
+import type { Assignment, Call, Operand, ProgramResource } from '../template/program.js';
 import { type Flow, flowsOf } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { agrees } from './agreement.js';
@@ -16,7 +18,7 @@ import type { CheckedEntry } from './bundle.js';
 import { asWritten } from './local-time.js';
 
 /** Functions that may rightly hold a value back. */
-const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText'];
+const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText', 'flagOrDetail'];
 
 /** Warnings with which the value is still sent. Any other says why it is not. */
 const SENT_ANYWAY = ['implausible-value', ...SCHEMES.map(({ malformed }) => malformed.code)];
@@ -44,9 +46,18 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
     return entries.flatMap(({ source, resource, read }) =>
       [...flowsByField(source)].flatMap(([field, flows]) => {
         const answer = read ? read(field) : record.get(field);
-        const mayWithhold = (type: string): boolean =>
-          GUARDS.includes(type) || (type === 'unlessNo' && saysNothingFound(answer));
-        const direct = flows.find(({ via }) => !via.some(({ type }) => mayWithhold(type)));
+        const holds = (condition: Operand): boolean =>
+          !isBlank(evaluateOperand(condition, read ?? ((name) => record.get(name)), notationOf));
+        const mayWithhold = ({ type, inputs: [, second] }: Call, via: readonly Call[]): boolean => {
+          if (type === 'unlessMissing')
+            return second?.kind === 'constant' && findMissing(answer, listOf(second.value)) !== undefined;
+          // Of rows that take turns, only one has a value.
+          if (type === 'firstNotEmpty' && conditionsOn(via).length > 0) return false;
+          return GUARDS.includes(type) || (type === 'unlessNo' && saysNothingFound(answer));
+        };
+        const direct = flows.find(
+          ({ via }) => !via.some((call) => mayWithhold(call, via)) && conditionsOn(via).every(holds),
+        );
         if (!direct || isBlank(answer) || excused.has(field)) return [];
         const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
         const holdsAnswer = (flow: Flow): boolean =>

@@ -29,6 +29,11 @@ async function counterpartOf(
   const logged = attempt.ids[item.id];
   const isEpisode = item.type === 'EpisodeOfCare';
   const isRegistered = attempt.server.registeredTypes.includes(item.type);
+  if (item.sharedBy) {
+    const use = isRegistered ? 'refer' : item.merges ? 'merge' : 'replace';
+    const existing = await stored.withIdentifier(item.type, item.sharedBy);
+    return found(existing, use) ?? (logged ? { address: logged, use: use === 'merge' ? 'refer' : use } : undefined);
+  }
   if (!isEpisode && !isRegistered && !item.merges) {
     if (logged) return { address: logged, use: 'replace' };
     return attempt.isInDoubt ? found(await stored.copyOf(parseResource(json)), 'replace') : undefined;
@@ -95,5 +100,5 @@ export function assignedIds(server: AssigningServer): Dialect {
       await storeClinical({ ...attempt, isInDoubt: true }, patients);
     }
   };
-  return { mediaType: server.mediaType, token: server.token, store };
+  return { mediaType: server.mediaType, token: server.token, keepsIds: false, store };
 }

@@ -15,6 +15,8 @@ export interface Attempt extends Submission {
 
 /** All that differs between kinds of server, once a record is converted. */
 export interface Dialect extends ServerConventions {
+  /** Whether a resource keeps the id that we give it. */
+  keepsIds: boolean;
   /** Stores the submission such that doing it again stores nothing twice. Throws `Undeliverable` or `ServiceFailure`. */
   store(attempt: Attempt): Promise<void>;
 }

@@ -70,4 +70,4 @@ async function store(attempt: Attempt): Promise<void> {
 }
 
 /** Any R4 server that takes a transaction of PUTs under the client's ids. */
-export const plainFhir: Dialect = { mediaType: 'application/fhir+json', token: {}, store };
+export const plainFhir: Dialect = { mediaType: 'application/fhir+json', token: {}, keepsIds: true, store };

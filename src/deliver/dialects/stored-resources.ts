@@ -52,6 +52,11 @@ export class StoredResources {
     return identifier && this.#first(ours, identifier, isSame);
   }
 
+  /** The resource that a shared identifier names, whomever it is about. */
+  withIdentifier(resourceType: string, identifier: Identifier): Promise<ExactResource | undefined> {
+    return this.#first({ resourceType }, identifier, (theirs) => hasIdentifier(theirs, identifier));
+  }
+
   /** The episode that the record joined before, unless the record has since become another patient's. */
   async episodeAt(address: string | undefined, ours: ExactResource): Promise<ExactResource | undefined> {
     const theirs = address === undefined ? undefined : await this.client.read('EpisodeOfCare', idIn(address));

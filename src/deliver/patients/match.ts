@@ -60,7 +60,14 @@ export function hold(
   return new Undeliverable('held', [error({ code: 'uncertain-patient', message, fix }, { resource: item.name })]);
 }
 
-const isReplaced = (patient: ExactResource): boolean => textsAt(patient, 'link.type').includes('replaced-by');
+/** A server may mask the value in what a search returns. */
+export function holdsIdentifier(resource: ExactResource, identifier: Identifier): boolean {
+  return identifiersOf(resource).some(
+    ({ system, value }) => system === identifier.system && (value === identifier.value || isMasked(value)),
+  );
+}
+
+export const isReplaced = (patient: ExactResource): boolean => textsAt(patient, 'link.type').includes('replaced-by');
 
 /** Finds the Patients of one record, and holds it at the first doubt. No two of them are ever one. */
 export class PatientFinder {
@@ -111,11 +118,7 @@ export class PatientFinder {
   /** A server that ignores a parameter returns everyone, so each match is verified. */
   async #holders(identifier: Identifier): Promise<ExactResource[]> {
     const found = await this.registry.client.search('Patient', { identifier });
-    return found.filter((patient) =>
-      identifiersOf(patient).some(
-        ({ system, value }) => system === identifier.system && (value === identifier.value || isMasked(value)),
-      ),
-    );
+    return found.filter((patient) => holdsIdentifier(patient, identifier));
   }
 
   async #byIdentifier(item: PatientItem, own: ExactResource | undefined): Promise<ExactResource | undefined> {

@@ -22,7 +22,7 @@ ${guardAgainst(unsettled)}post('', state => {
 
 // Some servers answer 200 for the whole, and refuse single entries.
 fn(state => {
-  const sent = state.bundle.entry;
+  const sent = state.bundle.entry || [];
   const answers = (state.data && state.data.resourceType === 'Bundle' && state.data.entry) || [];
   if (answers.length !== sent.length) {
     throw new Error('The server answered for ' + answers.length + ' of ' + sent.length + ' entries.');

@@ -3,7 +3,7 @@ import { UCUM } from '../../fhir/terminology/systems.js';
 import { error, type Finding, warning } from '../../finding.js';
 import { BUILT_IN_FUNCTIONS } from '../../functions/table.js';
 import { findTarget } from '../../targets/targets.js';
-import type { Program } from '../../template/program.js';
+import type { Program, ProgramResource } from '../../template/program.js';
 import { listSome, quote } from '../../wording.js';
 import type { TerminologyUse } from './terminology-uses.js';
 
@@ -21,6 +21,7 @@ export function checkLimits(
     ...patientSearches(program),
     ...merges(program),
     ...serverSteps(program),
+    ...tableSteps(program),
     ...unsettled.map(placeholder),
   ];
 }
@@ -71,6 +72,24 @@ function serverSteps({ template }: Program): Finding[] {
     `Patients in it and with fhirloom's ids, and ${title} takes neither.`;
   const fix = `Upload to a FHIR server or a mediator of your own, or send to ${title} with fhirloom run.`;
   return [warning({ code: 'target-not-exported', message, fix })];
+}
+
+function tableSteps({ resources }: Program): Finding[] {
+  const limits: [applies: (resource: ProgramResource) => unknown, code: string, message: string][] = [
+    [
+      ({ definition }) => definition.joinsRecords,
+      'panel-not-joined',
+      'Post all rows of a panel together, as one list. A row that comes alone replaces what the others gave.',
+    ],
+    [
+      ({ definition }) => definition.checkEachRecord,
+      'check-not-exported',
+      'A job holds no checker, so a record that makes this resource invalid is left for the server to refuse.',
+    ],
+  ];
+  return limits.flatMap(([applies, code, message]) =>
+    resources.filter(applies).map(({ name }) => warning({ code, message, fix: USE_RUN }, { resource: name })),
+  );
 }
 
 function placeholder(setting: string): Finding {

@@ -8,7 +8,7 @@ import { checkProgram, stopsConversion } from '../../template/check.js';
 import { unsettledSettings } from '../../template/placeholders.js';
 import type { Program } from '../../template/program.js';
 import type { Template } from '../../template/schema.js';
-import { operandsWithin } from '../../template/trace.js';
+import { operandsWithin, recordOperands } from '../../template/trace.js';
 import { convertJob } from './convert-job.js';
 import { FAILURE_JOB, uploadJob } from './jobs.js';
 import { checkLimits } from './limits.js';
@@ -50,8 +50,8 @@ export function exportToOpenFn(
 }
 
 /** The project's other settings are none of OpenFn's business. */
-function settingsRead({ resources, recordKeys }: Program, settings: ValueObject): ValueObject {
-  const operands = [...resources.flatMap(operandsWithin), ...recordKeys.flat()];
+function settingsRead(program: Program, settings: ValueObject): ValueObject {
+  const operands = [...program.resources.flatMap(operandsWithin), ...recordOperands(program)];
   const names = new Set(operands.flatMap((operand) => (operand.kind === 'setting' ? operand.name : [])));
   return Object.fromEntries(Object.entries(settings).filter(([name]) => names.has(name)));
 }

@@ -10,6 +10,8 @@ export const UCUM = 'http://unitsofmeasure.org';
 export const DATA_ABSENT_REASON = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
 export const DATA_ABSENT_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
 
+export const GEOLOCATION_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/geolocation';
+
 /** Each system with the labels that dictionaries use for it, the usual one first. */
 const SYSTEMS: Country['codeSystems'] = [
   [LOINC, 'LOINC', 'LN'],

@@ -1,5 +1,5 @@
 import { remember } from '../../collections.js';
-import { atFreeIndex, formatPath, pathsCollide, stepsOf, withoutIndexes } from '../../fhir/paths.js';
+import { atFreeIndex, formatPath, stepsOf, withoutIndexes } from '../../fhir/paths.js';
 import { isWithin } from '../../input/cells.js';
 import type { Value } from '../../input/value.js';
 import type { ServerRequirements } from '../../targets/target.js';
@@ -31,9 +31,11 @@ export class Parties {
       }
       // A name that the record gives is not the name of the party from a setting.
       const steps = stepsOf(resourceType, path);
-      const isTaken = (free: typeof steps): boolean =>
-        draft.slots.some((slot) => pathsCollide(slot.steps.slice(0, free.length), free));
-      draft.require(`${formatPath(atFreeIndex(steps, isTaken) ?? steps)}.reference`, this.#referenceFor(party, draft));
+      const free = atFreeIndex(
+        steps,
+        draft.slots.map((slot) => slot.steps.slice(0, steps.length)),
+      );
+      draft.require(`${formatPath(free ?? steps)}.reference`, this.#referenceFor(party, draft));
     }
   }
 

@@ -14,6 +14,7 @@ import type { Episode, MappedField } from '../mapping.js';
 import { isBaby } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField } from '../row.js';
+import { isAddition } from '../row.js';
 
 interface Programme {
   name: 'anc' | 'pnc' | 'neonatal' | 'tb' | 'other';
@@ -43,7 +44,10 @@ function programmeOf(resource: ProgramResource): Programme | undefined {
 export function planEpisodes(fields: readonly InferredField[], planning: Planning): Episode[] {
   const { name, reference } = planning.conventions;
   const examples = reference?.resources.filter(({ type }) => type === 'EpisodeOfCare');
-  const cared = fields.filter(({ resourceType }) => resourceType === 'Encounter' || resourceType === 'EpisodeOfCare');
+  const cared = fields.filter(
+    ({ resourceType, entry }) =>
+      (resourceType === 'Encounter' || resourceType === 'EpisodeOfCare') && !isAddition(entry),
+  );
   return unique(cared.map(({ subject }) => subject)).flatMap((subject) => {
     const own = cared.filter((field) => field.subject === subject);
     const named = isBaby(subject)

@@ -1,33 +1,31 @@
 import { groupBy, sole, unique } from '../../collections.js';
 import type { PathStep } from '../../fhir/paths.js';
-import { atFreeIndex, pathsCollide, stepsOf } from '../../fhir/paths.js';
+import { stepsOf } from '../../fhir/paths.js';
 import { codeElement, traitsOf } from '../../fhir/resource-types.js';
 import type { Coding } from '../../fhir/structure.js';
 import { BLOOD_PRESSURE_PANEL, DIASTOLIC, SYSTOLIC } from '../../fhir/terminology/measures.js';
 import { fold } from '../../input/names.js';
 import type { Basis } from '../basis.js';
 import { inferred, revise } from '../basis.js';
+import type { MappedField } from '../mapping.js';
 import { closestByName } from '../name-similarity.js';
 import type { Planning } from '../planning.js';
 import type { InferredField } from '../row.js';
-import { isObservedValue } from '../row.js';
-
-/** The fields that share one resource. */
-export type Group = readonly [InferredField, ...InferredField[]];
-
-/** For a list that is known not to be empty. */
-export const asGroup = (fields: readonly InferredField[]): Group => fields as Group;
+import { codeKey, isObservedValue } from '../row.js';
+import type { Group } from './placement.js';
+import { asGroup, joined, mayTakeTurns, reportTaken } from './placement.js';
 
 const SEPARATE = '(a resource of its own)';
-const ALL = '(all of them)';
+export const ALL = '(all of them)';
 
 /** Of these, one row may well speak for all of a visit's Observations. */
-const SHARED_ELEMENTS = ['effective[x]', 'issued', 'performer', 'status'];
+export const SHARED_ELEMENTS = ['effective[x]', 'issued', 'performer', 'status'];
 
 export const isComponent = ({ steps }: InferredField): boolean => steps[0]?.key === 'component';
 const isValue = ({ resourceType, path }: InferredField): boolean => isObservedValue(resourceType, path);
-const codeKey = (coding: Coding | undefined): string => (coding ? `${coding.system}|${coding.code}` : '');
-const isPressure = ({ coding }: InferredField): boolean => [SYSTOLIC, DIASTOLIC].map(codeKey).includes(codeKey(coding));
+
+export const isPressure = ({ coding }: Pick<MappedField, 'coding'>): boolean =>
+  [SYSTOLIC, DIASTOLIC].map(codeKey).includes(codeKey(coding));
 
 /** Whether the field says what its resource is about, or what was observed. */
 export function isMain(field: InferredField): boolean {
@@ -49,7 +47,7 @@ export function groupFields(fields: Group, planning: Planning): Group[] {
 function withPart(part: InferredField, group: Group, planning: Planning): Group {
   const numbers = group.filter(({ entry }) => entry.source === part.entry.numberRow);
   return numbers.reduce((grown, number) => {
-    const next = number.form === 'quantity' && joined(part, grown, [...number.steps, ...part.steps.slice(-1)]);
+    const next = number.form === 'quantity' && joined(part, grown, [...number.steps, ...part.steps.slice(-1)], true);
     const message = `The value of row ${number.row} is no Quantity, or has this part already.`;
     if (!next) planning.fail(part.entry, { code: 'part-without-number', message });
     return next || grown;
@@ -88,14 +86,6 @@ function sortIntoGroups(fields: readonly InferredField[], planning: Planning): G
   return [...groups, ...uncoded].sort(([a], [b]) => a.row - b.row);
 }
 
-/** The group with the field at the first free place for its path. Nothing when there is none. */
-function joined(field: InferredField, group: Group | readonly [], wanted = field.steps): Group | undefined {
-  // Each question is an item of its own, with one answer.
-  const steps = wanted.map((step): PathStep => (step.key === 'answer' ? { ...step, index: 0 } : step));
-  const free = atFreeIndex(steps, (candidate) => group.some((other) => pathsCollide(candidate, other.steps)));
-  return free && [...group, { ...field, steps: free }];
-}
-
 /** Joins the one of `relatives` that is named like the field, or else the first of `candidates` with room. */
 function joinOrStart(
   field: InferredField,
@@ -105,7 +95,8 @@ function joinOrStart(
 ): Group[] {
   // A second value is a second Observation, and a second diagnosis a second Condition.
   const isSingle = isValue(field) || (traitsOf(field.resourceType).hasOneName && /^name\.\d+\.text$/.test(field.path));
-  const isOpen = (group: Group): boolean => !isSingle || !group.some((other) => other.path === field.path);
+  const isOpen = (group: Group): boolean =>
+    !isSingle || !group.some((other) => other.path === field.path && !mayTakeTurns(field, other, false));
   const similar = closestByName(field.field, relatives);
   for (const group of (similar ? [similar, ...candidates] : candidates).filter(isOpen)) {
     const grown = joined(field, group);
@@ -132,16 +123,10 @@ function fillOne(fields: Group, planning: Planning): Group {
       continue;
     }
     const anywhere = field.steps.map(({ index: _, ...step }) => step);
-    const grown: Group | undefined = joined(field, group, atOwnContact(field, group)) ?? joined(field, group, anywhere);
+    const grown: Group | undefined =
+      joined(field, group, atOwnContact(field, group), true) ?? joined(field, group, anywhere, true);
+    if (!grown) reportTaken(field, group, planning);
     group = grown ?? group;
-    if (grown) continue;
-    const rival = group.find((other) => pathsCollide(field.steps, other.steps));
-    const message = `Row ${rival?.row} already fills ${field.resourceType}.${rival?.path}.`;
-    planning.fail(field.entry, {
-      code: 'path-taken',
-      message,
-      fix: 'Give one of them another path, subject, group or instance.',
-    });
   }
   return asGroup(group.toSorted((a, b) => a.row - b.row));
 }
@@ -163,7 +148,7 @@ function atOwnContact(field: InferredField, group: readonly InferredField[]): re
 /** An Observation has one value, so several in one instance are its components. */
 function asComponents(members: Group): Group {
   const values = members.filter((field) => isValue(field) && !isComponent(field) && field.steps.length === 1);
-  if (values.length < 2) return members;
+  if (values.every((a) => values.every((b) => a === b || mayTakeTurns(a, b, false)))) return members;
   return asGroup(
     members.map((field) => {
       if (!values.includes(field)) return field;

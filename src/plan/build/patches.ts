@@ -1,5 +1,5 @@
 import type { Planning } from '../planning.js';
-import type { Group } from './grouping.js';
+import type { Group } from './placement.js';
 
 export function checkPatch(fields: Group, planning: Planning): void {
   const [{ resourceType, entry }] = fields;

@@ -4,6 +4,7 @@ import { profilePicker } from '../../targets/pick-profile.js';
 import { listSome } from '../../wording.js';
 import { inferred } from '../basis.js';
 import type { PlannedResource } from '../mapping.js';
+import { referenceAt } from '../mapping.js';
 import type { Planning, Settlement } from '../planning.js';
 import type { InferredField } from '../row.js';
 
@@ -42,7 +43,11 @@ export function placeInVisits(resources: readonly PlannedResource[], planning: P
     ({ fields, repeat }) => repeat === undefined && fields.some(({ path }) => path === 'period.start'),
   );
   const loose = resources.filter(
-    ({ visit, profile }) => visit === undefined && profile && needsEncounter(registry.profile(profile)),
+    (resource) =>
+      resource.visit === undefined &&
+      resource.profile &&
+      needsEncounter(registry.profile(resource.profile)) &&
+      !referenceAt(resource, encounterElement),
   );
   if (loose.length > 0 && dated.length === 0) {
     const fields = listSome(loose.flatMap((resource) => resource.fields[0]?.field ?? []));
@@ -52,7 +57,11 @@ export function placeInVisits(resources: readonly PlannedResource[], planning: P
   for (const { resourceType, coding, fields } of resources) {
     const isCoded =
       coding !== undefined ||
-      fields.some(({ path, system, options }) => path === 'code' && (system || options?.some(({ code }) => code)));
+      fields.some(
+        ({ path, system, systemField, concept, options }) =>
+          /^code(\.coding\.\d+)?$/.test(path) &&
+          (system || systemField || concept || options?.some(({ code }) => code)),
+      );
     if (isCoded || !fields[0] || !codedTypes?.includes(resourceType)) continue;
     const message = `The target takes no ${resourceType} without a code, and no row gives this one any.`;
     planning.fail(fields[0], {

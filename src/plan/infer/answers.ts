@@ -1,4 +1,5 @@
 import { groupBy, unique } from '../../collections.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { requiredConcepts } from '../../fhir/definitions.js';
 import type { PathStep } from '../../fhir/paths.js';
 import type { Coding } from '../../fhir/structure.js';
@@ -13,6 +14,7 @@ import { WORDS } from '../../locales/words.js';
 import { listSome, quote } from '../../wording.js';
 import type { Basis } from '../basis.js';
 import { inferred, revise, stated } from '../basis.js';
+import { isCompound } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
 import { isYesOrNo, TYPE_OF_ELEMENT } from './field-type.js';
@@ -37,9 +39,11 @@ function genderOptions({ values }: PlanRow): Option[] {
 /** Gives a field its options as its element needs them: as concepts, as codes of a required value set, or as labels. */
 export function readAnswers(field: InferredField, planning: Planning): InferredField {
   const { type, form, steps } = field;
+  if (isConstantRow(field)) return field;
   const leaf = steps.at(-1) as PathStep;
   const typeCode = form === 'presence' ? 'boolean' : leaf.type.code;
-  const isAmount = form === 'quantity' || type === 'numeric' || (type === 'integer' && typeCode === 'integer');
+  const isAmount =
+    form === 'quantity' || isCompound(form) || type === 'numeric' || (type === 'integer' && typeCode === 'integer');
   if (isAmount && TYPE_OF_ELEMENT[leaf.type.code] !== 'coded') return withoutOptions(field, planning);
   const entry = {
     ...field.entry,
@@ -83,7 +87,7 @@ function withoutOptions(field: InferredField, planning: Planning): InferredField
 
 const meaningOf = ({ answer, code, display }: Option): string => code ?? display ?? answer;
 
-const conceptNamed = (concepts: readonly Coding[], name = ''): Coding | undefined =>
+export const conceptNamed = (concepts: readonly Coding[], name = ''): Coding | undefined =>
   concepts.find(({ code, display }) =>
     [code, display].some((known) => known !== undefined && fold(known) === fold(name)),
   );
@@ -128,6 +132,7 @@ function asLabel({ answer, display }: Option, typeCode: string): Option {
 
 /** The samples' answers, choice by choice, that name no option. */
 export function unlistedAnswers({ values, type }: Pick<PlanRow, 'values' | 'type'>, index: OptionIndex): string[] {
+  if (index.other) return [];
   const answers = values.flatMap((value) => (type === 'multi-select' ? index.split(value) : textOf(value)));
   return answers.filter((answer) => !index.find(answer));
 }

@@ -1,3 +1,4 @@
+import { isSameFormula } from '../../dictionary/formulas/formula.js';
 import { BLOOD_PRESSURE_PANELS, DIASTOLIC, SYSTOLIC } from '../../fhir/terminology/measures.js';
 import { LOINC } from '../../fhir/terminology/systems.js';
 import { fold } from '../../input/names.js';
@@ -8,7 +9,7 @@ import { inferred, revise, stated } from '../basis.js';
 import type { MappedField } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { PlanRow } from '../row.js';
-import { wordingOf } from '../row.js';
+import { codeKey, codingOf, wordingOf } from '../row.js';
 import { isBloodPressure } from './field-type.js';
 
 const PARTS = { systolic: SYSTOLIC, diastolic: DIASTOLIC };
@@ -17,8 +18,8 @@ const PRESSURE_WORDS = new RegExp(
   String.raw`${anyOf(bloodPressure).replaceAll(' ', '.')}|(^|[\W_])${anyOf(bloodPressureInShort)}($|[\W_\d])`,
 );
 
-const partByCode = ({ system, code }: PlanRow): MappedField['part'] =>
-  (['systolic', 'diastolic'] as const).find((part) => system === LOINC && code === PARTS[part].code);
+const partByCode = (entry: PlanRow): MappedField['part'] =>
+  (['systolic', 'diastolic'] as const).find((part) => codeKey(codingOf(entry)) === codeKey(PARTS[part]));
 
 function partByName(entry: PlanRow): MappedField['part'] {
   const [systolic, diastolic] = [systolicWords, diastolicWords].map((words) =>
@@ -34,10 +35,14 @@ export function splitBloodPressures(rows: readonly PlanRow[], planning: Planning
 }
 
 function split(entry: PlanRow, all: readonly PlanRow[], planning: Planning): PlanRow[] {
-  const { resourceType, system, code = '', values } = entry;
-  if (resourceType !== 'Observation' || !/^(value|component|code|$)/i.test(entry.path)) return [entry];
+  const { resourceType, values } = entry;
+  const { system, code = '' } = codingOf(entry) ?? {};
+  if (resourceType !== 'Observation' || !/^(value|component|code|$)/i.test(entry.path) || /ratio/i.test(entry.path))
+    return [entry];
   const isPanel = system === LOINC && BLOOD_PRESSURE_PANELS.includes(code);
-  const siblings = all.filter((other) => other.key === entry.key && other.resourceType === resourceType);
+  const siblings = all.filter(
+    (other) => other.key === entry.key && other.resourceType === resourceType && isSameFormula(other.when, entry.when),
+  );
   const ownPart = partByCode(entry) ?? (isPanel ? partByName(entry) : undefined);
   // 20/20 is also a visual acuity.
   const isPressure = isPanel || ownPart !== undefined || PRESSURE_WORDS.test(fold(wordingOf(entry)));

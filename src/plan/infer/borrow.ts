@@ -67,6 +67,7 @@ const callsOf = (assignments: Assignment[]): Call[] => callsBehind(assignments.m
 
 /** Gives a row without options the table with which the reference template codes the same field or code. */
 export function borrowOptions(entry: PlanRow, planning: Planning): PlanRow {
+  if (entry.value || entry.refersTo || entry.systemField) return entry;
   if (entry.options.length > 0 || !['coded', 'multi-select', 'text'].includes(entry.type ?? 'text')) return entry;
   const counterpart = counterpartOf(entry, planning);
   for (const { function: definition, inputs } of callsOf(counterpart?.assignments ?? [])) {
@@ -89,6 +90,8 @@ export function borrowOptions(entry: PlanRow, planning: Planning): PlanRow {
 /** Gives a field the project's functions through which the reference template passes the same field or code. */
 export function borrowFunctions(field: InferredField, planning: Planning): InferredField {
   const { entry, steps, form } = field;
+  // The reference template's calls would not heed what the row states.
+  if (field.value || field.when || field.missing || field.refersTo) return field;
   const counterpart = counterpartOf(entry, planning);
   if (!counterpart || counterpart.resource.forEach) return field;
   const isProjects = ({ type }: Call): boolean => !BUILT_IN_FUNCTIONS.has(type);

@@ -1,11 +1,14 @@
 import { groupBy, unique } from '../../collections.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import type { ReadingSettings } from '../../fhir/read-primitive.js';
 import { readPrimitive } from '../../fhir/read-primitive.js';
 import type { Problem } from '../../finding.js';
+import { COMPOUND_READERS } from '../../functions/compounds.js';
 import { OptionIndex, outsideOptions } from '../../functions/options.js';
-import { rangeProblem, readBloodPressure, readQuantity } from '../../functions/readings.js';
+import { rangeProblem, readBloodPressure, readQuantity, withDays } from '../../functions/readings.js';
 import type { Value } from '../../input/value.js';
 import { saysNothingFound } from '../../input/yes-no.js';
+import { isCompound } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField } from '../row.js';
 import { unlistedAnswers } from './answers.js';
@@ -14,7 +17,7 @@ import { unlistedAnswers } from './answers.js';
 export function reportContradictions(field: InferredField, locale: ReadingSettings, planning: Planning): void {
   const { entry, part, borrowed } = field;
   // What a project's function makes of a value is not known here.
-  if (borrowed?.input !== undefined) return;
+  if (borrowed?.input !== undefined || isConstantRow(field)) return;
   const problems = entry.values.flatMap((value) => problemWith(value, field, locale) ?? []);
   for (const [code, alike] of groupBy(problems, (problem) => problem.code)) {
     const [first] = alike;
@@ -38,11 +41,16 @@ function problemWith(value: Value, field: InferredField, locale: ReadingSettings
   }
   if (form === 'presence') return readPrimitive(value, 'boolean', locale).problem;
   if (form === 'primitive') return readPrimitive(value, steps.at(-1)?.type.code ?? 'string', locale).problem;
+  if (isCompound(form) && steps.at(-1)?.key !== 'referenceRange') return COMPOUND_READERS[form](value, locale).problem;
   if (form !== 'quantity') return undefined;
   const pressure = part && readBloodPressure(value);
   if (pressure?.problem) return pressure.problem;
   // Its unit differs by record, so the converter judges it.
   if (field.recordedUnit) return undefined;
-  const reading = readQuantity(part ? pressure?.value?.[part] : value, unit, locale.notation.decimalMark);
+  const reading = readQuantity(
+    part ? pressure?.value?.[part] : field.isInWeeks ? withDays(value) : value,
+    unit,
+    locale.notation.decimalMark,
+  );
   return reading.problem ?? (range && rangeProblem(reading.value.number, unit, range));
 }

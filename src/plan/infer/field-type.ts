@@ -66,3 +66,5 @@ export function fitsElement(type: FieldType, elementType: string): boolean {
   if (type === 'multi-select' || (type === 'coded' && wanted === 'time')) return wanted === undefined;
   return given === undefined || wanted === undefined || given === wanted || (type === 'integer' && wanted === 'truth');
 }
+
+export const takesMoment = (typeCode: string | undefined): boolean => typeCode === 'dateTime' || typeCode === 'instant';

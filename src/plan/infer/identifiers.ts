@@ -1,4 +1,5 @@
 import { groupBy, sole, unique } from '../../collections.js';
+import type { Problem } from '../../finding.js';
 import { fold, mentions } from '../../input/names.js';
 import { textOf } from '../../input/value.js';
 import { motherScheme, ownScheme, SCHEMES } from '../../targets/national/countries.js';
@@ -8,7 +9,7 @@ import { fieldsBehind } from '../../template/trace.js';
 import { inferred, revise, stated } from '../basis.js';
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
-import { isIdentifying, topElement, wordingOf } from '../row.js';
+import { isIdentifying, isOwnIdentifierPath, topElement, wordingOf } from '../row.js';
 import { saysBaby, saysChild, saysMother } from './subjects.js';
 
 const schemeNamedIn = (text: string): IdentifierScheme | undefined =>
@@ -43,11 +44,48 @@ export function readSystem(field: InferredField, planning: Planning): InferredFi
   const { entry, steps } = field;
   const isOwn = entry.system !== undefined && entry.code === undefined;
   const own = isOwn ? revise(field, { system: entry.system }, { system: field.basis.system ?? stated() }) : field;
-  const read = !isOwn && steps.at(-2)?.type.code === 'Identifier' ? withIdentifierSystem(field, planning) : own;
-  if (read.system !== undefined || !steps.some(({ type }) => type.code === 'Extension')) return read;
-  const fix = 'Give it as the code_system, without a code.';
-  planning.fail(entry, { code: 'missing-extension-url', message: 'An extension needs its URL.', fix });
-  return undefined;
+  const isOpen = !isOwn && steps.at(-2)?.type.code === 'Identifier' && field.systemField === undefined;
+  const read = isOpen ? withIdentifierSystem(field, planning) : own;
+  const problem = sharingProblem(read) ?? extensionProblem(read);
+  if (problem) planning.fail(entry, problem);
+  return problem ? undefined : read;
+}
+
+/** The last extension may have its URL as the row's system. */
+function extensionProblem({ steps, extensionUrls = [], system }: InferredField): Problem | undefined {
+  const urls = steps
+    .filter(({ type }) => type.code === 'Extension')
+    .map((_, at, all) => extensionUrls[at] ?? (at === all.length - 1 ? system : undefined));
+  if (!urls.includes(undefined)) return undefined;
+  return {
+    code: 'missing-extension-url',
+    message: 'An extension needs its URL.',
+    fix: 'Write it in the path, as extension(url).',
+  };
+}
+
+function sharingProblem({
+  isShared,
+  path,
+  system,
+  systemField,
+  resourceType,
+  refersTo,
+}: InferredField): Problem | undefined {
+  if (!isShared || refersTo) return undefined;
+  if (!isOwnIdentifierPath(path))
+    return {
+      code: 'invalid-key',
+      message: 'Only an identifier can be shared.',
+      fix: 'Write yes, or make the path identifier.value.',
+    };
+  if (system !== undefined || systemField !== undefined) return undefined;
+  const fix = 'Give a URL of your own as the code_system, such as https://hospital.example.org/visit.';
+  return {
+    code: 'missing-system',
+    message: `The id of a shared ${resourceType} comes from its identifier's system too.`,
+    fix,
+  };
 }
 
 /** The reference template's system for that field, or else that of the national identifier that the row names. */

@@ -1,8 +1,10 @@
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
+import { isAddition, refersInstead } from '../row.js';
 import { readAnswers } from './answers.js';
 import { splitBloodPressures } from './blood-pressure.js';
 import { borrowFunctions, borrowOptions } from './borrow.js';
+import { foldCodes, foldExtensionUrls, foldSystems, foldTimes, foldUnits, placeReferences } from './companions.js';
 import { findMotherIdentifiers, readSystem } from './identifiers.js';
 import { locateField } from './locate.js';
 import { findPatches } from './patches.js';
@@ -12,6 +14,7 @@ import { findRepeats } from './repeats.js';
 import { findSubjects } from './subjects.js';
 import { readUnit } from './units.js';
 import { placeUnplacedFields } from './unplaced-fields.js';
+import { readValueCell } from './values.js';
 import { dateVisits } from './visit-dates.js';
 import { findVisits } from './visits.js';
 
@@ -22,21 +25,40 @@ type RowPass = (rows: readonly PlanRow[], planning: Planning) => readonly PlanRo
 /** It gives nothing for a field with an error, which it reports. */
 type FieldPass = (field: InferredField, planning: Planning) => InferredField | undefined;
 
+/** A constant and a reference to the patient or the visit say nothing of who is meant, or when. */
+const apartFromAdditions =
+  (pass: RowPass): RowPass =>
+  (rows, planning) => [
+    ...pass(
+      rows.filter((row) => !isAddition(row)),
+      planning,
+    ),
+    ...rows.filter(isAddition),
+  ];
+
 /** These compare rows with each other. */
 export const ROW_PASSES: readonly RowPass[] = [
   findPatches,
-  findRepeats,
-  findVisits,
-  placeUnplacedFields,
-  findSubjects,
-  findMotherIdentifiers,
-  dateVisits,
-  pairQuantityColumns,
-  splitBloodPressures,
+  placeReferences,
+  foldExtensionUrls,
+  foldSystems,
+  foldUnits,
+  foldCodes,
+  foldTimes,
+  ...[findRepeats, findVisits, placeUnplacedFields, findSubjects, findMotherIdentifiers].map(apartFromAdditions),
+  (rows, planning) => (refersInstead(rows, 'Encounter') ? rows : apartFromAdditions(dateVisits)(rows, planning)),
+  ...[pairQuantityColumns, splitBloodPressures].map(apartFromAdditions),
 ];
 
 /** These work on one field, once it has its type and its element. */
-export const FIELD_PASSES: readonly FieldPass[] = [borrowFunctions, reconsiderType, readAnswers, readSystem, readUnit];
+export const FIELD_PASSES: readonly FieldPass[] = [
+  readValueCell,
+  borrowFunctions,
+  reconsiderType,
+  readAnswers,
+  readSystem,
+  readUnit,
+];
 
 export function inferFields(given: readonly PlanRow[], planning: Planning): InferredField[] {
   return ROW_PASSES.reduce((rows, pass) => pass(rows, planning), given).flatMap((row) => {

@@ -1,4 +1,5 @@
 import type { FieldType } from '../../dictionary/dictionary.js';
+import { constantIn, isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { formatPath } from '../../fhir/paths.js';
 import { ownCodeKey, traitsOf } from '../../fhir/resource-types.js';
 import { measureOf } from '../../fhir/terminology/measures.js';
@@ -12,15 +13,16 @@ import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
 import { codingOf } from '../row.js';
 import type { Destination } from './destination.js';
-import { findDestination, usualPath } from './destination.js';
+import { findDestination, findReference, usualPath } from './destination.js';
 import { fitsElement, isYesOrNo, TYPE_OF_ELEMENT, typeShownBy } from './field-type.js';
 import { givesVerdicts } from './verdicts.js';
 
 /** Gives a row its type and its element. Nothing when it has an error, which is reported. */
 export function locateField(entry: PlanRow, planning: Planning): InferredField | undefined {
   const type = entry.type ?? inferType(entry);
-  const destination = locate(entry, type, planning);
+  const destination = entry.refersTo ? locateReference(entry, entry.refersTo, planning) : locate(entry, type, planning);
   if (!destination) return undefined;
+  const { value, when, missing, isShared, refersTo, systemField, extensionUrls } = entry;
   const { key, sheet, row, description, resourceType, person, visit, instance, part, repeats } = entry;
   const {
     steps,
@@ -44,6 +46,7 @@ export function locateField(entry: PlanRow, planning: Planning): InferredField |
       form,
       coding: codingOf(entry),
     },
+    ...{ value, when, missing, isShared, refersTo, systemField, extensionUrls },
     ...{ part, subject: person, visit, instance, repeats, basis, steps, entry },
   };
 }
@@ -57,12 +60,25 @@ function inferType(entry: PlanRow): FieldType {
   );
   const implied =
     path !== '' && asText !== undefined && asText === asNumber ? (TYPE_OF_ELEMENT[asText] ?? 'text') : undefined;
+  if (isConstantRow(entry))
+    return (
+      implied ??
+      (entry.system
+        ? 'coded'
+        : unit
+          ? 'numeric'
+          : path === '' && code === undefined
+            ? 'coded'
+            : (shown ?? typeShownBy([constantIn(entry)]) ?? 'text'))
+    );
+  if (findDestination(resourceType, path, 'text', entry.extensionUrls?.at(-1)).value?.form === 'position')
+    return 'text';
   if (shown === 'multi-select') return shown;
   const mayBePresence = code !== undefined && resourceType !== 'Observation' && (implied ?? 'coded') === 'coded';
   if (mayBePresence && options.length === 0 && values.every(isYesOrNo)) return 'boolean';
   if (mayBePresence && (shown === 'date' || shown === 'datetime')) return shown;
   if (implied && !(resourceType === 'Observation' && path === 'code' && code !== undefined)) return implied;
-  if (options.length > 0) return 'coded';
+  if (options.length > 0 || entry.systemField) return 'coded';
   if (unit !== undefined || entry.unitColumn || measureOf(codingOf(entry))) return 'numeric';
   // "Not detected" among a viral load's numbers does not make it text.
   if (unitsMentioned(entry.description).length > 0 && values.some(looksNumeric)) return 'numeric';
@@ -71,6 +87,12 @@ function inferType(entry: PlanRow): FieldType {
 
 /** It has a basis when it is not simply where the path leads. */
 type Location = Destination & { basis?: Basis };
+
+function locateReference(entry: PlanRow, target: string, planning: Planning): Location | undefined {
+  const { value, problem } = findReference(entry.resourceType, entry.path, target);
+  if (problem) planning.fail(entry, problem);
+  return value;
+}
 
 function locate(entry: PlanRow, type: FieldType, planning: Planning): Location | undefined {
   const { resourceType, code, options, values } = entry;
@@ -93,12 +115,14 @@ function locate(entry: PlanRow, type: FieldType, planning: Planning): Location |
       resourceType,
       wanted,
       type === 'integer' && hasUnit && resourceType === 'Observation' ? 'numeric' : type,
+      entry.extensionUrls?.at(-1),
     );
     if (problem) planning.fail(entry, problem);
     return value && { ...value, basis: ground === undefined ? undefined : inferred(ground) };
   };
   const found = find(path);
   if (!found) return undefined;
+  if (isConstantRow(entry)) return found;
   const codeKey = ownCodeKey(resourceType);
   const isOnCode = found.form === 'concept' && formatPath(found.steps) === codeKey;
   const isTaken = "The row's own code fills the code element, so the value belongs beside it.";

@@ -1,4 +1,5 @@
 import { sole, unique } from '../../collections.js';
+import { isSameFormula } from '../../dictionary/formulas/formula.js';
 import { measureOf, plausibleRange } from '../../fhir/terminology/measures.js';
 import { unitOf } from '../../fhir/terminology/units.js';
 import { textOf } from '../../input/value.js';
@@ -9,7 +10,7 @@ import type { Planning } from '../planning.js';
 import type { PlanRow } from '../row.js';
 
 const QUANTITY_PART = /value_?Quantity\.(unit|code|system|comparator)$/i;
-const VALUE = /^(Observation\.)?(component[^a-z]*)?(value|$)/i;
+const VALUE = /^(Observation\.)?(component[^a-z]*)?(value(?!string|cod|bool|date|time|period|ratio)|$)/i;
 
 const partOf = ({ resourceType, path }: PlanRow): string | undefined =>
   resourceType === 'Observation' ? QUANTITY_PART.exec(path)?.[1]?.toLowerCase() : undefined;
@@ -28,7 +29,8 @@ function numberFor(column: PlanRow, entries: readonly PlanRow[]): PlanRow | unde
   );
   const all = beside.filter(isValue);
   const coded = all.filter(({ code }) => code !== undefined && code === column.code);
-  const numbers = coded.length > 0 ? coded : all;
+  const alike = all.filter(({ when }) => when && isSameFormula(when, column.when));
+  const numbers = [coded, alike].find((some) => some.length > 0) ?? all;
   const above = beside.findLast((other) => other.row < column.row && !partOf(other));
   const named = closestByName(
     column.field,
@@ -37,9 +39,29 @@ function numberFor(column: PlanRow, entries: readonly PlanRow[]): PlanRow | unde
   return sole(numbers) ?? named?.[0] ?? numbers.find((number) => number === above);
 }
 
+/** In a long table several rows read one column of results, and the one column of units serves them all. */
+function numbersFor(column: PlanRow, entries: readonly PlanRow[]): (PlanRow | undefined)[] {
+  const number = numberFor(column, entries);
+  const isOnlyOne = !entries.some((other) => other !== column && other.key === column.key && partOf(other));
+  if (!number?.when || column.when || !isOnlyOne) return [number];
+  const isNumber = ({ type = 'numeric' }: PlanRow): boolean => type === 'numeric' || type === 'integer';
+  return entries.filter(
+    (other) => other === number || (isValue(other) && other.when && other.key === number.key && isNumber(other)),
+  );
+}
+
 /** Ties each row that holds the unit or the comparator of an Observation's value to the row of the number. */
-export function pairQuantityColumns(entries: readonly PlanRow[], planning: Planning): PlanRow[] {
-  const numbers = new Map(entries.filter(partOf).map((column) => [column, numberFor(column, entries)]));
+export function pairQuantityColumns(given: readonly PlanRow[], planning: Planning): PlanRow[] {
+  const numbers = new Map<PlanRow, PlanRow | undefined>();
+  const entries = given.flatMap((row) => {
+    if (!partOf(row)) return row;
+    return numbersFor(row, given).map((number) => {
+      // The part counts when its number does.
+      const column = { ...row, when: row.when ?? number?.when };
+      numbers.set(column, number);
+      return column;
+    });
+  });
   return entries.flatMap((entry): PlanRow | [] => {
     if (!numbers.has(entry)) {
       const own = [...numbers].flatMap(([column, number]) => (number === entry ? column : []));

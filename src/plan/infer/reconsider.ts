@@ -1,4 +1,5 @@
 import type { FieldType } from '../../dictionary/dictionary.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { formatPath } from '../../fhir/paths.js';
 import { vitalSignProfiles } from '../../fhir/vital-signs.js';
 import { looksNumeric } from '../../input/numbers.js';
@@ -8,12 +9,13 @@ import type { Basis } from '../basis.js';
 import { assumed, inferred, revise } from '../basis.js';
 import type { Planning } from '../planning.js';
 import type { InferredField } from '../row.js';
-import { findDestination } from './destination.js';
+import { findDestination, writtenPath } from './destination.js';
 
 /** Gives an answer another type, where the samples or the defaults speak against the dictionary's. */
 export function reconsiderType(field: InferredField, planning: Planning): InferredField {
   const { entry, type, steps, form, resourceType, coding, borrowed } = field;
   if (steps.at(-1)?.element.name !== 'value[x]' || field.part || borrowed?.input !== undefined) return field;
+  if (isConstantRow(field) || form === 'reference') return field;
   const { values, options, system, code } = entry;
   const isVitalSign = resourceType === 'Observation' && vitalSignProfiles(coding ? [coding] : []).length > 0;
   if (isVitalSign && steps.length === 1 && form === 'primitive' && ['text', 'integer', 'numeric'].includes(type)) {
@@ -38,7 +40,7 @@ export function reconsiderType(field: InferredField, planning: Planning): Inferr
     planning.warn(entry, { ...problem, message: `${message} The field is sent as text.` });
     return sentAs(field, 'valueString', 'text', inferred('Every sample is words, so it is text (words-in-numeric).'));
   }
-  const holdsCodes = system !== undefined && code === undefined;
+  const holdsCodes = (system !== undefined && code === undefined) || field.systemField !== undefined;
   const isCoded = type === 'coded' || type === 'multi-select';
   if (isCoded && options.length === 0 && !holdsCodes && (form === 'concept' || form === 'coding')) {
     const basis = assumed('It has no options, so its answer is sent as text (coded-without-options).');
@@ -66,11 +68,8 @@ export function reconsiderType(field: InferredField, planning: Planning): Inferr
 
 /** The field in another type of its value[x]. */
 function sentAs(field: InferredField, key: string, type: FieldType, basis: Basis): InferredField {
-  // With only the indexes that the dictionary gave.
-  const parent = field.steps
-    .slice(0, -1)
-    .flatMap((step) => (step.index === undefined ? step.key : [step.key, step.index]));
-  const { steps, form } = findDestination(field.resourceType, [...parent, key].join('.'), type).value ?? field;
+  const wanted = [writtenPath(field.steps.slice(0, -1)), key].filter(Boolean).join('.');
+  const { steps, form } = findDestination(field.resourceType, wanted, type).value ?? field;
   const path = formatPath(steps);
   return revise(
     field,

@@ -14,6 +14,7 @@ export function chooseResourceType(row: PlanRow, planning: Planning): PlanRow {
   const { resources, system, code, group = '' } = row;
   const isUncodedRisk =
     system === undefined &&
+    !(row.value ?? row.refersTo ?? row.systemField) &&
     row.options.every((option) => option.code === undefined) &&
     resources.every((type) => type === 'Observation' || type === 'Condition') &&
     mentions(`${wordingOf(row)} ${group}`, WORDS.fields.risk);

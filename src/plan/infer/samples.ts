@@ -2,12 +2,14 @@ import { groupBy, sole, unique } from '../../collections.js';
 import type { DictionaryRow } from '../../dictionary/columns.js';
 import type { Dictionary } from '../../dictionary/dictionary.js';
 import { IGNORE } from '../../dictionary/dictionary.js';
-import { error, rejectInput, warning } from '../../finding.js';
+import { expressionFields, withExpressionFields } from '../../dictionary/row.js';
+import { error, InputError, isError, warning } from '../../finding.js';
 import type { Cell } from '../../input/cells.js';
 import { cellsByField, isRepeatColumn, valuesByField } from '../../input/cells.js';
 import { csvCell } from '../../input/csv-text.js';
+import { FieldIndex } from '../../input/field-index.js';
 import { fold, intendedName, similarName } from '../../input/names.js';
-import { fieldFinder, isFormMetadata } from '../../input/record.js';
+import { fieldFinder, fieldsFor, isFormMetadata } from '../../input/record.js';
 import type { Sample } from '../../input/record-file.js';
 import type { Value } from '../../input/value.js';
 import { listSome, quote } from '../../wording.js';
@@ -17,7 +19,10 @@ import type { Mapping } from '../mapping.js';
 import { MAIN_SUBJECT } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { PlanRow } from '../row.js';
+import { answerFields } from '../row.js';
 import { typeShownBy } from './field-type.js';
+import { SampleValues } from './sample-values.js';
+import { checkStatements } from './statements.js';
 
 const NO_KEY = '(none of these)';
 
@@ -38,29 +43,34 @@ export function matchSamples(
   const file = samples[0]?.place.file;
   if (keys.size === 0 && dictionary.rows.length > 0) {
     const message = `No field of the dictionary is in the samples, which hold ${listSome([...columns.keys()].map(quote))}.`;
-    rejectInput(
-      { code: 'samples-do-not-match', message, fix: 'If they go by other names there, give --field-map.' },
-      { file },
+    const fix = 'If they go by other names there, give --field-map.';
+    throw new InputError(
+      error({ code: 'samples-do-not-match', message, fix }, { file }),
+      ...dictionary.findings.filter(isError),
     );
   }
-  const rows = dictionary.rows.map((row): PlanRow => {
-    const found = keys.get(row.field) ?? [];
-    const values = found.flatMap((key) => columns.get(key) ?? []);
-    const repeats = cells.get(found[0] ?? '')?.find((cell) => cell.repeats.length > 0)?.repeats;
-    // The converter overlooks letter case, so the dictionary's own spelling will do.
-    const key = (repeats ? found[0] : found.find((name) => fold(name) !== fold(row.field))) ?? row.field;
+  const repeatsOf = (field: string): readonly string[] | undefined =>
+    cells.get(keys.get(field)?.[0] ?? '')?.find((cell) => cell.repeats.length > 0)?.repeats;
+  // The converter overlooks letter case, so the dictionary's own spelling will do.
+  const keyOf = (field: string): string =>
+    keys.get(field)?.find((name) => repeatsOf(field) || fold(name) !== fold(field)) ?? field;
+  const sampled = new SampleValues(samples, dictionary.rows, { keys, columns }, planning);
+  const rows = checkStatements(dictionary, { keys, spare: [...columns.keys()] }, planning).map((source): PlanRow => {
+    const read = [...answerFields(source), ...expressionFields(source).map(([, field]) => field)];
+    const [name = '', repeats] = [read[0], read.map(repeatsOf).sort((a, b) => (b?.length ?? 0) - (a?.length ?? 0))[0]];
+    const key = keyOf(name);
     const field =
-      renamed.get(row.field) ??
-      (repeats || key === row.field ? undefined : inferred(`The dictionary calls it ${quote(row.field)}.`));
+      renamed.get(name) ?? (repeats || key === name ? undefined : inferred(`The dictionary calls it ${quote(name)}.`));
     return {
-      ...row,
+      ...withExpressionFields(source, keyOf),
+      field: source.field || name,
       resourceType: '',
       person: MAIN_SUBJECT,
       key,
-      values,
+      values: sampled.of(source, repeats),
       repeats,
-      source: row,
-      basis: { field, ...statedIn(row) },
+      source,
+      basis: { field, ...statedIn(source) },
     };
   });
   const linked = new Set([...keys.values()].flat());
@@ -70,11 +80,20 @@ export function matchSamples(
   return { rows, unlisted };
 }
 
-function statedIn({ path, code, type, unit, subject, group, instance }: DictionaryRow): Bases {
+function statedIn(row: DictionaryRow): Bases {
+  const { path, code, type, unit, subject, group, instance, value, when, missing, isShared } = row;
   const cells = Object.entries({ resource: true, path, code, type, unit, subject, visit: group, instance });
+  const grounds = Object.entries({
+    value: value && `It sends ${value.text}.`,
+    when: when && `It counts when ${when.text}.`,
+    missing:
+      missing && `These stand for no value: ${listSome(missing.map(({ answer, reason }) => `${answer} (${reason})`))}.`,
+    id: isShared && 'The resource is shared, so its id comes from this identifier.',
+  });
   return {
     subject: assumed('No row speaks of a second patient.'),
     ...Object.fromEntries(cells.flatMap(([fact, cell]) => (cell ? [[fact, stated()]] : []))),
+    ...Object.fromEntries(grounds.flatMap(([fact, ground]) => (ground ? [[fact, stated(ground)]] : []))),
   };
 }
 
@@ -96,8 +115,21 @@ function linkKeys(
     spare = spare.filter((other) => other !== key);
   };
   const unlinked = (): DictionaryRow[] =>
-    [...groupBy(rows, ({ field }) => field).values()].map(([row]) => row).filter(({ field }) => !links.has(field));
-  for (const { field } of unlinked()) link(field, sole(spare.filter((key) => fold(key).endsWith(`/${fold(field)}`))));
+    [
+      ...groupBy(
+        rows.filter(({ field, value }) => field && !value),
+        ({ field }) => field,
+      ).values(),
+    ]
+      .map(([row]) => row)
+      .filter(({ field }) => !links.has(field));
+  for (const field of fields.filter((it) => !links.has(it)))
+    link(field, sole(spare.filter((key) => fold(key).endsWith(`/${fold(field)}`))));
+  // An export may also leave the groups out.
+  const index = new FieldIndex(fields);
+  for (const [field, found] of groupBy(spare, (key) => sole(fieldsFor(key, index))))
+    if (field !== undefined && !links.has(field) && fold(field).endsWith(`/${fold(found[0])}`))
+      link(field, sole(found));
   for (const row of unlinked()) {
     const listed = spare.filter((key) => !isFormMetadata(key));
     const intended = intendedName(row.field, listed);

@@ -2,6 +2,7 @@ import { sole, unique } from '../../collections.js';
 import type { Measure } from '../../fhir/terminology/measures.js';
 import { measureOf, plausibleRange } from '../../fhir/terminology/measures.js';
 import { unitOf, unitsMentioned } from '../../fhir/terminology/units.js';
+import { daysInWeeks } from '../../functions/readings.js';
 import { readMeasurement } from '../../input/numbers.js';
 import { textOf } from '../../input/value.js';
 import { quote } from '../../wording.js';
@@ -15,7 +16,7 @@ const NO_UNIT = '(no unit)';
 /** What a laboratory writes after a test's name: `(cells/uL)`. */
 const BRACKETED_RATIO = /\(([^\s()]*\/[^\s()]*\p{L}[^\s()]*)\)/u;
 
-const RANGE_LIMIT = /reference_?Range(\W+\d*\W*)(low|high)\b.*/i;
+const RANGE_LIMIT = /reference_?Range(\W+\d*\W*(low|high)\b.*|\W*\d*\W*$)/i;
 
 const isRangeLimit = ({ resourceType, path }: Pick<MappedField, 'resourceType' | 'path'>): boolean =>
   resourceType === 'Observation' && RANGE_LIMIT.test(path);
@@ -33,7 +34,8 @@ export function inUnitOfValue(field: MappedField, siblings: readonly MappedField
 /** The unit from the row's own column, its description, its name, the samples' suffixes, or its code. */
 export function readUnit(field: InferredField, planning: Planning): InferredField {
   const { entry, coding, form } = field;
-  if (form !== 'quantity') return revise(field, {}, { unit: undefined });
+  if (form === 'ratio') return revise(field, { unit: entry.unit }, {});
+  if (form !== 'quantity' && form !== 'range') return revise(field, {}, { unit: undefined });
   if (entry.unitColumn) {
     const changes = {
       unit: entry.unit,
@@ -64,7 +66,8 @@ export function readUnit(field: InferredField, planning: Planning): InferredFiel
     const message = `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`;
     planning.warn(entry, { code: 'unit-does-not-fit', message, fix: 'Check the code and the unit.' });
   }
-  return revise(field, { unit, range }, { unit: basis });
+  const isInWeeks = unit === 'd' && entry.values.some((value) => daysInWeeks(value) !== undefined);
+  return revise(field, { unit, range, ...(isInWeeks && { isInWeeks }) }, { unit: basis });
 }
 
 function unitInWording(entry: PlanRow, measure: Measure | undefined, planning: Planning): Settlement | undefined {

@@ -1,8 +1,12 @@
 /** What runs inside OpenFn. scripts/bundle-engine.ts bundles it with the converter, and with the stand-ins beside it. */
+
+import { sole } from '../../../collections.js';
 import { bundleText, compileConverter } from '../../../convert/converter.js';
+import { joinsRecords } from '../../../convert/panels.js';
 import { convertRecords, type RecordOutcome } from '../../../convert/stream.js';
 import { readElement } from '../../../fhir/read-element.js';
 import { codeProblem } from '../../../fhir/terminology/codes.js';
+import { canonicalSystem, systemLabels } from '../../../fhir/terminology/systems.js';
 import { error, type Finding, InputError, isError } from '../../../finding.js';
 import { BUILT_IN_FUNCTIONS } from '../../../functions/table.js';
 import { type Cell, cellsOf } from '../../../input/cells.js';
@@ -36,6 +40,8 @@ interface JobState {
   /** The Bundle as `convert` writes it. State goes through JSON, which would make 36.5 of 36.50. */
   bundleText?: string;
   findings?: Finding[];
+  /** A condition of the template leaves the record out. Its Bundle is then empty. */
+  skipped?: boolean;
 }
 
 interface LoadedJob {
@@ -44,6 +50,7 @@ interface LoadedJob {
 }
 
 const SOURCE = 'state.data';
+const EMPTY_BUNDLE = '{"resourceType":"Bundle","type":"transaction"}';
 
 function load(mapping: string, readData: DataReader): LoadedJob {
   mountData(readData);
@@ -63,22 +70,29 @@ export function rehearse(mapping: string, readData: DataReader): void {
   for (const { input, value = '' } of terminologyUses(program, environment.settings)) {
     if (input === 'system') codeProblem({ system: value, code: '?' });
   }
+  // A record may name any system that has a label.
+  if (program.resources.some(({ calls }) => calls.some(({ type }) => type === 'parseCoding'))) {
+    for (const label of systemLabels()) codeProblem({ system: canonicalSystem(label) ?? '', code: '?' });
+  }
 }
 
 /** The job's one operation. It changes the given state, since that is what OpenFn keeps of a step that fails. */
 export async function convert(state: JobState, mapping: string, data: Record<string, string>): Promise<JobState> {
   delete state.bundle;
   delete state.bundleText;
+  delete state.skipped;
   const loaded = load(mapping, (path) => data[path] ?? lack(path));
-  const { entries, findings } = await convertData(state.data, loaded).catch((thrown: unknown): RecordOutcome => {
-    if (thrown instanceof InputError) return { findings: thrown.findings };
-    throw thrown;
-  });
+  const { entries, skipped, findings } = await convertData(state.data, loaded).catch(
+    (thrown: unknown): RecordOutcome => {
+      if (thrown instanceof InputError) return { findings: thrown.findings };
+      throw thrown;
+    },
+  );
   state.findings = findings;
   for (const finding of findings) if (!isError(finding)) console.warn(describe(finding));
-  if (!entries) throw new Error(findings.filter(isError).map(describe).join('\n'));
-  const text = bundleText(entries);
-  return Object.assign(state, { bundle: JSON.parse(text), bundleText: text });
+  if (!entries && !skipped) throw new Error(findings.filter(isError).map(describe).join('\n'));
+  const text = entries ? bundleText(entries) : EMPTY_BUNDLE;
+  return Object.assign(state, { bundle: JSON.parse(text), bundleText: text }, skipped && { skipped: true });
 }
 
 function lack(path: string): never {
@@ -99,14 +113,20 @@ async function convertData(data: unknown, { program, environment }: LoadedJob): 
     amount++;
     if (!isText && !entry.unreadable) refusals.push(...roundedNumbers(entry.record, program));
   }
-  if (amount === 1 && refusals.length === 0) {
-    for await (const { entries, findings } of convertRecords(program, environment, records)) {
-      return { entries, findings: [...records.findings, ...findings] };
-    }
-  }
+  if (refusals.length > 0) return { findings: refusals };
+  const outcomes: RecordOutcome[] = [];
+  if (amount === 1 || joinsRecords(program))
+    for await (const outcome of convertRecords(program, environment, records)) outcomes.push(outcome);
+  // The rows of one panel are one record.
+  const findings = [...records.findings, ...outcomes.flatMap((outcome) => outcome.findings)];
+  const only =
+    sole(outcomes.filter(({ skipped }) => !skipped)) ??
+    (outcomes.every(({ skipped }) => skipped) ? outcomes[0] : undefined);
+  if (only) return { ...only, findings };
+  if (findings.some(isError)) return { findings };
   const message = `${SOURCE} holds ${amount} records, and a run takes one.`;
   const miscount = error({ code: 'not-one-record', message, fix: 'Post each record by itself.' });
-  return { findings: amount === 1 ? refusals : [miscount] };
+  return { findings: [miscount] };
 }
 
 const mayBeRounded = (value: Value): boolean => typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
