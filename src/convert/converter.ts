@@ -11,6 +11,8 @@ import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
+import type { Verifier } from './record-check.js';
+import { checkedJson } from './record-check.js';
 import { compileRecordKey } from './record-key.js';
 import { type CompileContext, ResourceWriter } from './render.js';
 import { compileRepeats } from './repeats.js';
@@ -23,7 +25,7 @@ export interface ConvertOptions extends Environment {
   /** What the records' own columns show. It settles only what nothing else does. */
   columns?: ReadonlyMap<string, Notation>;
   /** The errors of an entry, for the resources with `checkEachRecord`. */
-  verify?: (entry: Entry) => Finding[];
+  verify?: Verifier;
 }
 
 export { bundleText, type Entry };
@@ -82,7 +84,11 @@ export function compileConverterTo<E extends Entry>(
   const entriesOf = (evaluation: Evaluation, chosen: typeof makers): E[] => {
     const entries: E[] = [];
     for (const { source, finder, writer } of chosen) {
-      for (const instance of finder.all(evaluation)) entries.push(new Kind(source, instance, writer.write(instance)));
+      for (const instance of finder.all(evaluation)) {
+        const entry = new Kind(source, instance, writer.write(instance));
+        const isChecked = verify && source.definition.checkEachRecord;
+        entries.push(isChecked ? new Kind(source, instance, [checkedJson(entry, verify, evaluation)]) : entry);
+      }
     }
     return entries;
   };
@@ -92,7 +98,7 @@ export function compileConverterTo<E extends Entry>(
 
   const converted = (evaluation: Evaluation, entries: E[]): Conversion<E> => {
     refuseSharedIds(entries);
-    if (verify) refuseInvalid(entries, verify);
+
     return { entries, key: evaluation.key, findings: evaluation.findings };
   };
   const wholeRecord = (evaluation: Evaluation): Conversion<E> => {
@@ -140,18 +146,6 @@ function skipped(
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
     return { skipped: why, findings };
-  }
-}
-
-function refuseInvalid(entries: readonly Entry[], verify: (entry: Entry) => Finding[]): void {
-  for (const entry of entries) {
-    const [fault] = entry.source.definition.checkEachRecord ? verify(entry) : [];
-    if (!fault) continue;
-    const message = `The ${entry.source.type} would be invalid. ${fault.message}`;
-    throw new Refusal(
-      { code: 'invalid-resource', message },
-      { resource: entry.source.name, ...(fault.path && { path: fault.path }) },
-    );
   }
 }
 

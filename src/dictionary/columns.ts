@@ -1,5 +1,3 @@
-// biome-ignore-all lint/suspicious/noTemplateCurlyInString: a dictionary writes a field as ${name}
-
 import { canonicalSystem, systemLabels } from '../fhir/terminology/systems.js';
 import { unitOf } from '../fhir/terminology/units.js';
 import type { Finding } from '../finding.js';

@@ -12,10 +12,9 @@ import type { WrittenFormula } from './formulas/formula.js';
 import { parseValueText } from './formulas/value-text.js';
 import { parseMissing } from './missing.js';
 import { resourceNamed, unknownResource } from './resource-cell.js';
+import { saysNothing } from './vocabulary.js';
 
 /** The cells by which a row states what would otherwise be inferred. One that is blank adds no key to the row. */
-
-type Cells = Partial<DictionaryRow>;
 
 function formulaIn(
   { given, report }: DictionaryCell,
@@ -26,18 +25,19 @@ function formulaIn(
   return reading?.value;
 }
 
-export function readValue(cell: DictionaryCell): Cells {
+export function readValue(cell: DictionaryCell): Partial<DictionaryRow> {
   const value = formulaIn(cell, parseValueText);
   const { field, code, path = '' } = cell.row;
   if (value || cell.given !== undefined) return { value };
   // Without a field, a row's code is all that it can send.
-  const isCodeAlone = field === '' && code !== undefined && !/(^|\.)value(?!Cod)/i.test(path);
+  const isPlaced = path === '' ? !saysNothing(cell.beside('when')) : !/(^|\.)value(?!Cod)/i.test(path);
+  const isCodeAlone = field === '' && code !== undefined && isPlaced;
   return isCodeAlone ? { code: undefined, value: { text: code, formula: { constant: code } } } : {};
 }
 
-export const readWhen = (cell: DictionaryCell): Cells => ({ when: formulaIn(cell, parseCondition) });
+export const readWhen = (cell: DictionaryCell): Partial<DictionaryRow> => ({ when: formulaIn(cell, parseCondition) });
 
-export function readKey({ given, report }: DictionaryCell): Cells {
+export function readKey({ given, report }: DictionaryCell): Partial<DictionaryRow> {
   const words = given?.split(/\s*[;,]\s*/).filter(Boolean) ?? [];
   const isShared = (word: string): boolean => WORDS.dictionary.shared.includes(fold(word));
   const unknown = words.find((word) => !isShared(word) && readYesNo(word).problem);
@@ -52,7 +52,7 @@ export function readKey({ given, report }: DictionaryCell): Cells {
 }
 
 /** "N/A" and "-" are answers here. */
-export function readMissing({ text, report }: DictionaryCell): Cells {
+export function readMissing({ text, report }: DictionaryCell): Partial<DictionaryRow> {
   if (text === '') return {};
   const { missing, findings } = parseMissing(text);
   report(...findings);
@@ -62,7 +62,7 @@ export function readMissing({ text, report }: DictionaryCell): Cells {
 const REFERENCE = new RegExp(String.raw`^${anyOf(WORDS.dictionary.reference)}\s*(?:\((.*)\))?$`, 'i');
 
 /** Nothing when the cell names another type. */
-export function readReferenceType({ text, report, typeNamed }: DictionaryCell): Cells | undefined {
+export function readReferenceType({ text, report, typeNamed }: DictionaryCell): Partial<DictionaryRow> | undefined {
   const [whole, name = ''] = REFERENCE.exec(text) ?? [];
   // A project may have given the word a type of its own.
   if (whole === undefined || typeNamed(text)?.rank === -1) return undefined;

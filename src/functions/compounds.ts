@@ -15,9 +15,8 @@ const unreadable = (code: string, value: Value, expected: string): Reading<never
 const NUMBER = String.raw`[-−]?[.,]?\d[\d.,]*`;
 const AMOUNT = String.raw`${NUMBER}(?: ?[\p{L}%°/[{][^:]*?)?`;
 const RATIO = new RegExp(`^((?:[<>]=?|[≤≥])? ?${AMOUNT}) ?[:/] ?(${AMOUNT})$`, 'u');
-const RANGE = new RegExp(
-  String.raw`^(${AMOUNT})(?: ?(?:[-–—~]|\.\.) ?| ${anyOf(WORDS.units.upTo)} )(${AMOUNT})$`,
-  'iu',
+const RANGES = [` ${anyOf(WORDS.units.upTo)} `, ' ?(?:[-–—~]|[.][.]) ?'].map(
+  (between) => new RegExp(`^(${AMOUNT})${between}(${AMOUNT})$`, 'iu'),
 );
 const LIMIT = new RegExp(`^(<=|≤|>=|≥) ?(${AMOUNT})$`, 'u');
 /** The patterns try many splits, and no real cell is longer. */
@@ -35,7 +34,11 @@ function readRatio(value: Value, { notation }: ReadingSettings): Reading<Value[]
 /** A Range includes its limits, so "<5" is none. One number is a range from itself to itself. */
 function readRange(value: Value, { notation }: ReadingSettings): Reading<Value[]> {
   const [sign, limit] = match(LIMIT, value);
-  const [low, high] = sign ? (/[<≤]/.test(sign) ? [undefined, limit] : [limit]) : match(RANGE, value);
+  const [low, high] = sign
+    ? /[<≤]/.test(sign)
+      ? [undefined, limit]
+      : [limit]
+    : RANGES.flatMap((pattern) => match(pattern, value));
   const parts = (low ?? high) ? [low, high] : [value, value];
   const read = parts.map((part) => (isBlank(part) ? undefined : readMeasurement(part, notation.decimalMark)));
   const [from, to] = read.map((reading) => Number(textOf(reading?.value?.number) || Number.NaN));

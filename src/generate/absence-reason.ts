@@ -11,17 +11,17 @@ const REASON = 'dataAbsentReason';
  */
 export function writeAbsenceReason<T>(part: FieldDraft, write: (part: FieldDraft) => T): T {
   const { draft, field, input, name } = part;
-  const isAbsent = field.path.startsWith(REASON) && draft.valueAt(`${REASON}.coding.0.code`);
+  const [reason = ''] = /^(component\.\d+\.)?dataAbsentReason/.exec(field.path) ?? [];
+  const isAbsent = reason && draft.valueAt(`${reason}.coding.0.code`);
   if (!isAbsent) return write(part);
-  const ofHandler = draft.slots.filter(({ steps }) => steps[0]?.key === REASON);
-  draft.remove(REASON);
+  const ofHandler = draft.take(({ path }) => path.startsWith(`${reason}.`));
   const result = write(
     isConstantRow(field)
       ? { ...part, condition: draft.compute('allHold', [part.condition ?? [], isAbsent].flat(), name('if_absent')) }
       : { ...part, input: draft.compute('addValueIfNotEmpty', [isAbsent, input], name('if_absent')) },
   );
-  const ownCode = draft.valueAt(`${REASON}.coding.0.code`);
-  const coding = `${REASON}.coding.${draft.freeIndex(`${REASON}.coding`)}`;
+  const ownCode = draft.valueAt(`${reason}.coding.0.code`);
+  const coding = `${reason}.coding.${draft.freeIndex(`${reason}.coding`)}`;
   for (const { path, steps, value } of ofHandler) {
     const key = steps.at(-1)?.key;
     const ownText = key === 'text' && draft.valueAt(path);

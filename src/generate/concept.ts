@@ -1,8 +1,9 @@
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import { requiredConcepts } from '../fhir/definitions.js';
 import { formatPath } from '../fhir/paths.js';
 import type { Value } from '../input/value.js';
 import { literal } from '../template/expression.js';
-import { answerTextPath, type FieldDraft, handleAbsence, systemOf, withAbsence } from './field-draft.js';
+import { answerTextPath, type FieldDraft, handleAbsence, startField, systemOf, withAbsence } from './field-draft.js';
 import { decoded } from './primitive.js';
 
 const CONCEPT_PARTS = ['system', 'code', 'display', 'text'] as const;
@@ -53,7 +54,13 @@ function place(part: FieldDraft, path: string, { system, code, display, text }: 
   const isTaken = draft.plan.fields.some((other) => other.path === textPath);
   draft.offer(`${coding}.system`, system);
   draft.offer(`${coding}.code`, code);
-  draft.offer(`${coding}.display`, textPath || isBound ? display : draft.any([display ?? text, text], name('label')));
+  const label = textPath || isBound ? display : draft.any([display ?? text, text], name('label'));
+  // A row of its own names the code first.
+  const named = label && draft.plan.fields.find((other) => other.path === `${coding}.display` && !isConstantRow(other));
+  draft.offer(
+    `${coding}.display`,
+    named ? draft.any([decoded(startField(draft, named)), label], name('named')) : label,
+  );
   if (textPath && !isBound && !isTaken) draft.offer(textPath, text);
 }
 

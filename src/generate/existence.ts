@@ -26,8 +26,10 @@ export interface WrittenRow {
 export function namingOf({ resourceType, coding, fields: all }: PlannedResource): Naming {
   const codeKey = ownCodeKey(resourceType);
   const fields = all.filter((field) => field.when || !isConstantRow(field));
-  const wordings = fields.filter(({ path }) => resourceType !== 'Observation' && path === `${codeKey}.text`);
   const codes = fields.filter(({ path }) => path === codeKey);
+  const wordings = fields.filter(
+    ({ path }) => (resourceType !== 'Observation' || codes.length > 0) && path === `${codeKey}.text`,
+  );
   // A diagnosis that is given only in words, or only in a second system, is still a diagnosis.
   const others = coding
     ? []

@@ -1,7 +1,7 @@
 import type { Member } from '../fhir/definitions.js';
 import { isChoice, isPrimitive, isQuantity, requiredConcepts } from '../fhir/definitions.js';
 import type { PathStep } from '../fhir/paths.js';
-import { stepsOf, withoutIndexes } from '../fhir/paths.js';
+import { formatPath, stepsOf, withoutIndexes } from '../fhir/paths.js';
 import { type RequiredElement, requiredElements, unknownConceptOf } from '../fhir/required.js';
 import type { Coding } from '../fhir/structure.js';
 import { DATA_ABSENT_EXTENSION, DATA_ABSENT_REASON } from '../fhir/terminology/systems.js';
@@ -20,6 +20,7 @@ const standsAlone = (slot: Slot): boolean =>
 
 /** Makes sure that every required element is there for every record, by FHIR's rules for missing data. */
 export function completeRequired(draft: Draft): void {
+  keepExtensionsWithCodes(draft);
   const done = new Set<string>();
   // What is added may have required parts of its own.
   for (let size = -1; size < done.size; ) {
@@ -31,6 +32,19 @@ export function completeRequired(draft: Draft): void {
       if (!done.has(required.path)) completeElement(draft, required, required.parent === '');
       done.add(required.path);
     }
+  }
+}
+
+/** Under a required binding, an extension cannot stand in for the code. */
+function keepExtensionsWithCodes(draft: Draft): void {
+  for (const slot of draft.slots.filter(isFromRecord)) {
+    const at = slot.steps.findIndex(
+      ({ key, element }) => key.startsWith('_') && element.binding?.strength === 'required',
+    );
+    const path = formatPath(slot.steps.slice(0, at + 1)).replace(/(^|\.)_/, '$1');
+    const code = at < 0 ? undefined : draft.valueAt(path);
+    if (code)
+      slot.value = draft.compute('requireBeside', [slot.value, code, withoutIndexes(path)], `${draft.stem}_extended`);
   }
 }
 
@@ -79,7 +93,8 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
   const codes = fromRecord.filter((slot) => slot.path === path || slot.path.endsWith('.code'));
   if (isAlways) for (const slot of codes) slot.section = 'requiredFields';
   else if (codes.length > 0)
-    for (const slot of beside)
+    // cpt-2 asks for a system only beside a value.
+    for (const slot of beside.filter((it) => required.member.element.required || it.path.endsWith('.value')))
       slot.value = draft.compute(
         'requireBeside',
         [slot.value, anyOf(codes, 'given'), withoutIndexes(path)],
@@ -97,14 +112,14 @@ export function writeStatedReasons(draft: Draft): void {
     const isMarked = draft.slots.some(
       (slot) => isWithin(holder, slot) && [DATA_ABSENT_EXTENSION, DATA_ABSENT_REASON].includes(textOf(slot.value)),
     );
-    // These are one statement, which is there or not. Under a required binding a concept needs a code.
+    // These are one statement, which is there or not. Under a required binding an element needs a code.
     const isInWhole = parent && (isQuantity(parent.type) || WHOLES.includes(parent.type.code));
     if (
       isMarked ||
       isInWhole ||
       leaf.key === 'id' ||
       leaf.type.code === 'xhtml' ||
-      (isCoded(leaf) && requiredConcepts(leaf.element))
+      leaf.element.binding?.strength === 'required'
     )
       continue;
     // The other type of a choice would have to be kept from standing beside it.

@@ -1,4 +1,5 @@
 import { sole } from '../collections.js';
+import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import { subjectElement, traitsOf } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import type { KeyField, MappedField, Mapping } from '../plan/mapping.js';
@@ -35,7 +36,8 @@ export function requireSubject(draft: Draft): void {
   const { resourceType } = draft.plan;
   const path = referenceAt(draft.plan, subjectElement)?.path;
   const slot = draft.slots.find((it) => it.path === `${path}.reference`);
-  if (slot && (traitsOf(resourceType).needsPatient || subjectElement(resourceType)?.element.required))
+  const isOnlyWay = !draft.plan.fields.some((field) => field.path.startsWith(`${path}.`) && !isConstantRow(field));
+  if (slot && isOnlyWay && (traitsOf(resourceType).needsPatient || subjectElement(resourceType)?.element.required))
     slot.section = 'requiredFields';
 }
 
@@ -45,9 +47,9 @@ export function firstIdentifier(
   fields: readonly MappedField[],
   output: string,
 ): [value: Value, system: Value] {
-  const pairs = fields.map(({ path }): [Value, Value] => [
+  const pairs = fields.map(({ path, system = '', systemField }): [Value, Value] => [
     draft.valueAt(path),
-    draft.valueAt(path.replace(/value$/, 'system')) ?? '',
+    systemField ? draft.valueAt(path.replace(/value$/, 'system')) : literal(system),
   ]);
   const [value, system] = sole(pairs) ?? draft.call('chooseIdentifier', pairs.flat(), [output, `${output}_system`]);
   return [value, system];

@@ -69,7 +69,9 @@ function visitOf(encounter: Draft, drafts: readonly Draft[], { defaults }: Mappi
   const { visit, fields } = encounter.plan;
   const start = encounter.valueAt('period.start');
   const date = fields.find(({ path }) => path === 'period.start');
-  if (date && defaults['undated-visit'] === 'skip') {
+  // In a table of visits each record is one, with or without its date.
+  const isListed = fields.some((field) => field.isShared || isContextReference(field));
+  if (date && defaults['undated-visit'] === 'skip' && !isListed) {
     return { encounter, held: start, fields: [date], time: { value: start, isCertain: true } };
   }
   const all = fieldsOf(drafts.filter(({ plan }) => plan.visit === visit));

@@ -14,7 +14,7 @@ import { formatExpression, fromGenerated } from '../template/expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from '../template/program.js';
 import { defaultRecordKeys, writtenRecordKeys } from '../template/record-key.js';
 import type { ResourceDefinition, Template } from '../template/schema.js';
-import { fieldsBehind, operandAt } from '../template/trace.js';
+import { callsBehind, fieldsBehind, operandAt, operandsOf, recordOperands } from '../template/trace.js';
 
 /** Copies calls from the earlier template into the new one, unless it has them. */
 class Graft {
@@ -144,14 +144,17 @@ export function keepIds(
     resources[resource.index] = { ...definition, requiredFields: { ...(id !== undefined && { id }), ...others } };
     kept.push(`the rule for the id of ${resource.name}`);
   }
+  const finished = (recordKey: Template['recordKey']): KeptIds => {
+    const whole = { ...template, recordKey, resources };
+    return { template: kept.length > 0 ? withoutIdleCalls(bindTemplate(whole, functions)) : whole, kept };
+  };
   const keysIn = ({ template: { recordKey }, recordKeys }: Program): Operand[][] =>
     recordKeys.filter((parts) => recordKey !== undefined || parts.some(({ kind }) => kind !== 'field'));
   const [from, to] = [keysIn(earlier), keysIn(program)];
   const said = (keys: Operand[][]): string[] => keys.map((parts) => String(parts.map((part) => meaning.of(part))));
   // A key that is tried after all the earlier ones names only records that had none, of which a form has few.
   const isSame = said(from).every((key, at) => said(to)[at] === key) && (from.length > 0 || to.length === 0);
-  const usable = from.filter(canBeKept);
-  if (statesKey || isSame || usable.length < from.length) return { template: { ...template, resources }, kept };
+  if (statesKey || isSame || !from.every(canBeKept)) return finished(template.recordKey);
   const host = Math.max(
     0,
     program.resources.findIndex(({ forEach }) => !forEach),
@@ -162,14 +165,18 @@ export function keepIds(
   const needsNone =
     from.length === 0 &&
     defaultRecordKeys(program.resources).every((parts) => parts.every(({ kind }) => kind === 'field'));
-  return {
-    template: {
-      ...template,
-      recordKey: needsNone ? undefined : isUnchanged ? earlierTemplate.recordKey : recordKey,
-      resources,
-    },
-    kept: [...kept, "the record's key"],
-  };
+  kept.push("the record's key");
+  return finished(needsNone ? undefined : isUnchanged ? earlierTemplate.recordKey : recordKey);
+}
+
+/** A call for an id that is no longer read would still count: a resource's second call of a function gives another id. */
+function withoutIdleCalls(program: Program): Template {
+  const busy = new Set(callsBehind([...program.resources.flatMap(operandsOf), ...recordOperands(program)]));
+  const resources = program.resources.map(({ definition, calls }) => {
+    const extraLogics = definition.extraLogics?.filter((_, at) => busy.has(calls[at] as Call));
+    return { ...definition, extraLogics: extraLogics?.length ? extraLogics : undefined };
+  });
+  return { ...program.template, resources };
 }
 
 /** To take away a `shared` is to state another id. */

@@ -7,7 +7,7 @@ import type { Template } from '../template/schema.js';
 import { type Validation, type ValidationInput, validateTemplate } from '../validate/validate.js';
 import { type Advisers, followAdvice } from './advice.js';
 import { ResourcePatch } from './patch.js';
-import { withRecordChecks } from './record-checks.js';
+import { namesItsProfile, withRecordChecks } from './record-checks.js';
 import { REPAIR_RULES } from './rules/table.js';
 
 /** A static fault hides the others, so two cycles are needed. What is left after them needs a person. */
@@ -41,12 +41,15 @@ export async function repairWithAdvice(
   onCycle?: () => unknown,
 ): Promise<{ proof: Repair; decisions: Decision[] }> {
   let state = unrepaired(given, input);
-  const checked = withRecordChecks(given, state.validation);
-  if (checked) state = { ...unrepaired(checked.template, input), repairs: checked.repairs };
+
   const decisions = new Map<string, Decision>();
   while (needsCycle(state)) {
     await onCycle?.();
-    const repaired = followRules(state, input);
+    // Where the record gives the code, a profile holds for some records only, and a rule would apply it to all.
+    const repaired = namesItsProfile(state.validation) ? undefined : followRules(state, input);
+    const checked = repaired ? undefined : withRecordChecks(state.template, state.validation, input);
+    // Nothing was wrong with the template, so this is no cycle of repair.
+    if (checked) state = { ...state, ...checked, repairs: [...state.repairs, ...checked.repairs] };
     let next = repaired ?? state;
     // What one rule brings to light, another may repair in the next cycle.
     if (!next.validation.ok && (!repaired || state.cycles === MOST_CYCLES - 1)) {

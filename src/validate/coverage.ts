@@ -1,7 +1,8 @@
 import { unique } from '../collections.js';
 import { error, type Finding, warning } from '../finding.js';
+import { FieldIndex } from '../input/field-index.js';
 import { didYouMean, intendedName } from '../input/names.js';
-import { FORM_ID_FIELDS, isFormMetadata } from '../input/record.js';
+import { FORM_ID_FIELDS, fieldsFor, isFormMetadata } from '../input/record.js';
 import { ownScheme } from '../targets/national/countries.js';
 import { isConstant } from '../template/constants.js';
 import type { Program, ProgramResource } from '../template/program.js';
@@ -26,8 +27,9 @@ export function checkCoverage(
 ): { coverage: Coverage; findings: LayerFinding[] } {
   const readers = readersByField(program);
   const keyFields = fieldsBehind(program.recordKeys.flat());
+  const ignored = new FieldIndex(program.template.ignoredFields ?? []);
   const isIgnored = (field: string): boolean =>
-    isFormMetadata(field) || keyFields.includes(field) || (program.template.ignoredFields ?? []).includes(field);
+    isFormMetadata(field) || keyFields.includes(field) || fieldsFor(field, ignored).length > 0;
   // The samples' key for a listed field may hold its group, or lack its typo.
   const isSentAs = (field: string): boolean =>
     !sampled.includes(field) &&

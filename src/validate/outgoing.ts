@@ -18,5 +18,5 @@ export function outgoingChecker({ standards }: ValidationInput): (entries: reado
 /** The errors that an entry has by itself. */
 export function entryVerifier({ standards }: ValidationInput): (entry: Entry) => Finding[] {
   const check = entryCheck(standards ?? builtInStandards(DEFAULT_TARGET));
-  return (entry) => check({ ...entry, json: entry.json }).findings.filter(isError);
+  return (entry) => check(entry).findings.filter(isError);
 }

@@ -10,6 +10,7 @@ import { isBlank, listOf, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { SCHEMES } from '../targets/national/countries.js';
 import { conditionsOn, evaluateOperand } from '../template/conditions.js';
+import { isConstant } from '../template/constants.js';
 import type { Assignment, Call, Operand, ProgramResource } from '../template/program.js';
 import { type Flow, flowsOf } from '../template/trace.js';
 import { quote } from '../wording.js';
@@ -40,8 +41,12 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
       return groupBy(flows, ({ field }) => field);
     });
   const check: ValueChecker['check'] = (record, entries, conversionFindings) => {
-    const excused = new Set(
-      conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code)).map(({ field }) => field),
+    const said = conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code));
+    const excused = new Set(said.map(({ field }) => field));
+    const leftOut = new Set(
+      said.flatMap(({ field, resource, path }) =>
+        field === undefined && path ? `${resource} ${path.split('.')[0]}` : [],
+      ),
     );
     return entries.flatMap(({ source, resource, read }) =>
       [...flowsByField(source)].flatMap(([field, flows]) => {
@@ -59,6 +64,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
           ({ via }) => !via.some((call) => mayWithhold(call, via)) && conditionsOn(via).every(holds),
         );
         if (!direct || isBlank(answer) || excused.has(field)) return [];
+        if (leftOut.has(`${source.name} ${direct.assignment.steps[0]?.key}`)) return [];
         const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
         const holdsAnswer = (flow: Flow): boolean =>
           foundBy(flow).some((found) =>
@@ -79,13 +85,21 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
 
 /** The values at a path. Empty items drop out of lists, so an item is known by its constants and not by its index. */
 function valuesOf({ steps }: Assignment, resource: unknown, { assignments }: ProgramResource): unknown[] {
+  // A constant in an inner list comes and goes with the answers beside it.
+  const isAlwaysIn = (prefix: string, path: string): boolean => {
+    const inner = /^.*\.\d+\./.exec(path)?.[0] ?? prefix;
+    return (
+      inner.length <= prefix.length ||
+      !assignments.some((other) => other.path.startsWith(inner) && !isConstant(other.operand))
+    );
+  };
   return steps.reduce<unknown[]>(
     (nodes, step, depth) => {
       const items = nodes.flatMap((node) => valuesAt(node, step.key));
       if (items.length < 2) return items;
       const prefix = `${formatPath(steps.slice(0, depth + 1))}.`;
       const marks = assignments.flatMap(({ path, operand, target }) =>
-        path.startsWith(prefix) && operand.kind === 'constant' && !target
+        path.startsWith(prefix) && operand.kind === 'constant' && !target && isAlwaysIn(prefix, path)
           ? { path: withoutIndexes(path.slice(prefix.length)), text: fold(textOf(operand.value)) }
           : [],
       );

@@ -226,7 +226,6 @@ describe('what cannot be exported', () => {
 });
 
 describe("a dictionary's text", () => {
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: it is the text under test
   const HOSTILE = '\'); " ` ${state.x = 1} $.data \\ */ </script>\n- a: &b !c #d\u2028e\u2029 collections.get 𝒳 end';
   const cell = (text) => `"${text.replaceAll('"', '""')}"`;
 

@@ -73,7 +73,8 @@ it('a Question gives a default until somebody answers it, even with the same ans
 it.each([
   [VISIT_ROWS, VISIT, 'inferred', ['meta/rootUuid']],
   [VISIT_ROWS, { ...VISIT, _uuid: undefined }, 'inferred', ['nik', 'tanggal']],
-  [[ROWS.nik], { nik: NIK }, 'default', undefined],
+  [[ROWS.nik], { nik: NIK }, 'inferred', ['nik']],
+  [[ROWS.nik, ROWS.weight], { nik: NIK, bb: 52 }, 'default', undefined],
 ])('the record key has a basis', async (rows, sample, kind, first) => {
   const { mapping, proof } = await weave(rows, [sample]);
   const { keys, basis } = mappingReport(mapping, proof.validation.program).recordKey;

@@ -6,7 +6,7 @@ import type { Variables } from '../server/credentials.js';
 import type { Submission } from '../submission.js';
 
 export const QUEUE_NAME = 'fhirloom';
-export const JOB_FORMAT = 1;
+export const JOB_FORMAT = 2;
 
 /** One batch on its way to a worker. It holds patient data, and no secret. */
 export interface JobData {

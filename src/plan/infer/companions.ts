@@ -212,7 +212,7 @@ export const foldTimes = (rows: readonly PlanRow[]): PlanRow[] =>
       const changes = {
         value,
         type: 'datetime' as const,
-        values: day.values.map((it, at) => (at === 0 ? withTime(it, time) : it)),
+        values: [...day.values, ...day.values.slice(0, 1).map((it) => withTime(it, time))],
         missing: day.missing ?? time.missing,
       };
       return revise(day, changes, {

@@ -8,9 +8,9 @@ import type { PlanRow } from '../row.js';
  * the row among them. A target with the same condition goes first. When there are as many rows as targets they pair in
  * order, whether each stands above its target or below. Otherwise it is the nearest above.
  */
-export function nearestTarget<Target extends readonly Placed[]>(
-  row: Placed,
-  family: readonly Placed[],
+export function nearestTarget<Target extends readonly RowPosition[]>(
+  row: RowPosition,
+  family: readonly RowPosition[],
   targets: readonly Target[],
 ): Target | undefined {
   const alike = targets.filter((rows) => row.when && rows.some(({ when }) => isSameFormula(when, row.when)));
@@ -21,7 +21,7 @@ export function nearestTarget<Target extends readonly Placed[]>(
   return candidates.toSorted((a, b) => lastAbove(b) - lastAbove(a))[0];
 }
 
-type Placed = Pick<DictionaryRow, 'row' | 'when'>;
+type RowPosition = Pick<DictionaryRow, 'row' | 'when'>;
 
 /** Whether two rows may be of one resource, as far as their own cells tell. */
 export function mayShareResource(a: PlanRow, b: PlanRow): boolean {

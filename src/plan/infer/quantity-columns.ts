@@ -10,13 +10,24 @@ import type { Planning } from '../planning.js';
 import type { PlanRow } from '../row.js';
 
 const QUANTITY_PART = /value_?Quantity\.(unit|code|system|comparator)$/i;
-const VALUE = /^(Observation\.)?(component[^a-z]*)?(value(?!string|cod|bool|date|time|period|ratio)|$)/i;
+const VALUE = /^(Observation\.)?(component[^a-z]*)?(value|$)/i;
+const OTHER_VALUE = /value_?(?!quantity)[a-z]/i;
 
 const partOf = ({ resourceType, path }: PlanRow): string | undefined =>
   resourceType === 'Observation' ? QUANTITY_PART.exec(path)?.[1]?.toLowerCase() : undefined;
 
 const isValue = (entry: PlanRow): boolean =>
-  entry.resourceType === 'Observation' && !partOf(entry) && VALUE.test(entry.path);
+  entry.resourceType === 'Observation' &&
+  !partOf(entry) &&
+  VALUE.test(entry.path) &&
+  !(entry.when && OTHER_VALUE.test(entry.path));
+
+const componentIn = ({ path }: PlanRow): string | undefined => /component\W+(\d+)/i.exec(path)?.[1];
+
+/** Where components have indexes, the path says whose part a row is. */
+const isPlaced = (column: PlanRow, numbers: readonly PlanRow[]): boolean =>
+  numbers.some((number) => componentIn(number) !== undefined) &&
+  (componentIn(column) !== undefined || !/component/i.test(column.path));
 
 /** The number that such a row belongs to: by its code, by its name, or else the one in the row above. */
 function numberFor(column: PlanRow, entries: readonly PlanRow[]): PlanRow | undefined {
@@ -30,7 +41,11 @@ function numberFor(column: PlanRow, entries: readonly PlanRow[]): PlanRow | unde
   const all = beside.filter(isValue);
   const coded = all.filter(({ code }) => code !== undefined && code === column.code);
   const alike = all.filter(({ when }) => when && isSameFormula(when, column.when));
-  const numbers = [coded, alike].find((some) => some.length > 0) ?? all;
+  const placed = all.filter((other) => isPlaced(column, all) && componentIn(other) === componentIn(column));
+  const numbers =
+    [placed.filter(({ path }) => !OTHER_VALUE.test(path) && !/Quantity\.(?!value)/.test(path)), coded, alike].find(
+      (some) => some.length > 0,
+    ) ?? all;
   const above = beside.findLast((other) => other.row < column.row && !partOf(other));
   const named = closestByName(
     column.field,

@@ -73,9 +73,16 @@ export function matchSamples(
       basis: { field, ...statedIn(source) },
     };
   });
+  // One row may leave a question out in several groups.
+  const isIgnored = (key: string): boolean =>
+    dictionary.rows.some(
+      ({ field, resources }) => resources.includes(IGNORE) && !keys.has(field) && fold(key).endsWith(`/${fold(field)}`),
+    );
   const linked = new Set([...keys.values()].flat());
   const unlisted = [...columns].flatMap(([key, values]) =>
-    linked.has(key) ? [] : { field: key, rule: reportUnlisted(key, values, file, planning) },
+    linked.has(key)
+      ? []
+      : { field: key, rule: isIgnored(key) ? ('dictionary' as const) : reportUnlisted(key, values, file, planning) },
   );
   return { rows, unlisted };
 }

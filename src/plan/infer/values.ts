@@ -14,6 +14,7 @@ import { COMPOUND_READERS } from '../../functions/compounds.js';
 import { readQuantity } from '../../functions/readings.js';
 import { didYouMean } from '../../input/names.js';
 import type { Reading } from '../../input/value.js';
+import { isReferenceLeaf } from '../../template/assignments.js';
 import { DEFAULT_TIMEZONE } from '../../template/schema.js';
 import { listSome, quote } from '../../wording.js';
 import { isCompound } from '../mapping.js';
@@ -54,6 +55,12 @@ export function readValueCell(field: InferredField, planning: Planning): Inferre
 
 function constantProblem(text: string, { form, steps, entry }: InferredField): Problem | undefined {
   const settings = { timezone: DEFAULT_TIMEZONE, notation: { decimalMark: 'point' as const } };
+  if (isReferenceLeaf(steps) && !/^(https?:\/\/\S+\/)?[A-Z][A-Za-z]+\/[\w.-]+$/.test(text))
+    return {
+      code: 'invalid-constant',
+      message: `In "value": ${quote(text)} is not a reference.`,
+      fix: 'Write it as Organization/123.',
+    };
   const isPlain = form === 'primitive' && steps.at(-1)?.type.code !== 'xhtml';
   const { problem } = isCompound(form)
     ? COMPOUND_READERS[form](text, settings)
