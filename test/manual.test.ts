@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { chmodSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
@@ -46,3 +46,14 @@ it('the tutorial works as written, and says what happens', async () => {
   );
   expect(counts).toEqual([3, 9, 1]);
 });
+
+it('the page on hospital tables works as written', async () => {
+  const [folder, server] = [folderWith(), await fhirServer()];
+  cpSync(join(ROOT, 'dictionaries/hospital'), folder, { recursive: true });
+  const printed = await follow('docs/hospital-tables.md', folder, {
+    FHIR_SERVER: server.base,
+    FHIRLOOM_TOKEN: 'dummy',
+  });
+  expect(printed.match(/0 errors, 0 warnings/g)).toHaveLength(6);
+  expect(await server.all('Observation')).toHaveLength(9);
+}, 120_000);

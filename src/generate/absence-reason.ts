@@ -1,4 +1,5 @@
 import { isConstantRow } from '../dictionary/formulas/value-text.js';
+import type { Value } from '../input/value.js';
 import type { Draft } from './draft.js';
 import type { FieldDraft } from './field-draft.js';
 import { isFromRecord } from './missing-data.js';
@@ -12,7 +13,7 @@ const REASON = 'dataAbsentReason';
 export function writeAbsenceReason<T>(part: FieldDraft, write: (part: FieldDraft) => T): T {
   const { draft, field, input, name } = part;
   const [reason = ''] = /^(component\.\d+\.)?dataAbsentReason/.exec(field.path) ?? [];
-  const isAbsent = reason && draft.valueAt(`${reason}.coding.0.code`);
+  const isAbsent = reason && absenceOf(part, reason);
   if (!isAbsent) return write(part);
   const ofHandler = draft.take(({ path }) => path.startsWith(`${reason}.`));
   const result = write(
@@ -48,4 +49,16 @@ export function withdrawReasonBesideValue(draft: Draft): void {
     for (const slot of draft.slots.filter((it) => it.path.startsWith(path.replace(/value\w+$/, REASON))))
       slot.value = draft.compute('addValueIfEmpty', [isGiven, slot.value], `${draft.stem}_absent`);
   }
+}
+
+/** What has a value when the element beside the reason has none. A handler says so, unless conditions or other types are in play. */
+function absenceOf({ draft, name }: FieldDraft, reason: string): Value {
+  const value = reason.replace(REASON, 'value');
+  const rows = draft.plan.fields.filter(({ path }) => path.startsWith(value));
+  const ofHandler = draft.valueAt(`${reason}.coding.0.code`);
+  if (rows.length === 0 || (ofHandler && !rows.some(({ when }) => when))) return ofHandler;
+  const values = draft.slots
+    .filter((slot) => slot.path.startsWith(value) && isFromRecord(slot))
+    .map((slot) => slot.value);
+  return draft.compute('addValueIfEmpty', [draft.any(values, name('observed')) ?? true, true], name('no_value'));
 }

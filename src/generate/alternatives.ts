@@ -16,7 +16,7 @@ import { isFromRecord } from './missing-data.js';
 const collide = (a: MappedField, b: MappedField): boolean =>
   a !== b && pathsCollide(stepsOf(a.resourceType, a.path), stepsOf(b.resourceType, b.path));
 
-export function rivalsOf(field: MappedField, { plan }: Draft): MappedField[] {
+function rivalsOf(field: MappedField, { plan }: Draft): MappedField[] {
   return plan.fields.filter(
     (other) => (field.when || other.when || areFlagAndDetail(field, other)) && collide(field, other),
   );

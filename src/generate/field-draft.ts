@@ -120,7 +120,20 @@ export function handleAbsence<const Names extends readonly string[]>(
   const outputs = draft.call(handler, inputs, [...values, ...ABSENT_PARTS.map((part) => `absent_${part}`)].map(name));
   const reason = field.path.replace(/value[A-Z]\w*$/, 'dataAbsentReason');
   // R4's profile of a blood pressure needs both components, also the one that a record does not give.
-  const isAlways = !condition || (field.path.startsWith('component') && isPressure(field));
+  const due = field.path.startsWith('component') && isPressure(field) ? undefined : condition;
+  // A component that the record would name is not there without its name.
+  const names = field.coding
+    ? []
+    : draft.slots.filter(
+        (slot) =>
+          slot.path.startsWith(reason.replace(/^(component\.\d+\.)?.*/, '$1code.')) &&
+          slot.path.startsWith('component') &&
+          parseExpression(slot.value).kind !== 'constant',
+      );
+  const named = draft.any(
+    names.map(({ value }) => value),
+    name('named'),
+  );
   for (const [position, part] of ABSENT_PARTS.entries()) {
     const general = outputs[values.length + position];
     const own = part === 'system' ? undefined : statedReason?.[part];
@@ -131,10 +144,11 @@ export function handleAbsence<const Names extends readonly string[]>(
           name(`stated_${part}`),
         )
       : general;
-    draft.offer(
-      `${reason}.coding.0.${part}`,
-      isAlways ? given : draft.compute('onlyWhen', [given, condition], name(`due_${part}`)),
+    const guarded = [due, named].reduce(
+      (value, guard) => (guard ? draft.compute('onlyWhen', [value, guard], name(`due_${part}`)) : value),
+      given,
     );
+    draft.offer(`${reason}.coding.0.${part}`, guarded);
   }
   // The handler was given something made from the answer, which may have been unreadable.
   if (inputs[0] !== input)

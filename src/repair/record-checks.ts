@@ -8,8 +8,10 @@ import type { Validation, ValidationInput } from '../validate/validate.js';
 import { validateTemplate } from '../validate/validate.js';
 
 /** What R4 or a profile says of one resource. A sample with a wrong code shows more likely that the row's system is wrong. */
-const isOfRecord = ({ layer, derived, record }: LayerFinding): boolean =>
-  layer === 'schema' ? derived !== undefined || record !== undefined : layer === 'terminology' && derived !== undefined;
+const isOfRecord = ({ layer, code, derived, record }: LayerFinding): boolean =>
+  layer === 'schema' || code === 'missing-subject'
+    ? derived !== undefined || record !== undefined
+    : layer === 'terminology' && derived !== undefined;
 
 const samplesWith = ({ conversions = [] }: Validation, name: string): number =>
   conversions.filter(({ entries }) => entries?.some(({ source }) => source.name === name)).length;

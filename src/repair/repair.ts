@@ -47,12 +47,14 @@ export async function repairWithAdvice(
     await onCycle?.();
     // Where the record gives the code, a profile holds for some records only, and a rule would apply it to all.
     const repaired = namesItsProfile(state.validation) ? undefined : followRules(state, input);
-    const checked = repaired ? undefined : withRecordChecks(state.template, state.validation, input);
-    // Nothing was wrong with the template, so this is no cycle of repair.
-    if (checked) state = { ...state, ...checked, repairs: [...state.repairs, ...checked.repairs] };
     let next = repaired ?? state;
     // What one rule brings to light, another may repair in the next cycle.
-    if (!next.validation.ok && (!repaired || state.cycles === MOST_CYCLES - 1)) {
+    const isLastResort = !repaired || state.cycles === MOST_CYCLES - 1;
+    const checked = isLastResort ? withRecordChecks(next.template, next.validation, input) : undefined;
+    if (checked) next = { ...next, ...checked, repairs: [...next.repairs, ...checked.repairs] };
+    // Nothing was wrong with the template, so that is no cycle of repair.
+    if (!repaired) state = next;
+    if (!next.validation.ok && isLastResort) {
       const { decisions: taken, repairs, ...edited } = await followAdvice(next, input, advisers);
       for (const decision of taken) decisions.set(decision.id, decision);
       if (repairs.length > 0) next = { ...next, ...edited, repairs: [...next.repairs, ...repairs] };

@@ -6,7 +6,7 @@ import { notationSchema } from '../input/notation.js';
 import type { Value } from '../input/value.js';
 
 /** The newest version that can be read. A template is written in the oldest that has its keys: see `inItsFormat`. */
-export const TEMPLATE_FORMAT = 2;
+const TEMPLATE_FORMAT = 2;
 export const DEFAULT_TIMEZONE = 'UTC';
 
 export const timezoneSchema = z.string().refine(isTimeZone, `Expected a time zone such as ${EXAMPLE_ZONE}`);

@@ -138,7 +138,11 @@ it('options and guarded cells read back as they were written', () => {
   });
   fc.assert(
     fc.property(options, label, (written, cell) => {
-      expect(parseOptions(written.map(formatOption).join('; '), undefined)).toEqual({ options: written, findings: [] });
+      expect(parseOptions(written.map(formatOption).join('; '), undefined)).toEqual({
+        options: written,
+        files: [],
+        findings: [],
+      });
       expect(withoutFormulaGuard(csvCell(cell).replace(/^"|"$/g, ''))).toBe(cell);
     }),
     seeded(500),

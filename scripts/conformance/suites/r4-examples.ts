@@ -19,7 +19,7 @@ const TYPES = [
   'Observation',
   'Procedure',
   'Immunization',
-  'AllergyIntolerance',
+  'AllergyIntolerance', 'RelatedPerson', 'ServiceRequest',
 ];
 const GOAL = 0.95;
 const EXAMPLES = dirname(createRequire(import.meta.url).resolve('hl7.fhir.r4.examples/package.json'));
@@ -40,6 +40,9 @@ function expectedAt(leaf: Leaf): string {
   const [type, id = ''] = targetOf(leaf);
   return type ? `${type}/${sharedId(type, ID_SYSTEM, id)}` : leaf.text;
 }
+
+/** R4 has two ways to write UTC. */
+const inOneNotation = (text: string): string => text.replace(/(?<=^\d{4}-.*T[\d:.]+)Z$/, '+00:00');
 
 function measure(type: string, scratch: string): Measurement {
   const files = readdirSync(EXAMPLES).filter((file) => file.startsWith(`${type}-`));
@@ -65,7 +68,7 @@ function measure(type: string, scratch: string): Measurement {
     return leavesOf(example).map((leaf) => ({
       ...leaf,
       isRefused: !back,
-      isBack: found.get(leaf.path) === expectedAt(leaf),
+      isBack: inOneNotation(found.get(leaf.path) ?? '') === inOneNotation(expectedAt(leaf)),
     }));
   });
   const lost = results.filter(({ isBack }) => !isBack);

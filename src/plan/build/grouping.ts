@@ -148,7 +148,7 @@ function atOwnContact(field: InferredField, group: readonly InferredField[]): re
 /** An Observation has one value, so several in one instance are its components. */
 function asComponents(members: Group): Group {
   const values = members.filter((field) => isValue(field) && !isComponent(field) && field.steps.length === 1);
-  if (values.every((a) => values.every((b) => a === b || mayTakeTurns(a, b, false)))) return members;
+  if (values.every((a) => values.every((b) => a === b || mayTakeTurns(a, b, true)))) return members;
   return asGroup(
     members.map((field) => {
       if (!values.includes(field)) return field;

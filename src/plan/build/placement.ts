@@ -26,7 +26,7 @@ function areOfOneThing(a: InferredField, b: InferredField): boolean {
 }
 
 /** Whether two rows are two ways to fill one element, of which no record needs both. */
-export function areAlternatives(a: InferredField, b: InferredField): boolean {
+function areAlternatives(a: InferredField, b: InferredField): boolean {
   if (!areOfOneThing(a, b)) return false;
   return (a.field === b.field && !a.value && !b.value && Boolean(a.when && b.when)) || areExclusive(a.when, b.when);
 }
