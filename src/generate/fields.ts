@@ -58,7 +58,10 @@ function writeRow(draft: Draft, field: MappedField, { namer, deciders }: Naming,
   const decides = deciders.includes(field);
   writeLabels(part);
   const said = writeAbsenceReason(part, (guarded) =>
-    writeInTurn(guarded, () => writeField(guarded, decides, field.path === namer?.path, rules)),
+    writeInTurn(guarded, () => {
+      writeExtensionUrls(guarded);
+      return writeField(guarded, decides, field.path === namer?.path, rules);
+    }),
   );
   if (
     part.reason &&
@@ -83,7 +86,10 @@ function writeConstantRow(draft: Draft, field: MappedField, answers: readonly Sl
   writeLabels(part);
   writeAbsenceReason(part, (guarded) => {
     const section = standsAlone && !guarded.condition ? 'require' : 'offer';
-    writeInTurn(guarded, () => (isPlain ? writeConstant(guarded, section) : writeField(guarded, false, false, rules)));
+    writeInTurn(guarded, () => {
+      writeExtensionUrls(guarded);
+      return isPlain ? writeConstant(guarded, section) : writeField(guarded, false, false, rules);
+    });
   });
   return { ground: own, answer: () => own };
 }
@@ -93,9 +99,9 @@ function isWrittenWithNumber({ field, path }: MappedField, fields: readonly Mapp
   return numbers.some((number) => number.recordedUnit?.field === field || path.endsWith('.comparator'));
 }
 
-/** What says which question a value answers: a component's code, an item's link, an extension's URL. */
+/** What says which question a value answers: a component's code, an item's link, a section's title. */
 function writeLabels({ draft, field, steps }: FieldDraft): void {
-  const { coding, description, system } = field;
+  const { coding, description } = field;
   const top = formatPath(steps.slice(0, 1));
   const isStated = (key: string): boolean =>
     isConstantRow(field) || draft.plan.fields.some(({ path }) => path === `${top}.${key}`);
@@ -111,11 +117,15 @@ function writeLabels({ draft, field, steps }: FieldDraft): void {
   if (field.resourceType === 'Composition' && steps[0]?.key === 'section' && !isStated('title')) {
     draft.offer(`${top}.title`, description ? literal(description) : undefined);
   }
+}
+
+/** An extension's URL stands inside the element, so it takes turns as the value does. */
+function writeExtensionUrls({ draft, field, steps }: FieldDraft): void {
   const extensions = steps.flatMap(({ type }, depth) =>
     type.code === 'Extension' ? formatPath(steps.slice(0, depth + 1)) : [],
   );
   for (const [at, path] of extensions.entries()) {
-    const url = field.extensionUrls?.[at] ?? system;
+    const url = field.extensionUrls?.[at] ?? field.system;
     draft.offer(`${path}.url`, url && literal(url));
   }
 }

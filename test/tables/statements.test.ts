@@ -559,3 +559,27 @@ it('a header "key" still names the field in a dictionary that has no other', asy
   });
   expect(field('mrn').path).toBe('identifier.0.value');
 });
+
+it('lets a number take turns with a concept that has an extension', async () => {
+  const rank = 'http://hl7.org/fhir/StructureDefinition/ordinalValue';
+  const result = { instance: 'result' };
+  const { one } = await table(
+    [
+      PATIENT,
+      DAY,
+      { ...result, at: 'Observation.code.text', value: 'Pain' },
+      { ...result, field: 'rank', at: `Observation.valueCodeableConcept.extension(${rank}).valueDecimal` },
+      { ...result, field: 'words', at: 'Observation.valueCodeableConcept.text' },
+      { ...result, field: 'score', at: 'Observation.valueQuantity.value', unit: '{score}', when: "${score} != ''" },
+    ],
+    [
+      { rank: '2', words: 'Mild' },
+      { day: '2025-02-04', score: '7' },
+    ],
+  );
+  expect(one('Observation', { score: '7' }).valueQuantity.value).toBe(7);
+  expect(one('Observation', { rank: '2', words: 'Mild' }).valueCodeableConcept).toEqual({
+    extension: [{ url: rank, valueDecimal: 2 }],
+    text: 'Mild',
+  });
+});
