@@ -8,6 +8,8 @@ export interface Problem {
   fix?: string;
   /** The key of the invariant that is broken, such as per-1. */
   invariant?: string;
+  /** For an implausible value: it is not sent. */
+  withheld?: boolean;
   /** The name that is not known, as it is written. */
   written?: string;
 }
@@ -33,7 +35,11 @@ export interface Finding extends Problem, Place {
   severity: Severity;
 }
 
-function finding(severity: Severity, { code, message, fix, invariant, written }: Problem, place: Place): Finding {
+function finding(
+  severity: Severity,
+  { code, message, fix, invariant, written, withheld }: Problem,
+  place: Place,
+): Finding {
   return {
     severity,
     code,
@@ -41,6 +47,7 @@ function finding(severity: Severity, { code, message, fix, invariant, written }:
     ...(fix !== undefined && { fix }),
     ...(invariant && { invariant }),
     ...(written && { written }),
+    ...(withheld && { withheld }),
     ...place,
   };
 }

@@ -90,6 +90,8 @@ function withFindingsOf<T extends Plan>(claude: Claude | undefined, plan: T): T 
   return claude ? { ...plan, findings: [...plan.findings, ...claude.findings] } : plan;
 }
 
+export const faultOf = ({ code, field, withheld }: Finding): string => `${code} ${field} ${withheld}`;
+
 /** What the samples show both to the planner and in a Bundle is said once, at the dictionary's row. */
 function mergeFindings({ mapping, findings }: Plan, validated: readonly Finding[]): Finding[] {
   const keys = new Map(
@@ -98,17 +100,17 @@ function mergeFindings({ mapping, findings }: Plan, validated: readonly Finding[
   const planned = new Map(
     findings.map((finding) => {
       const field = (mapping.findings.includes(finding) && keys.get(finding.row ?? 0)) || finding.field;
-      return [finding, `${finding.code} ${field}`];
+      return [finding, faultOf({ ...finding, field })];
     }),
   );
-  const twins = new Map(validated.map((finding) => [`${finding.code} ${finding.field}`, finding]));
+  const twins = new Map(validated.map((finding) => [faultOf(finding), finding]));
   const said = new Set(planned.values());
   return [
     ...[...planned].map(([finding, fault]) => {
       const twin = twins.get(fault);
       return twin && 'layer' in twin && !isError(twin) ? { ...finding, layer: twin.layer } : finding;
     }),
-    ...validated.filter((finding) => isError(finding) || !said.has(`${finding.code} ${finding.field}`)),
+    ...validated.filter((finding) => isError(finding) || !said.has(faultOf(finding))),
   ];
 }
 

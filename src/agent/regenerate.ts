@@ -20,6 +20,7 @@ import { parseTemplate, type Template } from '../template/schema.js';
 import { writtenCodes } from '../validate/terminology.js';
 import { validateTemplate } from '../validate/validate.js';
 import type { Generation } from './flow.js';
+import { faultOf } from './flow.js';
 
 /** How a generation relates to the template that is in place. */
 export interface Replacement {
@@ -143,7 +144,7 @@ async function validateMerged(
   const outdated = new Set<Finding>(generation.proof.validation.findings);
   const kept = generation.findings.filter((finding) => !outdated.has(finding));
   const unsaid = ofServer.filter(({ code }) => !kept.some((finding) => finding.code === code));
-  const faultOf = ({ code, field }: Finding): string => `${code} ${field}`;
+
   // What the flow left out was said by the planner already, at the dictionary's row.
   const said = new Set([...outdated].filter((finding) => !generation.findings.includes(finding)).map(faultOf));
   const found = validation.findings.filter((finding) => isError(finding) || !said.has(faultOf(finding)));

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { EXAMPLE_ZONE } from '../input/dates.js';
+import { LANGUAGES } from '../locales/words.js';
 import { DEFAULT_TARGET, TARGET_NAMES } from '../targets/targets.js';
 
 export interface ProjectOptions {
@@ -44,6 +45,10 @@ export function withSource(command: Command, { mayLackFiles = false } = {}): Com
     .option('--reference <template>', 'a template whose patient matching, systems and mappers to follow')
     .option('--target <target>', `the receiving server: ${TARGET_NAMES.join(', ')} (default: ${DEFAULT_TARGET})`)
     .option('--timezone <zone>', `the zone of times that name none, such as ${EXAMPLE_ZONE}`)
+    .option(
+      '--locale <tag>',
+      `the form's language beside English: ${LANGUAGES.join(', ')} (default: told by its words)`,
+    )
     .option('--defaults <file>', "decisions that go before the project's and the shipped defaults.md")
     .option('--field-map <file>', "a table that links the records' headers to the dictionary's fields")
     .option('--yes', "ask no person: take saved answers, then Claude's, then the defaults")

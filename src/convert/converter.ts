@@ -1,16 +1,19 @@
 import { error, type Finding, rejectErrors } from '../finding.js';
+import { voidMarkIn } from '../input/form-marks.js';
 import type { Notation } from '../input/notation.js';
 import { recordLinker, type SourceRecord } from '../input/record.js';
-import { isBlank } from '../input/value.js';
+import { isBlank, textOf } from '../input/value.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
-import { readersByField } from '../template/trace.js';
+import { fieldsNamed, readersByField } from '../template/trace.js';
+import { quote } from '../wording.js';
 import { bundleText, type Entry, type EntryKind, TextEntry } from './entry.js';
 import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
+import { compilePlausibility } from './plausibility/plausibility.js';
 import type { Verifier } from './record-check.js';
 import { checkedJson } from './record-check.js';
 import { compileRecordKey } from './record-key.js';
@@ -34,6 +37,10 @@ export interface Conversion<E = Entry> {
   /** Absent when the record is skipped or refused. The last finding of a refused one says why. */
   entries?: E[];
   key?: string;
+  /** Which of the template's keys that is, or -1 for the record's content. */
+  keyIndex?: number;
+  /** The record under the names that the template reads. */
+  linked?: SourceRecord;
   /** The record gives no Bundle and is no error: it is `void`, no condition holds for it, or a later record sends the panel that it `joined`. */
   skipped?: 'void' | 'no-condition' | 'joined';
   /** For a void record: the id of the panel that it would have joined. */
@@ -73,6 +80,9 @@ export function compileConverterTo<E extends Entry>(
   }));
   const findKey = compileRecordKey(operands);
   const warnOfUnsent = compileUnsentCheck(operands, finderOf, scopesOf);
+  const checkPlausibility = compilePlausibility(operands, Kind);
+  const named = new Set(fieldsNamed(program));
+  const isStated = (field: string): boolean => named.has(field);
   const skipWhen = program.skipWhen && operands.source(program.skipWhen);
   const panels = makers.filter(({ source }) => source.definition.joinsRecords);
   const verify = program.resources.some(({ definition }) => definition.checkEachRecord) ? options.verify : undefined;
@@ -99,10 +109,25 @@ export function compileConverterTo<E extends Entry>(
   const converted = (evaluation: Evaluation, entries: E[]): Conversion<E> => {
     refuseSharedIds(entries);
 
-    return { entries, key: evaluation.key, findings: evaluation.findings };
+    const { key, keyIndex, record: linked, findings } = evaluation;
+    return { entries, key, keyIndex, linked, findings };
   };
   const wholeRecord = (evaluation: Evaluation): Conversion<E> => {
     if (skipWhen && !isBlank(skipWhen.valueIn(evaluation.root))) return skipped(evaluation, 'void', panels);
+    const mark = voidMarkIn(evaluation.record, isStated);
+    if (mark !== undefined) {
+      const value = textOf(evaluation.record.get(mark));
+      const message = `The form marks the record as ${quote(value)}, so it is skipped.`;
+      evaluation.warn(
+        {
+          code: 'void-record',
+          message,
+          fix: `Add a row with the resource "skip", and with \${${mark}} = '${value}' in "when".`,
+        },
+        { field: mark },
+      );
+      return skipped(evaluation, 'void', panels);
+    }
     if (fields.length > 0 && fields.every((field) => isBlank(evaluation.record.get(field)))) {
       throw new Refusal({ code: 'empty-record', message: 'The record has a value for no field of the template.' });
     }
@@ -118,6 +143,7 @@ export function compileConverterTo<E extends Entry>(
     if (entries.length === 0)
       throw new Refusal({ code: 'empty-bundle', message: 'Every resource is skipped for this record.' });
     warnOfUnsent(evaluation);
+    checkPlausibility(evaluation, entries);
     return converted(evaluation, entries);
   };
   return (record, excerpt) => {
@@ -142,7 +168,7 @@ function skipped(
   const findings = [...evaluation.findings];
   try {
     const [panel] = panels.flatMap(({ finder }) => finder.all(evaluation));
-    return { skipped: why, key: evaluation.key, panel: panel?.id, findings };
+    return { skipped: why, key: evaluation.key, linked: evaluation.record, panel: panel?.id, findings };
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
     return { skipped: why, findings };

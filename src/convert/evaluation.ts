@@ -35,6 +35,8 @@ export class Evaluation {
   readonly repeats = new Map<string, Scope[]>();
   /** How often it was warned, also of what it had said already. */
   complaints = 0;
+  /** Which of the template's keys names the record, once that is known. */
+  keyIndex = -1;
   readonly #said = new Set<string>();
   #key?: string;
   #isFindingKey = false;
@@ -72,6 +74,12 @@ export class Evaluation {
     const saying = `${place.field ?? place.resource} ${problem.message}`;
     if (!this.#said.has(saying)) this.findings.push(warning(problem, place));
     this.#said.add(saying);
+  }
+
+  /** Takes back what was said of a field, for a verdict that knows more. */
+  withdraw(code: string, field: string): void {
+    const kept = this.findings.filter((finding) => finding.code !== code || finding.field !== field);
+    this.findings.splice(0, Infinity, ...kept);
   }
 
   hasWarnedOf(field: string): boolean {

@@ -1,53 +1,67 @@
-import { sha1After, Tail, utf8 } from '../fhir/sha1.js';
-
-/** A slot holds 96 bits of a key's hash, and then its record's number, which is never 0. */
+/** A slot holds 64 bits of a key's hash, its number, which is never 0, and a mark. */
 const WORDS = 4;
-const digestOf = sha1After('');
+
+/** 32 bits of a text, each of which depends on all of it. Two seeds give two hashes that have nothing in common. */
+export function hashText(text: string, seed: number): number {
+  let hash = seed;
+  for (let at = 0; at < text.length; at++) {
+    hash = Math.imul(hash ^ text.charCodeAt(at), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  hash = Math.imul(hash ^ text.length, 0x85ebca6b);
+  return hash ^ (hash >>> 13);
+}
 
 /**
- * Remembers which record first had each key. A Map of the keys would grow by hundreds of bytes for each record, and
- * end at 16 million; this hash table takes at most 43.
+ * Remembers a number and a mark for each key. A Map of the keys would grow by hundreds of bytes for each record, and end
+ * at 16 million; this hash table takes at most 43.
  */
 export class KeyRegister {
   #slots = new Int32Array(256 * WORDS);
   #size = 0;
+  #a = 0;
+  #b = 0;
+  #at = 0;
 
-  /** The number of the first record with this key, which is `record` when the key is new. */
-  firstWith(key: string, record: number): number {
-    return this.#enter(key, record, false);
+  /** The key's number, or 0 for a key that is new. `mark` and `keep` then refer to this key. */
+  find(key: string): number {
+    this.#a = hashText(key, 0x243f6a88);
+    this.#b = hashText(key, 0x13198a2e);
+    this.#at = this.#slotOf(this.#a, this.#b);
+    return this.#slots[this.#at + 2] as number;
   }
 
-  /** Keeps `record` for the key in place of any earlier one. */
-  replace(key: string, record: number): void {
-    this.#enter(key, record, true);
+  get mark(): number {
+    return this.#slots[this.#at + 3] as number;
   }
 
-  #enter(key: string, record: number, replaces: boolean): number {
-    const [a, b, c] = digestOf(new Tail(utf8(key)));
-    const at = this.#slotOf(a, b, c);
-    const earlier = this.#slots[at + 3];
-    if (earlier && !replaces) return earlier;
-    this.#slots.set([a, b, c, record], at);
-    if (!earlier && ++this.#size * WORDS > this.#slots.length * 0.75) this.#grow();
-    return record;
+  keep(number: number, mark = 0): void {
+    const [slots, at] = [this.#slots, this.#at];
+    const isNew = slots[at + 2] === 0;
+    slots[at] = this.#a;
+    slots[at + 1] = this.#b;
+    slots[at + 2] = number;
+    slots[at + 3] = mark;
+    if (isNew && ++this.#size * WORDS > slots.length * 0.75) this.#grow();
   }
 
   /** The slot that holds a hash, or else the free one that will. */
-  #slotOf(a: number, b: number | undefined, c: number | undefined): number {
+  #slotOf(a: number, b: number): number {
     const slots = this.#slots;
     const mask = slots.length - 1;
     let at = (a * WORDS) & mask;
-    while (slots[at + 3] && !(slots[at] === a && slots[at + 1] === b && slots[at + 2] === c)) at = (at + WORDS) & mask;
+    while (slots[at + 2] && !(slots[at] === a && slots[at + 1] === b)) at = (at + WORDS) & mask;
     return at;
   }
 
   #grow(): void {
     const old = this.#slots;
-    this.#slots = new Int32Array(old.length * 2);
-    for (let at = 0; at < old.length; at += WORDS) {
-      const slot = old.subarray(at, at + WORDS);
-      const [a = 0, b, c, record] = slot;
-      if (record) this.#slots.set(slot, this.#slotOf(a, b, c));
+    const slots = new Int32Array(old.length * 2);
+    this.#slots = slots;
+    for (let from = 0; from < old.length; from += WORDS) {
+      if (old[from + 2] === 0) continue;
+      const to = this.#slotOf(old[from] as number, old[from + 1] as number);
+      for (let word = 0; word < WORDS; word++) slots[to + word] = old[from + word] as number;
     }
   }
 }

@@ -140,10 +140,10 @@ export class OperandCompiler {
 
   origin(operands: readonly Operand[], resource: ProgramResource): Origin {
     const [field] = fieldsBehind(operands, resource.forEach);
-    const timezone = this.program.template.timezone ?? DEFAULT_TIMEZONE;
+    const { timezone = DEFAULT_TIMEZONE, locale: language } = this.program.template;
     return {
       place: field === undefined ? { resource: resource.name } : { field, resource: resource.name },
-      locale: remember(this.#locales, field, () => ({ timezone, notation: this.notationOf(field) })),
+      locale: remember(this.#locales, field, () => ({ timezone, notation: this.notationOf(field), language })),
     };
   }
 
@@ -175,6 +175,8 @@ export class OperandCompiler {
     const context: FunctionContext = {
       timezone: locale.timezone,
       notation: locale.notation,
+      language: locale.language,
+      resourceType: owner.type,
       templateName: this.program.template.name,
       recordKey: () => scope().evaluation.key,
       ownId: () => ownId()(scope()),

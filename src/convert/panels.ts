@@ -98,7 +98,10 @@ export async function* joinPanels<E extends Entry, Row extends PlacedConversion<
   const ends = new KeyRegister();
   const idIn = (row: Row): string | undefined => panelIn(row)?.id ?? row.panel;
   let position = 0;
-  for await (const row of rows()) ends.replace(idIn(row) ?? '', ++position);
+  for await (const row of rows()) {
+    ends.find(idIn(row) ?? '');
+    ends.keep(++position);
+  }
   const open = new Map<string, OpenPanel<E, Row>>();
   const whole = (id: string, panel: OpenPanel<E, Row>): Row => ({
     ...(panel.last as Row),
@@ -108,7 +111,7 @@ export async function* joinPanels<E extends Entry, Row extends PlacedConversion<
   position = 0;
   for await (const row of rows()) {
     const [id, entry] = [idIn(row), panelIn(row)];
-    const isLast = ends.firstWith(id ?? '', ++position) === position;
+    const isLast = ends.find(id ?? '') <= ++position;
     if (id === undefined) {
       yield row;
       continue;

@@ -22,13 +22,13 @@ function contentHash({ record }: Evaluation): string {
 
 /** A record's key is the first of the template's whose parts all have a value, written as a URI path. */
 export function compileRecordKey(operands: OperandCompiler): (evaluation: Evaluation) => string {
-  const keys = operands.program.recordKeys
-    .filter((parts) => parts.length > 0)
-    .map((parts) => parts.map((part) => operands.source(part)));
+  const keys = operands.program.recordKeys.map((parts) => parts.map((part) => operands.source(part)));
   return (evaluation) => {
-    for (const sources of keys) {
+    for (const [index, sources] of keys.entries()) {
       const parts = sources.map((source) => keyPart(source.valueIn(evaluation.root)));
-      if (!parts.includes(undefined)) return parts.join('/');
+      if (sources.length === 0 || parts.includes(undefined)) continue;
+      evaluation.keyIndex = index;
+      return parts.join('/');
     }
     const message = 'The record has no key, so its ids derive from its content: an edited copy will get other ids.';
     const fix = 'Export the form\'s own id, or put yes in the column "key" of the fields that identify a record.';

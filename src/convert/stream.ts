@@ -1,27 +1,31 @@
-import { type Finding, type Place, warning } from '../finding.js';
-import { cellsOf, isRepeat } from '../input/cells.js';
+import type { Finding } from '../finding.js';
+import { cellsOf } from '../input/cells.js';
 import type { Notation } from '../input/notation.js';
 import { NotationDetector } from '../input/notation-detector.js';
-import { isFormMetadata, recordLinker, type SourceRecord } from '../input/record.js';
+import { recordLinker, type SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
-import { isBlank } from '../input/value.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
-import { repeatCoverage } from '../template/repeats.js';
-import type { Conversion } from './converter.js';
-import { type ConvertOptions, compileConverterTo } from './converter.js';
+import type { Converter } from './converter.js';
+import { type ConvertOptions, compileConverterTo, notationFinder } from './converter.js';
+import type { Entry } from './entry.js';
 import { PiecedEntry } from './entry.js';
-import { KeyRegister } from './key-register.js';
 import type { PlacedConversion } from './panels.js';
 import { joinPanels, joinsRecords } from './panels.js';
-import { repeatedKey } from './record-key.js';
+import { ColumnWatcher, editWatcher, unreadFieldWatcher } from './sequence/notices.js';
+import type { SequencedConversion, SequenceOptions } from './sequence/sequence.js';
+import { RecordSequence } from './sequence/sequence.js';
 
-export type RecordOutcome = Pick<Conversion<PiecedEntry>, 'entries' | 'skipped' | 'findings'>;
+/** What became of a record. One without `record` is a finding about the source, or a row that cannot be read. */
+export type RecordOutcome = Pick<
+  RecordConversion<PiecedEntry>,
+  'entries' | 'skipped' | 'replaces' | 'findings' | 'record' | 'linked'
+>;
 
-export const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
+const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
 /** What each field's values show about its notation. */
-export async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
+async function readColumns(records: RecordFile, fields: readonly string[]): Promise<Map<string, Notation>> {
   const link = recordLinker(fields);
   const columns = new Map(fields.map((field) => [field, new NotationDetector()]));
   for await (const entry of records.entries()) {
@@ -37,79 +41,81 @@ export async function* convertRecords(
   records: RecordFile,
 ): AsyncGenerator<RecordOutcome> {
   const warnOfUnread = unreadFieldWatcher(program);
-  const warnOfRepeat = repeatedKeyWatcher();
-  const rows = (): AsyncIterable<RecordConversion> => convertEach(program, options, records);
+  const warnOfEdit = editWatcher(program);
+  const columns = new ColumnWatcher(program, records.header);
+  const converter = new SourceConverter(program, options, (given) => compileConverterTo(PiecedEntry, program, given));
+  const rows = (): AsyncIterable<RecordConversion<PiecedEntry>> => converter.each(records);
   const withJson = (entry: PiecedEntry, json: string): PiecedEntry => new PiecedEntry(entry.source, entry, [json]);
   for await (const row of joinsRecords(program) ? joinPanels(rows, withJson) : rows()) {
-    const { record, place, entries, key, skipped } = row;
+    const { record, linked, place, entries, skipped, replaces } = row;
+    if (record) columns.see(record);
     const findings = [
       ...(record ? warnOfUnread(record) : []),
-      ...(entries ? warnOfRepeat(key, place) : []),
       ...row.findings,
+      ...(linked && entries ? warnOfEdit(linked, entries) : []),
     ];
-    yield { entries, skipped, findings: findings.map((finding) => ({ ...finding, ...place })) };
+    yield {
+      record,
+      linked,
+      entries,
+      skipped,
+      replaces,
+      findings: findings.map((finding) => ({ ...finding, ...place })),
+    };
   }
+  const findings = columns.findings();
+  if (findings.length > 0) yield { findings };
 }
 
 /** It has no record when that cannot be read. */
-type RecordConversion = PlacedConversion<PiecedEntry> & { record?: SourceRecord };
+export interface RecordConversion<E extends Entry> extends PlacedConversion<E>, SequencedConversion<E> {
+  /** Among the source's rows, from 1. */
+  position: number;
+  record?: SourceRecord;
+}
 
-async function* convertEach(
-  program: Program,
-  options: ConvertOptions,
-  records: RecordFile,
-): AsyncGenerator<RecordConversion> {
-  let convert = compileConverterTo(PiecedEntry, program, options);
-  let hasReadColumns = false;
-  for await (const entry of records.entries()) {
-    if (entry.unreadable) {
-      yield { place: {}, findings: [entry.unreadable] };
-      continue;
-    }
-    const { record, place } = entry;
-    let conversion = convert(record);
-    // Most files have no 03/04/2024 to settle, and are read only once.
-    if (!hasReadColumns && conversion.findings.some(isAmbiguity)) {
-      hasReadColumns = true;
-      convert = compileConverterTo(PiecedEntry, program, {
-        ...options,
-        columns: await readColumns(records, fieldsKnown(program)),
-      });
-      conversion = convert(record);
-    }
-    const { entries, key, skipped, panel, findings } = conversion;
-    yield { record, place, entries, key, skipped, panel, findings };
+/** Converts the records of a source, each in the light of those before it. The source may be read more than once. */
+export class SourceConverter<E extends Entry> {
+  #convert: Converter<E>;
+  #columns: ReadonlyMap<string, Notation> | undefined;
+  /** Whether a whole reading has shown that no record needs those before it. */
+  #standAlone = false;
+
+  constructor(
+    private readonly program: Program,
+    private readonly options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>,
+    private readonly compile: (options: ConvertOptions) => Converter<E>,
+  ) {
+    this.#convert = compile(options);
   }
-}
 
-/** Tells, once for each, of fields that hold a value and that the template neither reads nor ignores. */
-export function unreadFieldWatcher(program: Program): (record: SourceRecord) => Finding[] {
-  const settled = new Set(fieldsKnown(program));
-  const isCovered = repeatCoverage(program);
-  const link = recordLinker(settled);
-  const isAllSettled = (record: SourceRecord): boolean => {
-    for (const field of record.keys()) if (!settled.has(field)) return false;
-    for (const value of record.values()) if (isRepeat(value)) return false;
-    return true;
-  };
-  return (record) => {
-    const findings: Finding[] = [];
-    if (isAllSettled(record)) return findings;
-    for (const { field, value, repeats } of cellsOf(link(record))) {
-      if (settled.has(field) || isBlank(value) || isRepeat(value)) continue;
-      if (isCovered(field, repeats)) continue;
-      settled.add(field);
-      const message = 'The template does not read this field, so it is sent for no record.';
-      if (!isFormMetadata(field)) findings.push(warning({ code: 'unmapped-field', message }, { field }));
+  /** With `wanted`, the records at other positions are passed over, unless those need them. */
+  async *each(records: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<RecordConversion<E>> {
+    const { program, options } = this;
+    const notationOf = (field: string): Notation =>
+      notationFinder(program, { ...options, columns: this.#columns })(field);
+    const sequence = wanted && this.#standAlone ? undefined : new RecordSequence(program, { ...options, notationOf });
+    let position = 0;
+    for await (const entry of records.entries()) {
+      position++;
+      if (!sequence && !wanted?.has(position)) continue;
+      const { place } = entry;
+      if (entry.unreadable) {
+        yield { position, place, findings: [entry.unreadable] };
+        continue;
+      }
+      const record = sequence?.prepare(entry.record) ?? entry.record;
+      let conversion = this.#convert(record);
+      // Most files have no 03/04/2024 to settle, and are read only once.
+      if (!this.#columns && conversion.findings.some(isAmbiguity)) {
+        this.#columns = await readColumns(records, fieldsKnown(program));
+        this.#convert = this.compile({ ...options, columns: this.#columns });
+        conversion = this.#convert(record);
+      }
+      const { entries, key, linked, skipped, replaces, panel, findings }: SequencedConversion<E> =
+        sequence?.admit(conversion, place.record ?? position, this.#convert) ?? conversion;
+      yield { position, record, linked, place, entries, key, skipped, replaces, panel, findings };
     }
-    return findings;
-  };
-}
-
-export function repeatedKeyWatcher(): (key: string | undefined, place: Place) => Finding[] {
-  const firstSeen = new KeyRegister();
-  return (key, { record }) => {
-    const first = key === undefined || record === undefined ? record : firstSeen.firstWith(key, record);
-    return first === record ? [] : [repeatedKey(first)];
-  };
+    if (sequence) this.#standAlone = !sequence.hasAmended;
+  }
 }

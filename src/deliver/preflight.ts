@@ -1,5 +1,5 @@
 import { MARK_THE_KEY } from '../convert/record-key.js';
-import { unreadFieldWatcher } from '../convert/stream.js';
+import { ColumnWatcher, unreadFieldWatcher } from '../convert/sequence/notices.js';
 import { error, type Finding, isError, type Place, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
@@ -66,6 +66,7 @@ export async function preflight(
 ): Promise<Map<number, Latest>> {
   const { log, tally } = accounts;
   const warnOfUnread = unreadFieldWatcher(reader.program);
+  const columns = new ColumnWatcher(reader.program, source.header);
   const latest = new Map<string, Latest>();
   for await (const { position, place, record, key, entries, skipped, findings } of reader.conversions(source)) {
     // A row of totals or a repeated header is no record.
@@ -76,11 +77,13 @@ export async function preflight(
     tally.records++;
     const placed = (said: readonly Finding[]): Finding[] => said.map((finding) => ({ ...finding, ...place }));
     if (record) tally.note(placed(warnOfUnread(record)));
+    if (record) columns.see(record);
     if (skipped) tally.note(placed(findings));
     if (skipped && key === undefined) tally.count(skipped === 'joined' ? 'joined' : 'skipped');
     else if (key === undefined || !(entries ?? skipped)) await refuse(accounts, { record, place, findings });
     else enter(latest, { key, position, hash: entries ? contentHash(entries) : VOID }, source, tally, place);
   }
+  tally.note(columns.findings());
   const due = new Map<number, Latest>();
   for (const [key, last] of latest) {
     const state = log.stateOf(key);

@@ -1,18 +1,17 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { type Conversion, type ConvertOptions, compileConverter } from '../convert/converter.js';
+import { type ConvertOptions, compileConverter } from '../convert/converter.js';
 import type { Entry } from '../convert/entry.js';
 import { joinPanels, joinsRecords } from '../convert/panels.js';
-import { isAmbiguity, readColumns } from '../convert/stream.js';
-import type { Place } from '../finding.js';
+import type { SequenceOptions } from '../convert/sequence/sequence.js';
+import type { RecordConversion } from '../convert/stream.js';
+import { SourceConverter } from '../convert/stream.js';
 import type { FunctionContext, FunctionTable } from '../functions/define.js';
 import type { Notation } from '../input/notation.js';
-import type { SourceRecord } from '../input/record.js';
 import type { RecordFile } from '../input/records.js';
 import { textOf, type Value } from '../input/value.js';
 import { bindTemplate } from '../template/bind.js';
 import type { Program } from '../template/program.js';
 import type { Template } from '../template/schema.js';
-import { fieldsNamed } from '../template/trace.js';
 
 /** The functions whose ids a server can change. */
 const WATCHED = ['getPatientIdWithFuzzyLogic', 'deriveId', 'deriveSharedId', 'referenceByIdentifier'];
@@ -24,31 +23,20 @@ export interface IdCall {
   notation?: Notation;
 }
 
-export interface TracedConversion extends Conversion {
+export interface ReadRecord extends RecordConversion<Entry> {
   /** By the id or the reference that each made. */
   calls: ReadonlyMap<string, IdCall>;
-}
-
-export interface ReadRecord extends TracedConversion {
-  position: number;
-  place: Place;
-  /** Absent when it cannot be read. */
-  record?: SourceRecord;
 }
 
 /** Converts a source's records as `convert` does, and notes from what their ids were made. */
 export class RecordReader {
   readonly program: Program;
-  #convert: (record: SourceRecord) => Conversion;
+  readonly #converter: SourceConverter<Entry>;
   #calls = new Map<string, IdCall>();
-  #hasReadColumns = false;
 
-  constructor(
-    template: Template,
-    private readonly options: ConvertOptions,
-  ) {
+  constructor(template: Template, options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>) {
     this.program = bindTemplate(template, this.#watched(options.functions));
-    this.#convert = compileConverter(this.program, options);
+    this.#converter = new SourceConverter(this.program, options, (given) => compileConverter(this.program, given));
   }
 
   /**
@@ -62,26 +50,13 @@ export class RecordReader {
   }
 
   async *#each(source: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<ReadRecord> {
-    let position = 0;
-    for await (const entry of source.entries()) {
+    for await (const conversion of this.#converter.each(source, wanted)) {
+      const calls = this.#calls;
+      this.#calls = new Map();
+      yield { ...conversion, calls };
       // Timers and replies get their turn, since a source in memory never waits.
       await yieldToEvents();
-      position++;
-      if (wanted && !wanted.has(position)) continue;
-      const { place } = entry;
-      if (entry.unreadable) yield { position, place, findings: [entry.unreadable], calls: new Map() };
-      else yield { position, place, record: entry.record, ...(await this.read(entry.record, source)) };
     }
-  }
-
-  async read(record: SourceRecord, source: RecordFile): Promise<TracedConversion> {
-    this.#calls = new Map();
-    const conversion = this.#convert(record);
-    if (this.#hasReadColumns || !conversion.findings.some(isAmbiguity)) return { ...conversion, calls: this.#calls };
-    this.#hasReadColumns = true;
-    const columns = await readColumns(source, fieldsNamed(this.program));
-    this.#convert = compileConverter(this.program, { ...this.options, columns });
-    return this.read(record, source);
   }
 
   #watched(functions: FunctionTable): FunctionTable {

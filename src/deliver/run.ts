@@ -57,7 +57,7 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
   const { input, findings } = await readValidationInput(project, stored, undefined);
   tally.note([...findings, ...faultsOf(request)]);
   if (tally.findings.some(isError)) return undefined;
-  const reader = new RecordReader(stored.template, project.environment);
+  const reader = new RecordReader(stored.template, { ...project.environment, areVersions: isBigQuery(request.from) });
   const check = outgoingChecker(input);
   let sender: BatchSender | undefined;
   let log: RunLog | undefined;
@@ -105,7 +105,7 @@ async function openSource(request: RunRequest, fields: string[]): Promise<Record
   const records = await (isTable
     ? openTableRecords(from, fields, request, variables)
     : openRecords(from, fields, project.config));
-  return { findings: records.findings, entries: () => records.entries(), isOrdered: !isTable || orderBy !== undefined };
+  return { ...records, entries: () => records.entries(), isOrdered: !isTable || orderBy !== undefined };
 }
 
 async function openLog({ log: location, server, stored, variables, dryRun }: RunRequest): Promise<RunLog> {
@@ -136,6 +136,9 @@ async function openSender(
   return new Sender(target, { server, limits, credentials: readCredentials(variables) });
 }
 
+/** The preflight has told which record replaces which. */
+const isOwn = ({ code }: Finding): boolean => code !== 'repeated-record-key';
+
 async function* dueRecords(
   { server, stored, answers, from }: RunRequest,
   source: RecordSource,
@@ -152,7 +155,7 @@ async function* dueRecords(
     : []) {
     const expected = due.get(position);
     if (!expected || !record) continue;
-    const [hash, findings] = skipped ? [VOID, []] : [contentHash(entries), said];
+    const [hash, findings] = skipped ? [VOID, []] : [contentHash(entries), said.filter(isOwn)];
     const errors = [
       ...doubtsAbout(expected, key),
       ...check(entries).map((fault) => traceToField(reader.program, fault)),

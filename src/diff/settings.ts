@@ -2,7 +2,7 @@ import { unique } from '../collections.js';
 import { isObject } from '../input/value.js';
 import { describeCondition } from '../template/conditions.js';
 import { formatExpression } from '../template/expression.js';
-import type { Operand } from '../template/program.js';
+import type { Operand, Program } from '../template/program.js';
 import { DEFAULT_TIMEZONE, type Template } from '../template/schema.js';
 import { callsBehind, fieldsBehind } from '../template/trace.js';
 import { listSome } from '../wording.js';
@@ -48,7 +48,15 @@ function listChange(before: unknown = [], after: unknown = []): string {
   return told.join('; ') || 'in another order';
 }
 
-const IMPACT_OF: Record<string, Impact | undefined> = { name: 'ids', timezone: 'meaning', notation: 'meaning' };
+const IMPACT_OF: Record<string, Impact | undefined> = {
+  name: 'ids',
+  timezone: 'meaning',
+  locale: 'meaning',
+  notation: 'meaning',
+};
+
+const readsRepeat = ({ resources }: Program, name: string | undefined): boolean =>
+  resources.some(({ repeat }) => repeat === name);
 
 export function compareSettings({ before, after, mapped }: Comparison): Difference[] {
   const [older, newer] = [before, after].map(({ template }) => {
@@ -65,7 +73,13 @@ export function compareSettings({ before, after, mapped }: Comparison): Differen
     const [top = ''] = path;
     if (top === 'ignoredFields') return [{ ...place, message: to ? 'now ignored on purpose' : 'no longer ignored' }];
     if ([from ?? [], to ?? []].every(isTextList))
-      return [{ ...place, message: `${path.join('.')}: ${listChange(from, to)}` }];
+      return [
+        {
+          ...place,
+          message: `${path.join('.')}: ${listChange(from, to)}`,
+          impact: top === 'itemKeys' && readsRepeat(before, path[1]) && readsRepeat(after, path[1]) ? 'ids' : undefined,
+        },
+      ];
     const label = (field === undefined ? path : [top, ...path.slice(3)]).join('.');
     // A notation that is stated for the first time settles only values that were refused or left out.
     const impact = top === 'notation' && (from === undefined || to === undefined) ? undefined : IMPACT_OF[top];

@@ -1,3 +1,4 @@
+import { absenceIn } from '../input/meanings.js';
 import { type Reading, textOf, type Value } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { anyOf } from '../locales/locale.js';
@@ -64,8 +65,17 @@ export const DAMAGED_IDENTIFIER = 'damaged-identifier';
 
 const NO_IDENTIFIER = new RegExp(String.raw`^([0\W_]+|x+|${anyOf(WORDS.answers.noIdentifier)})$`, 'i');
 
+/** A register of visits counts through 99999. For a person it is nearly always typed in place of a number. */
+const NINES = /^9([ ./-]?9){4,}$/;
+
+function namesNobody(text: string): boolean {
+  // Nearly every identifier has a digit other than 0, and no word does.
+  if (/[1-9]/.test(text) && !text.includes(' ')) return false;
+  return NO_IDENTIFIER.test(text.replace(/\.$/, '')) || saysNothingFound(text) || absenceIn(text) !== undefined;
+}
+
 /** An identifier's value, with every digit. What people type when they have none is no identifier. */
-export function readIdentifier(value: Value, system: string): Reading<string> {
+export function readIdentifier(value: Value, system: string, resourceType?: string): Reading<string> {
   const text = textOf(value);
   if (/^\d([.,]\d+e\+?|e\+)\d+$/i.test(text)) {
     const message = `${quote(text)} was damaged by a spreadsheet: its last digits are lost.`;
@@ -73,9 +83,15 @@ export function readIdentifier(value: Value, system: string): Reading<string> {
   }
   const scheme = ownScheme(system) ?? motherScheme(system);
   const clean = scheme ? scheme.clean(text) : text;
-  if (clean === undefined || NO_IDENTIFIER.test(text) || saysNothingFound(text)) {
+  if (clean === undefined || namesNobody(text) || (resourceType === 'Patient' && NINES.test(text))) {
     const message = `${quote(text)} stands for no identifier, so it is left out.`;
-    return { problem: { code: 'placeholder-identifier', message } };
+    return {
+      problem: {
+        code: 'placeholder-identifier',
+        message,
+        fix: `To leave it out without a word, put ${text} in the column "missing".`,
+      },
+    };
   }
   return { value: clean };
 }

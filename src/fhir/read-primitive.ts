@@ -1,4 +1,5 @@
-import { readDate, readDateTime, readTime } from '../input/dates.js';
+import { readDateTime, readTime } from '../input/dates.js';
+import { readDay, standInProblem } from '../input/days.js';
 import type { Notation } from '../input/notation.js';
 import { readInteger, readNumber } from '../input/numbers.js';
 import { type Numeric, type Reading, textOf, type Value } from '../input/value.js';
@@ -11,21 +12,28 @@ export type Primitive = string | boolean | Numeric;
 export interface ReadingSettings {
   timezone: string;
   notation: Notation;
+  /** The tag of the language that is read beside English. */
+  language?: string;
 }
 
 type PrimitiveReader = (value: Value, locale: ReadingSettings) => Reading<Primitive>;
 
 const asInteger: PrimitiveReader = (value, { notation }) => readInteger(value, notation.decimalMark);
 const asDateTime: PrimitiveReader = (value, { timezone, notation }) =>
-  readDateTime(value, timezone, notation.dateOrder);
+  realDate(readDateTime(value, timezone, notation.dateOrder), value);
+
+function realDate(reading: Reading<string>, written: Value): Reading<string> {
+  const problem = reading.value && standInProblem(reading.value, written);
+  return problem ? { problem } : reading;
+}
 
 const READERS: Record<string, PrimitiveReader> = {
-  boolean: readYesNo,
+  boolean: (value, { language }) => readYesNo(value, language),
   decimal: (value, { notation }) => readNumber(value, notation.decimalMark),
   integer: asInteger,
   positiveInt: asInteger,
   unsignedInt: asInteger,
-  date: (value, { notation }) => readDate(value, notation.dateOrder),
+  date: (value, { timezone, notation }) => realDate(readDay(value, timezone, notation.dateOrder), value),
   dateTime: asDateTime,
   instant: asDateTime,
   time: readTime,

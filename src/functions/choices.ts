@@ -1,6 +1,6 @@
 import { codeProblem } from '../fhir/terminology/codes.js';
 import { measureOf } from '../fhir/terminology/measures.js';
-import { canonicalSystem, ICD_10, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { canonicalSystem, ICD_10, ICD_10_CM, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
 import { isVitalSign } from '../fhir/vital-signs.js';
 import { isBlank, listOf, textOf, type Value } from '../input/value.js';
 import { quote } from '../wording.js';
@@ -48,11 +48,20 @@ export const decodeAnswer = defineFunction({
   },
 });
 
+/** Billing systems leave the dot out, and some fill a category of ICD-10 up to four places with an X. */
+function withIcdDot(typed: string, system: string): string {
+  const code = typed.toUpperCase();
+  return (system === ICD_10 ? code.replace(/(?<=^[A-Z]\d\d)\.?X$/, '') : code).replace(
+    /^([A-Z]\d[\dA-Z])(?=[\dA-Z]{1,4}[*†]?$)/,
+    '$1.',
+  );
+}
+
 function codeIn(answer: Value, system: Value, context: FunctionContext): [code: Value, text: Value] | [] {
   const text = textOf(answer);
   if (text === '') return [];
   const [, typed = text, name] = /^([^\s:|]*\d[^\s:|]*)(?:\s+[-–]\s+|\s*[:|]\s*|\s+)(\p{L}{2}.*)$/su.exec(text) ?? [];
-  const code = system === ICD_10 ? typed.toUpperCase() : typed;
+  const code = system === ICD_10 || system === ICD_10_CM ? withIcdDot(typed, system) : typed;
   const cause = /\s/.test(code)
     ? `${quote(text)} is not one code.`
     : codeProblem({ system: textOf(system), code })?.message;

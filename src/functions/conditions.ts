@@ -3,7 +3,7 @@ import { fold } from '../input/names.js';
 import { readMeasurement } from '../input/numbers.js';
 import type { Reading, Value } from '../input/value.js';
 import { isBlank, isList, isNumeric, listOf, textOf } from '../input/value.js';
-import { readYesNo } from '../input/yes-no.js';
+import { foldAnswer, readYesNo } from '../input/yes-no.js';
 import { quote } from '../wording.js';
 import type { FunctionContext } from './define.js';
 import { defineFunction } from './define.js';
@@ -175,4 +175,12 @@ export const textLength = defineFunction({
   outputs: ['length'],
   example: { input: ['V17'], output: [3] },
   run: (text) => [[...textOf(text)].length],
+});
+
+export const isOneOf = defineFunction({
+  description: 'Whether an answer is one of these, in any letter case.',
+  inputs: ['answer', 'names...'],
+  outputs: ['holds'],
+  example: { input: ['Malaria', 'malaria', 'pneumonia'], output: [true] },
+  run: (answer, names) => verdict(listOf(names).some((name) => foldAnswer(name) === foldAnswer(plainText(answer)))),
 });

@@ -6,6 +6,8 @@ import { isBlank, type Reading, type Value } from '../input/value.js';
 /** What a function may know beyond its inputs. `notation` is that of the field behind its first input. */
 export interface FunctionContext extends ReadingSettings {
   templateName: string;
+  /** That of the resource which holds the call. */
+  resourceType: string;
   recordKey(): string;
   /** The id that derives from the template, the record and the resource which holds the call. */
   ownId(): string;
@@ -67,7 +69,8 @@ export function callFunction(
 export function readOrWarn<T>(value: Value, context: FunctionContext, read: () => Reading<T>): T | undefined {
   if (isBlank(value)) return undefined;
   const reading = read();
-  if (reading.problem) context.warn(reading.problem);
+  const problem = reading.problem ?? reading.doubt;
+  if (problem) context.warn(problem);
   return reading.value;
 }
 

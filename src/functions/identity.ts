@@ -3,7 +3,7 @@ import { readDate } from '../input/dates.js';
 import { fold } from '../input/names.js';
 import { isBlank, listOf, textOf, type Value } from '../input/value.js';
 import { anyOf } from '../locales/locale.js';
-import { WORDS } from '../locales/words.js';
+import { wordsFor } from '../locales/words.js';
 import { IMPLIED_SCHEME, motherScheme, ownScheme } from '../targets/national/countries.js';
 import { quote } from '../wording.js';
 import { defineFunction, type FunctionContext } from './define.js';
@@ -23,7 +23,7 @@ const EXAMPLE_PATIENT = sharedId('Patient', NIK, EXAMPLE_NIK);
 
 /** The id of the one person whom an identifier names. Without a system, it names one only within its source. */
 function personId(value: Value, system: string, context: FunctionContext): string | undefined {
-  const identifier = identifierOf(value, system, context);
+  const identifier = identifierOf(value, system, 'Patient', context);
   if (identifier === undefined || motherScheme(system)) return undefined;
   const scheme = ownScheme(system);
   if (!scheme || scheme.isWhole(identifier)) {
@@ -41,7 +41,7 @@ function unmatchedId(context: FunctionContext): string {
 }
 
 /** "Baby of Sara" is what both twins are called until they are named. */
-const UNNAMED = new RegExp(String.raw`^${anyOf(WORDS.people.unnamed)}(\W|$)|^\P{L}*$`, 'u');
+const UNNAMED = new RegExp(String.raw`^${anyOf(wordsFor().people.unnamed)}(\W|$)|^\P{L}*$`, 'u');
 
 function newbornId(motherNik: Value, birthDate: Value, apart: string[], context: FunctionContext): string {
   const mother = readIdentifier(motherNik, NIK).value ?? '';
@@ -72,7 +72,7 @@ export const cleanIdentifier = defineFunction({
   outputs: ['value'],
   carries: { value: 'identifier' },
   example: { input: ['3303 0145 0790 0001', NIK], output: [EXAMPLE_NIK] },
-  run: (identifier, system, context) => [identifierOf(identifier, textOf(system), context)],
+  run: (identifier, system, context) => [identifierOf(identifier, textOf(system), context.resourceType, context)],
 });
 
 export const chooseIdentifier = defineFunction({

@@ -5,10 +5,10 @@ import { quote } from '../wording.js';
 import type { FunctionContext } from './define.js';
 import { defineFunction, readOrWarn } from './define.js';
 
-/** An identifier's value. One that a spreadsheet damaged refuses the record. */
-export function identifierOf(value: Value, system: string, context: FunctionContext): string | undefined {
+/** The value of an identifier of a `type`. One that a spreadsheet damaged refuses the record. */
+export function identifierOf(value: Value, system: string, type: string, context: FunctionContext): string | undefined {
   return readOrWarn(value, context, () => {
-    const reading = readIdentifier(value, system);
+    const reading = readIdentifier(value, system, type);
     return reading.problem?.code === DAMAGED_IDENTIFIER ? context.refuse(reading.problem) : reading;
   });
 }
@@ -36,7 +36,7 @@ export const referenceByIdentifier = defineFunction({
   carries: { value: 'identifier' },
   example: { input: ['V1', VISITS, 'Encounter'], output: [`Encounter/${EXAMPLE_VISIT}`, EXAMPLE_VISIT, 'V1'] },
   run: (identifier, system, type, context) => {
-    const value = identifierOf(identifier, textOf(system), context);
+    const value = identifierOf(identifier, textOf(system), textOf(type), context);
     if (value === undefined) return [];
     if (isBlank(system)) {
       const message = `${quote(value)} has no system, so the reference is left out.`;

@@ -78,14 +78,41 @@ export class OptionIndex {
     return choices;
   }
 
-  /** Kobo and ODK put spaces between choices. "No cough" is not two choices, though "cough" is an option. */
+  /** Kobo and ODK put spaces between choices, and their labels have spaces too. "No cough" is not two choices. */
   #splitWords(text: string): string[] {
     if (this.find(text)) return [text];
     const words = text.split(/\s+/);
     const unknown = words.filter((word) => !this.find(word));
+    const labels = this.#cover(words);
+    if (labels) return labels;
+    if (unknown.some((word) => NEGATION.test(word))) return [text];
+    const hasCapital = (it: string): boolean => it !== it.toLowerCase();
+    // Labels have capitals where the options' names have none.
+    if (hasCapital(text) && !this.options.some(({ answer }) => hasCapital(answer))) return this.#splitAtCapitals(words);
     const isSpaced = this.options.every(({ answer }) => !/\s/.test(answer));
-    const looksLikeNames = unknown.length < words.length && !unknown.some((word) => NEGATION.test(word));
-    return unknown.length === 0 || (isSpaced && looksLikeNames) ? words : [text];
+    if (isSpaced) return unknown.length < words.length ? words : [text];
+    return this.#splitAtCapitals(words);
+  }
+
+  /** The words as options alone, the longest first. Nothing when a word is left over. */
+  #cover(words: readonly string[]): string[] | undefined {
+    const from: (string[] | undefined)[] = [];
+    from[words.length] = [];
+    for (let start = words.length - 1; start >= 0; start--) {
+      for (let end = Math.min(words.length, start + MOST_PIECES_IN_A_LABEL); end > start && !from[start]; end--) {
+        const [label, rest] = [words.slice(start, end).join(' '), from[end]];
+        if (rest && this.find(label)) from[start] = [label, ...rest];
+      }
+    }
+    return from[0];
+  }
+
+  /** A label starts with a capital, so "Fever Sore throat" is two choices, and "Yellow fever" is one. */
+  #splitAtCapitals(words: readonly string[]): string[] {
+    const runs = words.join(' ').split(/ (?=\p{Lu}\p{Ll})/u);
+    const isTitle = runs.length === words.length && runs.length > 1;
+    if (isTitle || !runs.some((run) => this.find(run))) return [words.join(' ')];
+    return runs.flatMap((run) => this.#cover(run.split(' ')) ?? run);
   }
 }
 

@@ -1,8 +1,9 @@
 import { type Primitive, type ReadingSettings, readPrimitive } from '../fhir/read-primitive.js';
-import type { Range } from '../fhir/terminology/measures.js';
+import type { Range } from '../fhir/terminology/limits.js';
 import { unitOf } from '../fhir/terminology/units.js';
 import type { Problem } from '../finding.js';
 import { readDateTime } from '../input/dates.js';
+import { standInProblem } from '../input/days.js';
 import type { DecimalMark } from '../input/notation.js';
 import { type Measurement, readMeasurement } from '../input/numbers.js';
 import { isBlank, listOf, type Numeric, type Reading, textOf, type Value } from '../input/value.js';
@@ -41,7 +42,7 @@ export function rangeProblem(number: Numeric, unit: string, [lowest, highest]: R
   if (!(amount < lowest || amount > highest)) return undefined;
   return {
     code: 'implausible-value',
-    message: `${textOf(number)} ${unit} is implausible: values lie between ${lowest} and ${highest}. It is sent as written.`,
+    message: `${textOf(number)} ${unit} is implausible: values lie between ${lowest} and ${highest}. It is sent all the same.`,
     fix: "Check the value, and the field's unit in the dictionary.",
   };
 }
@@ -145,11 +146,18 @@ function parserOf(parse: Parser, description: string, input: Value, output: Valu
   });
 }
 
-export const parseBoolean = parserOf(memoised(readYesNo), 'Yes or no, in any language that is known.', 'No', false);
+const yesOrNo = memoised((answer) => readYesNo(answer));
+
+export const parseBoolean = parserOf(
+  (text, { language }) => (language === undefined ? yesOrNo(text) : readYesNo(text, language)),
+  "Yes or no, in English or in the template's language.",
+  'No',
+  false,
+);
 export const parseInteger = parserOf(asType('integer'), 'A whole number.', '03', 3);
 export const parseDate = parserOf(
   asType('date'),
-  'The day as it is written, whatever the zone.',
+  "The day as it is written, or the one whose midnight in the template's zone a moment in UTC is.",
   '17/08/1995',
   '1995-08-17',
 );
@@ -181,6 +189,11 @@ export const parseVisitTime = defineFunction({
     if (isBlank(date) || /^[-–—]+$/.test(textOf(date))) return [];
     const reading = readDateTime(date, context.timezone, context.notation.dateOrder, textOf(defaultTime));
     if (reading.problem) return context.refuse(reading.problem);
+    const standIn = standInProblem(reading.value, date);
+    if (standIn) {
+      context.warn(standIn);
+      return [];
+    }
     // A vital sign must be dated at least to the day (vs-1).
     if (reading.value.length >= 'YYYY-MM-DD'.length) return [reading.value];
     const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30.';

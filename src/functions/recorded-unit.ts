@@ -21,6 +21,9 @@ function readAmount(reading: Value, unit: string, usualUnit: string, mark: Decim
   const written = unit || value.suffix || usualUnit;
   // To UCUM any number is a unit. In a form it is the code of an option.
   const code = written === '' || /^\d+$/.test(unit) ? undefined : unitOf(written);
+  // "12 Sample Street" starts with a number, and is none.
+  if (unit === '' && code === undefined && /[\s\d]|^\p{Lu}\p{Ll}{3}/u.test(value.suffix))
+    return { problem: { code: 'not-a-number', message: `${quote(textOf(reading))} is not a number.` } };
   if (value.suffix === '' || value.suffix === written || (code !== undefined && unitOf(value.suffix) === code)) {
     return { value: { ...value, code, label: code === undefined ? written : unitLabel(code) } };
   }

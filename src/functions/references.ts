@@ -88,3 +88,31 @@ export const toNarrative = defineFunction({
     return escaped ? [`<div xmlns="http://www.w3.org/1999/xhtml">${escaped.replace(/\r\n?|\n/g, '<br/>')}</div>`] : [];
   },
 });
+
+export const urlOrTitle = defineFunction({
+  description: "An attachment's address, or else its title. A bare file name is no address at which a server finds it.",
+  inputs: ['text'],
+  outputs: ['url', 'title'],
+  carries: { url: 'text', title: 'text' },
+  example: { input: ['1709541060456.jpg'], output: [undefined, '1709541060456.jpg'] },
+  run: (text) =>
+    /^([a-z][a-z\d+.-]+:\S+|Binary\/[\w.-]+)$/i.test(textOf(text)) ? [text, undefined] : [undefined, text],
+});
+
+export const ownSystem = defineFunction({
+  description:
+    'The system of an identifier that must name the sender. A stated one that names another organization gives way, with a warning.',
+  inputs: ['identifier', 'stated', 'own'],
+  outputs: ['system'],
+  example: {
+    input: ['V1', 'https://example.org/visit/7', 'https://example.org/visit/7'],
+    output: ['https://example.org/visit/7'],
+  },
+  run: (identifier, stated, own, context) => {
+    if (isBlank(identifier)) return [];
+    if (isBlank(own) || own === stated || textOf(own).includes(PLACEHOLDER)) return [stated];
+    const message = `Its system, ${textOf(stated)}, is another organization's, so it is sent under ${textOf(own)}.`;
+    context.warn({ code: 'foreign-system', message, fix: 'Empty the cell "code_system".' });
+    return [own];
+  },
+});

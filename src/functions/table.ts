@@ -9,6 +9,7 @@ import type { FunctionDefinition, FunctionTable } from './define.js';
 import * as guards from './guards.js';
 import * as identity from './identity.js';
 import * as links from './links.js';
+import * as meanings from './meanings.js';
 import * as moments from './moments.js';
 import * as readings from './readings.js';
 import * as recordedUnit from './recorded-unit.js';
@@ -26,6 +27,7 @@ const pure = [
   compounds,
   conditions,
   guards,
+  meanings,
   moments,
   readings,
   recordedUnit,

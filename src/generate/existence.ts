@@ -3,7 +3,7 @@ import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import { ownCodeKey, traitsOf } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import type { MappedField, PlannedResource } from '../plan/mapping.js';
-import { isContextReference, isObservedValue } from '../plan/row.js';
+import { answerFields, isContextReference, isObservedValue } from '../plan/row.js';
 import { fromField, parseExpression } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import type { FieldRules } from './field-draft.js';
@@ -62,7 +62,13 @@ export function writeExistence(
         !/\.value[A-Z]\w*\./.test(`.${field.path}`)),
   );
   const telling = observed.length > 0 ? observed : own.length > 0 ? own : all.filter(({ when }) => when);
-  for (const rows of deciders.length > 0 ? [deciders, observed] : [telling]) requireAnyCondition(draft, rows);
+  // A part of another value, such as a concept's text, is a reason too.
+  const parts = own.filter(
+    ({ path, when }) =>
+      !when && isObservedValue(resourceType, path) && !observed.some((it) => `${path}.`.startsWith(`${it.path}.`)),
+  );
+  if (deciders.length > 0) requireAnyCondition(draft, deciders);
+  requireAnyCondition(draft, deciders.length > 0 ? observed : telling, parts);
   const isAlways = traitsOf(resourceType).isContext || (observed.length > 0 && defaults['blank-value'] !== 'omit');
   if (deciders.length > 0 || isAlways || telling.length === 0 || draft.forEach) return;
   const answers = telling.map((field) => {
@@ -72,10 +78,13 @@ export function writeExistence(
   draft.conditions.push(draft.any(answers, `${draft.stem}_answered`));
 }
 
-/** Where each of these rows has a condition, the resource exists only when one of them holds. */
-function requireAnyCondition(draft: Draft, rows: readonly MappedField[]): void {
+/** Where each of these rows has a condition, the resource exists only when one of them holds, or one of `others` has an answer. */
+function requireAnyCondition(draft: Draft, rows: readonly MappedField[], others: readonly MappedField[] = []): void {
   if (rows.length === 0 || !rows.every(({ when }) => when)) return;
-  const conditions = unique(rows.map((row) => conditionOf(draft, row)));
+  const conditions = unique([
+    ...rows.map((row) => conditionOf(draft, row)),
+    ...others.flatMap(answerFields).map(fromField),
+  ]);
   draft.conditions.push(sole(conditions) ?? draft.compute('anyHolds', conditions, `${draft.stem}_due`));
 }
 

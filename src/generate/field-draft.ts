@@ -1,7 +1,7 @@
 import { type PathStep, stepsOf } from '../fhir/paths.js';
 import { isList, type Value } from '../input/value.js';
 import { isPressure } from '../plan/build/grouping.js';
-import { shortName } from '../plan/build/resources.js';
+import { shortName } from '../plan/build/names.js';
 import type { Borrowing, MappedField, Mapping } from '../plan/mapping.js';
 import { fromField, literal, outputName, parseExpression } from '../template/expression.js';
 import type { Draft } from './draft.js';

@@ -147,20 +147,27 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, rules:
     else if (list) return constant(writeChoiceList(given, list));
     else {
       const text = writeChoicesAsText(given);
-      return () => draft.compute('unlessNo', [text], name('affirmed'));
+      return () => affirmed({ ...given, input: text, field: { ...field, options: undefined } });
     }
   }
-  if (decides && !hasCodeForNo(field))
-    part = { ...part, input: draft.compute('unlessNo', [part.input], name('affirmed')) };
+  if (decides) part = { ...part, input: affirmed(part) };
   if (field.form === 'concept' || field.form === 'coding') {
     const { code, text } = writeConcept(part);
-    const affirmed = (): Value => (field.options ? draft.compute('unlessNo', [text], name('label')) : text);
-    return () => draft.any([code ?? [], affirmed()].flat(), name('found'));
+    const isJudged = !field.options || (decides && field.stancesKept);
+    const label = (): Value => (isJudged ? text : draft.compute('unlessNo', [text], name('label')));
+    return () => draft.any([code ?? [], label()].flat(), name('found'));
   }
   const value = field.form === 'quantity' ? writeQuantity(part) : writePrimitive(part, rules);
   const textPath = answerTextPath(part);
   if (textPath) draft.offer(textPath, draft.compute('keepUnreadText', [part.input, value], name('unread')));
   return constant(value);
+}
+
+/** The answer, unless it gives no reason to send its resource. */
+function affirmed({ draft, field, input, name }: FieldDraft): Value {
+  const { options = [], stancesKept } = field;
+  if (stancesKept) return draft.compute('asFinding', [input, options, stancesKept], name('affirmed'));
+  return hasCodeForNo(field) ? input : draft.compute('unlessNo', [input], name('affirmed'));
 }
 
 /** 0 may be a dose or a score, and an option may give it or "no complaints" a real code. */

@@ -7,7 +7,7 @@ import { textOf } from '../input/value.js';
 import type { Mapping } from '../plan/mapping.js';
 import { answerFields } from '../plan/row.js';
 import { bindTemplate } from '../template/bind.js';
-import { formatExpression } from '../template/expression.js';
+import { formatExpression, fromField } from '../template/expression.js';
 import { inItsFormat, type Template } from '../template/schema.js';
 import { listSome } from '../wording.js';
 import { Draft } from './draft.js';
@@ -42,7 +42,10 @@ export function generateTemplate(mapping: Mapping): Template {
   }
   // The template's own keys need their calls in some resource.
   const host = drafts.find(({ forEach, plan }) => !forEach && plan.repeat === undefined) ?? (drafts[0] as Draft);
-  const key = mapping.key && textOf(writeKey(host, mapping.key.fields, 'record_key'));
+  const { use, fields: keyFields = [] } = mapping.key ?? {};
+  const key =
+    mapping.key &&
+    (use === 'first' ? fromField(keyFields[0]?.field ?? '') : textOf(writeKey(host, keyFields, 'record_key')));
   const skips = mapping.skips.map(({ formula }) => host.formula(formula, 'skip'));
   const skipWhen = skips.length > 1 ? host.compute('anyHolds', skips, 'skip_any') : (skips[0] as string | undefined);
   const resources = drafts.map((draft) => draft.finish());
@@ -60,7 +63,9 @@ export function generateTemplate(mapping: Mapping): Template {
     name,
     target,
     timezone,
-    recordKey: key ?? recordKeyOf({ name, resources }, mapping),
+    locale: mapping.language.tag,
+    recordKey: key !== undefined && !use ? key : recordKeyOf({ name, resources }, mapping, key),
+    itemKeys: Object.keys(mapping.itemKeys).length > 0 ? mapping.itemKeys : undefined,
     skipWhen,
     notation,
     ignoredFields: ignoredFields.length > 0 ? ignoredFields : undefined,
@@ -93,15 +98,21 @@ function writeSources(drafts: readonly Draft[], { identity }: Mapping): void {
 }
 
 /** The usual keys, written out so that a later change to the template cannot shift them. */
-function recordKeyOf(template: Template, { formIds }: Mapping): Template['recordKey'] {
+function recordKeyOf(template: Template, { formIds, key }: Mapping, own: string | undefined): Template['recordKey'] {
   const [survivesEdits] = FORM_ID_FIELDS;
   // Kobo adds meta/rootUuid to a submission's _uuid, perhaps only once it is edited.
   const expected = formIds.includes('_uuid') ? [survivesEdits, ...formIds] : formIds;
-  const keys = bindTemplate(template, BUILT_IN_FUNCTIONS)
+  const usual = bindTemplate(template, BUILT_IN_FUNCTIONS)
     .recordKeys.filter(
       ([first]) => first?.kind !== 'field' || !FORM_ID_FIELDS.includes(first.name) || expected.includes(first.name),
     )
     .map((parts) => parts.map((part) => textOf(formatExpression(part))));
+  const keys =
+    own === undefined
+      ? usual
+      : key?.use === 'first'
+        ? [[own], ...usual]
+        : usual.flatMap((parts) => [[...parts, own], parts]);
   const [only, other] = keys;
   if (!only) return undefined;
   return other ? keys : only.length === 1 ? only[0] : only;

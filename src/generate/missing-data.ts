@@ -118,6 +118,8 @@ export function writeStatedReasons(draft: Draft): void {
       isMarked ||
       isInWhole ||
       leaf.key === 'id' ||
+      // A reason there would say that the patient has died, or the illness has ended.
+      /^(deceasedDateTime|abatement)/.test(leaf.key) ||
       leaf.type.code === 'xhtml' ||
       leaf.element.binding?.strength === 'required'
     )

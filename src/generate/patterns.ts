@@ -10,6 +10,7 @@ import { fromField, literal } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { stemOf } from './field-draft.js';
 import type { WrittenPatient } from './patient.js';
+import { unlessStay, writeStayStatus } from './stay.js';
 
 /** The resources around the one that a pattern completes. */
 export interface Surroundings {
@@ -30,7 +31,9 @@ export function hl7Coding(system: string, code: string): Coding {
 
 const encounter: Pattern = (draft, { mapping, drafts, visitTime }) => {
   const { subject, visit } = draft.plan;
-  if (mapping.defaults['visit-end'] === 'same-as-start') draft.offer('period.end', visitTime?.value);
+  if (!mapping.requirements.encounter) writeStayStatus(draft);
+  if (mapping.defaults['visit-end'] === 'same-as-start' && draft.valueAt('period.end') === undefined)
+    draft.offer('period.end', unlessStay(draft, visitTime?.value, 'end_of_day'));
   const episode = drafts.find(({ plan }) => plan.resourceType === 'EpisodeOfCare' && plan.subject === subject);
   if (episode && !draft.has('episodeOfCare')) draft.refer('episodeOfCare.0', episode);
   for (const [type, { inEncounter: path }] of Object.entries(RESOURCE_TRAITS)) {

@@ -3,13 +3,13 @@ import type { Value } from '../input/value.js';
 import type { Defaults } from '../plan/defaults.js';
 import { literal } from '../template/expression.js';
 import type { FieldDraft } from './field-draft.js';
-import { decoded } from './primitive.js';
+import { yesOrNo } from './primitive.js';
 
 /** Writes a yes or no that decides on the row's own code. Returns what is empty when nothing is to be sent. */
 export function writePresence(part: FieldDraft, decidesResource: boolean, defaults: Defaults): Value {
   const { draft, field, name } = part;
   const { coding, path, resourceType } = field;
-  const answer = draft.compute('parseBoolean', [decoded(part)], name('answer'));
+  const answer = yesOrNo(part, 'answer');
   const choose = (yes: Value, no: Value, output: string): string =>
     draft.compute('chooseByAnswer', [answer, yes, no], name(output));
   if (!decidesResource && coding) {

@@ -10,7 +10,6 @@ import { type FieldDraft, systemOf, withAbsence } from './field-draft.js';
 const TEXT_TYPES = ['string', 'markdown'];
 
 const PARSERS: Record<string, [name: string, output: string]> = {
-  boolean: ['parseBoolean', 'yes'],
   integer: ['parseInteger', 'integer'],
   date: ['parseDate', 'date'],
   dateTime: ['parseDateTime', 'moment'],
@@ -20,6 +19,13 @@ const PARSERS: Record<string, [name: string, output: string]> = {
 /** The answer, or the label that its option gives it. */
 export function decoded({ draft, field, input, name }: FieldDraft): Value {
   return field.options ? draft.compute('decodeAnswer', [input, field.options], name('meaning')) : input;
+}
+
+/** The answer as true or false, by the field's table of meanings where it has one. */
+export function yesOrNo({ draft, field, input, name }: FieldDraft, output: string): string {
+  return field.options
+    ? draft.compute('decideYesOrNo', [input, field.options], name(output))
+    : draft.compute('parseBoolean', [input], name(output));
 }
 
 /** Writes a field to a primitive element. Returns the value, which is empty when the answer is unreadable. */
@@ -34,6 +40,11 @@ export function writePrimitive(part: FieldDraft, { defaults, requirements: { utc
       sibling('system'),
       field.systemField === undefined ? system : draft.compute('addValueIfNotEmpty', [value, system], name('system')),
     );
+  }
+  if (parent?.type.code === 'Attachment' && leaf.key === 'url') {
+    const [url, title] = draft.call('urlOrTitle', [value], ['url', 'title'].map(name));
+    value = url;
+    if (!draft.plan.fields.some(({ path }) => path === sibling('title'))) draft.offer(sibling('title'), title);
   }
   if (utc && (leaf.type.code === 'dateTime' || leaf.type.code === 'instant')) {
     const time = defaults['visit-time'] === 'none' ? utc.defaultTime : defaults['visit-time'];
@@ -65,6 +76,7 @@ function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, 
     const options = field.options?.map(({ answer, code, display }) => ({ answer, code, display }));
     return draft.call('mapAnswer', [input, options], ['system', 'code', 'display', 'text'].map(name))[1];
   }
+  if (leaf.type.code === 'boolean') return yesOrNo(part, 'yes');
   const answer = decoded(part);
   if (leaf.key === 'system' && parent && ['Identifier', 'Coding'].includes(parent.type.code))
     return draft.compute('parseSystem', [answer], name('url'));
@@ -75,7 +87,7 @@ function parsed(part: FieldDraft, leaf: PathStep, parent: PathStep | undefined, 
     const type = sole(targets) ?? targets.find((target) => target === 'Practitioner') ?? '';
     return draft.call('referenceTo', [answer, type], [name('reference'), name('id')])[0];
   }
-  if (TEXT_TYPES.includes(leaf.type.code)) return answer;
+  if (TEXT_TYPES.includes(leaf.type.code) || (parent?.type.code === 'Attachment' && leaf.key === 'url')) return answer;
   const parser = PARSERS[leaf.type.code];
   return parser
     ? draft.compute(parser[0], [answer], name(parser[1]))

@@ -1,5 +1,4 @@
-import { DateTime, FixedOffsetZone, IANAZone, Info } from 'luxon';
-import { remember, sole, unique } from '../collections.js';
+import { IANAZone } from 'luxon';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
@@ -7,6 +6,7 @@ import { fold } from './names.js';
 import type { DateOrder } from './notation.js';
 import { momentOfSerial } from './serial-dates.js';
 import { type Reading, textOf, type Value } from './value.js';
+import { offsetAt } from './zones.js';
 
 interface Clock {
   /** hh:mm:ss, with any fraction. */
@@ -24,7 +24,7 @@ interface Moment {
 /** The zone that messages give as an example. */
 export const EXAMPLE_ZONE = 'Asia/Jakarta';
 
-const { months, weekdays, beforeTime, zones } = WORDS.dates;
+const { months, weekdays, beforeTime, zones, of, unknownPart } = WORDS.dates;
 const MONTHS = Object.values(months);
 
 /** The offset of a zone's abbreviation, as ±hh:mm. */
@@ -32,18 +32,20 @@ export const offsetNamed = (name: string): string | undefined =>
   Object.keys(zones).find((offset) => zones[offset]?.includes(name));
 
 const WEEKDAY = `(?:${anyOf(weekdays)},? )?`;
-const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`;
+const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th|er|o)?`;
+const OF = `(?: ${anyOf(of)})?`;
 const AND_TIME = String.raw`(?:(?:t|,? (?:${anyOf(beforeTime)} )?)(?<clock>\d.*))?$`;
 const EITHER_ORDER = new RegExp(
   String.raw`^${WEEKDAY}(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`,
 );
 const LAYOUTS = [
   new RegExp(String.raw`^(?<year>\d{4})([-/.])(?<month>\d\d?)\2(?<day>\d\d?)${AND_TIME}`),
-  new RegExp(String.raw`^${WEEKDAY}${DAY}[- /.]?(?<month>[a-z]{3,})[.,]?[- /]?(?<year>\d{4})${AND_TIME}`),
+  new RegExp(String.raw`^${WEEKDAY}${DAY}${OF}[- /.]?(?<month>[a-zà-ü]{3,})[.,]?${OF}[- /]?(?<year>\d{4})${AND_TIME}`),
   new RegExp(String.raw`^${WEEKDAY}(?<month>[a-z]+)\.? ${DAY},? (?<year>\d{4})${AND_TIME}`),
-  new RegExp(String.raw`^(?<month>${anyOf(MONTHS.flat())})\.?[- ](?<year>(?:19|20)\d\d)$`),
+  new RegExp(String.raw`^(?<month>${anyOf(MONTHS.flat())})\.?${OF}[- /](?<year>(?:19|20)\d\d)$`),
+  /^(?<month>0?[1-9]|1[0-2])[-/](?<year>(?:19|20)\d\d)$/,
   /^(?<year>(?:19|20)\d\d)(?<month>0\d|1[0-2])(?<day>\d\d)$/,
-  /^(?<year>(?:19|20)\d\d)(?:-(?<month>\d\d))?$/,
+  /^(?<year>(?:19|20)\d\d)(?:-(?<month>\d\d)|\/(?<monthAlone>0[1-9]|1[0-2]))?$/,
   EITHER_ORDER,
 ];
 const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?([a-z]+|[-+]\d\d(?::?\d\d)?)?$/;
@@ -58,7 +60,7 @@ export function isTimeZone(name: string): boolean {
 
 export function looksLikeDate(value: Value): boolean {
   const text = fold(textOf(value));
-  return !/^\d+$/.test(text) && LAYOUTS.some((layout) => layout.test(text));
+  return !/^\d+$/.test(text) && LAYOUTS.some((layout) => layout.test(text) || layout.test(withoutUnknownParts(text)));
 }
 
 export function dateOrderShownBy(text: string): DateOrder | undefined {
@@ -89,11 +91,27 @@ function isoMoment(value: Value): Moment | undefined {
   return { date: value.slice(0, 10), clock: time ? { time, offset: value.slice(19) || undefined } : undefined };
 }
 
+const UNKNOWN_PART = new RegExp(String.raw`^(00|99|\?\??|__|${anyOf(unknownPart)})$`);
+
+/** FHIR has dates without a day or a month, so 1958-00-00 and UN/03/1964 keep what is known of them. */
+function withoutUnknownParts(text: string, order?: DateOrder): string {
+  const parts = text.replace(/^(\d{4})(\d\d)(00)$/, '$1-$2-$3').split(/[-/. ]/);
+  const isYear = (part = ''): boolean => /^(19|20)\d\d$/.test(part);
+  if (parts.length !== 3 || !parts.some((part) => UNKNOWN_PART.test(part))) return text;
+  const [a = '', b = '', c = ''] = parts;
+  if (!isYear(a) && !isYear(c)) return text;
+  // Without an order, the part that is known is the month: nobody knows the day alone.
+  const isMonthFirst = /^[a-z]/.test(b) ? UNKNOWN_PART.test(b) : order ? order === 'month-first' : UNKNOWN_PART.test(b);
+  const [year, month] = isYear(a) ? [a, b] : [c, isMonthFirst ? a : b];
+  if (UNKNOWN_PART.test(month) || Number(month) > 12) return year;
+  return /^\d/.test(month) ? `${year}-${pad(month)}` : `${month} ${year}`;
+}
+
 function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
   const iso = isoMoment(value);
   if (iso) return { value: iso };
   const text = textOf(value);
-  const folded = fold(text);
+  const folded = withoutUnknownParts(fold(text), order);
   const parts = LAYOUTS.find((layout) => layout.test(folded))?.exec(folded)?.groups;
   const clock = parts?.clock === undefined ? undefined : parseClock(parts.clock);
   if (!parts || (parts.clock !== undefined && !clock)) {
@@ -102,7 +120,7 @@ function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
     const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30, with a four-digit year.';
     return { problem: { code: 'not-a-date', message: `${quote(text)} is not a date.`, fix } };
   }
-  let { month, day } = parts;
+  let { month = parts.monthAlone, day } = parts;
   const { year, first, second } = parts;
   if (first !== undefined) {
     const settled = order ?? (Number(first) === Number(second) ? 'day-first' : dateOrderShownBy(text));
@@ -141,7 +159,7 @@ function parseClock(text: string): Clock | undefined {
   return /^[-+]((0\d|1[0-3]):[0-5]\d|14:00)$/.test(offset ?? '') ? { time, offset } : undefined;
 }
 
-/** The day as it is written: a birth date never shifts with a zone. */
+/** The day as it is written, whatever the zone. */
 export function readDate(value: Value, order?: DateOrder): Reading<string> {
   const moment = readMoment(value, order);
   return moment.problem ? moment : { value: moment.value.date };
@@ -154,7 +172,7 @@ export function readDateTime(value: Value, zone: string, order?: DateOrder, defa
   const { date } = moment.value;
   const clock = moment.value.clock ?? (defaultTime && date.length === 10 ? parseClock(defaultTime) : undefined);
   if (!clock) return { value: date };
-  const offset = clock.offset ?? offsetOn(date, zone) ?? offsetNearChange(`${date}T${clock.time.slice(0, 5)}`, zone);
+  const offset = clock.offset ?? offsetAt(date, clock.time, zone);
   if (offset) return { value: `${date}T${clock.time}${offset}` };
   const message = `${quote(textOf(value))} does not occur in ${zone}, where the clocks skip it.`;
   return { problem: { code: 'impossible-date', message } };
@@ -173,27 +191,4 @@ export function hasTime(value: Value): boolean {
 export function hasZonelessTime(value: Value): boolean {
   const clock = readMoment(value, dateOrderShownBy(textOf(value)) ?? 'day-first').value?.clock;
   return clock !== undefined && clock.offset === undefined;
-}
-
-const DAY_IN_MS = 86_400_000;
-const steadyOffsets = new Map<string, Map<string, string | undefined>>();
-
-/** The offset of a day near which the clocks do not change. The zone database is slow, and records share their days. */
-function offsetOn(date: string, zone: string): string | undefined {
-  const days = remember(steadyOffsets, zone, () => new Map());
-  if (days.size >= 10_000) days.clear();
-  return remember(days, date, () => {
-    const rules = Info.normalizeZone(zone);
-    const minutes = sole(unique([-1, 0, 1, 2].map((shift) => rules.offset(Date.parse(date) + shift * DAY_IN_MS))));
-    return minutes !== undefined && Number.isInteger(minutes) ? formatOffset(minutes) : undefined;
-  });
-}
-
-const formatOffset = (minutes: number): string => FixedOffsetZone.instance(minutes).formatOffset(0, 'short');
-
-function offsetNearChange(local: string, zone: string): string | undefined {
-  const placed = DateTime.fromISO(local, { zone });
-  if (!placed.toISO({ includeOffset: false })?.startsWith(local)) return undefined;
-  // Luxon's pick for an hour that occurs twice depends on today's date; the earlier one is taken.
-  return formatOffset(Math.max(...placed.getPossibleOffsets().map(({ offset }) => Math.round(offset))));
 }

@@ -30,6 +30,12 @@ export function slug(text: string): string {
   return (ascii.match(/[a-z0-9]+/g) ?? []).join('-');
 }
 
+/** The same, where words in another script than Latin stay as they are. */
+export function slugInScript(text: string): string {
+  if (!/[^\P{L}\p{Script=Latin}]/u.test(text)) return slug(text);
+  return (fold(text).match(/[\p{L}\p{M}\d]+/gu) ?? []).join('-');
+}
+
 /** Hands out names, adding a number to one that is taken. */
 export class UniqueNames {
   readonly #taken = new Set<string>();

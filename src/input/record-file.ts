@@ -11,6 +11,8 @@ export type RecordEntry = (Sample & { unreadable?: undefined }) | { place: Place
 
 export interface RecordFile {
   findings: Finding[];
+  /** The columns of delimited text. */
+  header?: readonly string[];
   /** Streams CSV and NDJSON. Each call starts from the top. */
   entries(): AsyncIterable<RecordEntry>;
 }

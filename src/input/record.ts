@@ -149,8 +149,8 @@ export function recordLinker(fields: Iterable<string>): Rewrite {
   );
 }
 
-const ROOT_ID = 'meta/rootUuid';
-const REPLACED_ID = 'meta/deprecatedID';
+export const ROOT_ID = 'meta/rootUuid';
+export const REPLACED_ID = 'meta/deprecatedID';
 
 /** The fields by which Kobo and ODK identify a submission, the one that survives an edit first. */
 export const FORM_ID_FIELDS = [ROOT_ID, '_uuid', '__id'];

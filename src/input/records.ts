@@ -4,6 +4,7 @@ import { type ByteFile, isZip, openBytes } from './bytes.js';
 import { cellsByField, fieldsOfItem, isRepeat, valuesByField } from './cells.js';
 import { choiceColumnOf } from './choice-columns.js';
 import { FieldIndex } from './field-index.js';
+import { withoutUnopenedBoxes } from './form-marks.js';
 import { isJson, openJsonRecords } from './json-records.js';
 import { LIMITS, requireWithin } from './limits.js';
 import { fieldsFor, recordNormaliser, type SourceRecord } from './record.js';
@@ -53,11 +54,11 @@ function normalised(source: RecordFile, index: FieldIndex, options: RecordOption
   const normalise = deepNormaliser(index);
   async function* entries(): AsyncGenerator<RecordEntry> {
     for await (const entry of nestRedcapRepeats(source.entries())) {
-      yield entry.unreadable ? entry : { record: normalise(entry.record), place: entry.place };
+      yield entry.unreadable ? entry : { record: normalise(withoutUnopenedBoxes(entry.record)), place: entry.place };
     }
   }
   const linkable = options.keepsAmbiguousKeys ? entries : withoutAmbiguousKeys(entries, index);
-  return { findings: source.findings, entries: linkable };
+  return { ...source, entries: linkable };
 }
 
 async function openFormat(bytes: ByteFile, fields: FieldIndex, options: ReadOptions): Promise<RecordFile> {
@@ -72,7 +73,7 @@ async function openFormat(bytes: ByteFile, fields: FieldIndex, options: ReadOpti
     return openJsonRecords(text, head, fields);
   }
   const table = withOdkPaths(await openTable(text, isColumn), fields);
-  return { findings: table.findings, entries: () => tableEntries([table]) };
+  return { findings: table.findings, header: table.header, entries: () => tableEntries([table]) };
 }
 
 /** ODK Central's CSV joins groups with hyphens and calls the id KEY. This gives its columns the names of its JSON. */

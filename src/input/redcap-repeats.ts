@@ -65,9 +65,7 @@ export async function* nestRedcapRepeats(entries: AsyncIterable<RecordEntry>): A
       open = { ...open, place, record: new Map(answers), hasOwnRow: true };
       continue;
     }
-    const item = answers.filter(
-      ([key]) => key !== INSTRUMENT && key !== INSTANCE && !owner.some(([name]) => name === key),
-    );
+    const item = answers.filter(([key]) => key !== INSTRUMENT && !owner.some(([name]) => name === key));
     const items = open.repeats.get(instrument) ?? [];
     open.repeats.set(instrument, items);
     items.push(Object.fromEntries(item));

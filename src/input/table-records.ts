@@ -1,4 +1,4 @@
-import { unique } from '../collections.js';
+import { remember, unique } from '../collections.js';
 import { warning } from '../finding.js';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
@@ -17,8 +17,7 @@ const AMOUNT = /^[-+]?[\d.,\s]*%?$/;
 const UNIT = new RegExp(String.raw`^([([].*[)\]]|${anyOf(WORDS.tables.unit)}|[dmy]{2,4}([-/.][dmy]{2,4}){2})$`);
 
 /** What a row is that people put among the records. `position` counts the rows below the header from 0. */
-function describeFurniture(tableRow: TableRow, position: number, { header, known }: AnyTable): string | undefined {
-  if (repeatsHeader(tableRow, header)) return 'repeats the header';
+function describeFurniture(tableRow: TableRow, position: number, { known }: AnyTable): string | undefined {
   const start = tableRow.cells.findIndex((cell) => !isBlank(cell));
   const first = textOf(tableRow.cells[start]);
   const others = (): string[] => tableRow.cells.slice(start + 1).flatMap((cell) => fold(textOf(cell)) || []);
@@ -31,16 +30,51 @@ function describeFurniture(tableRow: TableRow, position: number, { header, known
   return isNote ? `holds only the title or note ${quote(first)}` : undefined;
 }
 
+const widthOf = (header: readonly string[]): number => header.findLastIndex((name) => name !== '') + 1;
+
+const namesByHeader = new WeakMap<readonly string[], Set<Value>>();
+
+/** A row that is a header again, as on each page of a printout. In files that were joined, its columns may be others. */
+function headerIn(tableRow: TableRow, first: readonly string[]): string[] | undefined {
+  const names = remember(namesByHeader, first, () => new Set<Value>(first.filter(Boolean)));
+  const { cells } = tableRow;
+  // A header that was joined on may start with new columns, and seldom with more than two.
+  if (!names.has(cells[0]) && !names.has(cells[1]) && !names.has(cells[2]) && !repeatsHeader(tableRow, first))
+    return undefined;
+  const texts = cells.map(textOf);
+  const named = new Set(texts.filter((text) => names.has(text)));
+  if (
+    texts.every((text, column) => text === first[column] || !names.has(text)) &&
+    repeatsHeader(tableRow, first) &&
+    named.size === names.size
+  )
+    return [...first];
+  return named.size > texts.filter(Boolean).length / 2
+    ? texts
+    : repeatsHeader(tableRow, first)
+      ? [...first]
+      : undefined;
+}
+
 /** The records of tables, numbered through. */
 export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator<RecordEntry> {
   let number = 0;
   for (const table of tables) {
-    const { header } = table;
-    const width = header.findLastIndex((name) => name !== '') + 1;
-    const recordOf = recordMaker(header);
+    let { header } = table;
+    let width = widthOf(header);
+    let recordOf = recordMaker(header);
     let position = 0;
     for await (const tableRow of table.rows()) {
       const { row, cells } = tableRow;
+      const next = headerIn(tableRow, table.header);
+      if (next) {
+        const isSame = String(next.slice(0, widthOf(next))) === String(header.slice(0, width));
+        const message = `The row ${isSame ? 'repeats the header, so it is not read as a record' : 'is a header with other columns, so the rows below it are read by it'}.`;
+        [header, width, recordOf] = [next, widthOf(next), recordMaker(next)];
+        const place = { ...table.place, row };
+        yield { place, unreadable: warning({ code: 'row-passed-over', message }, place) };
+        continue;
+      }
       const furniture = describeFurniture(tableRow, position++, table);
       if (furniture) {
         const message = `The row ${furniture}, so it is not read as a record.`;

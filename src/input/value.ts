@@ -13,8 +13,9 @@ export interface ValueObject {
 
 export type Numeric = number | LosslessNumber;
 
-/** The outcome of reading a value as some type. */
-export type Reading<T> = { value: T; problem?: undefined } | { value?: undefined; problem: Problem };
+/** The outcome of reading a value as some type. With a `doubt`, the value is sent and reported. */
+export type Reading<T> =
+  { value: T; problem?: undefined; doubt?: Problem } | { value?: undefined; problem: Problem; doubt?: undefined };
 
 export function isNumeric(value: unknown): value is Numeric {
   return typeof value === 'number' || value instanceof LosslessNumber;

@@ -4,6 +4,9 @@
  * language's second. A word that ends in * stands for all that start with it.
  */
 export const en = {
+  /** Frequent words of forms that the other languages do not share. A form's language is told by them. */
+  common: `the, of, and, is, was, has, have, does, with, for, date, name, number, birth, visit, weight, height, yes, sex,
+    age, day, patient's, result, blood, what, when, how, which`,
   answers: {
     yes: 'true, yes, y, 1, 1.0, done, checked, ✓, ✔, √',
     no: 'false, no, n, 0, 0.0, none, not done, unchecked',
@@ -18,8 +21,6 @@ export const en = {
     /** How a test says that a condition is there, or is not. */
     positive: 'positive; pos, reactive; detected; present',
     negative: 'negative; neg, not detected; absent; nonreactive, non reactive, non-reactive, not reactive',
-    /** What people type for an identifier that they do not have. */
-    noIdentifier: 'na, n/a, null, nil, nan, unknown',
     /** Everyday words of answers, which Claude may see. None names a person, a place, a day or a month. */
     everyday: `yes, no, not, none, nil, never, unknown, known, know, don, dont, does, t, na, n, y, other, others, specify,
       above, any, all, only, both, and, or, of, the, in, on, with, without, for, to, by, at, per, than, more, less,
@@ -28,6 +29,73 @@ export const en = {
       mild, moderate, severe, slight, low, high, medium, left, right, upper, lower, first, second, third, fourth,
       degree, grade, dose, doses, hours, hrs, days, weeks, months, years, good, poor, bad, clear, red, yellow, pale,
       dry, wet, soft, hard, swollen, painful, pain, intact, torn, tear, breech, cephalic, transverse, head`,
+    /** What people type for an identifier that they do not have. */
+    noIdentifier: `na, n/a, null, nil, nan, unknown, unk, unkn, pending, tbd, tba, tbc, missing, blank, undefined, new, temp,
+      temporary, lost, forgot, forgotten, anonymous, no id, no number, no card, not assigned, not issued, not given, not yet*, to be *, to follow, awaiting*`,
+    /** Pairs of initials, as yes/no. A letter is read only when the column's letters fit one pair. */
+    initials: 'y/n, t/f',
+    /** Whole answers that say that there is no answer, by their code in FHIR's data-absent-reason. */
+    absent: {
+      'asked-unknown': `don't know, do not know, doesn't know, does not know, dk, not sure, unsure, can't remember,
+        cannot remember, don't remember, doesn't remember, can't recall, no idea`,
+      'asked-declined': `refused, refuse, refusal, declined, refused to answer, declined to answer, patient refused,
+        patient declined, prefer not to say, prefer not to answer, no answer, no response`,
+      'not-asked': 'not asked, skipped',
+      'not-performed': `not measured, not tested, not taken, not examined, not assessed, not checked, not weighed,
+        not performed, not screened, untested`,
+      'not-applicable': 'n/a, na, not applicable, does not apply',
+      'temp-unknown': 'pending, awaited, awaiting results, result pending, tbd',
+      unknown: `unknown, unk, not known, missing, not recorded, not stated, not specified, not available, not documented,
+        not reported, no data, no information, null, illegible, undetermined, not determined, unspecified`,
+    },
+    /** Beside a test's own no, this says that there was no test. */
+    notDone: 'not done',
+    /** The two states of a Boolean element, where a form names them and does not say yes or no. */
+    states: {
+      deceased: {
+        yes: 'dead, died, deceased, death, expired, passed away, stillborn, stillbirth',
+        no: 'alive, living, survived, live birth, born alive',
+      },
+      multipleBirth: { yes: 'twin, twins, triplet, triplets, multiple', no: 'single, singleton' },
+      active: { yes: 'active', no: 'inactive' },
+    },
+  },
+  /** How a free text says that it names no finding of this patient today. */
+  findings: {
+    /** Whole answers. */
+    nothing: `nka, nkda, nkfa, nkma, nad, none known, nil known, nothing known, none reported, none noted, nil significant,
+      nothing significant, nothing abnormal*, no known*, no abnormalit*, no allerg*, no problem*, no illness*, no disease*,
+      no diagnosis, no symptom*, no medication*, no medicine*, no complication*, no danger sign*, no significant*, none of*,
+      denies, denied, not allergic*, not on *, not taking*, never, nope`,
+    /** No diagnosis, though a delivery may be normal. */
+    well: 'normal, all normal, within normal limits, wnl, unremarkable, healthy, well, fine, ok, good, asymptomatic',
+    /** At the start of a clause, and at its end. */
+    deniedBefore:
+      'no, nil, denies, denied, without, negative for, neg for, free of, ruled out, never had, not had, does not have',
+    deniedAfter: `ruled out, excluded, negative, neg, not detected, not found, not present, not seen, not confirmed, denied,
+      absent, nonreactive, non reactive, no, none`,
+    /** These take a denial back. */
+    leftOpen: 'not ruled out, not excluded, not yet, to be, cannot, should be, but',
+    /** A word that denies the whole of a list, as in "denies fever, cough". */
+    deniesList: 'denies, denied, negative for',
+    /** What is a finding when it is lacking or negative. */
+    lacking: `appetite, movement, movements, urine, stool, stools, pulse, period, periods, menses, milk, gain, breathing,
+      breath, reflex, reflexes, heartbeat, sounds, speech, cry, sleep, energy, progress, rh, rhesus, group, smear, sputum,
+      gram, triple, culture, vision, hearing, taste, smell, sensation, feeding`,
+    pastBefore:
+      'history of, hx of, hx, h/o, pmh, past, previous, previously, prior, former, ex, status post, s/p, used to, recovered from',
+    pastAnywhere:
+      'years ago, year ago, last year, as a child, in childhood, in the past, cured, resolved, previous pregnancy, last pregnancy',
+    /** With one of these, what began in the past goes on. */
+    ongoing: 'since, still, ongoing, diagnosed, now, current, currently, not',
+    familyHistory:
+      'family history, family hx, fhx, fh of, runs in the family, in the family, family member, family members',
+    relatives: `mother, father, parent, parents, brother, sister, sibling, siblings, grandmother, grandfather, aunt, uncle,
+      husband, wife, spouse, partner, mum, mom, dad, son, daughter`,
+    /** What may stand before a relative: "her mother", "diabetes in father". */
+    beforeRelative: 'her, his, my, the, in',
+    /** A relative is named, and the finding is the patient's all the same. */
+    aboutPatient: 'transmission, violence, reports, says, states',
   },
   people: {
     mother: 'mother, maternal',
@@ -39,10 +107,14 @@ export const en = {
     household: 'family, household, husband, father',
     ordinals: { 1: 'first', 2: 'second', 3: 'third' },
     /** Answers for the sexes, apart from R4's own codes. */
-    male: '; m',
-    female: 'f',
-    /** Pairs of initials, as male/female, where one letter stands for either sex. The usual pair comes first. */
-    initials: '',
+    male: 'man, boy',
+    female: 'woman, girl',
+    /** Pairs of initials, as male/female, the usual pair first. A letter is read only when the column's letters fit one. */
+    initials: 'm/f',
+    /** Letters that say nothing of the sex without the other letter of their pair. */
+    eitherSex: '',
+    /** Letters for another or an unknown sex. */
+    otherSex: 'u, o, x',
     titles: 'mr, mrs, ms, dr',
     /** The first word of a name that is none yet, as in "Baby of Sara". */
     unnamed: 'baby, newborn, unknown, unnamed',
@@ -54,6 +126,19 @@ export const en = {
     /** They say which detail a field holds, and not of what. */
     detail: 'date, time, result, value, name, code, status, unit, no, of',
     risk: 'risk, risks',
+    /** The field takes what the list before it lacks. */
+    other: 'other, others, specify, else',
+    /** It is about the past. */
+    past: 'history, previous, previously, past, prior, former, ever, cured',
+    admission: 'admission, admitted, admit, discharge, discharged, inpatient, hospitalised, hospitalized',
+    /** An outcome of these is the baby's. */
+    birth: 'birth, births, pregnancy, pregnancies, delivery, fetus, fetal, baby, child',
+    /** A second name of one person. */
+    alias:
+      'alias, nickname, maiden, former, previous, preferred, other, aka, first, last, middle, given, family, surname',
+    /** Its number needs no unit. */
+    unitless: `number, count, many, times, score, scale, index, ratio, ph, grade, stage, order, gravity, z,
+      zscore, apgar, inr, titre, titer, dose, doses, trimester`,
     obstetricHistory: 'gravida, gravidity, para, parity, partus, abortus, miscarriages, stillbirths, obstetric',
     /** These three count inside a longer word too. */
     bloodPressure: 'blood pressure, mmhg, mm hg',
@@ -185,6 +270,10 @@ export const en = {
     weekdays: `mon, monday, tue, tues, tuesday, wed, wednesday, thu, thurs, thursday, fri, friday, sat, saturday, sun,
       sunday`,
     beforeTime: 'at',
+    /** Between a day, its month and its year. */
+    of: 'of',
+    /** In place of a day or a month that is not known. */
+    unknownPart: 'un, unk, uk, nk, dk, xx, xxx, na',
     /** By their offset. */
     zones: { '+00:00': 'z, utc, gmt' } as Record<string, string>,
   },

@@ -2,6 +2,8 @@ import type { Locale } from './locale.js';
 
 /** Indonesian. */
 export const id: Locale = {
+  common: `tanggal, tgl, nama, nomor, lahir, kunjungan, berat, badan, tinggi, ibu, bayi, yang, dan, tidak, ya, jenis, kelamin,
+    pasien, hasil, darah, apakah, umur, usia, alamat`,
   answers: {
     // "T" is in neither list: it is tidak (no) here, and true in English.
     yes: 'ya, iya, benar, ada, sudah, sdh, pernah, dilakukan, diberikan',
@@ -13,13 +15,49 @@ export const id: Locale = {
     negation: 'tidak, tdk, tak, tanpa, bukan, belum, disangkal',
     positive: 'positif; reaktif; terdeteksi',
     negative: 'negatif; tidak terdeteksi; nonreaktif, non reaktif, non-reaktif, tidak reaktif',
-    noIdentifier: 'tidak *, tdk *, belum *',
     everyday: `ya, iya, tidak, tdk, tak, bukan, belum, sudah, ada, tanpa, tahu, diketahui, lain, lainnya, dan, atau,
       dengan, tapi, di, ke, dilakukan, diberikan, diperiksa, positif, negatif, reaktif, lengkap, sebagian, ringan,
       sedang, berat, rendah, tinggi, sedikit, banyak, cukup, kurang, lebih, lancar, baik, buruk, kiri, kanan, atas,
       bawah, satu, dua, tiga, empat, pertama, kedua, ketiga, derajat, tingkat, dosis, kali, jernih, merah, kuning,
       pucat, kering, basah, lunak, keras, bengkak, sakit, nyeri, utuh, robek, robekan, letak, kepala, bokong, sungsang,
       lintang, melintang`,
+    noIdentifier: 'tidak *, tdk *, belum *, blm *, menyusul, lupa, hilang, kosong, baru',
+    initials: 'y/t',
+    absent: {
+      'asked-unknown': 'tidak tahu, tdk tahu, tidak tau, tdk tau, tidak ingat, lupa',
+      'asked-declined': 'menolak, menolak menjawab, tidak menjawab, tidak mau menjawab',
+      'not-asked': 'tidak ditanya, tidak ditanyakan',
+      'not-performed':
+        'tidak diperiksa, tdk diperiksa, belum diperiksa, tidak diukur, tidak ditimbang, tidak dites, belum dites',
+      'not-applicable': 'tidak berlaku',
+      'temp-unknown': 'menunggu hasil',
+      unknown: 'tidak diketahui, tdk diketahui, belum diketahui, tidak ada data, tidak tercatat, tidak diisi',
+    },
+    notDone: 'tidak dilakukan, belum',
+    states: {
+      deceased: { yes: 'meninggal, meninggal dunia, mati, wafat, lahir mati', no: 'hidup, masih hidup, lahir hidup' },
+      multipleBirth: { yes: 'kembar, ganda, gemeli', no: 'tunggal' },
+      active: { yes: 'aktif', no: 'nonaktif' },
+    },
+  },
+  findings: {
+    well: 'sehat, baik, dbn, dalam batas normal',
+    nothing: `t a k, taa, disangkal, tidak ada alergi*, tidak alergi*, tidak ada masalah,
+      tidak ada penyakit*, tidak ada komplikasi, tidak ada tanda bahaya`,
+    deniedBefore: 'tidak ada, tdk ada, tanpa, bukan, menyangkal, tidak ditemukan, tidak pernah, tidak menderita',
+    deniedAfter:
+      'disangkal, disingkirkan, negatif, tidak ada, tidak ditemukan, tidak terdeteksi, nonreaktif, non reaktif',
+    leftOpen: 'belum disingkirkan, belum dapat, tapi, tetapi',
+    deniesList: 'menyangkal',
+    lacking:
+      'nafsu, gerakan, gerak, asi, haid, nadi, denyut, djj, napas, nafas, refleks, kontraksi, kemajuan, bta, golongan',
+    pastBefore: 'riwayat, riw, pernah, bekas, dulu',
+    pastAnywhere: 'tahun lalu, tahun yang lalu, waktu kecil, sudah sembuh, kehamilan sebelumnya, kehamilan lalu',
+    ongoing: 'sejak, masih, sekarang, belum',
+    familyHistory: 'riwayat keluarga, penyakit keluarga, dalam keluarga',
+    // In a form for mothers, "ibu" is the patient.
+    relatives: 'ayah, ibu kandung, orang tua, kakak, adik, saudara, nenek, kakek, suami, istri',
+    beforeRelative: 'pada',
   },
   people: {
     mother: 'ibu, bumil, bufas',
@@ -28,7 +66,7 @@ export const id: Locale = {
     child: 'anak, balita',
     household: 'kk, keluarga, suami, ayah',
     ordinals: { 1: 'pertama', 2: 'kedua', 3: 'ketiga' },
-    male: 'l; laki-laki, laki laki, pria',
+    male: 'laki-laki, laki laki, pria',
     female: 'perempuan, wanita',
     // P is perempuan (female) beside L, and pria (male) beside W.
     initials: 'l/p, p/w',
@@ -40,6 +78,12 @@ export const id: Locale = {
   fields: {
     detail: 'tgl, tanggal, waktu, jam, hasil, nilai, nama, kode, satuan',
     risk: 'risiko, resiko, risti, resti',
+    other: 'lain, lainnya, sebutkan',
+    past: 'riwayat, sebelumnya, pernah, dahulu',
+    birth: 'lahir, kehamilan, persalinan, janin, bayi, anak',
+    admission: 'ranap, inap, mrs, krs',
+    alias: 'panggilan, depan, belakang, gadis',
+    unitless: 'jumlah, jml, kali, berapa, skor, skala, indeks, derajat, ke, urutan',
     obstetricHistory: 'paritas, obstetri',
     bloodPressure: 'tekanan darah',
     systolic: 'sistol',

@@ -11,13 +11,21 @@ export type Words = Split<typeof en>;
 
 type Node = string | { [key: string]: Node | undefined };
 
+/** People type Latin letters with and without their accents. In other scripts a mark may be a vowel. */
+export const withoutAccents = (text: string): string =>
+  text
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+
 function merge(nodes: readonly Node[]): unknown {
   if (nodes.every((node) => typeof node === 'string')) {
     const ranked = nodes.flatMap((text) => text.split(';').map((list, rank) => ({ list, rank })));
     return ranked
       .sort((a, b) => a.rank - b.rank)
       .flatMap(({ list }) => list.trim().split(/,\s+/))
-      .filter(Boolean);
+      .flatMap((word) => [word, withoutAccents(word)])
+      .filter((word, at, all) => word !== '' && all.indexOf(word) === at);
   }
   const groups = nodes.filter((node) => typeof node !== 'string');
   const keys = [...new Set(groups.flatMap(Object.keys))];

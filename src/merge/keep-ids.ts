@@ -5,6 +5,7 @@ import { Meaning } from '../diff/meaning.js';
 import { Pairing } from '../diff/pairing.js';
 import { codeLabel, conceptOf, isContext, Subjects } from '../diff/subjects.js';
 import type { FunctionTable } from '../functions/define.js';
+import { isWithin } from '../input/cells.js';
 import { UniqueNames } from '../input/names.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Value } from '../input/value.js';
@@ -14,6 +15,7 @@ import { formatExpression, fromGenerated } from '../template/expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from '../template/program.js';
 import { defaultRecordKeys, writtenRecordKeys } from '../template/record-key.js';
 import type { ResourceDefinition, Template } from '../template/schema.js';
+import { inItsFormat } from '../template/schema.js';
 import { callsBehind, fieldsBehind, operandAt, operandsOf, recordOperands } from '../template/trace.js';
 
 /** Copies calls from the earlier template into the new one, unless it has them. */
@@ -144,8 +146,10 @@ export function keepIds(
     resources[resource.index] = { ...definition, requiredFields: { ...(id !== undefined && { id }), ...others } };
     kept.push(`the rule for the id of ${resource.name}`);
   }
+  const itemKeys = earlierItemKeys(template, earlier, isField);
+  if (!isDeepStrictEqual(itemKeys, template.itemKeys)) kept.push("the keys of a repeat's items");
   const finished = (recordKey: Template['recordKey']): KeptIds => {
-    const whole = { ...template, recordKey, resources };
+    const whole = inItsFormat({ ...template, recordKey, itemKeys, resources });
     return { template: kept.length > 0 ? withoutIdleCalls(bindTemplate(whole, functions)) : whole, kept };
   };
   const keysIn = ({ template: { recordKey }, recordKeys }: Program): Operand[][] =>
@@ -167,6 +171,20 @@ export function keepIds(
     defaultRecordKeys(program.resources).every((parts) => parts.every(({ kind }) => kind === 'field'));
   kept.push("the record's key");
   return finished(needsNone ? undefined : isUnchanged ? earlierTemplate.recordKey : recordKey);
+}
+
+/** A repeat that the earlier template had keeps its way to tell its items apart, which may be their position. */
+function earlierItemKeys(
+  { itemKeys = {} }: Template,
+  earlier: Program,
+  isField: IdRules['isField'],
+): Template['itemKeys'] {
+  const entries = Object.entries(itemKeys).flatMap(([repeat, fields]) => {
+    if (!earlier.resources.some((resource) => isWithin(resource.repeat, repeat))) return [[repeat, fields]];
+    const before = earlier.template.itemKeys?.[repeat];
+    return before ? [[repeat, before.every(isField) ? before : fields]] : [];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 /** A call for an id that is no longer read would still count: a resource's second call of a function gives another id. */

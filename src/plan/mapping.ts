@@ -4,17 +4,19 @@ import type { WrittenFormula } from '../dictionary/formulas/formula.js';
 import type { Member } from '../fhir/definitions.js';
 import { withoutIndexes } from '../fhir/paths.js';
 import type { Coding } from '../fhir/structure.js';
-import type { Range } from '../fhir/terminology/measures.js';
+import type { Range } from '../fhir/terminology/limits.js';
 import type { Finding } from '../finding.js';
 import { COMPOUND_READERS } from '../functions/compounds.js';
 import type { Option } from '../functions/options.js';
 import type { UnitLimit } from '../functions/recorded-unit.js';
+import type { Stance } from '../input/meanings.js';
 import type { Value } from '../input/value.js';
 import type { Standards } from '../targets/standards.js';
 import type { ServerRequirements } from '../targets/target.js';
 import type { Logic, Template } from '../template/schema.js';
 import type { Bases, Basis } from './basis.js';
 import type { Defaults, EpisodeStrategy } from './defaults.js';
+import type { FormLanguage } from './infer/language.js';
 import type { Question } from './question.js';
 
 /** The subject of a form about one person, or the mother in a form with a baby. */
@@ -60,6 +62,8 @@ export interface MappedField extends Readonly<Statements> {
   readonly field: string;
   /** The code that a constant stands for. */
   readonly concept?: Coding;
+  /** For words that name a finding: what they may say besides, and still be sent. */
+  readonly stancesKept?: readonly (Stance | 'code')[];
   /** A whole number is weeks, though the unit is days. */
   readonly isInWeeks?: boolean;
   readonly sheet?: string;
@@ -100,6 +104,13 @@ export interface KeyField {
   readonly type?: FieldType;
 }
 
+export interface PlannedKey {
+  readonly fields: readonly KeyField[];
+  /** How they stand to the usual keys, which they otherwise replace: as a further part of each, or as one to try first. */
+  readonly use?: 'added' | 'first';
+  readonly basis: Basis;
+}
+
 export interface PlannedResource {
   /** Its fullUrl in the template. Ids derive from it. */
   readonly name: string;
@@ -118,6 +129,8 @@ export interface PlannedResource {
   readonly panelKey?: readonly KeyField[];
   /** It is shared, and another record or table may say more of it. */
   readonly isMentioned?: boolean;
+  /** For an Encounter: the form speaks of an admission, or the samples show one that lasts days. */
+  readonly isStay?: boolean;
   /** What the resource is about: a code, or failing that a text. */
   readonly coding?: Coding;
   readonly text?: string;
@@ -152,11 +165,14 @@ export interface Mapping {
   readonly standards: Standards;
   readonly requirements: ServerRequirements;
   readonly timezone: string;
+  readonly language: FormLanguage;
   readonly notation: Template['notation'];
   readonly defaults: Defaults;
   readonly identity: Identity;
   /** Absent when a record is named in the usual way. */
-  readonly key?: { fields: readonly KeyField[]; basis: Basis };
+  readonly key?: PlannedKey;
+  /** For each repeat, the fields that tell its items apart. */
+  readonly itemKeys: Record<string, string[]>;
   /** The conditions under which a record is void. */
   readonly skips: readonly WrittenFormula[];
   readonly episodes: Episode[];

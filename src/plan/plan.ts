@@ -4,14 +4,18 @@ import { expressionFields } from '../dictionary/row.js';
 import { error, isError } from '../finding.js';
 import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Sample } from '../input/record-file.js';
+import { quote } from '../wording.js';
 import { inAllowedUnits } from './build/allowed-units.js';
+import { reportDoubts } from './build/doubts.js';
 import { planEpisodes } from './build/episodes.js';
 import { planIdentity } from './build/identity.js';
-import { planKey, withSharing } from './build/keys.js';
+import { fillsPanels, planKey, withSharing } from './build/keys.js';
 import { placeInVisits } from './build/profiles.js';
 import { planResources } from './build/resources.js';
+import { keyFromSamples, planItemKeys } from './build/sample-keys.js';
 import { reportContradictions } from './infer/contradictions.js';
 import { inferFields } from './infer/infer.js';
+import { planLanguage } from './infer/language.js';
 import { fieldNotation, generalNotation, planNotation, planTimezone } from './infer/notation.js';
 import { chooseResourceType } from './infer/resource-type.js';
 import { matchSamples } from './infer/samples.js';
@@ -27,7 +31,20 @@ export function planMapping(
   conventions: Conventions,
   answers: Answers = new Map(),
 ): Mapping {
-  const planning = new Planning(dictionary, conventions, answers);
+  const planning = new Planning(
+    dictionary,
+    conventions,
+    answers,
+    planLanguage(dictionary, samples, conventions.locale),
+  );
+  if (conventions.locale !== undefined && planning.language.isForeign) {
+    const message = `fhirloom has no words in the language ${quote(conventions.locale)}, so it reads only English, and withholds what it cannot.`;
+    planning.warn(undefined, {
+      code: 'unknown-language',
+      message,
+      fix: 'Say what the answers mean in the columns "options" and "missing".',
+    });
+  }
   const { rows: matched, unlisted } = matchSamples(dictionary, samples, planning);
   const rows = matched.map((row) => chooseResourceType(row, planning));
   const fields = inferFields(
@@ -45,14 +62,23 @@ export function planMapping(
   const timezone = planTimezone(fields, planning);
   const general = generalNotation(planning);
   for (const field of fields) {
-    reportContradictions(field, { timezone, notation: { ...general, ...fieldNotation(field, general) } }, planning);
+    reportContradictions(
+      field,
+      { timezone, language: planning.language.tag, notation: { ...general, ...fieldNotation(field, general) } },
+      planning,
+    );
   }
   const identity = planIdentity(planning);
   const episodes = planEpisodes(fields, planning);
   const planned = placeInVisits(planResources(fields, episodes, planning), planning);
   const formIds = FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field)));
-  const key = planKey(rows, planned, formIds, planning);
-  const resources = planned.map((resource) => withSharing(inAllowedUnits(resource, planning), planned, key, planning));
+  const key =
+    planKey(rows, planned, formIds, planning) ??
+    (fillsPanels(planned) ? undefined : keyFromSamples(rows, planned, samples, planning));
+  reportDoubts(planned, rows, planning);
+  const resources = planned.map((resource) =>
+    withSharing(inAllowedUnits(resource, planning), planned, key?.use ? undefined : key, planning),
+  );
   const findings = [...dictionary.findings, ...planning.findings];
   if (resources.length === 0 && !findings.some(isError)) {
     findings.push(
@@ -65,10 +91,12 @@ export function planMapping(
     standards: conventions.standards,
     requirements: planning.requirements,
     timezone,
+    language: planning.language,
     notation: planNotation(fields, general),
     defaults: planning.defaults,
     identity,
     key,
+    itemKeys: planItemKeys(planned, samples),
     skips: rows.flatMap(({ resourceType, when }) => (resourceType === SKIP && when) || []),
     episodes,
     resources,

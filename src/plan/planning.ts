@@ -3,12 +3,15 @@ import type { Dictionary } from '../dictionary/dictionary.js';
 import type { Finding, Place, Problem } from '../finding.js';
 import { error, warning } from '../finding.js';
 import type { Notation } from '../input/notation.js';
+import type { Words } from '../locales/locale.js';
+import { wordsFor } from '../locales/words.js';
 import type { Standards } from '../targets/standards.js';
 import type { ServerRequirements } from '../targets/target.js';
 import type { Program } from '../template/program.js';
 import type { Basis } from './basis.js';
 import { assumed } from './basis.js';
 import type { Defaults } from './defaults.js';
+import type { FormLanguage } from './infer/language.js';
 import type { Answers, Query, Question } from './question.js';
 import { questionAbout } from './question.js';
 
@@ -17,6 +20,8 @@ export interface Conventions {
   name: string;
   standards: Standards;
   timezone?: string;
+  /** The tag of the form's language. Without one, the form's words show it. */
+  locale?: string;
   notation?: Notation;
   shippedDefaults: Defaults;
   /** The project's own decisions. They go before the reference template's conventions, and those before the shipped ones. */
@@ -37,12 +42,16 @@ export class Planning {
   readonly fromReference = new Set<string>();
   readonly defaults: Defaults;
   readonly requirements: ServerRequirements;
+  /** Those of English and of the form's language. */
+  readonly words: Words;
 
   constructor(
     readonly dictionary: Pick<Dictionary, 'file' | 'isPublished'>,
     readonly conventions: Conventions,
     private readonly answers: Answers,
+    readonly language: FormLanguage,
   ) {
+    this.words = wordsFor(language.tag);
     this.requirements = conventions.standards.target.requirements ?? {};
     this.defaults = {
       ...conventions.shippedDefaults,

@@ -58,8 +58,7 @@ function recordKeyIn({ template, recordKeys }: Program, isEdited: boolean, plann
   if (isEdited) return { keys, basis: stated('It was edited in the template.') };
   if (!first || keys.length === 0)
     return { keys, basis: assumed('No field names a record, so its whole content does.') };
-  if (planned && String(keys[0]) === String(planned.fields.map(({ field }) => field)))
-    return { keys, basis: planned.basis };
+  if (planned?.fields.every(({ field }) => keys[0]?.includes(field))) return { keys, basis: planned.basis };
   if (first.length > 1)
     return { keys, basis: inferred("The patient's identifier and the date of the visit name a record.") };
   const isFormId = FORM_ID_FIELDS.includes(keys[0]?.[0] ?? '');

@@ -16,6 +16,8 @@ export interface PlanRow extends Readonly<DictionaryRow> {
   readonly key: string;
   /** The samples' values that are not blank. */
   readonly values: readonly Value[];
+  /** Its answer in each sample that is not void, as text. */
+  readonly cells: () => readonly string[];
   /** The repeat groups that the field stands in, the outermost first. */
   readonly repeats?: readonly string[];
   readonly isPatch?: boolean;

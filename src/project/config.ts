@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Place } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { notationSchema } from '../input/notation.js';
-import { fieldsSchema, timezoneSchema } from '../template/schema.js';
+import { fieldsSchema, localeSchema, timezoneSchema } from '../template/schema.js';
 import { claudeSettings } from './settings/claude.js';
 import { deliverySettings } from './settings/delivery.js';
 import { inputSettings } from './settings/input.js';
@@ -21,6 +21,7 @@ const sourceSchema = z.looseObject({
   ig: z.array(z.string()).optional(),
   target: z.string().optional(),
   timezone: timezoneSchema.optional(),
+  locale: localeSchema.optional(),
 });
 
 // Loose, so that a key which fhirloom does not know survives when the registry is written back.

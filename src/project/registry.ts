@@ -25,6 +25,7 @@ export async function register(folder: string, { request, conventions }: Source)
       ig: request.ig?.map((given) => toStoredPackage(folder, given)),
       target: conventions.standards.target.name,
       timezone: request.timezone,
+      locale: request.locale,
     });
     await writeJson(file, config);
   } finally {

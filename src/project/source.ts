@@ -8,10 +8,12 @@ import { type Finding, rejectInput, warning } from '../finding.js';
 import { EXAMPLE_ZONE, isTimeZone } from '../input/dates.js';
 import type { Sample } from '../input/records.js';
 import { readText } from '../input/text.js';
+import { LANGUAGES } from '../locales/words.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
 import type { Conventions } from '../plan/planning.js';
 import type { Standards } from '../targets/standards.js';
 import { bindTemplate } from '../template/bind.js';
+import { localeSchema } from '../template/schema.js';
 import { judgeDictionary } from '../validate/terminology.js';
 import { quote } from '../wording.js';
 import { sourceNamed } from './config.js';
@@ -29,6 +31,8 @@ export interface SourceOptions {
   reference?: string;
   target?: string;
   timezone?: string;
+  /** The tag of the form's language. */
+  locale?: string;
   /** The path of a defaults file, which goes before the project's. */
   defaults?: string;
   /** The path of a table that links the records' headers to the dictionary's fields. */
@@ -83,7 +87,7 @@ export async function readDecisions(file: string): Promise<Decision[]> {
 /** An option holds until it is given anew: a forgotten --timezone would otherwise shift every time. */
 function withRegistered({ folder, config }: Project, request: SourceRequest): Source['request'] {
   const name = sourceName(request.name, request.dictionary);
-  const { reference, defaults, fieldMap, ig, target, timezone } = sourceNamed(config, name) ?? {};
+  const { reference, defaults, fieldMap, ig, target, timezone, locale } = sourceNamed(config, name) ?? {};
   return {
     ...request,
     name,
@@ -93,6 +97,7 @@ function withRegistered({ folder, config }: Project, request: SourceRequest): So
     ig: request.ig ?? ig?.map((stored) => fromStoredPackage(folder, stored)),
     target: request.target ?? target,
     timezone: request.timezone ?? timezone,
+    locale: request.locale ?? locale,
   };
 }
 
@@ -106,6 +111,11 @@ async function readConventions(
     const fix = `Use a name such as ${EXAMPLE_ZONE} or UTC.`;
     rejectInput({ code: 'unknown-timezone', message: `There is no time zone ${quote(timezone)}.`, fix });
   }
+  const { locale } = request;
+  if (locale !== undefined && !localeSchema.safeParse(locale).success) {
+    const fix = `Use a tag such as ${LANGUAGES.join(', ')}.`;
+    rejectInput({ code: 'unknown-language', message: `${quote(locale)} is not the tag of a language.`, fix });
+  }
   const own = join(project.folder, DEFAULTS_FILE);
   const reference = request.reference === undefined ? undefined : await readTemplate(project, request.reference);
   // It may have been given by its name.
@@ -114,6 +124,7 @@ async function readConventions(
     name,
     standards,
     timezone,
+    locale,
     notation: project.environment.notation,
     shippedDefaults: requireAllDefaults(await readDefaults(SHIPPED_DEFAULTS), SHIPPED_DEFAULTS),
     projectDefaults: {

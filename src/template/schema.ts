@@ -11,6 +11,10 @@ export const DEFAULT_TIMEZONE = 'UTC';
 
 export const timezoneSchema = z.string().refine(isTimeZone, `Expected a time zone such as ${EXAMPLE_ZONE}`);
 
+export const localeSchema = z
+  .string()
+  .regex(/^[a-z]{2,3}([-_][a-z\d]{2,8})*$/i, 'Expected the tag of a language, such as es or pt-BR');
+
 const value = z.unknown() as z.ZodType<Value>;
 export const fieldsSchema = z.record(z.string(), value);
 
@@ -46,8 +50,12 @@ export const templateSchema = z.object({
   name: z.string().min(1).optional(),
   target: z.string().optional(),
   timezone: timezoneSchema.optional(),
+  /** The tag of the language that is read beside English. Without one, that is Indonesian. */
+  locale: localeSchema.optional(),
   /** One expression, the parts of one key, or several such keys to try in turn. */
   recordKey: z.union([z.string(), z.array(z.string()), z.array(z.array(z.string()))]).optional(),
+  /** For a repeat, the fields that identify an item. Without them, its position does. */
+  itemKeys: z.record(z.string(), z.array(z.string())).optional(),
   /** A record for which this has a value is void. */
   skipWhen: z.string().optional(),
   /** How all fields write dates and numbers, and how single fields do. */
@@ -73,9 +81,13 @@ export function parseTemplate(json: unknown, fallbackName: string, place: Place 
   return { ...(whole as Template), name };
 }
 
-/** Version 2 has `skipWhen`, `joinsRecords` and `checkEachRecord`. A reader of version 1 would pass over them, and send what is false. */
+/** Version 2 has `locale`, `itemKeys`, `skipWhen`, `joinsRecords` and `checkEachRecord`. A reader of version 1 would pass over them, and send what is false. */
 export function inItsFormat(template: Template): Template {
-  const needsSecond = template.skipWhen || template.resources.some((it) => it.joinsRecords || it.checkEachRecord);
+  const needsSecond =
+    template.locale ||
+    template.itemKeys ||
+    template.skipWhen ||
+    template.resources.some((it) => it.joinsRecords || it.checkEachRecord);
   return { ...template, formatVersion: needsSecond ? 2 : 1 };
 }
 

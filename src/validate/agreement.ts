@@ -5,14 +5,18 @@
 
 import { requiredConcepts } from '../fhir/definitions.js';
 import { ANY_OTHER, indexOptions, type Option } from '../functions/options.js';
+import { testResultIn } from '../input/meanings.js';
 import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import { isNumeric, textOf, type Value } from '../input/value.js';
 import { readYesNo } from '../input/yes-no.js';
+import { LANGUAGES } from '../locales/words.js';
 import type { Flow } from '../template/trace.js';
 
 const passes = ({ via }: Flow, type: string): boolean => via.some((call) => call.type === type);
 const bare = (text: string): string => fold(text).replace(/[\s;,]+$/, '');
+
+const undotted = (text: string): string => fold(text).replaceAll('.', '');
 
 function optionsOn({ via }: Flow): readonly Option[] {
   const tables = via.flatMap(
@@ -32,14 +36,15 @@ export function agrees(answer: Value, found: unknown, flow: Flow, notation: Nota
   const meanings = meant.flatMap(({ answer, code, display }) => [code ?? display ?? answer]);
   if (meanings.some((meaning) => agreesByType(meaning, found, flow, notation))) return true;
   if (isChoice || passes(flow, 'parseCode') || passes(flow, 'parseCoding'))
-    return typeof found === 'string' && fold(text).includes(fold(found));
+    return typeof found === 'string' && undotted(text).includes(undotted(found));
   return meant.length === 0 && agreesByType(answer, found, flow, notation);
 }
 
 function agreesByType(answer: Value, found: unknown, flow: Flow, notation: Notation): boolean {
   const text = textOf(answer);
   const [leaf, parent] = flow.assignment.steps.toReversed();
-  if (typeof found === 'boolean') return readYesNo(text).value === found;
+  if (typeof found === 'boolean')
+    return LANGUAGES.some((tag) => (readYesNo(text, tag).value ?? testResultIn(text)) === found);
   if (typeof found === 'number' && isLengthInWeeks(text, found, flow)) return true;
   if (typeof found === 'number')
     return isNumeric(answer) ? Number(text) === found : numbersIn(text, flow, notation).includes(found);
@@ -77,10 +82,25 @@ function numbersIn(text: string, flow: Flow, { decimalMark }: Notation): number[
 }
 
 function sameMoment(text: string, found: string, { dateOrder }: Notation): boolean {
+  // Of a date with parts that are not known, no part may be added.
+  if (/^\d{4}(-\d\d)?$/.test(found)) {
+    const [year = '', month = ''] = found.split('-');
+    return (
+      text.includes(year) &&
+      (month === '' || /[a-z]{3}/i.test(text) || new RegExp(`0?${Number(month)}`).test(text.replace(year, '')))
+    );
+  }
+  // A midnight that was moved to UTC lies within 14 hours of its day's start.
+  if (
+    found.length === 10 &&
+    /(z|utc|\+00:?(00)?)$/i.test(text) &&
+    Math.abs(Date.parse(text) - Date.parse(found)) <= 14 * 3_600_000
+  )
+    return true;
   const given = (text.replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3').match(/\d+/g) ?? []).map(Number);
   const [, year, month, day] = (/^(\d{4})(?:-(\d\d))?(?:-(\d\d))?/.exec(found) ?? []).map(Number);
   const [, hour, minute] = (/(?:^|T)(\d\d):(\d\d)/.exec(found) ?? []).map(Number);
-  const hasMonthName = /^(\d\d?[- /])?[a-z]/i.test(text);
+  const hasMonthName = /^(\d\d?[- /]?)?\p{L}/u.test(text);
   const dayFirst = [day, month, year];
   const monthFirst = [month, day, year];
   const numeric = /^\d{4}/.test(text)

@@ -3,9 +3,9 @@ import { requiredConcepts } from '../fhir/definitions.js';
 import { indexOptions } from '../functions/options.js';
 import { BUILT_IN_FUNCTIONS } from '../functions/table.js';
 import { isRepeat } from '../input/cells.js';
+import { stanceOf } from '../input/meanings.js';
 import type { SourceRecord } from '../input/record.js';
 import { listOf, type Value } from '../input/value.js';
-import { saysNothingFound } from '../input/yes-no.js';
 import type { Call, Program } from '../template/program.js';
 import { conditionsOf, fieldsBehind, flowsOf, isCondition, readersByField } from '../template/trace.js';
 
@@ -29,7 +29,11 @@ function valueForCall({ type, index, inputs, function: definition }: Call): Valu
   };
   const { options } = indexOptions(constant('options'));
   if (options.length > 0)
-    return (options.find(({ answer, display }) => !saysNothingFound(display ?? answer)) ?? options[0])?.answer;
+    return (
+      options.find(({ display }) => display === 'yes') ??
+      options.find(({ answer, display }) => stanceOf(display ?? answer) === 'finding') ??
+      options[0]
+    )?.answer;
   if (type === 'parseQuantity') return listOf(constant('range'))[1] ?? 1;
   if (type === 'cleanIdentifier' || type === 'referenceByIdentifier')
     return `990000000000${String((index % 9999) + 1).padStart(4, '0')}`;
@@ -87,7 +91,9 @@ export function fullRecord(
       // A repeat whose fields are named stands as a plain group, which is one item, so that each can be varied.
       if (isSpelledOut(field)) return [field, undefined];
       const values = columns.get(field) ?? [];
-      const usable = values.find((value) => !deciders.has(field) || !saysNothingFound(value));
+      const usable = values.find(
+        (value) => !deciders.has(field) || !['nothing', 'absent', 'denied'].includes(stanceOf(value)),
+      );
       return [field, usable ?? invented.get(field) ?? values[0]];
     }),
   );

@@ -8,6 +8,7 @@ const LAYERS = [
   'terminology',
   'values',
   'coverage',
+  'plausibility',
 ] as const;
 
 /** `static` is the check that needs no record. */
@@ -15,6 +16,26 @@ export type Layer = (typeof LAYERS)[number] | 'static';
 
 export interface LayerFinding extends Finding {
   layer: Layer;
+}
+
+/** What is readable and valid, and cannot be true or may not be. */
+const IMPLAUSIBLE = [
+  'implausible-value',
+  'dates-out-of-order',
+  'date-in-future',
+  'date-may-be-shifted',
+  'placeholder-date',
+  'placeholder-identifier',
+  'not-a-finding',
+  'identifier-of-another',
+  'identifier-spelled-twice',
+  'details-differ',
+  'patient-doubled',
+];
+
+/** The layer of what the converter itself says. */
+export function layerOfConversion({ code }: Finding): Layer {
+  return code === 'required-field-empty' ? 'mandatory-fields' : IMPLAUSIBLE.includes(code) ? 'plausibility' : 'values';
 }
 
 export function inLayer(layer: Layer, findings: readonly Finding[]): LayerFinding[] {

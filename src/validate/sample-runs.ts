@@ -6,8 +6,9 @@ import {
   type Entry,
   notationFinder,
 } from '../convert/converter.js';
-import { repeatedKeyWatcher } from '../convert/stream.js';
+import { RecordSequence } from '../convert/sequence/sequence.js';
 import { error, type Finding, isError, warning } from '../finding.js';
+import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';
@@ -16,7 +17,7 @@ import { DEFAULT_TIMEZONE } from '../template/schema.js';
 import { type CheckedEntry, checkEntries, entryChecker } from './bundle.js';
 import { type Variation, variationsOf, withVariation } from './derived.js';
 import { fullRecord, inventValues } from './full-record.js';
-import { inLayer, type LayerFinding } from './layers.js';
+import { inLayer, type LayerFinding, layerOfConversion } from './layers.js';
 import { type ValueChecker, valueChecker } from './values.js';
 
 /** An Observation's value is the first thing to go missing, and must not cost the whole record. */
@@ -31,6 +32,7 @@ export class SampleRuns {
   readonly #convert: Converter;
   readonly #checkEntry: ReturnType<typeof entryChecker>;
   readonly #values: ValueChecker;
+  readonly #notationOf: (field: string) => Notation;
 
   constructor(
     private readonly program: Program,
@@ -41,33 +43,36 @@ export class SampleRuns {
       ...options,
       verify: (entry) => this.#checkEntry(entry).findings.filter(isError),
     });
-    this.#values = valueChecker(notationFinder(program, options), program.template.timezone ?? DEFAULT_TIMEZONE);
+    this.#notationOf = notationFinder(program, options);
+    this.#values = valueChecker(this.#notationOf, program.template.timezone ?? DEFAULT_TIMEZONE);
   }
 
   onSamples(samples: readonly Sample[]): { conversions: Conversion[]; findings: LayerFinding[] } {
-    const conversions = samples.map(({ record }) => this.#convert(record));
+    const sequence = new RecordSequence(this.program, { notationOf: this.#notationOf });
+    const conversions = samples.map(({ record, place }, at) =>
+      sequence.admit(this.#convert(sequence.prepare(record)), place.record ?? at + 1, this.#convert),
+    );
     const anyConverts = conversions.some(({ entries }) => entries);
-    const warnOfRepeat = repeatedKeyWatcher();
+
     const findings = samples.flatMap(({ record, place }, position) => {
       const conversion = conversions[position] as Conversion;
-      // The rows of a panel may have one key.
-      const isWhole = conversion.entries?.every(({ source }) => !source.definition.joinsRecords);
-      const said = [...(isWhole ? warnOfRepeat(conversion.key, place) : []), ...conversion.findings].map(
-        (finding): LayerFinding => {
-          // That a bad record is refused shows the template at work, as long as it converts others.
-          const isRecordsFault = isError(finding) && anyConverts && !TEMPLATE_FAULTS.includes(finding.code);
-          const refusal = isRecordsFault && {
-            severity: 'warning' as const,
-            message: `${finding.message} The record is refused.`,
-          };
-          return {
-            ...finding,
-            ...refusal,
-            layer: finding.code === 'required-field-empty' ? 'mandatory-fields' : 'values',
-          };
-        },
-      );
-      return [...said, ...this.#check(record, conversion)].map((finding) => ({ ...finding, ...place }));
+      const said = conversion.findings.map((finding): LayerFinding => {
+        // That a bad record is refused shows the template at work, as long as it converts others.
+        const isRecordsFault = isError(finding) && anyConverts && !TEMPLATE_FAULTS.includes(finding.code);
+        const refusal = isRecordsFault && {
+          severity: 'warning' as const,
+          message: `${finding.message} The record is refused.`,
+        };
+        return {
+          ...finding,
+          ...refusal,
+          layer: layerOfConversion(finding),
+        };
+      });
+      return [...said, ...this.#check(conversion.linked ?? record, conversion)].map((finding) => ({
+        ...finding,
+        ...place,
+      }));
     });
     return { conversions, findings };
   }

@@ -164,17 +164,19 @@ function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
     derived,
     record,
     invariant,
+    withheld,
   }: LayerFinding): string => {
     if (layer === 'static' || layer === 'terminology')
       return JSON.stringify([code, resource, message, layer === 'static' && path]);
     // A derived record's field is only what brought the fault out.
-    const isAboutField = layer === 'values' || layer === 'coverage';
+    const isAboutField = ['values', 'coverage', 'plausibility'].includes(layer);
     return JSON.stringify([
       severity,
       code,
       isAboutField && !derived && field ? field : [resource, path],
       invariant ?? ([resource, field, record].every((part) => part === undefined) && message),
       code === 'misspelt-field' && resource,
+      withheld,
     ]);
   };
   return [...groupBy(findings, faultOf).values()].map(([first, ...rest]) => {

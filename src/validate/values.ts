@@ -1,14 +1,16 @@
 import { groupBy, remember } from '../collections.js';
+import { explainsAbsence } from '../convert/fates.js';
 import { formatPath, valuesAt, withoutIndexes } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { error, type Finding } from '../finding.js';
 import { findMissing } from '../functions/absence.js';
+import { readFinding } from '../functions/meanings.js';
 import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
+import type { Value } from '../input/value.js';
 import { isBlank, listOf, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
-import { SCHEMES } from '../targets/national/countries.js';
 import { conditionsOn, evaluateOperand } from '../template/conditions.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, Call, Operand, ProgramResource } from '../template/program.js';
@@ -21,8 +23,7 @@ import { asWritten } from './local-time.js';
 /** Functions that may rightly hold a value back. */
 const GUARDS = ['addValueIfNotEmpty', 'addValueIfEmpty', 'firstNotEmpty', 'keepUnreadText', 'flagOrDetail'];
 
-/** Warnings with which the value is still sent. Any other says why it is not. */
-const SENT_ANYWAY = ['implausible-value', ...SCHEMES.map(({ malformed }) => malformed.code)];
+const given = (operand: Operand | undefined): Value => (operand?.kind === 'constant' ? operand.value : undefined);
 
 export interface ValueChecker {
   check(record: SourceRecord, entries: readonly CheckedEntry[], conversionFindings: readonly Finding[]): Finding[];
@@ -41,7 +42,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
       return groupBy(flows, ({ field }) => field);
     });
   const check: ValueChecker['check'] = (record, entries, conversionFindings) => {
-    const said = conversionFindings.filter(({ code }) => !SENT_ANYWAY.includes(code));
+    const said = conversionFindings.filter(explainsAbsence);
     const excused = new Set(said.map(({ field }) => field));
     const leftOut = new Set(
       said.flatMap(({ field, resource, path }) =>
@@ -53,11 +54,11 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
         const answer = read ? read(field) : record.get(field);
         const holds = (condition: Operand): boolean =>
           !isBlank(evaluateOperand(condition, read ?? ((name) => record.get(name)), notationOf));
-        const mayWithhold = ({ type, inputs: [, second] }: Call, via: readonly Call[]): boolean => {
-          if (type === 'unlessMissing')
-            return second?.kind === 'constant' && findMissing(answer, listOf(second.value)) !== undefined;
+        const mayWithhold = ({ type, inputs: [, second, third] }: Call, via: readonly Call[]): boolean => {
+          if (type === 'unlessMissing') return findMissing(answer, listOf(given(second))) !== undefined;
           // Of rows that take turns, only one has a value.
           if (type === 'firstNotEmpty' && conditionsOn(via).length > 0) return false;
+          if (type === 'asFinding') return !readFinding(answer, given(second), listOf(given(third))).value;
           return GUARDS.includes(type) || (type === 'unlessNo' && saysNothingFound(answer));
         };
         const direct = flows.find(

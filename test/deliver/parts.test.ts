@@ -2,9 +2,9 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { mergeResources } from '../../src/deliver/merge.js';
-import { compareNames } from '../../src/deliver/patients/names.js';
 import { describeProgress } from '../../src/deliver/progress.js';
 import { inBatches } from '../../src/deliver/schedule.js';
+import { compareNames } from '../../src/input/person-names.js';
 import { seeded } from '../support/arbitraries.js';
 
 it.each([

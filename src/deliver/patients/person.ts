@@ -1,6 +1,7 @@
+import type { Likeness } from '../../input/person-names.js';
+import { compareNames, isRealName } from '../../input/person-names.js';
 import { motherScheme, ownScheme } from '../../targets/national/countries.js';
 import { type ExactResource, type Identifier, identifiersOf, objectsAt, textAt, textsAt } from '../resource.js';
-import { compareNames, isRealName, type Likeness } from './names.js';
 
 /** What tells one person from another. */
 export interface Person {

@@ -1,16 +1,14 @@
 import type { Coding } from '../structure.js';
+import type { Range } from './limits.js';
+import { scaleOf } from './limits.js';
 import { LOINC } from './systems.js';
 import { convertUnit } from './ucum.js';
-
-export type Range = readonly [lowest: number, highest: number];
 
 export interface Measure {
   /** LOINC code → display. */
   codes: Record<string, string>;
   /** The units in use for it, the usual one first. */
   units: [string, ...string[]];
-  /** In the usual unit. Wide enough for any living person: it catches a wrong unit or a slipped mark, not disease. */
-  range: Range;
   category: 'vital-signs' | 'exam' | 'laboratory';
 }
 
@@ -33,14 +31,12 @@ const MEASURES: Measure[] = [
       '56077-1': 'Body weight --pre current pregnancy',
     },
     units: ['kg', 'g', '[lb_av]'],
-    range: [0.2, 450],
     category: 'vital-signs',
   },
-  { codes: { '8339-4': 'Birth weight Measured' }, units: ['g', 'kg'], range: [200, 8000], category: 'vital-signs' },
+  { codes: { '8339-4': 'Birth weight Measured' }, units: ['g', 'kg'], category: 'vital-signs' },
   {
     codes: { '8302-2': 'Body height', '8306-3': 'Body height --lying', '89269-5': 'Body height Measured --at birth' },
     units: ['cm', 'm', '[in_i]'],
-    range: [20, 275],
     category: 'vital-signs',
   },
   {
@@ -49,37 +45,33 @@ const MEASURES: Measure[] = [
       '8290-9': 'Head Occipital-frontal circumference --at birth- by Tape measure',
     },
     units: ['cm', 'mm'],
-    range: [15, 80],
     category: 'vital-signs',
   },
-  { codes: { '8310-5': 'Body temperature' }, units: ['Cel', '[degF]'], range: [24, 46], category: 'vital-signs' },
-  { codes: { '8867-4': 'Heart rate' }, units: ['/min'], range: [20, 320], category: 'vital-signs' },
-  { codes: { '9279-1': 'Respiratory rate' }, units: ['/min'], range: [3, 150], category: 'vital-signs' },
-  { codes: named(SYSTOLIC), units: ['mm[Hg]'], range: [30, 320], category: 'vital-signs' },
-  { codes: named(DIASTOLIC), units: ['mm[Hg]'], range: [15, 220], category: 'vital-signs' },
-  { codes: named(BLOOD_PRESSURE_PANEL), units: ['mm[Hg]'], range: [15, 320], category: 'vital-signs' },
+  { codes: { '8310-5': 'Body temperature' }, units: ['Cel', '[degF]'], category: 'vital-signs' },
+  { codes: { '8867-4': 'Heart rate' }, units: ['/min'], category: 'vital-signs' },
+  { codes: { '9279-1': 'Respiratory rate' }, units: ['/min'], category: 'vital-signs' },
+  { codes: named(SYSTOLIC), units: ['mm[Hg]'], category: 'vital-signs' },
+  { codes: named(DIASTOLIC), units: ['mm[Hg]'], category: 'vital-signs' },
+  { codes: named(BLOOD_PRESSURE_PANEL), units: ['mm[Hg]'], category: 'vital-signs' },
   {
     codes: {
       '2708-6': 'Oxygen saturation in Arterial blood',
       '59408-5': 'Oxygen saturation in Arterial blood by Pulse oximetry',
     },
     units: ['%'],
-    range: [20, 100],
     category: 'vital-signs',
   },
-  { codes: { '39156-5': 'Body mass index (BMI) [Ratio]' }, units: ['kg/m2'], range: [5, 150], category: 'vital-signs' },
-  { codes: { '11881-0': 'Uterus Fundal height Tape measure' }, units: ['cm'], range: [0, 60], category: 'exam' },
-  { codes: { '55283-6': 'Fetal heart rate' }, units: ['/min'], range: [30, 320], category: 'exam' },
+  { codes: { '39156-5': 'Body mass index (BMI) [Ratio]' }, units: ['kg/m2'], category: 'vital-signs' },
+  { codes: { '11881-0': 'Uterus Fundal height Tape measure' }, units: ['cm'], category: 'exam' },
+  { codes: { '55283-6': 'Fetal heart rate' }, units: ['/min'], category: 'exam' },
   {
     codes: { '18185-9': 'Gestational age', '76516-4': 'Gestational age--at birth' },
     units: ['wk', 'd'],
-    range: [0, 48],
     category: 'exam',
   },
   {
     codes: { '718-7': 'Hemoglobin [Mass/volume] in Blood' },
     units: ['g/dL', 'g/L'],
-    range: [1, 28],
     category: 'laboratory',
   },
 ];
@@ -101,9 +93,10 @@ export function loincDisplay(code: string): string | undefined {
   return measureOf({ system: LOINC, code })?.codes[code];
 }
 
-/** The believable values in `unit`. Nothing when no bounds are known, or the unit cannot measure the thing. */
-export function plausibleRange(measure: Measure | undefined, unit: string): Range | undefined {
-  if (!measure) return UNIT_RANGES.get(unit);
-  const [lowest, highest] = measure.range.map((bound) => convertUnit(bound, measure.units[0], unit));
-  return lowest === undefined || highest === undefined ? undefined : [lowest, highest];
-}
+/** Whether a unit can measure the thing. */
+export const canMeasure = ({ units: [usual] }: Measure, unit: string): boolean =>
+  convertUnit(1, usual, unit) !== undefined;
+
+/** The bounds that a unit sets, for a code that has no limits of its own. */
+export const rangeOfUnit = (coding: Coding | undefined, unit: string): Range | undefined =>
+  scaleOf(coding, unit) ? undefined : UNIT_RANGES.get(unit);

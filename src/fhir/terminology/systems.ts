@@ -5,6 +5,7 @@ import type { Country } from '../../targets/national/scheme.js';
 export const LOINC = 'http://loinc.org';
 export const SNOMED_CT = 'http://snomed.info/sct';
 export const ICD_10 = 'http://hl7.org/fhir/sid/icd-10';
+export const ICD_10_CM = 'http://hl7.org/fhir/sid/icd-10-cm';
 export const CVX = 'http://hl7.org/fhir/sid/cvx';
 export const UCUM = 'http://unitsofmeasure.org';
 export const DATA_ABSENT_REASON = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
@@ -17,7 +18,7 @@ const SYSTEMS: Country['codeSystems'] = [
   [LOINC, 'LOINC', 'LN'],
   [SNOMED_CT, 'SNOMED CT', 'SNOMED', 'SCT'],
   [ICD_10, 'ICD-10', 'ICD-X'],
-  ['http://hl7.org/fhir/sid/icd-10-cm', 'ICD-10-CM'],
+  [ICD_10_CM, 'ICD-10-CM'],
   ['http://hl7.org/fhir/sid/icd-9-cm', 'ICD-9-CM', 'ICD-9'],
   [CVX, 'CVX'],
   [UCUM, 'UCUM'],

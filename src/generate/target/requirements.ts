@@ -1,7 +1,9 @@
+import type { Value } from '../../input/value.js';
 import { textOf } from '../../input/value.js';
 import type { Mapping } from '../../plan/mapping.js';
 import type { ServerRequirements } from '../../targets/target.js';
 import type { Draft } from '../draft.js';
+import { stayOf, unlessStay } from '../stay.js';
 import { Parties } from './parties.js';
 
 /** Completes wired drafts with what the target's server asks for. Returns what that makes the Bundles say and no record does. */
@@ -61,7 +63,10 @@ function writeIdentifier(
   const given = draft.slots.filter(({ path }) => /^identifier(\.\d+)?\.value$/.test(path));
   for (const { path, value } of given) {
     const at = path.replace(/value$/, 'system');
-    if (knownSystems.test(textOf(draft.valueAt(at)))) continue;
+    const stated = textOf(draft.valueAt(at));
+    if (stated.startsWith(prefix))
+      draft.replace(at, draft.compute('ownSystem', [value, stated, system], `${draft.stem}_own_system`));
+    if (knownSystems.test(stated)) continue;
     const guarded = draft.compute('addValueIfNotEmpty', [value, system], `${draft.stem}_given_system`);
     draft.replace(at, guarded);
     draft.offer(at, guarded);
@@ -77,10 +82,11 @@ function completeEncounter(encounter: Draft, drafts: readonly Draft[], minutes: 
   const { visit = '', repeat, subject } = encounter.plan;
   const start = encounter.valueAt('period.start');
   const given = encounter.valueAt('period.end');
-  const end =
-    start && encounter.compute('endAfter', [given === start ? '' : given, start, minutes], `${encounter.stem}_end`);
-  encounter.replace('period.end', end);
-
+  const stated = encounter.plan.fields.some(({ path }) => path === 'period.end') ? given : '';
+  const assumed = start && encounter.compute('endAfter', [stated, start, minutes], `${encounter.stem}_end`);
+  const ends = [unlessStay(encounter, assumed, 'visit_end'), stayOf(encounter) && stated].filter(Boolean);
+  const end = encounter.any(ends, `${encounter.stem}_either_end`);
+  if (end !== undefined) encounter.replace('period.end', end);
   // A Condition that is made for each choice or item cannot be pointed to.
   const conditions = drafts.filter(
     ({ plan, forEach }) =>
@@ -99,11 +105,15 @@ function completeEncounter(encounter: Draft, drafts: readonly Draft[], minutes: 
     conditions.map((condition) => condition.key() ?? true),
     `${encounter.stem}_diagnosed`,
   );
-  const finished =
-    diagnosed && encounter.compute('addValueIfNotEmpty', [diagnosed, 'finished'], `${encounter.stem}_finished`);
-  const usual = hasOwnDiagnosis
-    ? 'finished'
-    : encounter.any([finished ?? [], 'in-progress'].flat(), `${encounter.stem}_status`);
+  const signs = [hasOwnDiagnosis ? [] : [diagnosed], stayOf(encounter) === undefined ? [] : [end]].flat();
+  const finished = signs.includes(undefined)
+    ? undefined
+    : signs.reduce<Value>(
+        (status, sign) => encounter.compute('addValueIfNotEmpty', [sign, status], `${encounter.stem}_finished`),
+        'finished',
+      );
+  const usual =
+    signs.length === 0 ? 'finished' : encounter.any([finished ?? [], 'in-progress'].flat(), `${encounter.stem}_status`);
   if (!encounter.has('status')) encounter.require('status', usual);
   if (encounter.has('statusHistory')) return;
   encounter.require('statusHistory.0.status', encounter.valueAt('status'));

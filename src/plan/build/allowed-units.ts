@@ -1,5 +1,5 @@
 import type { Registry } from '../../fhir/profiles/registry.js';
-import { measureOf, plausibleRange } from '../../fhir/terminology/measures.js';
+import { rangeOfUnit } from '../../fhir/terminology/measures.js';
 import { convertUnit } from '../../fhir/terminology/ucum.js';
 import { vitalSignProfiles } from '../../fhir/vital-signs.js';
 import type { MappedField, PlannedResource } from '../mapping.js';
@@ -29,7 +29,7 @@ export function inAllowedUnits(resource: PlannedResource, planning: Planning): P
     const { unit, recordedUnit, path, coding } = field;
     const allowed = path === 'valueQuantity' && allowedUnits(resource, planning.conventions.standards.registry);
     if (allowed && recordedUnit) {
-      const units = allowed.map((code) => ({ code, range: plausibleRange(measureOf(coding), code) }));
+      const units = allowed.map((code) => ({ code, range: rangeOfUnit(coding, code) }));
       return { ...field, recordedUnit: { ...recordedUnit, units, limit: 'listed' } };
     }
     if (!allowed || !unit || allowed.includes(unit)) return field;

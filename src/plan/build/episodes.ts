@@ -82,7 +82,7 @@ export function planEpisodes(fields: readonly InferredField[], planning: Plannin
 /** Whether a form that names no programme is part of the reference template's. */
 function belongsTo({ name, title }: Programme, fields: readonly InferredField[], planning: Planning): boolean {
   const wording = fields.flatMap(({ resourceType, field }) => (resourceType === 'Patient' ? field : []));
-  const isAboutChild = saysChild([planning.conventions.name, ...wording].join(' '));
+  const isAboutChild = saysChild([planning.conventions.name, ...wording].join(' '), planning);
   const isUnlikely = isAboutChild && name !== 'tb';
   const visit = fields.find(({ resourceType }) => resourceType === 'Encounter' || resourceType === 'EpisodeOfCare');
   const settled =

@@ -105,6 +105,10 @@ export function withSharing(
   return { ...resource, ...(isMentioned && { isMentioned }), ...(panelKey && { panelKey }) };
 }
 
+/** The rows of a panel share their key. */
+export const fillsPanels = (all: readonly PlannedResource[]): boolean =>
+  all.some((resource) => panelKeyOf(resource, all, undefined));
+
 /** The fields that say which component a record fills. None when each record has them all. */
 function componentFields({ fields }: PlannedResource, isTable: boolean): string[] {
   const values = fields.filter(

@@ -4,7 +4,9 @@ import { withoutIndexes } from '../../fhir/paths.js';
 import { requiredElements, unknownConceptOf } from '../../fhir/required.js';
 import { traitsOf } from '../../fhir/resource-types.js';
 import type { Coding } from '../../fhir/structure.js';
+import { readDate } from '../../input/dates.js';
 import { mentions } from '../../input/names.js';
+import { DAY_IN_MS } from '../../input/zones.js';
 import { WORDS } from '../../locales/words.js';
 import type { Basis } from '../basis.js';
 import { assumed, inferred } from '../basis.js';
@@ -50,10 +52,21 @@ export function fixedCodesFor(
     const concept = concepts.find(({ code }) => code === settled.answer);
     if (concept) [codes[path], basis[path]] = [concept, settled.basis];
   }
-  const kind = planning.defaults['encounter-class'];
+  const isAdmission = isStay(fields) && planning.conventions.projectDefaults?.['encounter-class'] === undefined;
+  const kind = isAdmission ? 'IMP' : planning.defaults['encounter-class'];
   if (resourceType === 'Encounter' && kind !== 'unknown' && !fields.some(({ path }) => path.startsWith('class'))) {
     codes.class = { system: ACT_CODE, code: kind, display: codeSystemAt(ACT_CODE)?.[kind] };
-    basis.class = assumed('No row gives it (encounter-class).');
+    basis.class = isAdmission
+      ? inferred('Its dates are those of a stay.')
+      : assumed('No row gives it (encounter-class).');
+    const message = 'The dates are those of a stay and no row gives the class, so the Encounter is sent as inpatient.';
+    const fix = 'Add a row on Encounter class, with the value IMP or another.';
+    if (isAdmission)
+      planning.warn(fields.find(({ path }) => path === 'period.start')?.entry, {
+        code: 'class-inferred',
+        message,
+        fix,
+      });
   }
   return { fixedCodes: codes, basis };
 }
@@ -72,4 +85,16 @@ function usualCode(
   if (named) return { answer: named, basis: inferred(`The row speaks of ${named}.`) };
   const unknown = isContact ? 'other' : unknownConceptOf(member)?.code;
   return unknown === undefined ? undefined : { answer: unknown, basis: assumed('No row gives it.') };
+}
+
+/** Whether an Encounter's dates are those of an admission, by their wording or by samples that end days later. */
+export function isStay(fields: readonly InferredField[]): boolean {
+  const dates = ['period.start', 'period.end'].map((wanted) =>
+    fields.find(({ resourceType, path }) => resourceType === 'Encounter' && path === wanted),
+  );
+  if (dates.some((date) => date && mentions(wordingOf(date), WORDS.fields.admission))) return true;
+  const [starts = [], ends = []] = dates.map((date) =>
+    date?.entry.cells().map((cell) => Date.parse(readDate(cell).value ?? '')),
+  );
+  return ends.some((end, at) => end - (starts[at] ?? end) > DAY_IN_MS && end - (starts[at] ?? end) < 365 * DAY_IN_MS);
 }

@@ -1,36 +1,27 @@
 import { groupBy } from '../../collections.js';
 import { areExclusive } from '../../dictionary/formulas/exclusion.js';
-import { constantIn, isConstantRow } from '../../dictionary/formulas/value-text.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { formatPath } from '../../fhir/paths.js';
 import { encounterElement, subjectElement, traitsOf } from '../../fhir/resource-types.js';
-import { slug, UniqueNames } from '../../input/names.js';
 import { revise, stated } from '../basis.js';
 import { inUnitOfValue } from '../infer/units.js';
 import type { Episode, MappedField, PlannedResource } from '../mapping.js';
-import { MAIN_SUBJECT, MAIN_VISIT, referenceAt } from '../mapping.js';
+import { MAIN_SUBJECT, referenceAt } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField } from '../row.js';
 import { isAddition, isContextReference, isObservedValue, refersInstead } from '../row.js';
 import { shareReferences, shareWithConditional, withAdditions } from './additions.js';
 import { codingOfGroup, groupFields, isComponent, isMain } from './grouping.js';
+import { namesOf } from './names.js';
 import { checkPatch } from './patches.js';
 import { asGroup } from './placement.js';
 import { profileChooser } from './profiles.js';
 import { repeatFinder } from './repeats.js';
-import { fixedCodesFor } from './required-codes.js';
-
-const LONGEST_NAME = 48;
+import { fixedCodesFor, isStay } from './required-codes.js';
 
 /** A resource before it has its name. */
 export interface Outline extends Pick<PlannedResource, 'resourceType' | 'subject' | 'visit' | 'isPatch'> {
   readonly fields: readonly InferredField[];
-}
-
-/** A short name for a field. Forms that use the question as the header often add one in braces. */
-export function shortName(field: string): string {
-  return slug(/\{(.+?)\}/.exec(field)?.[1] ?? field)
-    .slice(0, LONGEST_NAME)
-    .replace(/-$/, '');
 }
 
 /** The resources that the fields fill, with the Patients, EpisodesOfCare and Encounters that those need. */
@@ -80,12 +71,12 @@ export function planResources(
     additions.filter((field) => !references.includes(field)),
     planning,
   );
-  const names = new UniqueNames('-');
+  const names = namesOf(outlines);
   const repeatOf = repeatFinder(outlines, planning);
   const chooseProfile = profileChooser(planning);
-  return outlines.map((outline) => {
+  return outlines.map((outline, at) => {
     if (outline.isPatch) checkPatch(asGroup(outline.fields), planning);
-    const resource = complete(outline, `urn:uuid:${names.claim(nameOf(outline, outlines))}`, planning);
+    const resource = complete(outline, `urn:uuid:${names[at]}`, planning);
     const repeat = repeatOf(outline);
     const profile = chooseProfile(resource, outline.fields[0]);
     return {
@@ -106,36 +97,6 @@ function including(
     (other) => other.resourceType === resourceType && (visit ? other.visit === visit : other.subject === subject),
   );
   return exists ? outlines : [...outlines, { resourceType, subject, visit, fields: [] }];
-}
-
-/** Ids derive from these names, so each rests only on its own resource's rows. */
-function nameOf({ resourceType, subject, visit, fields: all }: Outline, outlines: readonly Outline[]): string {
-  const type = slug(resourceType.replace(/(?<=.)[A-Z]/g, ' $&'));
-  const own = all.filter(({ entry }) => !isAddition(entry));
-  const fields = own.length > 0 ? own : all;
-  const main = fields.find((field) => field.coding && !isComponent(field)) ?? fields.find(isMain) ?? fields[0];
-  // Where rows under different conditions read one field, its name tells none of them from another.
-  const isCommon =
-    main?.when &&
-    outlines.some(
-      ({ fields: theirs }) =>
-        theirs !== all &&
-        theirs.some((it) => it.field === main.field && isMain(it) && it.resourceType === resourceType),
-    );
-  const mark =
-    main && (isCommon || isConstantRow(main))
-      ? shortName(main.coding?.code ?? constantIn(main) ?? main.when?.text ?? '')
-      : undefined;
-  const visitName = visit === MAIN_VISIT ? undefined : visit;
-  const owner = [resourceType === 'Encounter' || subject === MAIN_SUBJECT ? undefined : subject, visitName];
-  const topic =
-    main &&
-    (main.instance
-      ? [visitName, shortName(main.instance)]
-      : [isConstantRow(main) ? undefined : shortName(main.field), mark, isComponent(main) ? undefined : main.part]);
-  const parts = traitsOf(resourceType).isSingle || !topic ? owner : topic;
-  // A field of a visit often starts with the visit's name already.
-  return [type, ...parts.filter((part, at) => part && !(at === 0 && parts[1]?.includes(part)))].join('-');
 }
 
 function complete({ fields: loose, ...outline }: Outline, name: string, planning: Planning): PlannedResource {
@@ -159,7 +120,15 @@ function complete({ fields: loose, ...outline }: Outline, name: string, planning
     planning.warn(main.entry, { code: 'uncoded-resource', message, fix: 'Give the row a code_system and a code.' });
   }
   const fixed = outline.isPatch ? { fixedCodes: {}, basis: {} } : fixedCodesFor(outline.resourceType, fields, planning);
-  return { name, ...outline, coding, text, fields: fields.map((field) => finish(field, fields)), ...fixed };
+  return {
+    name,
+    ...outline,
+    ...(isStay(fields) && { isStay: true }),
+    coding,
+    text,
+    fields: fields.map((field) => finish(field, fields)),
+    ...fixed,
+  };
 }
 
 function finish({ steps, entry: _, ...field }: InferredField, siblings: InferredField[]): MappedField {

@@ -7,6 +7,7 @@ import { codeProblem } from '../../fhir/terminology/codes.js';
 import { LOINC, SNOMED_CT } from '../../fhir/terminology/systems.js';
 import type { Option } from '../../functions/options.js';
 import { OptionIndex } from '../../functions/options.js';
+import { absenceIn } from '../../input/meanings.js';
 import { fold, similarName, wordsOf } from '../../input/names.js';
 import { textOf } from '../../input/value.js';
 import { foldAnswer } from '../../input/yes-no.js';
@@ -17,24 +18,14 @@ import { inferred, revise, stated } from '../basis.js';
 import { isCompound } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
-import { isYesOrNo, TYPE_OF_ELEMENT } from './field-type.js';
-import { verdictOptions } from './verdicts.js';
+import { TYPE_OF_ELEMENT } from './field-type.js';
+import { legendIn } from './legend.js';
+import { sexOptions } from './sexes.js';
+import { readYesOrNo } from './yes-or-no.js';
 
 const AS_TEXT = '(keep as text)';
 const MOST_QUESTIONS_PER_FIELD = 10;
 const GENDER_VALUE_SET = 'http://hl7.org/fhir/ValueSet/administrative-gender';
-
-/** Where one initial stands for either sex, the column's other answers show which. */
-function genderOptions({ values }: PlanRow): Option[] {
-  const { male, female, initials } = WORDS.people;
-  const pairs = initials.map((pair) => pair.split('/'));
-  const isShown = (pair: string[]): boolean =>
-    pair.some((letter) => !pairs[0]?.includes(letter) && values.some((value) => foldAnswer(value) === letter));
-  const [his = [], hers = []] = pairs.find(isShown) ?? pairs[0] ?? [];
-  return Object.entries({ male: [male, his], female: [female, hers] }).flatMap(([code, words]) =>
-    unique(words.flat()).map((answer) => ({ answer, code })),
-  );
-}
 
 /** Gives a field its options as its element needs them: as concepts, as codes of a required value set, or as labels. */
 export function readAnswers(field: InferredField, planning: Planning): InferredField {
@@ -45,23 +36,20 @@ export function readAnswers(field: InferredField, planning: Planning): InferredF
   const isAmount =
     form === 'quantity' || isCompound(form) || type === 'numeric' || (type === 'integer' && typeCode === 'integer');
   if (isAmount && TYPE_OF_ELEMENT[leaf.type.code] !== 'coded') return withoutOptions(field, planning);
-  const entry = {
-    ...field.entry,
-    type,
-    options: form === 'presence' ? verdictOptions(field.entry) : field.entry.options,
-  };
+  if (typeCode === 'boolean') return readYesOrNo(field, planning);
+  const isSex = leaf.element.binding?.valueSet === GENDER_VALUE_SET;
+  const entry = { ...field.entry, type, options: isSex ? withLegend(field.entry) : field.entry.options };
   const given = field.basis.answers ?? (entry.options.length > 0 ? stated() : undefined);
   // A unit or a comparator is read together with its number, by the label of its option.
   if (entry.numberRow) return withOptions(field, entry.options, given);
   const concepts = requiredConcepts(leaf.element);
   const isCoded = form === 'concept' || form === 'coding' || typeCode === 'code';
   const options = concepts
-    ? boundOptions(entry, concepts, leaf.element.binding?.valueSet === GENDER_VALUE_SET, planning)
-    : entry.options.map((option) => (isCoded ? withRowSystem(option, entry) : asLabel(option, typeCode)));
+    ? boundOptions(entry, concepts, isSex, planning)
+    : (ofBinding(field, planning) ??
+      entry.options.map((option) => (isCoded ? withRowSystem(option, entry) : asLabel(option))));
   const matches = options.length === 0 ? [] : askAboutUnlisted(entry, options, planning);
-  const basis =
-    matches[0]?.basis ??
-    (typeCode === 'boolean' ? inferred('Its answers are read as yes or no by their words.') : undefined);
+  const basis = matches[0]?.basis;
   const isSpelledOut =
     entry.options.length > 0 && entry.options.every((option) => conceptNamed(concepts ?? [], meaningOf(option)));
   const matched =
@@ -95,14 +83,16 @@ export const conceptNamed = (concepts: readonly Coding[], name = ''): Coding | u
 function boundOptions(entry: PlanRow, concepts: Coding[], isGender: boolean, planning: Planning): Option[] {
   if (entry.options.length === 0) {
     const own = concepts.map((concept): Option => ({ answer: concept.code, ...concept }));
-    return isGender ? [...genderOptions(entry), ...own.map(({ answer, code }) => ({ answer, code }))] : own;
+    return isGender
+      ? [...sexOptions(entry, entry.values.map(textOf), planning), ...own.map(({ answer, code }) => ({ answer, code }))]
+      : own;
   }
-  const genders = new OptionIndex(
-    isGender ? genderOptions({ ...entry, values: entry.options.map(({ answer }) => answer) }) : [],
-  );
+  const genders = new OptionIndex(isGender ? sexOptions(entry, entry.options.map(meaningOf), planning) : []);
   return entry.options.flatMap((option) => {
     const [{ answer }, meaning] = [option, meaningOf(option)];
-    const concept = conceptNamed(concepts, meaning) ?? conceptNamed(concepts, genders.find(meaning)?.code);
+    const concept =
+      conceptNamed(concepts, meaning) ??
+      conceptNamed(concepts, genders.find(meaning)?.code ?? (isGender && absenceIn(meaning) ? 'unknown' : ''));
     if (concept) return { answer, ...concept };
     const fix = `Use one of ${listSome(
       concepts.map((known) => known.code),
@@ -126,8 +116,28 @@ function withRowSystem(option: Option, { system, code }: PlanRow): Option {
   return isCode ? { answer: option.answer, system, code: meaning } : option;
 }
 
-function asLabel({ answer, display }: Option, typeCode: string): Option {
-  return display === undefined || (typeCode === 'boolean' && !isYesOrNo(display)) ? { answer } : { answer, display };
+const asLabel = ({ answer, display }: Option): Option => (display === undefined ? { answer } : { answer, display });
+
+/** "Sex (1 = male, 2 = female)" needs no options. */
+function withLegend({ options, description }: PlanRow): Option[] {
+  const legend = legendIn(description);
+  const { male, female } = WORDS.people;
+  const named = legend.filter(({ display = '' }) => ['male', 'female', ...male, ...female].includes(fold(display)));
+  return options.length === 0 && named.length > 1 ? named : options;
+}
+
+/** A Coding has no text, so a label that is a code of the element's value set, as IMP of a visit's class, is that code. */
+function ofBinding({ form, steps, entry }: InferredField, planning: Planning): Option[] | undefined {
+  const url =
+    form === 'coding' && !entry.system && !entry.systemField ? steps.at(-1)?.element.binding?.valueSet : undefined;
+  const concepts = url === undefined ? undefined : planning.conventions.standards.registry.expand(url);
+  if (!concepts) return undefined;
+  if (entry.options.length > 0)
+    return entry.options.map((option) =>
+      option.code ? option : { ...option, ...conceptNamed(concepts, meaningOf(option)) },
+    );
+  const areNamed = entry.values.some((value) => conceptNamed(concepts, textOf(value)));
+  return areNamed ? concepts.map((concept) => ({ answer: concept.code, ...concept })) : undefined;
 }
 
 /** The samples' answers, choice by choice, that name no option. */

@@ -228,3 +228,25 @@ function withTime(day: Value, { values: [time] }: PlanRow): Value {
     () => undefined,
   );
 }
+
+/** A row with a code on an element such as an identifier's type names that code. Its field belongs to another row. */
+export function foldLabels(rows: readonly PlanRow[]): PlanRow[] {
+  return rows.map((row) => {
+    const { code, key, resourceType } = row;
+    if (code === undefined || row.value || row.options.length > 0 || row.type === 'boolean' || !row.path.includes('.'))
+      return row;
+    const { form, steps = [] } = findDestination(resourceType, row.path, 'coded').value ?? {};
+    const parent = pathOf(row).replace(/\.[^.]+$/, '');
+    const isBeside = (other: PlanRow): boolean =>
+      other !== row &&
+      other.key === key &&
+      other.resourceType === resourceType &&
+      `${pathOf(other)}.`.startsWith(`${parent}.`);
+    if (form !== 'concept' || steps.length < 2 || steps[0]?.key === 'component' || !rows.some(isBeside)) return row;
+    const changes = { value: { text: code, formula: { constant: code } }, code: undefined, key: '', values: [] };
+    return revise(row, changes, {
+      code: undefined,
+      value: inferred(`The row's code is the ${steps.at(-1)?.key} of ${key}.`),
+    });
+  });
+}

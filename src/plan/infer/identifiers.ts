@@ -16,17 +16,17 @@ const schemeNamedIn = (text: string): IdentifierScheme | undefined =>
   SCHEMES.find(({ words }) => mentions(text, words));
 
 /** Among a child's rows, the mother's national identifier is not the child's own: taken for it, it would make the two one Patient. */
-export function findMotherIdentifiers(all: readonly PlanRow[]): PlanRow[] {
+export function findMotherIdentifiers(all: readonly PlanRow[], planning: Planning): PlanRow[] {
   const schemeOf = (row: PlanRow): IdentifierScheme | undefined => {
     if (topElement(row) !== 'identifier') return undefined;
     return row.system ? ownScheme(row.system) : schemeNamedIn(wordingOf(row));
   };
   const isMothers = (row: PlanRow): boolean =>
-    saysMother(wordingOf(row)) && !saysBaby(row.field) && !saysChild(row.field);
+    saysMother(wordingOf(row), planning) && !saysBaby(row.field, planning) && !saysChild(row.field, planning);
   const isChilds = (row: PlanRow): boolean =>
     row.subject === 'baby' ||
-    saysBaby(wordingOf(row)) ||
-    saysChild(wordingOf(row)) ||
+    saysBaby(wordingOf(row), planning) ||
+    saysChild(wordingOf(row), planning) ||
     (schemeOf(row) !== undefined && !namesOthers(wordingOf(row)));
   const identifying = groupBy(all.filter(isIdentifying), ({ person }) => person);
   return all.map((row) => {

@@ -4,13 +4,23 @@ import { isAddition, refersInstead } from '../row.js';
 import { readAnswers } from './answers.js';
 import { splitBloodPressures } from './blood-pressure.js';
 import { borrowFunctions, borrowOptions } from './borrow.js';
-import { foldCodes, foldExtensionUrls, foldSystems, foldTimes, foldUnits, placeReferences } from './companions.js';
+import {
+  foldCodes,
+  foldExtensionUrls,
+  foldLabels,
+  foldSystems,
+  foldTimes,
+  foldUnits,
+  placeReferences,
+} from './companions.js';
+import { readStances, separateOtherTexts } from './findings.js';
 import { findMotherIdentifiers, readSystem } from './identifiers.js';
 import { locateField } from './locate.js';
 import { findPatches } from './patches.js';
 import { pairQuantityColumns } from './quantity-columns.js';
 import { reconsiderType } from './reconsider.js';
 import { findRepeats } from './repeats.js';
+import { findStandIns } from './stand-ins.js';
 import { findSubjects } from './subjects.js';
 import { readUnit } from './units.js';
 import { placeUnplacedFields } from './unplaced-fields.js';
@@ -40,6 +50,7 @@ const apartFromAdditions =
 export const ROW_PASSES: readonly RowPass[] = [
   findPatches,
   placeReferences,
+  foldLabels,
   foldExtensionUrls,
   foldSystems,
   foldUnits,
@@ -47,7 +58,7 @@ export const ROW_PASSES: readonly RowPass[] = [
   foldTimes,
   ...[findRepeats, findVisits, placeUnplacedFields, findSubjects, findMotherIdentifiers].map(apartFromAdditions),
   (rows, planning) => (refersInstead(rows, 'Encounter') ? rows : apartFromAdditions(dateVisits)(rows, planning)),
-  ...[pairQuantityColumns, splitBloodPressures].map(apartFromAdditions),
+  ...[findStandIns, separateOtherTexts, pairQuantityColumns, splitBloodPressures].map(apartFromAdditions),
 ];
 
 /** These work on one field, once it has its type and its element. */
@@ -56,6 +67,7 @@ export const FIELD_PASSES: readonly FieldPass[] = [
   borrowFunctions,
   reconsiderType,
   readAnswers,
+  readStances,
   readSystem,
   readUnit,
 ];

@@ -5,8 +5,6 @@ import { ownCodeKey, traitsOf } from '../../fhir/resource-types.js';
 import { measureOf } from '../../fhir/terminology/measures.js';
 import { unitsMentioned } from '../../fhir/terminology/units.js';
 import { looksNumeric } from '../../input/numbers.js';
-import { textOf } from '../../input/value.js';
-import { WORDS } from '../../locales/words.js';
 import type { Basis } from '../basis.js';
 import { assumed, inferred } from '../basis.js';
 import type { Planning } from '../planning.js';
@@ -95,7 +93,7 @@ function locateReference(entry: PlanRow, target: string, planning: Planning): Lo
 }
 
 function locate(entry: PlanRow, type: FieldType, planning: Planning): Location | undefined {
-  const { resourceType, code, options, values } = entry;
+  const { resourceType, code } = entry;
   const path = entry.path || usualPath(resourceType, type);
   if (path === undefined) {
     planning.fail(entry, {
@@ -130,14 +128,13 @@ function locate(entry: PlanRow, type: FieldType, planning: Planning): Location |
   const time = traitsOf(resourceType).date;
   if (isOnCode && code !== undefined && time && (type === 'date' || type === 'datetime')) return find(time, isTaken);
 
-  const saysYesOrNo =
-    options.length > 0
-      ? options.every((option) => !option.code && isYesOrNo(option.display ?? option.answer))
-      : values.length > 0 &&
-        values.every(isYesOrNo) &&
-        values.some((value) => !WORDS.answers.none.includes(textOf(value).toLowerCase()));
-  const isVerdict = saysYesOrNo || (type !== 'multi-select' && givesVerdicts(entry));
-  const isFlag = type === 'boolean' || (isVerdict && code !== undefined && found.form === 'concept');
+  const isFlag =
+    type === 'boolean' ||
+    (code !== undefined &&
+      found.form === 'concept' &&
+      type !== 'multi-select' &&
+      resourceType !== 'Observation' &&
+      givesVerdicts(entry, planning));
   if (isFlag && resourceType !== 'Observation' && found.typeCode !== 'boolean' && (code !== undefined || isOnCode)) {
     const concept =
       found.form === 'concept' && !codeKey

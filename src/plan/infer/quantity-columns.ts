@@ -1,6 +1,6 @@
 import { sole, unique } from '../../collections.js';
 import { isSameFormula } from '../../dictionary/formulas/formula.js';
-import { measureOf, plausibleRange } from '../../fhir/terminology/measures.js';
+import { measureOf, rangeOfUnit } from '../../fhir/terminology/measures.js';
 import { unitOf } from '../../fhir/terminology/units.js';
 import { textOf } from '../../input/value.js';
 import { inferred, revise } from '../basis.js';
@@ -112,7 +112,7 @@ export function recordedUnit(
   const codes = unique([unit ?? [], measure?.units ?? [], written.flatMap((it) => unitOf(textOf(it)) ?? [])].flat());
   return {
     field: column.key,
-    units: codes.map((code) => ({ code, range: plausibleRange(measure, code) })),
+    units: codes.map((code) => ({ code, range: rangeOfUnit(coding, code) })),
     // A bare number says little where the code is measured in several units.
     limit: measure || planning.requirements.needsUnits ? 'ucum' : 'any',
   };

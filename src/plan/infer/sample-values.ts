@@ -1,15 +1,16 @@
 import type { DictionaryRow } from '../../dictionary/columns.js';
 import { IGNORE, SKIP } from '../../dictionary/dictionary.js';
 import type { Formula } from '../../dictionary/formulas/formula.js';
-import { evaluateFormula } from '../../dictionary/formulas/formula.js';
+import { evaluateFormula, fieldsOfFormula } from '../../dictionary/formulas/formula.js';
 import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import type { MissingAnswer } from '../../functions/absence.js';
 import { findMissing } from '../../functions/absence.js';
 import { fieldsOfItem } from '../../input/cells.js';
+import { voidMarkIn } from '../../input/form-marks.js';
 import type { SourceRecord } from '../../input/record.js';
 import type { Sample } from '../../input/record-file.js';
 import type { Value } from '../../input/value.js';
-import { isBlank, isObject, listOf } from '../../input/value.js';
+import { isBlank, isObject, listOf, textOf } from '../../input/value.js';
 import { count } from '../../wording.js';
 import type { Planning } from '../planning.js';
 import { generalNotation } from './notation.js';
@@ -39,7 +40,17 @@ export class SampleValues {
     private readonly planning: Planning,
   ) {
     const skips = rows.flatMap(({ resources, when }) => (resources.includes(SKIP) && when) || []);
-    this.#live = samples.filter(({ record }) => !skips.some(({ formula }) => this.#evaluate(formula, record)));
+    const isStated = (mark: string): boolean =>
+      rows.some(
+        (row) => (row.field === mark && !row.resources.includes(IGNORE)) || fieldsOfFormula(row.when).includes(mark),
+      );
+    this.#live = samples.filter(
+      ({ record }) => !voidMarkIn(record, isStated) && !skips.some(({ formula }) => this.#evaluate(formula, record)),
+    );
+  }
+
+  cellsOf({ field, value, missing }: DictionaryRow): string[] {
+    return this.#live.map(({ record }) => textOf(this.#evaluate(value?.formula ?? { field }, record, missing)));
   }
 
   of(row: DictionaryRow, repeats: readonly string[] = []): Value[] {

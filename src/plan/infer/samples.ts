@@ -1,4 +1,4 @@
-import { groupBy, sole, unique } from '../../collections.js';
+import { groupBy, lazy, sole, unique } from '../../collections.js';
 import type { DictionaryRow } from '../../dictionary/columns.js';
 import type { Dictionary } from '../../dictionary/dictionary.js';
 import { IGNORE } from '../../dictionary/dictionary.js';
@@ -68,6 +68,7 @@ export function matchSamples(
       person: MAIN_SUBJECT,
       key,
       values: sampled.of(source, repeats),
+      cells: lazy(() => sampled.cellsOf(source)),
       repeats,
       source,
       basis: { field, ...statedIn(source) },

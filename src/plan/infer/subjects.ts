@@ -2,7 +2,6 @@ import { unique } from '../../collections.js';
 import { measureOf } from '../../fhir/terminology/measures.js';
 import { mentions, slug, wordsOf } from '../../input/names.js';
 import { isAmong } from '../../locales/locale.js';
-import { WORDS } from '../../locales/words.js';
 import { motherScheme } from '../../targets/national/countries.js';
 import type { Basis } from '../basis.js';
 import { assumed, inferred, revise, stated } from '../basis.js';
@@ -13,22 +12,24 @@ import { isIdentifying, isVisitDate, topElement, wordingOf } from '../row.js';
 
 const BABY = 'baby';
 const MOTHER = 'mother';
-const { baby: babyWords, babyVisit, mother: motherWords, child: childWords, ordinals } = WORDS.people;
 /** LOINC's measured birth weight, which is the baby's whatever the field is called. */
 const BIRTH_WEIGHT = '8339-4';
 
-export const saysChild = (text: string): boolean => mentions(text, childWords);
-export const saysBaby = (text: string): boolean => mentions(text, [...babyWords, ...babyVisit]);
-export const saysMother = (text: string): boolean => mentions(text, motherWords);
+export const saysChild = (text: string, { words }: Planning): boolean => mentions(text, words.people.child);
+export const saysBaby = (text: string, { words: { people } }: Planning): boolean =>
+  mentions(text, [...people.baby, ...people.babyVisit]);
+export const saysMother = (text: string, { words }: Planning): boolean => mentions(text, words.people.mother);
 
 /** Says whom each row is about: the form's one patient, or a mother and her babies. */
 export function findSubjects(all: readonly PlanRow[], planning: Planning): readonly PlanRow[] {
   const isOwn = ({ person }: PlanRow): boolean => person === MAIN_SUBJECT;
   const rows = all.filter(isOwn);
   const patientRows = rows.filter(({ resourceType }) => resourceType === 'Patient');
-  const childIsBaby = hasChildBeside(rows);
+  const childIsBaby = hasChildBeside(rows, planning);
   const babyRows = patientRows.filter(
-    (row) => describesBaby(row) || (childIsBaby && !row.subject && isIdentifying(row) && saysChild(row.field)),
+    (row) =>
+      describesBaby(row, planning) ||
+      (childIsBaby && !row.subject && isIdentifying(row) && saysChild(row.field, planning)),
   );
   const motherRows = patientRows.filter((row) => !babyRows.includes(row));
   const isDeclared = motherRows.length > 0 && rows.some(({ subject }) => subject === BABY);
@@ -38,9 +39,9 @@ export function findSubjects(all: readonly PlanRow[], planning: Planning): reado
     subject && !row.subject ? revise(row, {}, { subject }) : row;
   if (!pair.areTwo) return all.map((row) => (babyRows.includes(row) ? about(row, pair.basis) : row));
 
-  const tags = unique(babyRows.flatMap((row) => tagOf(row) ?? []));
+  const tags = unique(babyRows.flatMap((row) => tagOf(row, planning) ?? []));
   // Only a second tag makes twins; rows without one are then the first baby's.
-  const untagged = babyRows.some((row) => tagOf(row) === undefined) && !tags.includes('1') ? [BABY] : [];
+  const untagged = babyRows.some((row) => tagOf(row, planning) === undefined) && !tags.includes('1') ? [BABY] : [];
   const babies = tags.length + untagged.length > 1 ? [...untagged, ...tags.map((tag) => `${BABY}-${tag}`)] : [BABY];
   const placed = all.map((row) => {
     if (!isOwn(row)) return row;
@@ -68,21 +69,21 @@ const byWording = (isBaby: boolean): Basis =>
     : assumed("What is not said to be the baby's is the mother's.");
 
 /** A child's own form says "child" too. The child is a second Patient beside another name, where rows single it out. */
-function hasChildBeside(entries: readonly PlanRow[]): boolean {
-  const isChilds = (entry: PlanRow): boolean => describesBaby(entry) || saysChild(wordingOf(entry));
+function hasChildBeside(entries: readonly PlanRow[], planning: Planning): boolean {
+  const isChilds = (entry: PlanRow): boolean => describesBaby(entry, planning) || saysChild(wordingOf(entry), planning);
   const names = entries.filter((entry) => entry.resourceType === 'Patient' && topElement(entry) === 'name');
   const isSingledOut = entries.some(
-    (entry) => describesBaby(entry) || (entry.resourceType !== 'Patient' && saysChild(entry.field)),
+    (entry) => describesBaby(entry, planning) || (entry.resourceType !== 'Patient' && saysChild(entry.field, planning)),
   );
   return isSingledOut && names.some(isChilds) && !names.every(isChilds);
 }
 
-function describesBaby({ subject, field, description, group = '', system }: PlanRow): boolean {
+function describesBaby({ subject, field, description, group = '', system }: PlanRow, planning: Planning): boolean {
   if (subject) return subject === BABY;
   return (
     motherScheme(system) !== undefined ||
-    saysBaby(`${field} ${group}`) ||
-    (saysBaby(description) && !saysMother(`${field} ${description}`))
+    saysBaby(`${field} ${group}`, planning) ||
+    (saysBaby(description, planning) && !saysMother(`${field} ${description}`, planning))
   );
 }
 
@@ -94,7 +95,7 @@ function areTwoPeople(others: PlanRow[], babyRows: PlanRow[], planning: Planning
   const isSaidTwice = identifying.some(
     (entry) => topElement(entry) !== 'identifier' && babyRows.some((baby) => topElement(baby) === topElement(entry)),
   );
-  if (isSaidTwice || identifying.map(wordingOf).some(saysMother)) return { areTwo: true };
+  if (isSaidTwice || identifying.some((row) => saysMother(wordingOf(row), planning))) return { areTwo: true };
   const hasName = identifying.some((entry) => topElement(entry) === 'name');
   const { answer, basis } = planning.ask(first.source, {
     kind: 'subject',
@@ -109,18 +110,18 @@ function areTwoPeople(others: PlanRow[], babyRows: PlanRow[], planning: Planning
 function motherOrBaby(entry: PlanRow, planning: Planning): Settlement {
   const { subject, field, description, visit, system, code } = entry;
   if (subject) return { answer: subject, basis: stated() };
-  const inName = saysBaby(`${field} ${visit ?? ''}`);
-  const namesBaby = mentions(field, babyWords);
-  const described = firstNamed(description);
+  const inName = saysBaby(`${field} ${visit ?? ''}`, planning);
+  const namesBaby = mentions(field, planning.words.people.baby);
+  const described = firstNamed(description, planning);
   // A visit's questions often speak of the other person, but a measurement that does was taken of that person.
   const isMeasured = system !== undefined && code !== undefined && measureOf({ system, code }) !== undefined;
   const hintsAtBaby =
-    (visit === undefined && saysBaby(description)) ||
-    (isMeasured && (described === BABY || saysChild(field))) ||
+    (visit === undefined && saysBaby(description, planning)) ||
+    (isMeasured && (described === BABY || saysChild(field, planning))) ||
     code === BIRTH_WEIGHT;
   const isContested = inName
-    ? saysMother(field) || (isMeasured && !namesBaby && described === MOTHER)
-    : hintsAtBaby && !saysMother(field);
+    ? saysMother(field, planning) || (isMeasured && !namesBaby && described === MOTHER)
+    : hintsAtBaby && !saysMother(field, planning);
   if (!isContested) return { answer: inName ? BABY : MOTHER, basis: byWording(inName) };
   const isMothers = inName ? !namesBaby : described === MOTHER;
   return planning.ask(entry.source, {
@@ -133,35 +134,35 @@ function motherOrBaby(entry: PlanRow, planning: Planning): Settlement {
 }
 
 /** Whom a description is about: "The baby is yellow, as the mother sees it" is about the baby. */
-function firstNamed(description: string): string | undefined {
-  const word = wordsOf(description).find((it) => saysBaby(it) || saysMother(it));
-  return word && (saysBaby(word) ? BABY : MOTHER);
+function firstNamed(description: string, planning: Planning): string | undefined {
+  const word = wordsOf(description).find((it) => saysBaby(it, planning) || saysMother(it, planning));
+  return word && (saysBaby(word, planning) ? BABY : MOTHER);
 }
 
 /** The 2 of "baby 2" or "second baby". */
-function birthOrderIn(text: string): string | undefined {
+function birthOrderIn(text: string, planning: Planning): string | undefined {
   const words = wordsOf(text);
   const ordinal = (word = ''): string | undefined =>
-    Object.entries(ordinals).find(([, spellings]) => spellings.includes(word))?.[0];
+    Object.entries(planning.words.people.ordinals).find(([, spellings]) => spellings.includes(word))?.[0];
   return words.flatMap((word, at) => {
-    if (!isAmong(word, babyWords)) return [];
+    if (!isAmong(word, planning.words.people.baby)) return [];
     const next = words[at + 1] ?? '';
     return /^\d$/.test(next) ? next : (ordinal(next) ?? ordinal(words[at - 1]) ?? []);
   })[0];
 }
 
 /** What tells twins apart: the 2 of baby2_weight or weight_baby_2, or a Patient row's instance. */
-function tagOf({ field, instance, resourceType }: PlanRow): string | undefined {
-  const number = birthOrderIn(field);
+function tagOf({ field, instance, resourceType }: PlanRow, planning: Planning): string | undefined {
+  const number = birthOrderIn(field, planning);
   return number ?? (resourceType === 'Patient' && instance ? /\d+$/.exec(instance)?.[0] || slug(instance) : undefined);
 }
 
 function whichBaby(entry: PlanRow, babies: string[], planning: Planning): PlanRow {
   const [first = BABY] = babies;
-  const tag = tagOf({ ...entry, resourceType: 'Patient' });
+  const tag = tagOf({ ...entry, resourceType: 'Patient' }, planning);
   const named = babies.find((baby) => baby === `${BABY}-${tag}`);
   // An instance that names the baby does not also put its measurements in one resource.
-  if (named && tagOf({ ...entry, field: '', resourceType: 'Patient' }) === tag)
+  if (named && tagOf({ ...entry, field: '', resourceType: 'Patient' }, planning) === tag)
     return revise(entry, { person: named, instance: undefined }, { instance: undefined });
   if (!named && entry.resourceType === 'Patient' && first !== BABY) {
     const message = 'The form has several babies and the field has no number, so only the first gets its value.';
@@ -173,7 +174,7 @@ function whichBaby(entry: PlanRow, babies: string[], planning: Planning): PlanRo
   }
   if (named || babies.length === 1 || entry.resourceType === 'Patient') return { ...entry, person: named ?? first };
   // "Apgar baby 1 minute" numbers no baby, so a number in the description or at a name's end is only a default.
-  const hint = birthOrderIn(entry.description) ?? (entry.visit ? undefined : wordsOf(entry.field).at(-1));
+  const hint = birthOrderIn(entry.description, planning) ?? (entry.visit ? undefined : wordsOf(entry.field).at(-1));
   const hinted = babies.find((baby) => baby === `${BABY}-${hint}`);
   const { answer, basis } = planning.ask(entry.source, {
     kind: 'subject',

@@ -1,15 +1,20 @@
 import { sole, unique } from '../../collections.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
+import { scaleOf } from '../../fhir/terminology/limits.js';
 import type { Measure } from '../../fhir/terminology/measures.js';
-import { measureOf, plausibleRange } from '../../fhir/terminology/measures.js';
+import { canMeasure, measureOf, rangeOfUnit } from '../../fhir/terminology/measures.js';
 import { unitOf, unitsMentioned } from '../../fhir/terminology/units.js';
 import { daysInWeeks } from '../../functions/readings.js';
+import { mentions } from '../../input/names.js';
 import { readMeasurement } from '../../input/numbers.js';
 import { textOf } from '../../input/value.js';
+import { WORDS } from '../../locales/words.js';
 import { quote } from '../../wording.js';
 import { assumed, inferred, revise, stated } from '../basis.js';
 import type { MappedField } from '../mapping.js';
 import type { Planning, Settlement } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
+import { codingOf, isObservedValue, wordingOf } from '../row.js';
 import { recordedUnit } from './quantity-columns.js';
 
 const NO_UNIT = '(no unit)';
@@ -54,6 +59,20 @@ export function readUnit(field: InferredField, planning: Planning): InferredFiel
       const message = `${quote(unread)} is not a known unit, so the value is sent without it.`;
       planning.warn(entry, { code: 'unknown-unit', message, fix: 'Give its UCUM code in the unit column.' });
     }
+    if (
+      unit === undefined &&
+      unread === undefined &&
+      !isLimit &&
+      !planning.requirements.needsUnits &&
+      needsUnit(field)
+    ) {
+      const message = 'Neither the row, its code nor the samples name a unit, so the number is sent without one.';
+      planning.warn(entry, {
+        code: 'no-unit',
+        message,
+        fix: 'Put its unit in the column "unit", or 1 for a plain number.',
+      });
+    }
     if (isLimit || !planning.requirements.needsUnits || entry.resourceType !== 'Observation')
       return revise(field, {}, { unit: basis });
     const message =
@@ -61,8 +80,8 @@ export function readUnit(field: InferredField, planning: Planning): InferredFiel
     planning.warn(entry, { code: 'unit-assumed', message, fix: 'Give the unit, or make the type integer.' });
     return revise(field, { unit: '1' }, { unit: basis });
   }
-  const range = plausibleRange(measure, unit);
-  if (measure && !range) {
+  const range = rangeOfUnit(coding, unit);
+  if (measure && !canMeasure(measure, unit)) {
     const message = `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`;
     planning.warn(entry, { code: 'unit-does-not-fit', message, fix: 'Check the code and the unit.' });
   }
@@ -70,11 +89,21 @@ export function readUnit(field: InferredField, planning: Planning): InferredFiel
   return revise(field, { unit, range, ...(isInWeeks && { isInWeeks }) }, { unit: basis });
 }
 
+/** A count or a score has none. */
+function needsUnit({ entry, type, coding, path }: InferredField): boolean {
+  const wording = `${wordingOf(entry)} ${entry.display ?? ''}`;
+  const isCount =
+    type === 'integer' || mentions(wording, WORDS.fields.unitless) || wording.includes('#') || scaleOf(coding, '');
+  return isObservedValue(entry.resourceType, path) && /Quantity$/.test(path) && !isCount && !isConstantRow(entry);
+}
+
 function unitInWording(entry: PlanRow, measure: Measure | undefined, planning: Planning): Settlement | undefined {
-  const suffixes = entry.values.flatMap((value) => unitOf(readMeasurement(value, 'point').value?.suffix || '?') ?? []);
+  const written = entry.values.flatMap((value) => readMeasurement(value, 'point').value?.suffix ?? []);
+  // One cell's unit is not that of the bare numbers beside it: it may stand there because it is another.
+  const suffixes = written.includes('') ? [] : written.flatMap((suffix) => unitOf(suffix) ?? []);
   const inRow = [entry.description, entry.display ?? '', entry.field].flatMap(unitsMentioned);
   // "Weight at 6 weeks, in weeks after birth" does not make weeks a unit of weight.
-  const named = unique(inRow.length > 0 ? inRow : suffixes).filter((unit) => !measure || plausibleRange(measure, unit));
+  const named = unique(inRow.length > 0 ? inRow : suffixes).filter((unit) => !measure || canMeasure(measure, unit));
   const [first, second] = named;
   if (first === undefined) return undefined;
   const ground = `The unit ${first} is read from the ${inRow.length > 0 ? "row's wording" : 'samples'}.`;
@@ -95,7 +124,7 @@ function unitOfCode(entry: PlanRow, measure: Measure | undefined, planning: Plan
     .flatMap((value) => readMeasurement(value).value?.number ?? [])
     .map((number) => Number(textOf(number)));
   const fits = (unit: string): boolean => {
-    const [lowest = 0, highest = 0] = plausibleRange(measure, unit) ?? [];
+    const [lowest = 0, highest = 0] = scaleOf(codingOf(entry), unit)?.at().usual ?? [];
     return numbers.filter((number) => number >= lowest && number <= highest).length > numbers.length / 2;
   };
   const fitting = measure.units.find(fits);

@@ -1,6 +1,6 @@
 import { groupBy, sole, unique } from '../../collections.js';
 import { traitsOf } from '../../fhir/resource-types.js';
-import { slug, UniqueNames } from '../../input/names.js';
+import { slugInScript, UniqueNames } from '../../input/names.js';
 import { quote } from '../../wording.js';
 import type { Basis } from '../basis.js';
 import { assumed, inferred, revise, stated } from '../basis.js';
@@ -83,7 +83,7 @@ function nameLooseDates(
     const main = dates.find(({ key }) => key === chosen?.answer) ?? first;
     const mainName = loose.length > dates.length ? `${MAIN_VISIT}-${person}` : MAIN_VISIT;
     for (const date of dates) {
-      const visit = names.claim(date === main ? mainName : slug(date.field) || 'visit');
+      const visit = names.claim(date === main ? mainName : slugInScript(date.field) || 'visit');
       const placed = inVisit(date, visit, chosen?.basis ?? stated());
       named.set(date, placed);
       if (date === main) mainVisits.set(person, placed);

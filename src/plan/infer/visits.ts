@@ -1,5 +1,5 @@
 import { sole, unique } from '../../collections.js';
-import { fold, slug, UniqueNames } from '../../input/names.js';
+import { fold, slugInScript, UniqueNames } from '../../input/names.js';
 import { inferred, revise } from '../basis.js';
 import type { PlanRow } from '../row.js';
 import { isVisitDate } from '../row.js';
@@ -24,7 +24,7 @@ function numberedBlocks(entries: readonly PlanRow[]): { name: string; parts: str
       .map((list) => list.filter((part) => partsElsewhere.has(part)))
       .filter((list) => list.length > 0);
     const chosen = parts ?? named;
-    return chosen.length > 0 ? { name: slug(chosen.join(' ')), parts: chosen } : [];
+    return chosen.length > 0 ? { name: slugInScript(chosen.join(' ')), parts: chosen } : [];
   });
 }
 
@@ -40,7 +40,7 @@ export function findVisits(entries: readonly PlanRow[]): PlanRow[] {
   const dated = blocks.flatMap(({ parts }) => sole(parts) ?? []);
   const groups = unique(entries.flatMap(({ group }) => (group === undefined ? [] : fold(group))));
   const names = new UniqueNames('-');
-  const groupNames = new Map(groups.map((group) => [group, names.claim(slug(group) || 'visit')]));
+  const groupNames = new Map(groups.map((group) => [group, names.claim(slugInScript(group) || 'visit')]));
   return entries.map((entry) => {
     if (entry.group !== undefined) return { ...entry, visit: groupNames.get(fold(entry.group)) };
     const { named, bare } = numberedParts(entry.field);
@@ -51,7 +51,7 @@ export function findVisits(entries: readonly PlanRow[]): PlanRow[] {
     const block = closest.find(({ parts }) => parts.includes(outer ?? '')) ?? closest[0];
     // After v1, a v2 without a date is another visit, and must not get the date of the main one.
     const undated = isVisitDate(entry) ? undefined : named.find((part) => dated.some((other) => follows(part, other)));
-    const visit = block?.name ?? (undated && slug(undated));
+    const visit = block?.name ?? (undated && slugInScript(undated));
     return visit === undefined
       ? entry
       : revise(entry, { visit }, { visit: inferred(`Its name has the number of the visit ${visit}.`) });

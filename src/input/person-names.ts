@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
-import { sole } from '../../collections.js';
-import { fold } from '../../input/names.js';
-import { WORDS } from '../../locales/words.js';
+import { sole } from '../collections.js';
+import { WORDS } from '../locales/words.js';
+import { fold } from './names.js';
 
 /** `close` is one name in two spellings. `similar` may be that too, and may as well be a twin's name. */
 export type Likeness = 'equal' | 'close' | 'similar' | 'different';

@@ -1,0 +1,45 @@
+import type { Finding } from '../finding.js';
+import { SCHEMES } from '../targets/national/countries.js';
+
+/** Warnings about a field whose value is sent, or which has none. */
+const SENT_ANYWAY = new Set([
+  'implausible-value',
+  'date-may-be-shifted',
+  'dates-out-of-order',
+  'date-in-future',
+  'details-differ',
+  'foreign-system',
+  'identifier-spelled-twice',
+  'patient-doubled',
+  ...SCHEMES.map(({ malformed }) => malformed.code),
+]);
+
+/** Warnings with which the answer is sent as text, where its element can hold text. */
+const KEPT_AS_TEXT = new Set(['answer-outside-options', 'not-a-code']);
+
+/** Warnings that are about no one value. */
+const OF_NO_VALUE = new Set([
+  'unidentified-patient',
+  'case-differs',
+  'column-missing',
+  'edited-record',
+  'void-record',
+  'unmapped-field',
+]);
+
+/** Whether a finding of a conversion may be the reason why a value is not at its path. */
+export const explainsAbsence = ({ code, withheld }: Finding): boolean => withheld ?? !SENT_ANYWAY.has(code);
+
+export const mayBeKeptAsText = ({ code }: Finding): boolean => KEPT_AS_TEXT.has(code);
+
+/** Whether a finding says that its field's value is in no element of the Bundle. */
+export function withholds(finding: Finding): boolean {
+  const { severity, field, code } = finding;
+  return (
+    severity === 'warning' &&
+    field !== undefined &&
+    explainsAbsence(finding) &&
+    !OF_NO_VALUE.has(code) &&
+    !mayBeKeptAsText(finding)
+  );
+}

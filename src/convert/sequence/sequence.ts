@@ -1,0 +1,80 @@
+import { type Finding, isError } from '../../finding.js';
+import type { Notation } from '../../input/notation.js';
+import type { SourceRecord } from '../../input/record.js';
+import type { Program } from '../../template/program.js';
+import type { Conversion } from '../converter.js';
+import type { Entry } from '../entry.js';
+import { type Meeting, People } from './people.js';
+import { Versions } from './versions.js';
+
+export interface SequenceOptions {
+  notationOf(field: string): Notation;
+  /** The user has said that records with one key are versions of one, or nothing shows which came first. */
+  areVersions?: boolean;
+}
+
+export interface SequencedConversion<E> extends Conversion<E> {
+  /** The number of the earlier record of which it is a later version. */
+  replaces?: number;
+}
+
+/** Holds each record of a source against those before it, so that no row and no person replaces another. */
+export class RecordSequence {
+  /** Whether any record that is sent has been changed or reported for what came before it. */
+  hasAmended = false;
+  readonly #people: People;
+  readonly #versions: Versions;
+
+  constructor(program: Program, { notationOf, areVersions = false }: SequenceOptions) {
+    this.#people = new People(program, notationOf);
+    this.#versions = new Versions(program, areVersions);
+  }
+
+  /** The record as it is to be converted. */
+  prepare(given: SourceRecord): SourceRecord {
+    const record = this.#people.ofRedcapEvent(given);
+    this.hasAmended ||= record !== given;
+    return record;
+  }
+
+  /** The conversion of the record with this number, as it stands among the others. */
+  admit<E extends Entry>(
+    conversion: Conversion<E>,
+    place: number,
+    convert: (record: SourceRecord) => Conversion<E>,
+  ): SequencedConversion<E> {
+    const { entries, key, keyIndex = -1, linked } = conversion;
+    if (!entries || !linked || key === undefined) return conversion;
+    // The rows of a panel have one key.
+    const version = entries.some(({ source }) => source.definition.joinsRecords)
+      ? undefined
+      : this.#versions.of(key, keyIndex, linked, place);
+    let meetings: [Meeting, number][] | undefined;
+    for (let at = 0; at < entries.length && this.#people.count > 0; at++) {
+      const entry = entries[at] as E;
+      const meeting =
+        entry.source.type === 'Patient' && this.#people.meet(entry, linked, place, version?.corrects ?? false);
+      if (meeting) meetings = [...(meetings ?? []), [meeting, at]];
+    }
+    const said: Finding[] = meetings?.flatMap(([{ findings }]) => findings) ?? [];
+    const refusal = said.find(isError) ?? (version?.finding && isError(version.finding) ? version.finding : undefined);
+    if (refusal) return { findings: [...conversion.findings, refusal] };
+    version?.keep();
+    for (const [{ keep, blanks }, at] of meetings ?? []) {
+      keep();
+      const { uuid, source } = entries[at] as E;
+      if (blanks.length === 0 || source.repeat !== undefined) continue;
+      // Only the Patient takes them: to any other resource they would be news.
+      entries[at] =
+        convert(new Map([...linked, ...blanks])).entries?.find((other) => other.uuid === uuid) ?? (entries[at] as E);
+      this.hasAmended = true;
+    }
+    if (said.length === 0 && !version?.finding) return conversion;
+    this.hasAmended ||= said.length > 0;
+    return {
+      ...conversion,
+      replaces: version?.replaces || undefined,
+      findings: [version?.finding ?? [], conversion.findings, said].flat(),
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Problem } from '../finding.js';
+import { isMark, type Stance, stanceOf, testResultIn } from '../input/meanings.js';
+import { isBlank, listOf, type Reading, textOf, type Value } from '../input/value.js';
+import { isFiller, readYesNo, saysNothingFound } from '../input/yes-no.js';
+import { quote } from '../wording.js';
+import { defineFunction, readOrWarn } from './define.js';
+import { memoised } from './memo.js';
+import { indexOptions, type Option, type OptionIndex } from './options.js';
+
+/** `index` gives each answer the display yes or no, or the label that was not understood. */
+export function readByTable(answer: Value, index: OptionIndex, language: string | undefined): Reading<boolean> {
+  const option = index.find(answer) ?? index.other;
+  if (option?.display === 'yes' || option?.display === 'no') return { value: option.display === 'yes' };
+  const isOpen = !option && !(isMark(answer) && index.options.some((other) => isMark(other.answer)));
+  const value = isOpen ? (readYesNo(answer, language).value ?? testResultIn(answer)) : undefined;
+  if (value !== undefined) return { value };
+  const text = textOf(answer);
+  const label = option?.display === undefined ? '' : `, which is ${quote(option.display)},`;
+  const message = `${quote(text)}${label} is not understood as yes or no, so it is not sent.`;
+  const fix = `Say what each answer means in the column "options", such as ${text}=yes or ${text}=no, or put it in "missing".`;
+  return { problem: { code: 'not-yes-or-no', message, fix } };
+}
+
+export const decideYesOrNo = defineFunction({
+  description:
+    'Yes or no, by a table of what each answer means. A digit or a letter outside the table gives nothing, and a warning.',
+  inputs: ['answer', 'options'],
+  outputs: ['value'],
+  carries: { value: 'answer' },
+  example: { input: [1, [{ answer: '1', display: 'no' }]], output: [false] },
+  run: (answer, options, context) => [
+    readOrWarn(answer, context, () => readByTable(answer, indexOptions(options), context.language)),
+  ],
+});
+
+const stanceIn = memoised((answer) => ({ stance: stanceOf(answer) }));
+
+const CAUSES: Partial<Record<Stance, string>> = {
+  yes: 'is a yes that does not say to what',
+  mark: 'is a bare number or letter',
+  well: 'says that all is well',
+  denied: 'says what the patient does not have',
+  past: 'is about the past',
+  relative: 'is about a relative',
+};
+
+/** A code is the dictionary's own word that the option is sent, unless it is the code for "no" or for "unknown". */
+function namesFinding({ answer, code, display = answer }: Option, kept: readonly Value[]): boolean {
+  const { stance } = stanceIn(display);
+  if (!code) return kept.includes(stance) || !['nothing', 'absent', 'denied', 'well'].includes(stance);
+  const isNo = (text: string): boolean => saysNothingFound(text) && !isMark(text) && !isFiller(text);
+  return stance !== 'absent' && !isNo(answer) && !isNo(display) && testResultIn(display) !== false;
+}
+
+/** Whether an answer names a finding. Where the user must hear that it does not, it gives a problem. */
+export function readFinding(answer: Value, options: Value, kept: readonly Value[]): Reading<boolean> {
+  const option = indexOptions(options).find(answer);
+  if (option) return { value: namesFinding(option, kept) };
+  const text = textOf(answer);
+  const { stance } = stanceIn(answer);
+  const isCode = kept.includes('code') && (stance === 'mark' || /^\p{L}?\d\d/u.test(text)) && stance !== 'nothing';
+  if (isCode || stance === 'finding' || kept.includes(stance)) return { value: true };
+  const cause = CAUSES[stance];
+  if (!cause) return { value: false };
+  const problem: Problem = {
+    code: 'not-a-finding',
+    message: `${quote(text)} ${cause}, so it is not sent as a finding of today.`,
+    fix: 'To leave it out without a word, put it in the column "missing". To send it, give it a code in "options".',
+  };
+  return { problem };
+}
+
+export const asFinding = defineFunction({
+  description:
+    'The answer, if it names a finding of this patient today. "None" and "don\'t know" give nothing, and so do, with a warning, a denial, the past and a relative. `kept` may list `yes`, `well`, `past`, `relative` and `code`, which are then sent.',
+  inputs: ['answer', 'options', 'kept'],
+  outputs: ['finding'],
+  carries: { finding: 'answer' },
+  example: { input: ['NKDA', [], []], output: [] },
+  run: (answer, options, kept, context) =>
+    !isBlank(answer) && readOrWarn(answer, context, () => readFinding(answer, options, listOf(kept))) ? [answer] : [],
+});
