@@ -27,6 +27,8 @@ export interface Place {
   /** The `fullUrl` of a resource in the template. */
   resource?: string;
   path?: string;
+  /** The item of a repeat, from 1. In a repeat within a repeat it is written as 2.1. */
+  item?: string;
   /** How the derived record that showed it differs from a full one. It completes "With …". */
   derived?: string;
 }

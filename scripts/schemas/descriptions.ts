@@ -10,11 +10,13 @@ export const ANYWHERE: Descriptions = {
   decimalMark: 'How to read a number such as 1.000.',
   target: 'The kind of receiving server.',
   timezone: 'The zone of times that name none, such as Asia/Jakarta.',
+  locale: 'The tag of the language that is read beside English, such as es. Without one, that is Indonesian.',
 };
 
 export const TEMPLATE_KEYS: Descriptions = {
   name: 'Part of every id, so changing it changes them all.',
   recordKey: 'What names a record: an expression, a list of parts, or a list of such lists to try in turn.',
+  itemKeys: 'For each repeat, the fields that identify an item. Without them, its position does.',
   skipWhen: 'An expression. A record for which it has a value is void: it is not sent, and run retracts it.',
   notation: 'How the records write dates and numbers.',
   'notation.fields': 'The same for single fields, by their name.',

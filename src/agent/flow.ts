@@ -94,12 +94,15 @@ export const faultOf = ({ code, field, withheld }: Finding): string => `${code} 
 
 /** What the samples show both to the planner and in a Bundle is said once, at the dictionary's row. */
 function mergeFindings({ mapping, findings }: Plan, validated: readonly Finding[]): Finding[] {
-  const keys = new Map(
-    mapping.resources.flatMap(({ fields }) => fields.map(({ row, field }) => [row, field] as const)),
+  const keys = new Map<string, string>(
+    mapping.resources.flatMap(({ fields }) =>
+      fields.map(({ sheet, row, field }) => [`${sheet} ${row}`, field] as const),
+    ),
   );
   const planned = new Map(
     findings.map((finding) => {
-      const field = (mapping.findings.includes(finding) && keys.get(finding.row ?? 0)) || finding.field;
+      const field =
+        (mapping.findings.includes(finding) && keys.get(`${finding.sheet} ${finding.row}`)) || finding.field;
       return [finding, faultOf({ ...finding, field })];
     }),
   );

@@ -1,14 +1,12 @@
-import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { decisionsToKeep } from '../decide/decide.js';
 import { decisionsFile } from '../decide/decisions.js';
 import { parseJson } from '../input/json.js';
 import { mappingReport } from '../plan/report.js';
 import { baselineFile } from '../project/baseline.js';
-import { writeJson, writeText } from '../project/files.js';
-import { filesOf, REPORTS_FOLDER, type SourceFiles } from '../project/layout.js';
+import { keepReportsOutOfGit, writeJson, writeText } from '../project/files.js';
+import { filesOf, type SourceFiles } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
@@ -32,8 +30,7 @@ export async function saveGeneration(
     await writeJson(files[kind], json);
     written[kind] = files[kind];
   };
-  const ignore = join(folder, REPORTS_FOLDER, '.gitignore');
-  if (!existsSync(ignore)) await writeText(ignore, '# Reports hold patient data.\n*\n');
+  await keepReportsOutOfGit(folder);
   const isKeyEdited =
     replacement !== undefined && !isDeepStrictEqual(replacement.generated.recordKey, proof?.template.recordKey);
   await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));

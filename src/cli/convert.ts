@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { PiecedEntry } from '../convert/entry.js';
+import { withholdingIn } from '../convert/fates.js';
 import { writeLines } from '../convert/ndjson.js';
 import { convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
@@ -60,7 +61,7 @@ async function convert(template: string, recordsFile: string, options: ConvertFl
     return;
   }
   const records = await openRecords(recordsFile, fieldsKnown(program), project.config);
-  const log = new ConversionLog(options.verbose);
+  const log = new ConversionLog(withholdingIn(program), options.verbose);
   log.say([
     ...project.findings,
     ...faults.map((fault) => ({ ...fault, severity: 'warning' as const })),
@@ -87,18 +88,25 @@ class ConversionLog {
   skipped = 0;
   refused = 0;
   warnings = 0;
+  #replaced = 0;
+  #withheld = 0;
   readonly #seen = new Map<string, number>();
   readonly #leftOut = new Map<string, { example: Finding; amount: number }>();
 
-  constructor(private readonly verbose = false) {}
+  constructor(
+    private readonly withholds: (finding: Finding) => boolean,
+    private readonly verbose = false,
+  ) {}
 
   async *watch(outcomes: AsyncIterable<RecordOutcome>, file: string): AsyncGenerator<PiecedEntry[]> {
-    for await (const { entries, skipped, findings } of outcomes) {
+    for await (const { entries, skipped, replaces, findings } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;
       if (skipped === 'joined') this.converted++;
       else if (skipped) this.skipped++;
+      if (replaces) this.#replaced++;
       if (entries) {
+        if (findings.length > 0) this.#withheld += findings.filter(this.withholds).length;
         this.converted++;
         yield entries;
       }
@@ -123,6 +131,10 @@ class ConversionLog {
   close(): void {
     printLines(process.stderr, [
       ...[...this.#leftOut.values()].map(({ example, amount }) => formatLeftOut(example, amount)),
+      ...(this.#withheld > 0
+        ? [`Withheld ${count(this.#withheld, 'value')}. fhirloom audit shows them by field.`]
+        : []),
+      ...(this.#replaced > 0 ? [`A later version replaces ${count(this.#replaced, 'record')}.`] : []),
       `Converted ${count(this.converted, 'record')}: ${this.skipped > 0 ? `${this.skipped} skipped, ` : ''}${this.refused} refused, ${count(this.warnings, 'warning')}.`,
     ]);
   }

@@ -13,11 +13,12 @@ export function shorten(text: string, most = LONGEST_FIELD): string {
   return flat.length > most ? `${flat.slice(0, most - 1)}…` : flat;
 }
 
-function placeOf({ file, sheet, row, record, field, resource, path }: Finding): string {
+function placeOf({ file, sheet, row, record, item, field, resource, path }: Finding): string {
   const position = [
     sheet === undefined ? [] : `sheet ${quote(sheet)}`,
     record === undefined ? [] : `record ${record}`,
     row === undefined ? [] : `row ${row}`,
+    item === undefined ? [] : `item ${item}`,
   ].flat();
   const inInput = [file, position.join(', '), field && `(${shorten(field)})`];
   const text = [inInput, [resource, path]].map((parts) => parts.filter(Boolean).join(' '));

@@ -1,6 +1,7 @@
 import type { Settled } from '../agent/regenerate.js';
 import { saveGeneration } from '../agent/save.js';
 import type { Usage } from '../decide/claude/claude.js';
+import { countFacts } from '../plan/report.js';
 import type { SourceFiles } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import type { Source, SourceOptions } from '../project/source.js';
@@ -11,7 +12,7 @@ import { tally } from './findings.js';
 import type { ProjectOptions, ReportOptions } from './options.js';
 import { type Outcome, passes } from './outcome.js';
 import { describeReplacement, type ReplaceOptions } from './replace.js';
-import { countBy, describeDecisions, table, validationRows } from './summary.js';
+import { basisRows, countBy, describeDecisions, table, validationRows } from './summary.js';
 
 export interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOptions, ReplaceOptions, ClaudeOptions {
   yes?: boolean;
@@ -31,7 +32,18 @@ export async function conclude(
   const { formatVersion: _, ...validation } = validationReport(ok, findings, proof?.validation, proof?.cycles);
   const { name, target, fromReference } = mapping;
   const resources = proof?.template.resources.length ?? 0;
-  const data = { name, target, resources, files, decisions, claude: usage ?? null, fromReference, ...validation };
+  const data = {
+    name,
+    target,
+    resources,
+    files,
+    decisions,
+    claude: usage ?? null,
+    fromReference,
+    locale: mapping.language.shown ?? null,
+    facts: countFacts(mapping),
+    ...validation,
+  };
   const { body, data: changed } = describeReplacement(generation, options);
   return { findings, body, data: { ...data, ...changed }, summary: summarise(generation, files, usage) };
 }
@@ -44,6 +56,7 @@ function summarise(generation: Settled, files: Partial<SourceFiles>, usage: Usag
   const rows = [
     proof && ['Resources', `${resources.length}: ${countBy(resources, ({ resourceType }) => resourceType)}`],
     ...(proof ? validationRows(proof.validation) : []),
+    ...(proof ? basisRows(mapping) : []),
     proof?.cycles && ['Repairs', `${proof.repairs.length}, in ${count(proof.cycles, 'cycle')}`],
     mapping.fromReference.length > 0 && [
       'Reference',

@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ buildCommand(): Command }>>([
   ['generate', () => import('./generate.js')],
   ['plan', () => import('./plan.js')],
   ['convert', () => import('./convert.js')],
+  ['audit', () => import('./audit.js')],
   ['validate', () => import('./validate.js')],
   ['check', () => import('./check.js')],
   ['diff', () => import('./diff.js')],

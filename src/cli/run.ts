@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { isBigQuery } from '../deliver/bigquery/table.js';
-import { formatDuration, formatRate, showProgress } from '../deliver/progress.js';
+import { describeProgress, formatDuration, formatRate, showProgress } from '../deliver/progress.js';
 import { isId } from '../deliver/resource.js';
 import type { RunRequest } from '../deliver/run.js';
 import { runDelivery } from '../deliver/run.js';
@@ -144,7 +144,7 @@ interface SourceRun {
 async function runSource(name: string, request: Omit<RunRequest, 'say'>, isOneOfSeveral: boolean): Promise<SourceRun> {
   const started = performance.now();
   const tally = new Tally();
-  const { say, stop } = showProgress(tally, process.stderr);
+  const { say, stop } = showProgress(() => describeProgress(tally, tally.secondsSending), process.stderr);
   if (isOneOfSeveral) say(`${request.dryRun ? 'Checking' : 'Sending'} ${name}…`);
   const log = await runDelivery({ ...request, say }, tally)
     .catch((thrown: unknown) => {

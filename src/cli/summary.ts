@@ -1,5 +1,7 @@
 import { groupBy } from '../collections.js';
 import type { Decision } from '../decide/decisions.js';
+import type { Mapping } from '../plan/mapping.js';
+import { countFacts } from '../plan/report.js';
 import type { Validation } from '../validate/validate.js';
 import { count } from '../wording.js';
 
@@ -20,7 +22,7 @@ export function describeDecisions(decisions: readonly Decision[]): string {
   return decisions.length === 0 ? 'none needed' : countBy(decisions, ({ by }) => `by ${by}`);
 }
 
-export function validationRows({ coverage, records, terminology }: Validation): string[][] {
+export function validationRows({ ok, coverage, records, terminology, withheld }: Validation): string[][] {
   const codes = [
     'Codes',
     Object.entries(terminology)
@@ -36,6 +38,29 @@ export function validationRows({ coverage, records, terminology }: Validation): 
   return [
     ['Fields', `${coverage.mapped} mapped, ${coverage.ignored} ignored, ${coverage.unmapped.length} unmapped`],
     codes,
-    ['Tried on', `${samples} and ${count(records.derived, 'derived record')}, in seven layers`],
+    ['Tried on', `${samples} and ${count(records.derived, 'derived record')}, in eight layers`],
+    [
+      'Proven',
+      ok
+        ? 'Their Bundles are valid, and each value that is sent stands at its path'
+        : 'Nothing, until the errors are mended',
+    ],
+    ['Withheld', withheld === 0 ? 'no value' : `${count(withheld, 'value')} of the samples, as the warnings say`],
+  ];
+}
+
+/** How the mapping's facts are known, and the language that its words were read in. */
+export function basisRows(mapping: Mapping): string[][] {
+  const { stated, answered, inferred, default: assumed } = countFacts(mapping);
+  const { shown = 'one that fhirloom has no words in', basis } = mapping.language;
+  const facts = `${stated} stated, ${answered} answered, ${inferred} inferred, ${assumed} by default`;
+  return [
+    [
+      'Facts',
+      inferred + assumed === 0 ? facts : `${facts}. No run proves the last two; fhirloom explain gives their grounds`,
+    ],
+    ...(shown === 'en'
+      ? []
+      : [['Language', `${shown}${basis.kind === 'stated' ? '' : ", by the form's words; --locale states it"}`]]),
   ];
 }

@@ -33,7 +33,7 @@ export function buildCommand(): Command {
     .summary('check a template, alone or on records')
     .description(
       'Checks a template statically. With records it also converts them, and records derived from them with values ' +
-        'missing or wrong, and checks the Bundles in seven layers.',
+        'missing or wrong, and checks the Bundles in eight layers.',
     )
     .argument(...TEMPLATE_ARGUMENT)
     .argument('[records]', 'records to try it on, as JSON, NDJSON or CSV')

@@ -69,10 +69,11 @@ export class Evaluation {
   }
 
   /** One field may feed many resources; what is wrong with it is said once. */
-  warn(problem: Problem, place: Place): void {
+  warn(problem: Problem, place: Place, scope?: Scope): void {
     this.complaints++;
-    const saying = `${place.field ?? place.resource} ${problem.message}`;
-    if (!this.#said.has(saying)) this.findings.push(warning(problem, place));
+    const item = place.field === undefined ? undefined : itemWith(scope, place.field)?.position;
+    const saying = `${place.field ?? place.resource} ${item} ${problem.message}`;
+    if (!this.#said.has(saying)) this.findings.push(warning(problem, item === undefined ? place : { ...place, item }));
     this.#said.add(saying);
   }
 
@@ -94,6 +95,8 @@ export interface ListItem {
   fields: SourceRecord;
   /** In a repeat: the same under their whole path, as a plain field reads them. */
   whole?: SourceRecord;
+  /** In a repeat: its position, from 1, after those of the items around it. */
+  position?: string;
 }
 
 export interface Scope {
@@ -108,12 +111,14 @@ export interface Scope {
   fragments: (Phrase | undefined)[];
 }
 
+function itemWith(scope: Scope | undefined, field: string): ListItem | undefined {
+  for (let at = scope; at?.item; at = at.outer) if (at.item.whole?.has(field)) return at.item;
+  return undefined;
+}
+
 /** A field of the nearest repeat item that has it, or else of the record. */
 export function fieldIn(scope: Scope, field: string): Value {
-  for (let at: Scope | undefined = scope; at?.item; at = at.outer) {
-    if (at.item.whole?.has(field)) return at.item.whole.get(field);
-  }
-  return scope.evaluation.record.get(field);
+  return ((scope.item && itemWith(scope, field)?.whole) || scope.evaluation.record).get(field);
 }
 
 /** Whether a scope is at the item of `outer`, or at one inside it. */

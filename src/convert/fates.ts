@@ -1,5 +1,6 @@
 import type { Finding } from '../finding.js';
 import { SCHEMES } from '../targets/national/countries.js';
+import { flowsOf, onceForEach } from '../template/trace.js';
 
 /** Warnings about a field whose value is sent, or which has none. */
 const SENT_ANYWAY = new Set([
@@ -30,16 +31,18 @@ const OF_NO_VALUE = new Set([
 /** Whether a finding of a conversion may be the reason why a value is not at its path. */
 export const explainsAbsence = ({ code, withheld }: Finding): boolean => withheld ?? !SENT_ANYWAY.has(code);
 
-export const mayBeKeptAsText = ({ code }: Finding): boolean => KEPT_AS_TEXT.has(code);
-
-/** Whether a finding says that its field's value is in no element of the Bundle. */
-export function withholds(finding: Finding): boolean {
-  const { severity, field, code } = finding;
-  return (
-    severity === 'warning' &&
-    field !== undefined &&
-    explainsAbsence(finding) &&
-    !OF_NO_VALUE.has(code) &&
-    !mayBeKeptAsText(finding)
+/** Tells the findings which say that their field's value is in no element of the Bundle. */
+export const withholdingIn = onceForEach((program): ((finding: Finding) => boolean) => {
+  const holdsText = new Set(
+    program.resources
+      .flatMap(flowsOf)
+      .flatMap(({ field, assignment: { path } }) =>
+        /(?<!dataAbsentReason\.)(text|display|valueString)$/.test(path) ? field : [],
+      ),
   );
-}
+  return (finding) => {
+    const { severity, field, code } = finding;
+    if (severity !== 'warning' || field === undefined || OF_NO_VALUE.has(code)) return false;
+    return explainsAbsence(finding) && !(KEPT_AS_TEXT.has(code) && holdsText.has(field));
+  };
+});

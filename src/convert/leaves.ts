@@ -46,14 +46,14 @@ export class Leaf {
     return undefined;
   }
 
-  private report({ evaluation }: Scope, problem: Problem | undefined): void {
+  private report(scope: Scope, problem: Problem | undefined): void {
     const { resourceType, place } = this.blame();
     if (!problem) {
       const message = `${resourceType}.${place.path} is required, and has no value.`;
       throw new Refusal({ code: 'required-field-empty', message }, place);
     }
     if (this.isRequired || problem.code === DAMAGED_IDENTIFIER) throw new Refusal(problem, place);
-    evaluation.warn(problem, place);
+    scope.evaluation.warn(problem, place, scope);
   }
 }
 

@@ -180,7 +180,7 @@ export class OperandCompiler {
       templateName: this.program.template.name,
       recordKey: () => scope().evaluation.key,
       ownId: () => ownId()(scope()),
-      warn: (problem) => scope().evaluation.warn(problem, place),
+      warn: (problem) => scope().evaluation.warn(problem, place, scope()),
       refuse: (problem) => {
         throw new Refusal(problem, place);
       },

@@ -30,6 +30,7 @@ export function scopesOver(
         key: whole && keyFields ? numbered(contentKey(whole, keyFields)) : `#${position}`,
         fields: toRecord(value),
         whole,
+        position: [outer.item?.position ?? [], position + 1].flat().join('.'),
       };
     }
     return { key: numbered(`=${foldAnswer(value)}`), fields: new Map([['value', value]]) };

@@ -19,8 +19,13 @@ import { RecordSequence } from './sequence/sequence.js';
 /** What became of a record. One without `record` is a finding about the source, or a row that cannot be read. */
 export type RecordOutcome = Pick<
   RecordConversion<PiecedEntry>,
-  'entries' | 'skipped' | 'replaces' | 'findings' | 'record' | 'linked'
->;
+  'entries' | 'skipped' | 'replaces' | 'findings' | 'record'
+> & {
+  /** The record's number in its source. */
+  number?: number;
+  /** After the last record: the fields for which the source has no column. */
+  absent?: readonly string[];
+};
 
 const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
@@ -56,7 +61,7 @@ export async function* convertRecords(
     ];
     yield {
       record,
-      linked,
+      number: place.record,
       entries,
       skipped,
       replaces,
@@ -64,7 +69,7 @@ export async function* convertRecords(
     };
   }
   const findings = columns.findings();
-  if (findings.length > 0) yield { findings };
+  if (findings.length > 0) yield { findings, absent: columns.absent };
 }
 
 /** It has no record when that cannot be read. */

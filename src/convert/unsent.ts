@@ -89,5 +89,5 @@ function check({ field, readers, gated, resource, decides, others }: Risk, scope
   if (decides && wanting === undefined) return;
   const cause = wanting === undefined ? '' : ` because ${wanting} is empty or says no`;
   const message = `${quote(textOf(value))} is not sent: its resource is skipped${cause}.`;
-  evaluation.warn({ code: 'value-not-sent', message }, { field, resource });
+  evaluation.warn({ code: 'value-not-sent', message }, { field, resource }, scope);
 }

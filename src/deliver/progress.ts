@@ -25,17 +25,23 @@ export function describeProgress(
 export interface Progress {
   /** Prints a line that stays. */
   say(note: string): void;
+  /** Draws the line if it is time, for work that lets no timer run. */
+  draw(): void;
   stop(): void;
 }
 
 /** On a terminal one line is redrawn. Anywhere else, a line is added every few seconds. */
-export function showProgress(tally: Tally, stream: NodeJS.WriteStream): Progress {
+export function showProgress(describe: () => string, stream: NodeJS.WriteStream): Progress {
   const [erase, end, pause] = stream.isTTY ? ['\r\u001b[K', '', 200] : ['', '\n', 5000];
-  const timer = setInterval(() => {
-    stream.write(erase + describeProgress(tally, tally.secondsSending) + end);
-  }, pause).unref();
+  let drawn = performance.now();
+  const write = (): void => {
+    drawn = performance.now();
+    stream.write(erase + describe() + end);
+  };
+  const timer = setInterval(write, pause).unref();
   return {
     say: (note) => void stream.write(`${erase}${note}\n`),
+    draw: () => void (performance.now() - drawn >= pause && write()),
     stop() {
       clearInterval(timer);
       stream.write(erase);

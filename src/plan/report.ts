@@ -2,7 +2,7 @@ import { FORM_ID_FIELDS } from '../input/record.js';
 import type { Program } from '../template/program.js';
 import { fieldsBehind } from '../template/trace.js';
 import type { Basis } from './basis.js';
-import { assumed, inferred, reasonsIn, stated } from './basis.js';
+import { assumed, BASIS_KINDS, inferred, reasonsIn, stated } from './basis.js';
 import type { MappedField, Mapping, PlannedResource } from './mapping.js';
 
 const MAPPING_FORMAT = 1;
@@ -66,4 +66,12 @@ function recordKeyIn({ template, recordKeys }: Program, isEdited: boolean, plann
     keys,
     basis: inferred(isFormId ? "The samples hold the form's own id." : "The Encounter's identifier names a record."),
   };
+}
+
+/** How many of the facts about fields and about the record's key have each kind of basis. */
+export function countFacts({ resources, key }: Mapping): Record<Basis['kind'], number> {
+  const bases = [key?.basis, ...resources.flatMap(({ fields }) => fields.flatMap(({ basis }) => Object.values(basis)))];
+  return Object.fromEntries(
+    BASIS_KINDS.map((kind) => [kind, bases.filter((it) => it?.kind === kind).length]),
+  ) as Record<Basis['kind'], number>;
 }

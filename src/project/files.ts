@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, rejectInput } from '../finding.js';
 import { formatJson, parseJson } from '../input/json.js';
 import { readText } from '../input/text.js';
 import type { Value } from '../input/value.js';
+import { REPORTS_FOLDER } from './layout.js';
 
 const REASONS: Record<string, string> = {
   EACCES: 'there is no permission',
@@ -44,4 +45,9 @@ export async function writeText(file: string, text: string): Promise<void> {
 
 export async function writeJson(file: string, json: unknown): Promise<void> {
   await writeText(file, formatJson(json));
+}
+
+export async function keepReportsOutOfGit(folder: string): Promise<void> {
+  const ignore = join(folder, REPORTS_FOLDER, '.gitignore');
+  if (!existsSync(ignore)) await writeText(ignore, '# Reports hold patient data.\n*\n');
 }

@@ -20,6 +20,7 @@ export interface SourceFiles {
   page: string;
   /** The template of a run that failed. */
   rejected: string;
+  audit: string;
 }
 
 export function filesOf(folder: string, name: string): SourceFiles {
@@ -33,6 +34,7 @@ export function filesOf(folder: string, name: string): SourceFiles {
     report: inReports('validation_report.json'),
     page: inReports('review.html'),
     rejected: inReports('rejected_template.json'),
+    audit: inReports('audit.html'),
   };
 }
 

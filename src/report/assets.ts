@@ -40,6 +40,9 @@ svg path { fill: none; stroke: var(--soft); } svg polygon { fill: var(--soft); }
 svg g { cursor: pointer; } svg rect { fill: var(--tint); stroke: var(--line); }
 svg g:hover rect, svg g:focus rect { stroke: var(--accent); stroke-width: 2; }
 svg text { font-size: 12px; fill: var(--soft); } svg .type { font-weight: 600; font-size: 13px; fill: var(--ink); }
+svg.bars { display: block; } svg.bars rect { fill: var(--accent); stroke: none; } svg.bars rect.rest { fill: var(--line); }
+svg.bars rect.held { fill: var(--warning); }
+.number { width: 80px; } td.number, th.number { text-align: right; font-variant-numeric: tabular-nums; }
 dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 6px 20px; } dd { margin: 0; }
 dt { overflow-wrap: anywhere; }
 @media (max-width: 900px) { section { overflow-x: auto; } table { min-width: 860px; } thead th { position: static; } }

@@ -1,15 +1,24 @@
-import { createHash } from 'node:crypto';
 import { groupBy, unique } from '../collections.js';
 import type { BundleDiff } from '../diff/bundles.js';
 import { subjectsOf } from '../diff/change.js';
 import { codeLabel, shortName } from '../diff/subjects.js';
-import type { Finding, Severity } from '../finding.js';
+import type { Finding } from '../finding.js';
 import type { Program } from '../template/program.js';
 import { count } from '../wording.js';
-import { SCRIPT, STYLE } from './assets.js';
 import type { FieldPlacement, FieldView } from './fields.js';
+import {
+  cells,
+  findingSection,
+  framePage,
+  type PageSection,
+  type ResourceLink,
+  row,
+  small,
+  table,
+  tag,
+} from './frame.js';
 import { drawGraph, type GraphNode, graphOf } from './graph.js';
-import { type HtmlContent, html, Markup } from './html.js';
+import { type HtmlContent, html, type Markup } from './html.js';
 import { describeExample, impactOf, type Shown, tallyBundles, tallyChanges } from './text.js';
 
 /** All that a review can show. */
@@ -26,41 +35,20 @@ export interface Review {
   fields?: readonly FieldView[];
 }
 
-interface PageSection {
-  id: string;
-  title: string;
-  /** Of its rows. */
-  amount?: number;
-  intro: string;
-  content?: HtmlContent;
-}
-
-const hashOf = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
-
-/** One file that loads nothing, and runs no script but its own. */
 export function reviewPage(review: Review): string {
   const { title, verdict, program, fields = [] } = review;
-  const sections = sectionsOf(review);
-  const policy = `default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}`;
   const types = [...groupBy(program?.resources ?? [], ({ type }) => type)].map(
     ([type, { length }]) => `${length} ${type}`,
   );
   const sent = fields.filter(({ destinations }) => destinations.length > 0).length;
-  const holdsValues = review.bundles || fields.some(({ sample }) => sample !== undefined);
-  return html`<!doctype html>
-    <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${policy}">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
-    <title>${title} · fhirloom</title><style>${new Markup(STYLE)}</style></head>
-    <body><header><h1>${title}</h1>
-    ${verdict && html`<p class="${verdict.ok ? 'good' : 'error'}"><b>${verdict.text}</b></p>`}
-    ${program && html`<p>${count(sent, 'field')} in ${count(program.resources.length, 'FHIR resource')}: ${types.join(', ')}.</p>`}
-    ${holdsValues && html`<small>This page shows values from records. Share it only with those who may see them.</small>`}
-    </header>
-    <nav>${sections.map(({ id, title: name, amount }) => html`<a href="#${id}">${name}${amount !== undefined && html` (<span data-count="${id}">${amount}</span>)`}</a>`)}
-    <button type="button" hidden></button><input type="search" placeholder="Search fields, codes, values, changes" aria-label="Search"></nav>
-    <main>${sections.map(({ id, title: name, intro, content }) => html`<section id="${id}"><h2>${name}</h2><p class="soft">${intro}</p>${content}</section>`)}</main>
-    <script>${new Markup(SCRIPT)}</script></body></html>
-    `.text;
+  return framePage({
+    title,
+    verdict,
+    lead:
+      program && `${count(sent, 'field')} in ${count(program.resources.length, 'FHIR resource')}: ${types.join(', ')}.`,
+    holdsValues: Boolean(review.bundles) || fields.some(({ sample }) => sample !== undefined),
+    sections: sectionsOf(review),
+  });
 }
 
 function sectionsOf(review: Review): PageSection[] {
@@ -97,19 +85,6 @@ function sectionsOf(review: Review): PageSection[] {
   ];
   return sections.filter((section) => !!section);
 }
-
-type ResourceLink = (name: string) => Markup;
-
-function table(columns: Record<string, string>, rows: readonly Markup[]): HtmlContent {
-  const header = Object.entries(columns).map(([name, width]) => html`<th class="${width}">${name}</th>`);
-  return rows.length > 0 && html`<table><thead><tr>${header}</tr></thead>${rows}</table>`;
-}
-
-/** A line break between cells keeps their words apart for the search. */
-const cells = (...contents: HtmlContent[]): Markup[] => contents.map((content) => html`<td>${content}</td>\n`);
-const row = (...contents: HtmlContent[]): Markup => html`<tbody><tr>${cells(...contents)}</tr></tbody>`;
-const tag = (style: string, text: string): Markup => html`<span class="tag ${style}">${text}</span>`;
-const small = (text: HtmlContent): HtmlContent => text !== undefined && text !== '' && html` <small>${text}</small>`;
 
 const MOST_LISTED = 10;
 
@@ -152,38 +127,6 @@ function bundleSection(bundles: BundleDiff, link: ResourceLink): PageSection {
   );
   const content = table({ Where: '', Effect: '', Records: 'slim', Example: '' }, rows);
   return { id: 'bundles', title: 'Bundles', amount: rows.length, intro: tallyBundles(bundles), content };
-}
-
-const SEVERITIES: Severity[] = ['error', 'warning', 'info'];
-
-function findingSection(findings: readonly Finding[], link: ResourceLink): PageSection {
-  const rows = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity)).map(
-    ({ severity, code, message, fix, derived, field, file, sheet, row: line, record, resource, path }) => {
-      const place = [
-        file?.replace(/^.*[\\/]/, ''),
-        sheet && `sheet ${sheet}`,
-        line && `row ${line}`,
-        record && `record ${record}`,
-        resource && shortName({ name: resource }),
-        path,
-      ];
-      const where = [field !== undefined && link(field), small(place.filter(Boolean).join(', '))];
-      return row(
-        tag(severity, severity),
-        where,
-        [derived && `With ${derived}: `, message, small(fix)],
-        html`<code class="soft">${code}</code>`,
-      );
-    },
-  );
-  const intro = rows.length > 0 ? 'An error stops the template. A warning needs a look.' : 'Nothing needs attention.';
-  return {
-    id: 'findings',
-    title: 'Findings',
-    amount: rows.length,
-    intro,
-    content: table({ Kind: 'slim', Where: 'fifth', Finding: '', Code: 'fifth' }, rows),
-  };
 }
 
 function assumptionSection({ template: { assumptions = [] } }: Program): PageSection | undefined {

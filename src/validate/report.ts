@@ -15,6 +15,8 @@ export interface ValidationReport extends Pick<Validation, 'records'> {
   /** What the Bundles say that no record does. */
   assumptions: string[];
   repairCycles: number;
+  /** How many of the samples' values are not sent. */
+  withheld: number;
 }
 
 /** What validation_report.json holds. There is no validation when the plan failed. */
@@ -34,5 +36,6 @@ export function validationReport(
     terminology: validation?.terminology ?? null,
     assumptions: findings.filter(({ code }) => code === 'assumption').map(({ message }) => message),
     repairCycles,
+    withheld: validation?.withheld ?? 0,
   };
 }

@@ -30,6 +30,7 @@ const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-em
 /** Runs a template on records, and checks what comes out in layers 1 to 6. */
 export class SampleRuns {
   readonly #convert: Converter;
+  readonly #convertDerived: Converter;
   readonly #checkEntry: ReturnType<typeof entryChecker>;
   readonly #values: ValueChecker;
   readonly #notationOf: (field: string) => Notation;
@@ -39,10 +40,11 @@ export class SampleRuns {
     options: ConvertOptions,
   ) {
     this.#checkEntry = entryChecker(options);
-    this.#convert = compileConverter(program, {
-      ...options,
-      verify: (entry) => this.#checkEntry(entry).findings.filter(isError),
-    });
+    const verifying = { ...options, verify: (entry: Entry) => this.#checkEntry(entry).findings.filter(isError) };
+    this.#convert = compileConverter(program, verifying);
+    // A derived record must keep its ids, also when the field that names a repeat's item is varied.
+    const { itemKeys, ...template } = program.template;
+    this.#convertDerived = itemKeys ? compileConverter({ ...program, template }, verifying) : this.#convert;
     this.#notationOf = notationFinder(program, options);
     this.#values = valueChecker(this.#notationOf, program.template.timezone ?? DEFAULT_TIMEZONE);
   }
@@ -84,15 +86,15 @@ export class SampleRuns {
   ): { tried: number; findings: LayerFinding[] } {
     const invented = inventValues(this.program);
     const full = fullRecord(this.program, columns, invented);
-    const record = this.#convert(full).entries ? full : fallback;
-    const base = this.#convert(record);
+    const record = this.#convertDerived(full).entries ? full : fallback;
+    const base = this.#convertDerived(record);
     const { key = '', entries = [] } = base;
     const unchanged = this.#byFullUrl(entries);
     const variations = variationsOf(this.program, invented);
     const varied = new Map(record);
     const findings = variations.flatMap((variation) =>
       withVariation(varied, variation, () => {
-        const conversion = this.#convert(varied, { key, resources: variation.affected });
+        const conversion = this.#convertDerived(varied, { key, resources: variation.affected });
         const found = conversion.entries
           ? this.#checkChanges(varied, conversion, variation, unchanged)
           : judgeRefusal(conversion);

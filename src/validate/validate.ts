@@ -1,5 +1,6 @@
 import { groupBy } from '../collections.js';
 import { bundleText, type Conversion, type ConvertOptions } from '../convert/converter.js';
+import { withholdingIn } from '../convert/fates.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
 import type { Coding } from '../fhir/structure.js';
 import { type CodeStatus, countByStatus } from '../fhir/terminology/terminology.js';
@@ -41,6 +42,8 @@ export interface Validation {
   layers: LayerSummary[];
   coverage?: Coverage;
   records: { samples: number; converted: number; derived: number; skipped?: number };
+  /** How many of the samples' values are not sent, because they are impossible or not understood. */
+  withheld: number;
   /** How many distinct codes the template and the samples hold, by what is known of them. */
   terminology: Record<CodeStatus, number>;
   /** The Bundle of the first sample that converts. */
@@ -81,6 +84,9 @@ export function validateTemplate(template: Template, input: ValidationInput): Va
     findings,
     layers: summariseLayers(findings, runs),
     terminology: counts,
+    withheld: (outcome.conversions ?? []).flatMap(({ entries, findings }) =>
+      entries ? findings.filter(withholdingIn(program)) : [],
+    ).length,
   };
 }
 

@@ -30,7 +30,7 @@ describe('generate', () => {
     expect(jsonAt(folder, 'out/reports/anc/validation_report.json')).toMatchObject({
       ok: true,
       findings: [],
-      layers: Array(7).fill({ ran: true, errors: 0 }),
+      layers: Array(8).fill({ ran: true, errors: 0 }),
       coverage: { mapped: 4, unmapped: [] },
     });
     expect(textAt(folder, 'out/reports/anc/bundle.json')).toContain('"value": 52.50');

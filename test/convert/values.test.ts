@@ -17,13 +17,13 @@ const weightOf = (bb) => form.convert({ bb }).coded('29463-7')[0];
 
 describe('a number', () => {
   it.each([
-    ['0', '0'],
+    ['0.50', '0.50'],
     ['36.50', '36.50'],
     ['065.8', '65.8'],
     ['36,5', '36.5'],
     ['065,80', '65.80'],
     [' 52 kg', '52'],
-    ['1.234,5', '1234.5'],
+    ['123,45', '123.45'],
   ])('typed as %j is written as %s', (typed, written) => {
     expect(form.convert({ bb: typed }).text).toContain(`"valueQuantity":{"value":${written},"unit":"kg"`);
   });
@@ -66,8 +66,8 @@ describe('a number', () => {
     ['3,25', 3150],
     ['3.25', 3.15],
   ])('such as 3.150 is settled by a sample such as %s', async (other, meant) => {
-    const settled = await visitForm([ROWS.weight], { bb: other });
-    expect(settled.convert({ bb: '3.150' }).coded('29463-7')[0].valueQuantity.value).toBe(meant);
+    const settled = await visitForm(['x,Blood loss,Observation,valueQuantity,,,,numeric,mL'], { x: other });
+    expect(settled.convert({ x: '3.150' }).all('Observation')[0].valueQuantity.value).toBe(meant);
   });
 
   it("such as 1,000 is settled by the project's setting", async () => {

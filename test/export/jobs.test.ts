@@ -61,7 +61,7 @@ describe('the convert job', () => {
     expect(text).toContain("'r4/types/Observation.json'");
     expect(text).not.toContain('r4/types/Immunization.json');
     expect(text).toMatch(/^\/\/ luxon:\n\/\/ Copyright/m);
-    expect(text.length).toBeLessThan(300_000);
+    expect(text.length).toBeLessThan(360_000);
   });
 
   it('keeps the digits of a number when the record comes as JSON text', () => {

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { planEpisodes } from '../../src/plan/build/episodes.js';
 import { planResources } from '../../src/plan/build/resources.js';
 import { FIELD_PASSES, ROW_PASSES } from '../../src/plan/infer/infer.js';
+import { planLanguage } from '../../src/plan/infer/language.js';
 import { locateField } from '../../src/plan/infer/locate.js';
 import { chooseResourceType } from '../../src/plan/infer/resource-type.js';
 import { matchSamples } from '../../src/plan/infer/samples.js';
@@ -107,7 +108,7 @@ describe.each(['postnatal.samples.json', 'home-visit.samples.csv', 'hospital-vis
 
   it('no pass changes what it is given', async () => {
     const { dictionary, samples, conventions } = await read();
-    const planning = new Planning(dictionary, conventions, new Map());
+    const planning = new Planning(dictionary, conventions, new Map(), planLanguage(dictionary, samples));
     const frozen = (value) => {
       for (const inner of [value, value.basis, value.options, value.entry]) Object.freeze(inner);
       return value;

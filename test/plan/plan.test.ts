@@ -48,7 +48,7 @@ describe('the planner', () => {
     ['m', '1,6', '160'],
     ['m', '0.490', '49.0'],
     ['mm', '495', '49.5'],
-    ['mm', '5', '0.5'],
+    ['mm', '1605', '160.5'],
   ])('sends a height in %s of %s as %s cm, since R4 allows no other metric unit', async (unit, x, written) => {
     const form = await visitForm([`x,,Observation,value[x],LOINC,8302-2,,numeric,${unit}`], { x });
     expect(form.convert({ x }).text).toContain(`"valueQuantity":{"value":${written},"unit":"cm"`);

@@ -9,7 +9,7 @@ describe('a row with a diagnosis of its own', () => {
   ])('with the options %j is sent for %s, and not for %s or %s', async (options, yes, no, unknown) => {
     const form = await visitForm([`x,,Condition,code,ICD-10,O13,,coded,,${options}`], { x: yes });
     expect([yes, no, unknown].map((x) => form.convert({ x }).all('Condition').length)).toEqual([1, 0, 0]);
-    expect(codesOf(form.convert({ x: unknown }).findings)).toContain('not-yes-or-no');
+    expect(codesOf(form.convert({ x: 'mungkin' }).findings)).toEqual(['not-yes-or-no']);
   });
 
   it('keeps answers that describe it', async () => {

@@ -48,10 +48,10 @@ describe.each(['0.1.0'])('a project of release %s', (release) => {
     expect(open().convert(name).stdout).toBe(stored(`${name}.bundles.ndjson`));
   });
 
-  it.each(['home-visit', 'clinic'])('regenerates %s without changing what is stored', (name) => {
-    const { folder, generate } = open();
+  it.each(['home-visit', 'clinic'])('regenerates %s to the same Bundles, with its settings and answers as they are', (name) => { const { folder, generate, convert } = open();
     expect(generate(name).ok).toBe(true);
-    for (const file of ['fhirloom.json', ...['structure', 'baselines', 'decisions'].map((it) => `${it}/${name}.json`)])
+    expect(convert(name).stdout).toBe(stored(`${name}.bundles.ndjson`));
+ for (const file of ['fhirloom.json', `decisions/${name}.json`])
       expect(textAt(folder, file), file).toBe(stored('project', file));
   });
 

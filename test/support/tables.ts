@@ -60,7 +60,7 @@ export async function table(rows, samples, options) {
       const program = bindTemplate(form.template, PLAIN.functions);
       const file = join(folderWith({ 'records.json': records.map(whole) }), 'records.json');
       const outcomes = [];
-      for await (const { entries, ...rest } of convertRecords(
+      for await (const { entries, record: _, number: __, ...rest } of convertRecords(
         program,
         ENVIRONMENT,
         await openRecords(file, fieldsKnown(program)),

@@ -561,7 +561,7 @@ it('a header "key" still names the field in a dictionary that has no other', asy
 });
 
 it('lets a number take turns with a concept that has an extension', async () => {
-  const rank = 'http://hl7.org/fhir/StructureDefinition/ordinalValue';
+  const rank = 'https://example.org/rank';
   const result = { instance: 'result' };
   const { one } = await table(
     [

@@ -84,7 +84,7 @@ describe('the static check', () => {
   });
 
   it('does not claim that a layer ran', () => {
-    expect(validateTemplate(handWritten().template, PLAIN).layers.map(({ ran }) => ran)).toEqual(Array(7).fill(false));
+    expect(validateTemplate(handWritten().template, PLAIN).layers.map(({ ran }) => ran)).toEqual(Array(8).fill(false));
   });
 });
 

@@ -135,7 +135,7 @@ export function compileDateCheck(context: ProbeContext): (evaluation: Evaluation
         const moment = momentOf(dated.probe.valueIn(scope));
         const problem = moment === undefined ? undefined : problemWith(moment, dated, scope);
         if (problem && !NOT_YET.includes(textOf(dated.status?.valueIn(scope))))
-          evaluation.warn(problem, dated.probe.place);
+          evaluation.warn(problem, dated.probe.place, scope);
       }
     }
   };

@@ -91,7 +91,7 @@ function carryOut<E extends Entry>(
   // A function of the template may have said that the same value is sent.
   for (const { probe, problem } of verdicts) evaluation.withdraw(problem.code, probe.number.field);
   for (const { probe, instance, problem } of verdicts) {
-    evaluation.warn(problem, probe.number.place);
+    evaluation.warn(problem, probe.number.place, instance.scope);
     const at = problem.withheld ? entries.findIndex(({ uuid }) => uuid === instance.uuid) : -1;
     const entry = entries[at];
     if (entry) entries[at] = new Kind(entry.source, instance, [withoutAmount(entry.json, probe, instance)]);

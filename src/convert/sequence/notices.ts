@@ -91,9 +91,13 @@ export class ColumnWatcher {
   }
 
   /** Once all records are seen. */
+  get absent(): string[] {
+    return this.#isTable && this.#records >= (this.header ? 1 : 2) ? [...this.#unseen] : [];
+  }
+
   findings(): Finding[] {
-    const fields = [...this.#unseen];
-    if (!this.#isTable || this.#records < (this.header ? 1 : 2) || fields.length === 0) return [];
+    const fields = this.absent;
+    if (fields.length === 0) return [];
     const message = `The source has no column ${listSome(fields, 20)}, which the template reads. Every record is converted as if it were blank.`;
     return [
       warning(

@@ -5,7 +5,7 @@ import type { Program } from '../../template/program.js';
 import type { Conversion } from '../converter.js';
 import type { Entry } from '../entry.js';
 import { type Meeting, People } from './people.js';
-import { Versions } from './versions.js';
+import { RecordVersions } from './versions.js';
 
 export interface SequenceOptions {
   notationOf(field: string): Notation;
@@ -23,11 +23,11 @@ export class RecordSequence {
   /** Whether any record that is sent has been changed or reported for what came before it. */
   hasAmended = false;
   readonly #people: People;
-  readonly #versions: Versions;
+  readonly #versions: RecordVersions;
 
   constructor(program: Program, { notationOf, areVersions = false }: SequenceOptions) {
     this.#people = new People(program, notationOf);
-    this.#versions = new Versions(program, areVersions);
+    this.#versions = new RecordVersions(program, areVersions);
   }
 
   /** The record as it is to be converted. */

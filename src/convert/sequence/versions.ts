@@ -66,7 +66,7 @@ export interface Version {
 }
 
 /** Tells a later version of a record from another record that would replace it. */
-export class Versions {
+export class RecordVersions {
   readonly #keys = new KeyRegister();
   readonly #sameness: readonly Sameness[];
 

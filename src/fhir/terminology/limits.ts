@@ -9,7 +9,7 @@ export interface Bounds {
   possible: Range;
 }
 
-interface Limits extends Bounds {
+interface MeasurementLimits extends Bounds {
   /** Completes "is no possible …". */
   name: string;
   loinc: string;
@@ -45,7 +45,7 @@ const within = (least: number, low: number, high: number, most: number): Bounds 
 
 /** docs/truth.md says where each figure comes from. */
 // biome-ignore format: a table
-const LIMITS: readonly Limits[] = [
+const LIMITS: readonly MeasurementLimits[] = [
   {
     name: 'body weight', loinc: '29463-7 3141-9 3142-7', snomed: '27113001', units: MASS, ...within(0.2, 0.4, 250, 650),
     ages: {

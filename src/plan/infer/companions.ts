@@ -185,8 +185,14 @@ export const foldTimes = (rows: readonly PlanRow[]): PlanRow[] =>
         values.length > 0
           ? values.every(isTimeOfDay) && !values.every((it) => /^(19|20)\d\d$/.test(textOf(it)))
           : row.type === 'text';
+      // A pulse of 148 is no time of 1:48.
+      const isAmount =
+        row.unit !== undefined ||
+        row.type === 'numeric' ||
+        (/^value(\[x\])?$/i.test(path) && !values.some((it) => textOf(it).includes(':')));
       if (
         value ||
+        isAmount ||
         !isTime ||
         path === '' ||
         !takesMoment(findDestination(resourceType, path, 'datetime').value?.typeCode)
@@ -197,6 +203,7 @@ export const foldTimes = (rows: readonly PlanRow[]): PlanRow[] =>
           pathOf(other) === pathOf(row) &&
           isSameExtension(row, other) &&
           !other.value &&
+          (row.code === undefined || row.code === other.code) &&
           (other.values.some(looksLikeDate) || other.type === 'date'),
       );
       return (

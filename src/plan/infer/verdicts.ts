@@ -17,7 +17,7 @@ import { legendIn } from './legend.js';
 export type State = keyof Words['answers']['states'];
 
 /** One answer of a column, and what it means: yes, no, a data-absent reason, or nothing that is understood. */
-export interface Verdict {
+export interface AnswerMeaning {
   answer: string;
   label: string;
   means?: boolean | string;
@@ -25,15 +25,15 @@ export interface Verdict {
   namesState?: boolean;
 }
 
-interface Column {
+interface AnswerSet {
   row: PlanRow;
   state?: State;
   planning: Planning;
   /** As the readers before have left them. */
-  all: readonly Verdict[];
+  all: readonly AnswerMeaning[];
 }
 
-type Reader = (verdict: Verdict, column: Column) => Verdict['means'];
+type Reader = (verdict: AnswerMeaning, column: AnswerSet) => AnswerMeaning['means'];
 
 const byState: Reader = ({ label }, { state }) => {
   const { yes = [], no = [] } = state ? WORDS.answers.states[state] : {};
@@ -125,8 +125,8 @@ function answersOf({ options, description, values }: PlanRow): Option[] {
   return [...groupBy(listed, ({ answer }) => foldAnswer(answer)).values()].map(([first]) => first);
 }
 
-export function readVerdicts(row: PlanRow, planning: Planning, state?: State): Verdict[] {
-  const given = answersOf(row).map(({ answer, display = answer }): Verdict => ({ answer, label: display }));
+export function readVerdicts(row: PlanRow, planning: Planning, state?: State): AnswerMeaning[] {
+  const given = answersOf(row).map(({ answer, display = answer }): AnswerMeaning => ({ answer, label: display }));
   return READERS.reduce(
     (all, read) =>
       all.map((verdict) => {
@@ -140,7 +140,7 @@ export function readVerdicts(row: PlanRow, planning: Planning, state?: State): V
 }
 
 /** Two or three short words that no language of ours has may well be its yes and no. */
-function areForeignVerdicts(verdicts: readonly Verdict[], row: PlanRow): boolean {
+function areForeignVerdicts(verdicts: readonly AnswerMeaning[], row: PlanRow): boolean {
   const known = new Set([...WORDS.answers.everyday, ...wordsOf(`${wordingOf(row)} ${row.display ?? ''}`)]);
   const isShortWord = (label: string): boolean => /^[\p{L}\p{M}]{2,5}$/u.test(label) && !known.has(fold(label));
   const open = verdicts.filter(({ means }) => means === undefined);
@@ -159,7 +159,7 @@ export function givesVerdicts(row: PlanRow, planning: Planning): boolean {
   if (row.options.some(({ code }) => code)) return false;
   const verdicts = readVerdicts(row, planning);
   const clear = verdicts.filter(({ means }) => typeof means === 'boolean');
-  const isNone = ({ label }: Verdict): boolean => says(phraseOf(label), WORDS.answers.none);
+  const isNone = ({ label }: AnswerMeaning): boolean => says(phraseOf(label), WORDS.answers.none);
   if (areForeignVerdicts(verdicts, row)) return true;
   if (verdicts.length === 0) return false;
   if (clear.length === verdicts.length) return row.options.length > 0 || !clear.every(isNone);

@@ -8,7 +8,7 @@ import { inferred, revise, stated } from '../basis.js';
 import type { Planning } from '../planning.js';
 import { type InferredField, wordingOf } from '../row.js';
 import { missingAnswer, withMissing } from './stand-ins.js';
-import { readVerdicts, type State, type Verdict } from './verdicts.js';
+import { type AnswerMeaning, readVerdicts, type State } from './verdicts.js';
 
 const STATES: Record<string, State> = {
   deceasedBoolean: 'deceased',
@@ -23,7 +23,7 @@ function asksTheOpposite({ entry }: InferredField, state: State | undefined): bo
   return says(phrase, no, 'anywhere') && !says(phrase, yes, 'anywhere');
 }
 
-function tableOf(verdicts: readonly Verdict[]): Option[] {
+function tableOf(verdicts: readonly AnswerMeaning[]): Option[] {
   const rows = verdicts.flatMap(({ answer, label, means }): Option[] => {
     if (typeof means === 'string') return [];
     const display = means === undefined ? (label === answer ? undefined : label) : means ? 'yes' : 'no';
@@ -64,7 +64,7 @@ export function readYesOrNo(field: InferredField, planning: Planning): InferredF
     typeof means === 'string' ? unique([answer, label]).map((it) => missingAnswer(it, means)) : [],
   );
   const known = withMissing(entry, absent, 'These say that there is no answer');
-  const isPlain = ({ answer, means }: Verdict): boolean =>
+  const isPlain = ({ answer, means }: AnswerMeaning): boolean =>
     typeof means === 'string' || readYesNo(answer, planning.language.tag).value === means;
   const hasLabels = entry.options.length > 0 || verdicts.some(({ answer, label }) => answer !== label);
   const table = [...tableOf(verdicts), ...(isTurned ? [{ answer: ANY_OTHER }] : [])];
@@ -79,7 +79,7 @@ export function readYesOrNo(field: InferredField, planning: Planning): InferredF
 
 function warnOfDoubts(
   { entry, path }: InferredField,
-  verdicts: readonly Verdict[],
+  verdicts: readonly AnswerMeaning[],
   isTurned: boolean,
   planning: Planning,
 ): void {
