@@ -81,7 +81,10 @@ function missingRepeats(entries: readonly RecordEntry[], file: string): Finding[
 
 function isDeeperThan(value: Value, levels: number): boolean {
   if (!isList(value) && !isObject(value)) return false;
-  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(inner, levels - 1));
+  if (levels === 0) return true;
+  for (const inner of Object.values(value))
+    if (typeof inner === 'object' && isDeeperThan(inner, levels - 1)) return true;
+  return false;
 }
 
 /** An item that cannot be read is an entry too, so that the others go on. */

@@ -1,4 +1,5 @@
 import { remember, unique } from '../collections.js';
+import type { Place } from '../finding.js';
 import { warning } from '../finding.js';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
@@ -60,6 +61,7 @@ function headerIn(tableRow: TableRow, first: readonly string[]): string[] | unde
 export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator<RecordEntry> {
   let number = 0;
   for (const table of tables) {
+    const { file, sheet } = table.place;
     let { header } = table;
     let width = widthOf(header);
     let recordOf = recordMaker(header);
@@ -82,8 +84,10 @@ export async function* tableEntries(tables: readonly AnyTable[]): AsyncGenerator
         yield { place, unreadable: warning({ code: 'row-passed-over', message }, place) };
         continue;
       }
-      const place = { ...table.place, row, record: ++number };
-      const isShort = table.place.sheet === undefined && cells.length < width;
+      // A spread here would cost a twentieth of the whole conversion.
+      const place: Place =
+        sheet === undefined ? { file, row, record: ++number } : { file, sheet, row, record: ++number };
+      const isShort = sheet === undefined && cells.length < width;
       const shortfall = isShort ? `The row has ${cells.length} cells but the header has ${width}.` : undefined;
       const message = describeOverflow(tableRow, header) ?? shortfall;
       const fix =

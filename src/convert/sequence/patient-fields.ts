@@ -36,10 +36,12 @@ export class PatientFields {
   }
 
   textOf(fields: readonly string[], cells: readonly string[]): string {
-    return fields
-      .map((field) => cells[this.all.indexOf(field)])
-      .filter(Boolean)
-      .join(' ');
+    let text = '';
+    for (const field of fields) {
+      const cell = cells[this.all.indexOf(field)];
+      if (cell) text = text === '' ? cell : `${text} ${cell}`;
+    }
+    return text;
   }
 
   detailsIn(cells: readonly string[]): PersonDetails {

@@ -45,10 +45,6 @@ export class People {
       this.#fields.set(patient, new PatientFields(patient, notationOf));
   }
 
-  get count(): number {
-    return this.#fields.size;
-  }
-
   /** REDCap has who the patient is in the row of the first event only. A later row gets that. */
   ofRedcapEvent(record: SourceRecord): SourceRecord {
     const id = redcapRecordOf(record);

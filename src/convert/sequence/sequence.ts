@@ -49,18 +49,19 @@ export class RecordSequence {
     const version = entries.some(({ source }) => source.definition.joinsRecords)
       ? undefined
       : this.#versions.of(key, keyIndex, linked, place);
-    let meetings: [Meeting, number][] | undefined;
-    for (let at = 0; at < entries.length && this.#people.count > 0; at++) {
+    const meetings: [Meeting, number][] = [];
+    for (let at = 0; at < entries.length; at++) {
       const entry = entries[at] as E;
       const meeting =
         entry.source.type === 'Patient' && this.#people.meet(entry, linked, place, version?.corrects ?? false);
-      if (meeting) meetings = [...(meetings ?? []), [meeting, at]];
+      if (meeting) meetings.push([meeting, at]);
     }
-    const said: Finding[] = meetings?.flatMap(([{ findings }]) => findings) ?? [];
+    const said: Finding[] = [];
+    for (const [{ findings }] of meetings) said.push(...findings);
     const refusal = said.find(isError) ?? (version?.finding && isError(version.finding) ? version.finding : undefined);
     if (refusal) return { findings: [...conversion.findings, refusal] };
     version?.keep();
-    for (const [{ keep, blanks }, at] of meetings ?? []) {
+    for (const [{ keep, blanks }, at] of meetings) {
       keep();
       const { uuid, source } = entries[at] as E;
       if (blanks.length === 0 || source.repeat !== undefined) continue;
