@@ -1,7 +1,7 @@
 import type { Problem } from '../finding.js';
 import { isMark, type Stance, stanceOf, testResultIn } from '../input/meanings.js';
 import { isBlank, listOf, type Reading, textOf, type Value } from '../input/value.js';
-import { isFiller, readYesNo, saysNothingFound } from '../input/yes-no.js';
+import { isFiller, readYesNo, SAY_WHAT_IT_MEANS, saysNothingFound } from '../input/yes-no.js';
 import { quote } from '../wording.js';
 import { defineFunction, readOrWarn } from './define.js';
 import { memoised } from './memo.js';
@@ -17,8 +17,7 @@ export function readByTable(answer: Value, index: OptionIndex, language: string 
   const text = textOf(answer);
   const label = option?.display === undefined ? '' : `, which is ${quote(option.display)},`;
   const message = `${quote(text)}${label} is not understood as yes or no, so it is not sent.`;
-  const fix = `Say what each answer means in the column "options", such as ${text}=yes or ${text}=no, or put it in "missing".`;
-  return { problem: { code: 'not-yes-or-no', message, fix } };
+  return { problem: { code: 'not-yes-or-no', message, fix: SAY_WHAT_IT_MEANS } };
 }
 
 export const decideYesOrNo = defineFunction({

@@ -33,7 +33,7 @@ export const offsetNamed = (name: string): string | undefined =>
 
 const WEEKDAY = `(?:${anyOf(weekdays)},? )?`;
 const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th|er|o)?`;
-const OF = `(?: ${anyOf(of)})?`;
+const OF = `(?: ${anyOf(of)}(?= ))?`;
 const AND_TIME = String.raw`(?:(?:t|,? (?:${anyOf(beforeTime)} )?)(?<clock>\d.*))?$`;
 const EITHER_ORDER = new RegExp(
   String.raw`^${WEEKDAY}(?<first>\d\d?)([-/.])(?<second>\d\d?)\2(?<year>\d{4})${AND_TIME}`,

@@ -2,10 +2,10 @@ import { remember } from '../collections.js';
 import { withoutAccents } from '../locales/locale.js';
 import { fold } from './names.js';
 
-/** Text as words with one space between them, so that "Don’t know." and "dont_know" are the same. */
+/** Text as words with one space between them, so that "Don’t know." is "dont_know", and "N.K.D.A." is "nkda". */
 export function phraseOf(text: string): string {
   return withoutAccents(fold(text))
-    .replace(/['’`](?=t\b)/g, '')
+    .replace(/['’`](?=t\b)|(?<=(?:^|[ .])\p{L})\.(?=\p{L}(?:\.|$))/gu, '')
     .replace(/[^\p{L}\p{M}\d*]+/gu, ' ')
     .trim();
 }

@@ -21,10 +21,17 @@ function tableFor(language: string | undefined): Map<string, boolean> {
   });
 }
 
+export const SAY_WHAT_IT_MEANS =
+  'Say what each answer means in the column "options", as in 1=no; 2=yes, or put it in "missing".';
+
 export function readYesNo(value: Value, language?: string): Reading<boolean> {
   const found = tableFor(language).get(foldAnswer(value).replaceAll('_', ' '));
   if (found !== undefined) return { value: found };
-  return { problem: { code: 'not-yes-or-no', message: `${quote(textOf(value))} is neither yes nor no.` } };
+  const text = textOf(value);
+
+  return {
+    problem: { code: 'not-yes-or-no', message: `${quote(text)} is neither yes nor no.`, fix: SAY_WHAT_IT_MEANS },
+  };
 }
 
 /** What people write in a box that they have nothing to put in. */

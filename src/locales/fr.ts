@@ -35,7 +35,7 @@ export const fr: Locale = {
   },
   findings: {
     well: 'sain, saine, normale, asymptomatique, bonne santé',
-    nothing: `ras, r a s, rien à signaler, aucun *, aucune *, pas d'allergie*,
+    nothing: `ras, rien à signaler, aucun *, aucune *, pas d'allergie*,
       sans particularité*, sans complication*, jamais`,
     deniedBefore: "pas de, pas d', sans, nie, absence de, absence d', négatif pour",
     deniedAfter:

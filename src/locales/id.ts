@@ -42,7 +42,7 @@ export const id: Locale = {
   },
   findings: {
     well: 'sehat, baik, dbn, dalam batas normal',
-    nothing: `t a k, taa, disangkal, tidak ada alergi*, tidak alergi*, tidak ada masalah,
+    nothing: `tak, taa, disangkal, tidak ada alergi*, tidak alergi*, tidak ada masalah,
       tidak ada penyakit*, tidak ada komplikasi, tidak ada tanda bahaya`,
     deniedBefore: 'tidak ada, tdk ada, tanpa, bukan, menyangkal, tidak ditemukan, tidak pernah, tidak menderita',
     deniedAfter:

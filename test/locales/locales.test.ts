@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { readDate } from '../../src/input/dates.js';
 import { en } from '../../src/locales/en.js';
 import { anyOf, isAmong, mergeLocales } from '../../src/locales/locale.js';
 import { WORDS } from '../../src/locales/words.js';
@@ -52,4 +53,11 @@ it('words are text in a pattern, but for a star at the end', () => {
   ]);
   expect(new RegExp(anyOf([])).test('anything')).toBe(false);
   expect([isAmong('neonatus', ['neonat*']), isAmong('neon', ['neonat*'])]).toEqual([true, false]);
+});
+
+it('every name of a month is read in a date', () => {
+  const misread = Object.entries(WORDS.dates.months).flatMap(([month, names]) =>
+    names.filter((name) => readDate(`12 ${name} 2023`).value !== `2023-${month.padStart(2, '0')}-12`),
+  );
+  expect(misread).toEqual([]);
 });

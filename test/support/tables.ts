@@ -50,26 +50,24 @@ export async function table(rows, samples, options) {
   if (form.errors.length > 0 || form.proof.cycles > 0)
     throw new Error(JSON.stringify([...form.errors, ...(form.proof?.repairs ?? [])], null, 2));
   const convert = (record) => converterOf(form.template, ENVIRONMENT)(whole(record));
+  /** Converts a file of records, as the command does. */
+  const convertFile = async (name, content) => {
+    const program = bindTemplate(form.template, PLAIN.functions);
+    const records = await openRecords(join(folderWith({ [name]: content }), name), fieldsKnown(program));
+    const outcomes = [];
+    for await (const { entries, record: _, number: __, ...rest } of convertRecords(program, ENVIRONMENT, records))
+      outcomes.push({
+        ...rest,
+        resources: entries ? JSON.parse(bundleText(entries)).entry.map((it) => it.resource) : [],
+      });
+    return outcomes;
+  };
   return {
     ...form,
     warnings: form.findings.filter(({ severity }) => severity === 'warning'),
     convert,
     one: (type, record) => convert(record).all(type)[0],
-    /** Converts a file of records, as the command does. */
-    async convertAll(records) {
-      const program = bindTemplate(form.template, PLAIN.functions);
-      const file = join(folderWith({ 'records.json': records.map(whole) }), 'records.json');
-      const outcomes = [];
-      for await (const { entries, record: _, number: __, ...rest } of convertRecords(
-        program,
-        ENVIRONMENT,
-        await openRecords(file, fieldsKnown(program)),
-      ))
-        outcomes.push({
-          ...rest,
-          resources: entries ? JSON.parse(bundleText(entries)).entry.map((it) => it.resource) : [],
-        });
-      return outcomes;
-    },
+    convertFile,
+    convertAll: (records) => convertFile('records.json', records.map(whole)),
   };
 }
