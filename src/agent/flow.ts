@@ -49,12 +49,11 @@ export async function generateSource(project: Project, source: Source, options: 
   const plan = await planUntilDecided(source, options);
   if (plan.findings.some(isError)) return withFindingsOf(claude, plan);
   await onStage?.('generate');
-  const { template, findings: ofIds } = await withStableIds(
-    project,
-    source,
-    plan.mapping,
-    generateTemplate(plan.mapping),
-  );
+  const {
+    template,
+    findings: ofIds,
+    keepsKey,
+  } = await withStableIds(project, source, plan.mapping, generateTemplate(plan.mapping));
   await onStage?.('validate');
   const input = await validationInputOf(project, source);
   const advisers = { saved: source.saved, adviser: claude && consult(claude, source, plan.mapping).adviser };
@@ -63,7 +62,11 @@ export async function generateSource(project: Project, source: Source, options: 
     ...plan,
     proof,
     decisions: [...plan.decisions, ...decisions],
-    findings: [...mergeFindings(plan, proof.validation.findings), ...proof.repairs, ...ofIds],
+    findings: [
+      ...mergeFindings(plan, proof.validation.findings).filter(({ code }) => !(keepsKey && code === 'key-inferred')),
+      ...proof.repairs,
+      ...ofIds,
+    ],
   });
 }
 

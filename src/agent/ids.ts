@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../collections.js';
 import { compileConverter } from '../convert/converter.js';
 import type { Finding } from '../finding.js';
@@ -24,7 +25,7 @@ export async function withStableIds(
   source: Source,
   mapping: Mapping,
   generated: Template,
-): Promise<{ template: Template; findings: Finding[] }> {
+): Promise<{ template: Template; findings: Finding[]; keepsKey?: boolean }> {
   const { name, rekey } = source.request;
   const earlier = await readBaseline(project.folder, name).catch(() => undefined);
   if (!earlier || isSame(earlier, generated)) return { template: generated, findings: [] };
@@ -47,6 +48,7 @@ export async function withStableIds(
       : [];
   return {
     template,
+    keepsKey: !isDeepStrictEqual(template.recordKey, generated.recordKey),
     findings: [...notes, ...(isSame(earlier, template) ? [] : doubled(earlier, template, source.samples, environment))],
   };
 }

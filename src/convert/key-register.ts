@@ -14,7 +14,7 @@ export function hashText(text: string, seed: number): number {
 
 /**
  * Remembers a number and a mark for each key. A Map of the keys would grow by hundreds of bytes for each record, and end
- * at 16 million; this hash table takes at most 43.
+ * at 16 million; this hash table takes at most 30.
  */
 export class KeyRegister {
   #slots = new Int32Array(256 * WORDS);
@@ -42,21 +42,20 @@ export class KeyRegister {
     slots[at + 1] = this.#b;
     slots[at + 2] = number;
     slots[at + 3] = mark;
-    if (isNew && ++this.#size * WORDS > slots.length * 0.75) this.#grow();
+    if (isNew && ++this.#size * WORDS > slots.length * 0.8) this.#grow();
   }
 
   /** The slot that holds a hash, or else the free one that will. */
   #slotOf(a: number, b: number): number {
     const slots = this.#slots;
-    const mask = slots.length - 1;
-    let at = (a * WORDS) & mask;
-    while (slots[at + 2] && !(slots[at] === a && slots[at + 1] === b)) at = (at + WORDS) & mask;
+    let at = ((a >>> 0) % (slots.length / WORDS)) * WORDS;
+    while (slots[at + 2] && !(slots[at] === a && slots[at + 1] === b)) at = (at + WORDS) % slots.length;
     return at;
   }
 
   #grow(): void {
     const old = this.#slots;
-    const slots = new Int32Array(old.length * 2);
+    const slots = new Int32Array(Math.ceil((old.length / WORDS) * 1.5) * WORDS);
     this.#slots = slots;
     for (let from = 0; from < old.length; from += WORDS) {
       if (old[from + 2] === 0) continue;

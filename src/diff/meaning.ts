@@ -28,12 +28,18 @@ export function ordinalOf(call: Call): number {
 export class Meaning {
   readonly #keys = new Map<Call, string>();
 
-  /** `identityOf` is the same for the versions of one resource. */
-  constructor(readonly identityOf: (resource: ProgramResource) => string) {}
+  /** `identityOf` is the same for the versions of one resource. A call of `passedOver` counts as its first input. */
+  constructor(
+    readonly identityOf: (resource: ProgramResource) => string,
+    private readonly passedOver?: string,
+  ) {}
 
   of(operand: Operand): string {
     if (operand.kind === 'constant') return canonical(operand.value);
     const { producer, kind, name } = operand;
+    const [given] =
+      producer && producer.call.type === this.passedOver && producer.position === 0 ? producer.call.inputs : [];
+    if (given && !given.producer) return this.of(given);
     return producer ? `${this.ofCall(producer.call)}#${producer.position}` : `${kind}:${JSON.stringify(name)}`;
   }
 

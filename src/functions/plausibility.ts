@@ -15,12 +15,14 @@ export interface Measured {
 export function judgeAmount({ amount, written }: Measured, scale: Scale, age?: number): Problem | undefined {
   const { usual, possible, whom } = scale.at(age);
   if (amount >= usual[0] && amount <= usual[1]) return undefined;
-  const withheld = amount < possible[0] || amount > possible[1];
+  const isImpossible = amount < possible[0] || amount > possible[1];
+  // A birth weight of 9999 g has been measured, and far more often typed.
+  const withheld = isImpossible || /^(99+|99+[6-8])(\.9+)?$/.test(written);
   const unit = /^(1|\{.*\})?$/.test(scale.unit) ? '' : ` ${scale.unit}`;
   const isAsWritten = Number(written.replace(',', '.')) === amount;
   const value = `${isAsWritten ? '' : `In ${quote(written)}, `}${amount}${unit}`;
-  const [lowest, highest] = withheld ? possible : usual;
-  const what = `${withheld ? 'no possible' : 'an unusual'} ${scale.name}${whom ? ` for ${whom}` : ''}`;
+  const [lowest, highest] = isImpossible ? possible : usual;
+  const what = `${isImpossible ? 'no possible' : withheld ? 'a row of nines, and no usual' : 'an unusual'} ${scale.name}${whom ? ` for ${whom}` : ''}`;
   const check = whom
     ? 'Check the value, the birth date, and the row\'s "unit" and "subject".'
     : 'Check the value, and the row\'s "unit".';

@@ -20,7 +20,9 @@ const VOID_MARKS = new Map([
     (it) => [it, REJECTED] as const,
   ),
   ...['__system/reviewstate', 'reviewstate'].map((it) => [it, REJECTED] as const),
-  ...['voided', 'is_voided', 'deleted', 'is_deleted', '_deleted'].map((it) => [it, SET] as const),
+  ...['void', 'voided', 'is_void', 'is_voided', 'deleted', 'is_deleted', 'isdeleted', '_deleted'].map(
+    (it) => [it, SET] as const,
+  ),
   ...['__system/deletedat', 'deleted_at', 'date_voided'].map((it) => [it, /\d{4}/] as const),
 ]);
 
@@ -55,7 +57,7 @@ export function keepsIdThroughEdits(record: SourceRecord): boolean {
   return record.has('__id') || (root !== '' && root !== bare(record.get(REPLACED_ID)));
 }
 
-const EVENT = 'redcap_event_name';
+export const EVENT = 'redcap_event_name';
 
 /** For a row of one of REDCap's events: the record that it belongs to, which is its first cell. */
 export function redcapRecordOf(record: SourceRecord): string | undefined {

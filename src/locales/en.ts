@@ -132,7 +132,10 @@ export const en = {
     past: 'history, previous, previously, past, prior, former, ever, cured',
     admission: 'admission, admitted, admit, discharge, discharged, inpatient, hospitalised, hospitalized',
     /** An outcome of these is the baby's. */
-    birth: 'birth, births, pregnancy, pregnancies, delivery, fetus, fetal, baby, child',
+    birth:
+      'birth, births, pregnancy, pregnancies, delivery, fetus, fetal, baby, child, neonatal, stillborn, stillbirth',
+    /** Its column may hold a row's own id. */
+    rowId: 'id, uuid, guid',
     /** A second name of one person. */
     alias:
       'alias, nickname, maiden, former, previous, preferred, other, aka, first, last, middle, given, family, surname',

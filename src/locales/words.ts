@@ -4,6 +4,7 @@ import { es } from './es.js';
 import { fr } from './fr.js';
 import { id } from './id.js';
 import { type Locale, mergeLocales, type Words, withoutAccents } from './locale.js';
+import { others } from './others.js';
 import { pt } from './pt.js';
 import { sw } from './sw.js';
 
@@ -16,7 +17,7 @@ export const LANGUAGES = ['en', ...Object.keys(LOCALES)];
 export const DEFAULT_LANGUAGE = 'id';
 
 /** The words of every language, for the lists in which no word means one thing here and another there. */
-export const WORDS = mergeLocales(en, ...Object.values(LOCALES));
+export const WORDS = mergeLocales(en, ...Object.values(LOCALES), others);
 
 /** `pt` of `pt-BR`. */
 export const languageOf = (tag: string): string => tag.toLowerCase().replace(/[-_].*/, '');

@@ -124,7 +124,8 @@ export function keepIds(
   const kept = program.resources.flatMap(({ name, index }) =>
     name === fresh.resources[index]?.name ? [] : `the name ${name}`,
   );
-  const meaning = new Meaning(({ name }) => name);
+  // To say that UNK is no number changes no rule: it takes away an id that named nobody.
+  const meaning = new Meaning(({ name }) => name, 'unlessMissing');
   const resources = [...template.resources];
   const graft = new Graft(program, resources, meaning);
   const canBeKept = (operands: readonly Operand[]): boolean =>

@@ -45,7 +45,7 @@ export function planMapping(
       fix: 'Say what the answers mean in the columns "options" and "missing".',
     });
   }
-  const { rows: matched, unlisted } = matchSamples(dictionary, samples, planning);
+  const { rows: matched, unlisted, sampled } = matchSamples(dictionary, samples, planning);
   const rows = matched.map((row) => chooseResourceType(row, planning));
   const fields = inferFields(
     rows.filter(({ resourceType }) => resourceType !== IGNORE && resourceType !== SKIP),
@@ -74,7 +74,7 @@ export function planMapping(
   const formIds = FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field)));
   const key =
     planKey(rows, planned, formIds, planning) ??
-    (fillsPanels(planned) ? undefined : keyFromSamples(rows, planned, samples, planning));
+    (fillsPanels(planned) ? undefined : keyFromSamples(rows, planned, sampled, planning));
   reportDoubts(planned, rows, planning);
   const resources = planned.map((resource) =>
     withSharing(inAllowedUnits(resource, planning), planned, key?.use ? undefined : key, planning),

@@ -91,6 +91,33 @@ describe('a regeneration', () => {
     expect(ids(resources('form'))).toEqual(before);
   });
 
+  it('parts the people under a number that "missing" now lists, and keeps the other ids', () => {
+    const { generate, resources } = project();
+    const records = ['A1', '4242', '4242'].map((mrn, at) => ({ mrn, day: `2025-02-0${at + 1}` }));
+    const patients = () => resources('f').flatMap(({ resourceType, id }) => (resourceType === 'Patient' ? id : []));
+    generate('f', [PATIENT, DAY], records);
+    const [first] = patients();
+    generate('f', [{ ...PATIENT, missing: '4242' }, DAY], records);
+    expect([patients()[0], new Set(patients()).size]).toEqual([first, 3]);
+  });
+
+  it("keeps the positions of a repeat's items where they gave the ids", () => {
+    const { folder, generate, resources } = project();
+    const rows = [PATIENT, DAY, { field: 'doses/vaccine', at: 'Immunization.vaccineCode.text' }];
+    const records = [{ mrn: 'A1', day: '2025-02-03', doses: [{ vaccine: 'BCG' }, { vaccine: 'OPV' }] }];
+    generate('f', rows, records);
+    for (const file of ['structure/f.json', 'baselines/f.json']) {
+      const text = JSON.stringify(jsonAt(folder, file), (key, value) =>
+        key === 'itemKeys' ? undefined : key === 'formatVersion' ? 1 : value,
+      );
+      writeFileSync(join(folder, file), text);
+    }
+    const before = resources('f');
+    expect(findingIn(generate('f', rows, records), 'ids-kept').message).toContain("repeat's items");
+    expect([resources('f'), jsonAt(folder, 'structure/f.json').formatVersion]).toEqual([before, 1]);
+    expect(findingIn(generate('f', rows, records, '--rekey'), 'ids-changed').message).toContain('2 Immunization');
+  });
+
   it('takes a key that the dictionary states, and says what is doubled', () => {
     const { generate } = project();
     generate('form', [PATIENT, DAY, NOTE], RECORDS);

@@ -113,7 +113,7 @@ describe('a free text', () => {
     ],
     [
       'nothing',
-      'nil known; N.K.D.A.; None.; no known food allergies; Ninguna; RAS; Nenhuma; Hakuna; --; Sin alergias conocidas; No illness',
+      'nil known; N.K.D.A.; None.; no known food allergies; Ninguna; RAS; Nenhuma; Hakuna; keine; 没有; --; Sin alergias conocidas; No illness',
     ],
     ['absent', "DK; Don’t know; dont_know; No sabe; NSP; Não informado; Sijui; ?; Don't know / refused; Not recorded"],
     [

@@ -189,6 +189,23 @@ describe("a record's key", () => {
     ]);
   });
 
+  it.each([
+    ["REDCap's event", [], { redcap_event_name: 'screening_arm_1' }, { redcap_event_name: 'baseline_arm_1' }],
+    [
+      'an id that the dictionary ignores',
+      [{ field: 'reading_id', at: 'ignore' }],
+      { reading_id: '1' },
+      { reading_id: '2' },
+    ],
+  ])('takes %s where the samples need it', async (_, rows, first, second) => {
+    const samples = [
+      { pulse: '70', ...first },
+      { pulse: '90', ...second },
+    ];
+    const { convertAll } = await table([PATIENT, DAY, PULSE, ...rows], samples);
+    expect(stored(await convertAll(samples), 'Observation')).toHaveLength(2);
+  });
+
   it("stays through any number of Kobo's edits, with or without a root id", async () => {
     const ids = async (versions) => {
       const { one } = await table([PATIENT, DAY], [versions[0]]);

@@ -22,7 +22,7 @@ function fateOf({ all, findings }) {
 
 describe('a measurement', () => {
   it.each([
-    ['2339-0', 'mg/dL', { 99: 'sent', 5.5: 'unusual', 999: 'unusual', 9999: 'withheld' }],
+    ['2339-0', 'mg/dL', { 99: 'sent', 5.5: 'unusual', 950: 'unusual', 999: 'withheld', 9999: 'withheld' }],
     ['15074-8', 'mmol/L', { 5.5: 'sent', 180: 'withheld' }],
     ['8310-5', '[degF]', { 98.6: 'sent', 37: 'withheld', 111: 'unusual' }],
     ['59408-5', '%', { 100: 'sent', 101: 'withheld', 0.97: 'unusual' }],

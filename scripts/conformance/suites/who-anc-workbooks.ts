@@ -84,6 +84,7 @@ function holdersOf({ resource, code, display }: Row, bundle: unknown): unknown[]
 function isSent(row: Row, cell: string, holders: unknown[]): boolean {
   const holds = (path: string, text: string): boolean => textsAt(holders, path).includes(text);
   if (row.resource !== 'Observation') return holds(row.path, cell);
+  if (row.code === HEIGHT && Number(cell) > 3) return holds('dataAbsentReason.text', cell);
   if (row.code === HEIGHT)
     return holds('valueQuantity.value', String(Number(`${cell}e2`))) && holds('valueQuantity.code', 'cm');
   if (row.type === 'date') return holds('valueDateTime', cell);

@@ -77,6 +77,7 @@ function holds(row: Row, cell: string, holders: Resource[]): boolean {
   const hasValue = holders.some((holder) => Object.keys(holder).some((key) => key.startsWith('value')));
   if (cell === '') return !hasValue && at('dataAbsentReason.coding.code').length === 1;
   const isKeptAsText = !hasValue && at('dataAbsentReason.text')[0] === cell;
+  if (row.code === '8302-2' && Number(cell) < 3) return isKeptAsText;
   if (row.type === 'numeric')
     return /^[\d.]+$/.test(cell) ? Number(at('valueQuantity.value')[0]) === Number(cell) : isKeptAsText;
   if (row.type === 'boolean')

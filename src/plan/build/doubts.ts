@@ -3,13 +3,15 @@ import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { traitsOf } from '../../fhir/resource-types.js';
 import { hasLimits } from '../../fhir/terminology/limits.js';
 import type { Problem } from '../../finding.js';
-import { mentions } from '../../input/names.js';
+import { stanceOf } from '../../input/meanings.js';
+import { mentions, wordsOf } from '../../input/names.js';
 import { phraseOf, says } from '../../input/phrases.js';
 import { textOf } from '../../input/value.js';
 import { WORDS } from '../../locales/words.js';
 import { listSome, quote } from '../../wording.js';
 import { saysBaby, saysChild, saysMother } from '../infer/subjects.js';
 import type { MappedField, PlannedResource } from '../mapping.js';
+import { MAIN_SUBJECT } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import { isObservedValue, type PlanRow, wordingOf } from '../row.js';
 
@@ -86,13 +88,22 @@ const aboutPast: Doubt = (suspect) => {
 };
 
 /** The server would hold a living Patient. */
-const unrecordedDeath: Doubt = ({ field, row, resource, all }) => {
+const unrecordedDeath: Doubt = ({ field, row, resource, all, planning }) => {
   const patient = all.find(({ resourceType, subject }) => resourceType === 'Patient' && subject === resource.subject);
-  const isDeath = (text = ''): boolean => says(phraseOf(text), WORDS.answers.states.deceased.yes);
+  const others = [...WORDS.fields.past, ...WORDS.findings.relatives, ...WORDS.fields.birth];
+  const isDeath = (text = ''): boolean =>
+    says(phraseOf(text), WORDS.answers.states.deceased.yes, 'anywhere') &&
+    wordsOf(text).length <= 4 &&
+    stanceOf(text) === 'finding' &&
+    !mentions(text, [...others, ...WORDS.answers.negation]);
   // An earlier pregnancy's outcome or a relative's death is not the patient's.
   const isOwn =
     resource.resourceType === 'Encounter' ||
-    !mentions(wordingOf(field), [...WORDS.fields.past, ...WORDS.findings.relatives, ...WORDS.fields.birth]);
+    resource.subject !== MAIN_SUBJECT ||
+    !mentions(
+      wordingOf(field),
+      others.filter((word) => !saysMother(word, planning)),
+    );
   if (!patient || all.some((it) => fills(it, /^deceased/)) || !isOwn || resource.resourceType === 'FamilyMemberHistory')
     return undefined;
   const listed = row.options

@@ -1,15 +1,18 @@
 import { groupBy, unique } from '../../collections.js';
+import { IGNORE } from '../../dictionary/dictionary.js';
 import { fieldsOfFormula } from '../../dictionary/formulas/formula.js';
 import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { ownCodeKey } from '../../fhir/resource-types.js';
 import { cellsByField, isWithin } from '../../input/cells.js';
-import { ITEM_NUMBER, keepsIdThroughEdits, SUBMISSION_NUMBER } from '../../input/form-marks.js';
-import { fold } from '../../input/names.js';
-import { FORM_ID_FIELDS } from '../../input/record.js';
+import { EVENT, ITEM_NUMBER, keepsIdThroughEdits, SUBMISSION_NUMBER } from '../../input/form-marks.js';
+import { fold, mentions } from '../../input/names.js';
+import { FORM_ID_FIELDS, isFormMetadata } from '../../input/record.js';
 import type { Sample } from '../../input/records.js';
 import { isBlank } from '../../input/value.js';
+import { WORDS } from '../../locales/words.js';
 import { isOwnIdentifier } from '../../template/record-key.js';
 import { inferred } from '../basis.js';
+import type { SampleValues } from '../infer/sample-values.js';
 import type { MappedField, PlannedKey, PlannedResource } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import { answerFields, isObservedValue, isOwnIdentifierPath, type PlanRow, repeatOf, wordingOf } from '../row.js';
@@ -53,10 +56,10 @@ function usualKeyOf(single: readonly PlannedResource[]): MappedField[] {
 export function keyFromSamples(
   rows: readonly PlanRow[],
   resources: readonly PlannedResource[],
-  samples: readonly Sample[],
+  sampled: SampleValues,
   planning: Planning,
 ): PlannedKey | undefined {
-  const records = samples.map(({ record }) => record);
+  const records = sampled.live.map(({ record }) => record);
   if (records.some((record) => FORM_ID_FIELDS.some((field) => record.has(field)))) {
     if (records.some(keepsIdThroughEdits) || !records.every((record) => record.has(SUBMISSION_NUMBER)))
       return undefined;
@@ -65,8 +68,15 @@ export function keyFromSamples(
   }
   const single = resources.filter(({ repeat }) => repeat === undefined);
   const usual = usualKeyOf(single);
+  const [whose] = records[0]?.keys() ?? [];
+  const ofEvents = [EVENT, ITEM_NUMBER].filter((field) => records.some((record) => !isBlank(record.get(field))));
+  if (usual.length === 0 && ofEvents.length > 0 && whose !== undefined)
+    return {
+      fields: [whose, ...ofEvents].map((field) => ({ field })),
+      basis: inferred('REDCap names a row by its record and its event.'),
+    };
   const cellsOf = (field: string): readonly string[] =>
-    rows.find(({ key, value }) => key === field && !value)?.cells() ?? [];
+    rows.find(({ key, value }) => key === field && !value)?.cells() ?? sampled.cellsOf({ field });
   const textAt = (fields: readonly string[], at: number): string =>
     JSON.stringify(fields.map((field) => fold(cellsOf(field)[at] ?? '')));
   const keyFields = usual.flatMap(answerFields);
@@ -80,8 +90,16 @@ export function keyFromSamples(
     isObservedValue(field.resourceType, field.path) ? fieldsOfFormula(field.when) : [],
   );
   const byRank = TELLING.map((tells) => unique(fields.filter(tells).flatMap(answerFields)).sort());
+  const ofRows = rows.filter(
+    (row) =>
+      row.resourceType === IGNORE &&
+      !isFormMetadata(row.key) &&
+      mentions(row.key, WORDS.fields.rowId) &&
+      !row.cells().includes(''),
+  );
+  const ranks = [ofEvents, ...byRank.slice(0, 4), ofConditions.sort(), ofRows.map(({ key }) => key).sort()];
   // Under a visit's own number, other details are corrections.
-  const candidates = (usual.length > 1 ? byRank : byRank.slice(0, 4)).toSpliced(4, 0, ofConditions.sort()).flat();
+  const candidates = [...ranks, ...(usual.length > 1 ? byRank.slice(4) : [])].flat();
   const added: string[] = [];
   for (const field of candidates) if (distinct([...added, field]) > distinct(added)) added.push(field);
   if (added.length === 0) return undefined;

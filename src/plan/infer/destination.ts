@@ -24,6 +24,7 @@ const MAIN_PARTS: Record<string, string> = {
   Address: 'text',
   ContactPoint: 'value',
   Annotation: 'text',
+  Attachment: 'url',
   Period: 'start',
   Reference: 'display',
   Dosage: 'text',

@@ -31,7 +31,8 @@ function viewsOf(record: SourceRecord, [repeat, ...inner]: readonly string[]): S
 
 /** The samples as a row sees them: without void records, where its condition holds, and without its missing answers. */
 export class SampleValues {
-  readonly #live: readonly Sample[];
+  /** Those that are not void. */
+  readonly live: readonly Sample[];
 
   constructor(
     private readonly samples: readonly Sample[],
@@ -44,21 +45,21 @@ export class SampleValues {
       rows.some(
         (row) => (row.field === mark && !row.resources.includes(IGNORE)) || fieldsOfFormula(row.when).includes(mark),
       );
-    this.#live = samples.filter(
+    this.live = samples.filter(
       ({ record }) => !voidMarkIn(record, isStated) && !skips.some(({ formula }) => this.#evaluate(formula, record)),
     );
   }
 
-  cellsOf({ field, value, missing }: DictionaryRow): string[] {
-    return this.#live.map(({ record }) => textOf(this.#evaluate(value?.formula ?? { field }, record, missing)));
+  cellsOf({ field, value, missing }: Pick<DictionaryRow, 'field' | 'value' | 'missing'>): string[] {
+    return this.live.map(({ record }) => textOf(this.#evaluate(value?.formula ?? { field }, record, missing)));
   }
 
   of(row: DictionaryRow, repeats: readonly string[] = []): Value[] {
     const { field, value, when, missing = [] } = row;
     const { keys, columns } = this.linked;
-    if (!value && !when && missing.length === 0 && this.#live.length === this.samples.length)
+    if (!value && !when && missing.length === 0 && this.live.length === this.samples.length)
       return (keys.get(field) ?? []).flatMap((key) => columns.get(key) ?? []);
-    const answered = this.#live.flatMap(({ record }) =>
+    const answered = this.live.flatMap(({ record }) =>
       viewsOf(record, repeats).flatMap((view) => {
         const answer = this.#evaluate(value?.formula ?? { field }, view, missing);
         return isBlank(answer) ? [] : { answer, isDue: !when || Boolean(this.#evaluate(when.formula, view)) };
@@ -71,9 +72,8 @@ export class SampleValues {
 
   #evaluate(formula: Formula, record: SourceRecord, missing: readonly MissingAnswer[] = []): Value {
     const read = (field: string): Value =>
-      this.linked.keys
-        .get(field)
-        ?.map((key) => record.get(key))
+      (this.linked.keys.get(field) ?? [field])
+        .map((key) => record.get(key))
         .find((answer) => !isBlank(answer) && !findMissing(answer, missing));
     return evaluateFormula(formula, read, generalNotation(this.planning));
   }

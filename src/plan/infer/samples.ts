@@ -31,7 +31,7 @@ export function matchSamples(
   dictionary: Dictionary,
   samples: readonly Sample[],
   planning: Planning,
-): { rows: PlanRow[]; unlisted: Mapping['ignored'] } {
+): { rows: PlanRow[]; unlisted: Mapping['ignored']; sampled: SampleValues } {
   const cells = cellsByField(samples);
   const isListed = fieldFinder(dictionary.fields);
   // A repeat that has a row of its own is sent or ignored as a whole, apart from the fields that have rows too.
@@ -85,7 +85,7 @@ export function matchSamples(
       ? []
       : { field: key, rule: isIgnored(key) ? ('dictionary' as const) : reportUnlisted(key, values, file, planning) },
   );
-  return { rows, unlisted };
+  return { rows, unlisted, sampled };
 }
 
 function statedIn(row: DictionaryRow): Bases {

@@ -88,8 +88,12 @@ function withDeclared(row: PlanRow): PlanRow {
 const FAR = 5;
 
 /** A measurement with limits needs no guess: the converter withholds what is impossible. */
-function oddNumbers(row: PlanRow): string[] {
-  if (!isNumber(row) || row.resourceType !== 'Observation' || !codingOf(row) || hasLimits(codingOf(row))) return [];
+function oddNumbers(row: PlanRow, rows: readonly PlanRow[]): string[] {
+  // A long table's column holds the results of many tests.
+  const isMixed =
+    !codingOf(row) && rows.some((other) => other.resourceType === row.resourceType && topElement(other) === 'code');
+  if (!isNumber(row) || !['Observation', 'Patient'].includes(row.resourceType) || isMixed || hasLimits(codingOf(row)))
+    return [];
   const texts = row.values.filter((value) => readNumber(value).value !== undefined).map(textOf);
   const others = texts.filter((text) => !looksLikeStandIn(text)).map((text) => Number(text.replace(',', '.')));
   const [least, most] = [Math.min(...others), Math.max(...others)];
@@ -135,7 +139,7 @@ export function findStandIns(rows: readonly PlanRow[], planning: Planning): Plan
   return rows.map((given) => {
     if (given.value) return given;
     const row = withDeclared(given);
-    const odd = given.missing ? [] : [...oddNumbers(row), ...oddDates(row), ...oddIdentifiers(row, rows)];
+    const odd = given.missing ? [] : [...oddNumbers(row, rows), ...oddDates(row), ...oddIdentifiers(row, rows)];
     if (odd.length === 0) return row;
     const times = row.values.filter((value) => odd.includes(textOf(value))).length;
     planning.warn(row, {
