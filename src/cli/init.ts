@@ -1,12 +1,14 @@
 import { writeFile } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
+import { claudeFor } from '../agent/consult.js';
+import { completeDraft } from '../draft/complete.js';
 import { type DictionaryDraft, formatDraft } from '../draft/draft.js';
 import { draftDictionary } from '../draft/init.js';
 import { rejectInput } from '../finding.js';
 import { writeText, writing } from '../project/files.js';
 import { rejectOverwrite } from '../project/output.js';
-import { readConfig } from '../project/project.js';
+import { openProject } from '../project/project.js';
 import { count } from '../wording.js';
 import { examples, type ProjectOptions, type ReportOptions, withFindings, withJson, withProject } from './options.js';
 import { report } from './outcome.js';
@@ -15,12 +17,16 @@ interface InitOptions extends ProjectOptions, ReportOptions {
   out?: string;
   language?: string;
   force?: boolean;
+  reference?: string[];
+  llm?: boolean;
 }
 
 const SOURCES: Record<DictionaryDraft['source'], string> = {
   xlsform: 'an XLSForm',
   redcap: 'a REDCap data dictionary',
   samples: 'sample records',
+  dictionary: 'a dictionary in another layout',
+  template: 'a template',
 };
 
 export function buildCommand(): Command {
@@ -36,6 +42,12 @@ export function buildCommand(): Command {
     )
     .option('--language <language>', "that of an XLSForm's labels, such as English or id (default: the first)")
     .option('--force', 'replace the file if it exists')
+    .option(
+      '--reference <file|folder>',
+      'templates or dictionaries to learn from, beside those of the project; may be repeated',
+      (given: string, earlier: string[] = []) => [...earlier, given],
+    )
+    .option('--no-llm', 'never ask a model')
     .addHelpText(
       'after',
       examples('init anc-form.xlsx', 'init redcap-dictionary.csv --out anc.csv', 'init samples.json'),
@@ -44,8 +56,11 @@ export function buildCommand(): Command {
 }
 
 async function init(form: string, options: InitOptions): Promise<void> {
-  const { encoding } = await readConfig(options.project);
-  const { source, rows, findings } = await draftDictionary(form, { encoding, language: options.language });
+  const project = await openProject(options.project, { mayBeNew: true });
+  const claude = claudeFor(project, options);
+  const context = { project, file: form, references: options.reference ?? [], claude };
+  const read = await draftDictionary(form, { encoding: project.config.encoding, language: options.language }, context);
+  const { source, rows, findings } = await completeDraft(read, context);
   const file = options.out ?? join(options.project, 'dictionaries', `${parse(form).name}.csv`);
   rejectOverwrite(file, [form]);
   await (options.force ? writeText : writeNew)(file, formatDraft(rows));

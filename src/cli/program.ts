@@ -16,10 +16,13 @@ const COMMANDS = new Map<string, () => Promise<{ buildCommand(): Command }>>([
   ['check', () => import('./check.js')],
   ['diff', () => import('./diff.js')],
   ['explain', () => import('./explain.js')],
+  ['codes', () => import('./codes.js')],
   ['functions', () => import('./functions.js')],
   ['run', () => import('./run.js')],
   ['worker', () => import('./worker.js')],
   ['export', () => import('./export.js')],
+  ['mcp', () => import('./mcp.js')],
+  ['setup', () => import('./setup.js')],
 ]);
 
 const EPILOGUE = `

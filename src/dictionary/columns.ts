@@ -4,6 +4,7 @@ import type { Finding } from '../finding.js';
 import { error, info } from '../finding.js';
 import type { MissingAnswer } from '../functions/absence.js';
 import type { Option } from '../functions/options.js';
+import { fold } from '../input/names.js';
 import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { readCode } from './damaged-codes.js';
@@ -58,7 +59,15 @@ export interface DictionaryRow {
   /** Its identifier gives the resource its id. */
   isShared?: boolean;
   missing?: MissingAnswer[];
+  /** No person has accepted it: it is a proposal, or nothing could be proposed. */
+  review?: ReviewState;
+  /** The ground of a proposal. */
+  why?: string;
 }
+
+export const REVIEW_STATES = ['suggested', 'needed'] as const;
+
+export type ReviewState = (typeof REVIEW_STATES)[number];
 
 /** A cell while its row is read. */
 export interface DictionaryCell {
@@ -229,6 +238,21 @@ const DEFINITIONS = {
   missing: {
     about: 'Answers that stand for no value, each with its reason: `999; 77=asked-declined`.',
     read: readMissing,
+  },
+  review: {
+    about:
+      '`suggested` on a proposal that no person has accepted, and `needed` where nothing could be proposed. `generate` leaves both out. Empty it to accept the row.',
+    alsoOn: [IGNORE, SKIP],
+    // A team's own column of this name may hold anything else.
+    read: ({ text }) => {
+      const review = REVIEW_STATES.find((state) => state === fold(text));
+      return review ? { review } : {};
+    },
+  },
+  why: {
+    about: 'The ground of a proposal.',
+    alsoOn: [IGNORE, SKIP],
+    read: ({ given, row }) => (row.review && given ? { why: given } : {}),
   },
 } satisfies Record<string, ColumnDefinition>;
 

@@ -1,5 +1,6 @@
 import { groupBy, sole } from '../collections.js';
-import type { Column } from '../dictionary/columns.js';
+import type { Claude } from '../decide/claude/claude.js';
+import type { Column, ReviewState } from '../dictionary/columns.js';
 import { COLUMNS, columnDefinition } from '../dictionary/columns.js';
 import { type FieldType, IGNORE } from '../dictionary/dictionary.js';
 import { parseCondition } from '../dictionary/formulas/condition.js';
@@ -11,6 +12,8 @@ import { csvCell } from '../input/csv-text.js';
 import { FieldIndex } from '../input/field-index.js';
 import { fold } from '../input/names.js';
 import { fieldsFor } from '../input/record.js';
+import type { Value } from '../input/value.js';
+import type { Project } from '../project/project.js';
 import { listSome, quote } from '../wording.js';
 
 /** What a form tells about one of its fields. */
@@ -25,28 +28,67 @@ export interface DraftRow {
   missing?: string;
   /** It is the form's own bookkeeping. */
   isIgnored?: boolean;
+  /** Cells as they are to be written. Each goes before what the keys above give for its column. */
+  cells?: DraftCells;
+  /** Its answers in the samples. They are patients' data, and are never written. */
+  values?: readonly Value[];
+}
+
+export type DraftCells = Partial<Record<Column, string>>;
+
+/** All of a row's cells, as they are written. */
+export function draftCells({
+  field,
+  description,
+  type,
+  options = [],
+  group,
+  conditions = [],
+  missing,
+  isIgnored,
+  cells,
+}: DraftRow): DraftCells {
+  return {
+    field,
+    // A row with only a name would read back as a section's title.
+    description: description || (type ? '' : field),
+    resource: isIgnored ? IGNORE : '',
+    type,
+    options: options.map(formatOption).join('; '),
+    group,
+    when: conditions.map((text) => (conditions.length > 1 && /\bor\b/i.test(text) ? `(${text})` : text)).join(' and '),
+    missing,
+    ...cells,
+  };
+}
+
+const withReview = (row: DraftRow, cells: DraftCells, review: ReviewState, why: string): DraftRow => ({
+  ...row,
+  cells: { ...row.cells, ...cells, review, why: [row.cells?.why, why].filter(Boolean).join(' ') },
+});
+
+/** The row with cells that a person has yet to accept. `why` is a sentence, and follows any that the row has. */
+export const suggest = (row: DraftRow, cells: DraftCells, why: string): DraftRow =>
+  withReview(row, cells, 'suggested', why);
+
+/** The row as one that a person must fill in or mend. */
+export const need = (row: DraftRow, why: string): DraftRow => withReview(row, {}, 'needed', why);
+
+/** Whether nothing says yet where the row goes. */
+export function isOpenRow(row: DraftRow): boolean {
+  const { resource, path } = draftCells(row);
+  return !resource && !path;
 }
 
 export interface DictionaryDraft {
-  source: 'xlsform' | 'redcap' | 'samples';
+  source: 'xlsform' | 'redcap' | 'samples' | 'dictionary' | 'template';
   rows: DraftRow[];
   findings: Finding[];
 }
 
 /** The draft as CSV. The byte-order mark makes Excel read it as UTF-8. */
 export function formatDraft(rows: readonly DraftRow[]): string {
-  const drafted = rows.map(
-    ({ options = [], conditions = [], isIgnored, ...row }): Partial<Record<Column, string>> => ({
-      ...row,
-      // A row with only a name would read back as a section's title.
-      description: row.description || (row.type ? '' : row.field),
-      resource: isIgnored ? IGNORE : '',
-      options: options.map(formatOption).join('; '),
-      when: conditions
-        .map((text) => (conditions.length > 1 && /\bor\b/i.test(text) ? `(${text})` : text))
-        .join(' and '),
-    }),
-  );
+  const drafted = rows.map(draftCells);
   const header = COLUMNS.filter(
     (column) => columnDefinition(column).isDrafted || drafted.some((cells) => cells[column]),
   );
@@ -114,3 +156,17 @@ export function unknownType(name: string, place: Place): Finding {
   const message = `The type ${quote(name)} is not known, so the row's type is left empty.`;
   return warning({ code: 'unknown-question-type', message }, place);
 }
+
+/** What the passes that fill a draft may use. */
+export interface DraftContext {
+  project: Project;
+  /** The file that is drafted from. */
+  file: string;
+  /** The files and folders of `--reference`. */
+  references: readonly string[];
+  /** Absent with `--no-llm`, or without a key. */
+  claude?: Claude;
+}
+
+/** A pass gives a new draft. All that it proposes goes through `suggest`. */
+export type DraftPass = (draft: DictionaryDraft, context: DraftContext) => Promise<DictionaryDraft>;

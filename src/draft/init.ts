@@ -3,7 +3,7 @@ import { type ByteFile, isZip, openBytes } from '../input/bytes.js';
 import { isJson } from '../input/json-records.js';
 import { type AnyTable, openTables } from '../input/table.js';
 import { asText, headOf, type ReadOptions } from '../input/text.js';
-import type { DictionaryDraft } from './draft.js';
+import type { DictionaryDraft, DraftContext } from './draft.js';
 import { draftFromRedcap, isRedcapDictionary, redcapColumn } from './redcap.js';
 import { draftFromSamples } from './samples.js';
 import { draftFromXlsform, surveyIn, xlsformColumn } from './xlsform.js';
@@ -14,7 +14,11 @@ export interface DraftOptions extends ReadOptions {
 }
 
 /** Drafts a dictionary from an XLSForm, from a REDCap data dictionary, or else from sample records. */
-export async function draftDictionary(file: string, options: DraftOptions = {}): Promise<DictionaryDraft> {
+export async function draftDictionary(
+  file: string,
+  options: DraftOptions = {},
+  _context?: DraftContext,
+): Promise<DictionaryDraft> {
   const bytes = await openBytes(file);
   const tables = await tablesIn(bytes, options);
   const [survey, redcap] = [surveyIn(tables), tables.find(isRedcapDictionary)];

@@ -26,7 +26,9 @@ export async function draftFromSamples(file: ByteFile, options: ReadOptions): Pr
   const questionOf = (field: string): string | undefined => choiceOf(field, columns)?.question;
   const rows = [...groupBy(columns.keys(), (field) => questionOf(field) ?? field)].map(([field, keys]): DraftRow => {
     const options = keys.flatMap((key) => choiceOf(key, columns) ?? []).map(({ choice }) => ({ answer: choice }));
-    return options.length > 0 ? { field, type: 'multi-select', options } : rowFor(field, columns.get(field) ?? []);
+    return options.length > 0
+      ? { field, type: 'multi-select', options }
+      : { ...rowFor(field, columns.get(field) ?? []), values: columns.get(field) };
   });
   // "Date/time" is a header, not a group and a name.
   const isPath = ({ field }: DraftRow): boolean => /^[\p{L}\p{N}_.-]+(\/[\p{L}\p{N}_.-]+)*$/u.test(field);

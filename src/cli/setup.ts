@@ -1,0 +1,5 @@
+import { Command } from 'commander';
+
+export function buildCommand(): Command {
+  return new Command('setup').summary('set up an editor');
+}
