@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleCommand } from './bundle-command.js';
 import { bundleEngine } from './bundle-engine.js';
+import { distilIndex } from './distil-index.js';
 import { distilNames } from './distil-names.js';
 import { distilR4 } from './distil-r4.js';
 
@@ -16,6 +17,7 @@ if (process.argv.includes('--if-missing') && ['dist', 'data', 'schemas'].every((
 
 distilR4(join(root, 'data', 'r4'));
 distilNames(join(root, 'data', 'terminology'));
+distilIndex(join(root, 'data', 'terminology'));
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin', 'tsc')], { cwd: root, stdio: 'inherit' });
 await bundleCommand(join(root, 'dist'));

@@ -1,10 +1,14 @@
-/** Distils the LOINC and CVX names in HL7's R4 expansions into the table that `built-in.ts` reads. */
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+/** Distils the names of LOINC, SNOMED CT and CVX that we may ship into the tables that `built-in.ts` reads. */
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Coding } from '../src/fhir/structure.js';
-import type { ShippedNames } from '../src/fhir/terminology/built-in.js';
-import { CVX, LOINC } from '../src/fhir/terminology/systems.js';
+import { SELECTIONS } from '../src/fhir/terminology/built-in.js';
+import { Packer } from '../src/fhir/terminology/releases/packed.js';
+import { namesOfDisplay } from '../src/fhir/terminology/semantic-tags.js';
+import { SNOMED_CT } from '../src/fhir/terminology/systems.js';
+
+type Named = Required<Coding>;
 
 /** The lists of document types are left out: they hold radiology and survey terms, where third parties have rights. */
 const VALUE_SETS = [
@@ -16,16 +20,28 @@ const VALUE_SETS = [
   'vaccine-code',
 ];
 
-function expansionOf(id: string): Required<Coding>[] {
-  const file = createRequire(import.meta.url).resolve(`hl7.fhir.r4.expansions/ValueSet-${id}.json`);
-  return JSON.parse(readFileSync(file, 'utf8')).expansion.contains;
+const resourceAt = (path: string) => JSON.parse(readFileSync(createRequire(import.meta.url).resolve(path), 'utf8'));
+
+const expansionOf = (id: string): Named[] =>
+  resourceAt(`hl7.fhir.r4.expansions/ValueSet-${id}.json`).expansion.contains;
+
+function globalPatientSet(): Named[] {
+  const [{ concept }] = resourceAt('hl7.terminology.r4/ValueSet-snomed-intl-gps.json').compose.include;
+  return concept.map((listed: Omit<Named, 'system'>) => ({ ...listed, system: SNOMED_CT }));
 }
 
 export function distilNames(folder: string): void {
-  const codings = VALUE_SETS.flatMap(expansionOf);
-  const displaysIn = (system: string): Record<string, string> =>
-    Object.fromEntries(codings.filter((it) => it.system === system).map(({ code, display }) => [code, display]));
-  const names: ShippedNames = { [LOINC]: displaysIn(LOINC), [CVX]: displaysIn(CVX) };
+  // SNOMED CT content outside the Global Patient Set needs a licence.
+  const others = VALUE_SETS.flatMap(expansionOf).filter(({ system }) => system !== SNOMED_CT);
+  const codings = [...others, ...globalPatientSet()];
+  rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'names.json'), JSON.stringify(names));
+  for (const [system, { file }] of SELECTIONS) {
+    const packer = new Packer();
+    const displays = new Map(codings.filter((it) => it.system === system).map(({ code, display }) => [code, display]));
+    for (const [code, display] of displays) {
+      packer.add({ code, names: namesOfDisplay(system, display) });
+    }
+    writeFileSync(join(folder, file), packer.finish({ system, branches: [], complete: [] }));
+  }
 }

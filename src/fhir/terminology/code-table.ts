@@ -19,6 +19,8 @@ export interface CodeTable {
   complete: readonly string[];
   /** All its codes, unless it is too large to list. */
   codes?: readonly string[];
+  /** Walks through one that is too large to list. */
+  concepts?(): Iterable<Concept>;
   find(code: string): Concept | undefined;
   /** The codes that have, or once had, a name with this `nameKey`. */
   codesNamed(key: string): string[];
@@ -60,6 +62,10 @@ export function tableOf(about: Pick<CodeTable, 'system' | 'source' | 'complete'>
     find: (code) => byCode.get(code),
     codesNamed: (key) => (byName().get(key) ?? []).map(({ code }) => code),
   };
+}
+
+export function conceptsOf({ codes = [], concepts, find }: CodeTable): Iterable<Concept> {
+  return concepts?.() ?? codes.flatMap((code) => find(code) ?? []);
 }
 
 /** What several tables of one system say together. The first that names a code gives its display. */

@@ -3,9 +3,10 @@ import { groupBy, unique } from '../../collections.js';
 import { type Finding, info, warning } from '../../finding.js';
 import { count, listSome } from '../../wording.js';
 import { branchOf, type Concept, MAIN_BRANCH } from './code-table.js';
+import { type Endpoint, nameOfServer, ServerFailure } from './request.js';
 import { CVX, ICD_10, isPublicCodeSystem, LOINC, labelOfSystem, SNOMED_CT } from './systems.js';
 import { type BareCode, type CodeAuthority, codeKey } from './terminology.js';
-import { type Endpoint, ServerFailure, type ValidateCodeReply, validateCode } from './validate-code.js';
+import { type ValidateCodeReply, validateCode } from './validate-code.js';
 
 export const answerSchema = z.object({
   system: z.string(),
@@ -141,7 +142,7 @@ export class TerminologyServer implements CodeAuthority {
     return [
       info({
         code: 'terminology-server-lacks-system',
-        message: `The terminology server ${this.#name()} has no verdict on ${codes}, left unverified.`,
+        message: `The terminology server ${nameOfServer(this.#options)} has no verdict on ${codes}, left unverified.`,
         fix: 'Check that its address is the FHIR base, and that it holds the system in the edition that you use.',
       }),
     ];
@@ -150,14 +151,8 @@ export class TerminologyServer implements CodeAuthority {
   #failure({ message }: ServerFailure, left: number): Finding {
     return warning({
       code: 'terminology-server-failed',
-      message: `The terminology server ${this.#name()} ${message}. That leaves ${count(left, 'code')} unverified.`,
+      message: `The terminology server ${nameOfServer(this.#options)} ${message}. That leaves ${count(left, 'code')} unverified.`,
       fix: 'Check terminology.server in fhirloom.json, or run again later.',
     });
-  }
-
-  /** Without the query, which may hold a key. */
-  #name(): string {
-    const { origin, pathname } = new URL(this.#options.url);
-    return origin + pathname.replace(/\/+$/, '');
   }
 }

@@ -64,7 +64,7 @@ export function topicOf({ system, code }: Coding): Topic | undefined {
 export const topicTables = lazy((): CodeTable[] =>
   [LOINC, SNOMED_CT].map((system) =>
     tableOf(
-      { system, source: 'the common concepts', complete: [] },
+      { system, source: 'common measurements', complete: [] },
       TOPICS.flatMap(({ codings }) => codings)
         .filter((coding) => coding.system === system)
         .map(({ code, display }) => ({ code, names: [display] })),

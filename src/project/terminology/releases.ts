@@ -6,7 +6,7 @@ import { rejectRelease } from '../../fhir/terminology/releases/release.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 import { fromStoredPath } from '../layout.js';
 import type { CodeFile } from '../settings/terminology.js';
-import { type CacheOwner, cacheSlot } from './cache.js';
+import { type CacheOwner, type CacheSlot, cacheSlot } from './cache.js';
 
 /** The files to read in an unpacked release. Where one repeats another's content, the first that is there is taken. */
 const RELEASE_FILES: RegExp[][] = [
@@ -32,9 +32,12 @@ async function releaseFilesIn(folder: string): Promise<string[]> {
   return rejectRelease('The folder holds no release file under its usual name.', { file: folder }, fix);
 }
 
-async function packedTable(project: CacheOwner, file: string, system: string | undefined): Promise<PackedTable> {
-  const { size, mtimeMs, ctimeMs } = (await stat(file).catch(() => undefined)) ?? {};
-  const slot = cacheSlot(project, resolve(file), [PACKED_FORMAT, system, size, mtimeMs, ctimeMs].join());
+export interface ReleaseTable extends CodeTable {
+  /** Where to keep something that is derived from it, until its file changes. */
+  slotFor(purpose: string, format: string): CacheSlot;
+}
+
+async function packedTable(slot: CacheSlot, file: string, system: string | undefined): Promise<PackedTable> {
   const kept = await slot.read();
   const cached = kept && unpack(kept);
   if (cached) return cached;
@@ -47,14 +50,22 @@ async function packedTable(project: CacheOwner, file: string, system: string | u
 }
 
 /** The tables of one item of `terminology.files`. A file is read once, and comes from the cache until it changes. */
-export async function openCodeFile(project: CacheOwner, { path, system, complete }: CodeFile): Promise<CodeTable[]> {
+export async function openCodeFile(project: CacheOwner, { path, system, complete }: CodeFile): Promise<ReleaseTable[]> {
   const given = fromStoredPath(project.folder, path);
   const isFolder = (await stat(given).catch(() => undefined))?.isDirectory();
-  const tables: CodeTable[] = [];
+  const tables: ReleaseTable[] = [];
   for (const file of isFolder ? await releaseFilesIn(given) : [given]) {
-    const table = await packedTable(project, file, system && canonicalSystem(system));
+    const canonical = system && canonicalSystem(system);
+    const { size, mtimeMs, ctimeMs } = (await stat(file).catch(() => undefined)) ?? {};
+    const state = [PACKED_FORMAT, canonical, size, mtimeMs, ctimeMs].join();
+    const table = await packedTable(cacheSlot(project, resolve(file), state), file, canonical);
     const claimed = complete ? table.branches : [];
-    tables.push({ ...table, source: basename(file), complete: complete === undefined ? table.complete : claimed });
+    tables.push({
+      ...table,
+      source: basename(file),
+      complete: complete === undefined ? table.complete : claimed,
+      slotFor: (purpose, format) => cacheSlot(project, `${purpose} ${resolve(file)}`, `${format} ${state}`),
+    });
   }
   return tables;
 }

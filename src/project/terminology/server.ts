@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Endpoint } from '../../fhir/terminology/request.js';
 import { answerSchema, type CodeLookup, TerminologyServer } from '../../fhir/terminology/server.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 import type { TerminologySettings } from '../settings/terminology.js';
@@ -18,19 +19,21 @@ function parseAnswers(kept: Buffer | undefined): CodeLookup[] {
   }
 }
 
+export function endpointOf(url: string, { timeoutSeconds = 10 }: TerminologySettings): Endpoint {
+  return { url, timeoutSeconds, token: process.env.FHIRLOOM_TERMINOLOGY_TOKEN?.trim() };
+}
+
 /** The server at `url`, with the answers that the project has kept and that are still fresh. */
 export async function openServer(
   project: CacheOwner,
   url: string,
   settings: TerminologySettings,
 ): Promise<TerminologyServer> {
-  const { timeoutSeconds = 10, concurrency = 4, cacheDays = 30, systems = [] } = settings;
+  const { concurrency = 4, cacheDays = 30, systems = [] } = settings;
   const slot = cacheSlot(project, url, String(ANSWERS_FORMAT));
   return new TerminologyServer({
-    url,
-    timeoutSeconds,
+    ...endpointOf(url, settings),
     concurrency,
-    token: process.env.FHIRLOOM_TERMINOLOGY_TOKEN?.trim(),
     systems: systems.flatMap((system) => canonicalSystem(system) ?? []),
     answers: parseAnswers(await slot.read()).filter(({ askedAt }) => Date.now() - askedAt < cacheDays * DAY),
     save: (answers) => slot.write(JSON.stringify({ formatVersion: ANSWERS_FORMAT, answers })),

@@ -4,7 +4,7 @@
  * JSON. A code's key leads to its entries, and a name's key to its code.
  */
 import { z } from 'zod';
-import { unique } from '../../../collections.js';
+import { groupBy, unique } from '../../../collections.js';
 import { type CodeTable, type Concept, nameKey } from '../code-table.js';
 import type { ReleaseEntry } from './release.js';
 
@@ -104,8 +104,19 @@ export function unpack(packed: Buffer): PackedTable | undefined {
     }
     return values;
   };
+  function* concepts(): Generator<Concept> {
+    for (const [number, end] of ends.entries()) {
+      const bucket = packed.toString('utf8', start + (ends[number - 1] ?? 0), start + end);
+      const lines = bucket.split('\n').filter((line) => line.startsWith('"'));
+      for (const [key, alike] of groupBy(lines, (line) => line.slice(0, line.indexOf('\t')))) {
+        const entries = alike.map((line): StoredEntry => JSON.parse(line.slice(key.length)));
+        yield* [conceptOf(JSON.parse(key), entries) ?? []].flat();
+      }
+    }
+  }
   return {
     system,
+    concepts,
     branches,
     complete,
     find: (code) => conceptOf(code, valuesAt(keyOfCode(code))),

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { TextFile } from '../../../input/text.js';
 import { MAIN_BRANCH } from '../code-table.js';
+import { withoutTag } from '../semantic-tags.js';
 import { SNOMED_CT } from '../systems.js';
 import { entriesOfLines, type LineFormat } from './lines.js';
 import type { Release } from './release.js';
@@ -10,9 +11,6 @@ const FULLY_SPECIFIED_NAME = '900000000000003001';
 
 const tabbed = (text: TextFile, width: number, entryOf: LineFormat['entryOf']): Release['entries'] =>
   entriesOfLines(text, { delimiter: '\t', hasHeader: true, width, entryOf });
-
-/** "Fever (finding)" is known as "Fever" too. */
-const withoutTag = (name: string): string => name.replace(/ \([^()]+\)$/, '');
 
 /** RF2: id, effectiveTime, active, moduleId, definitionStatusId. */
 export function rf2Concepts(text: TextFile): Release {
