@@ -4,6 +4,7 @@ import { WORDS } from '../../locales/words.js';
 import { quote } from '../../wording.js';
 import type { Coding } from '../structure.js';
 import { branchOf, type Concept, describeConcept, type HeldCodes, nameKey } from './code-table.js';
+import { semanticTag } from './semantic-tags.js';
 import { LOINC, labelOfSystem } from './systems.js';
 import { TOPICS, type Topic, topicOf } from './topics.js';
 
@@ -51,9 +52,17 @@ export function namesakes({ system, code, display = '' }: Coding, held: HeldCode
   return held.named(display).filter((other) => system !== LOINC || isAlike(other));
 }
 
+/** Hierarchies of SNOMED CT whose names serve as labels in the others: "Positive" for a diagnosis, "Glucose" for its test. */
+const LABEL_TAGS = ['qualifier value', 'morphologic abnormality', 'body structure', 'substance', 'organism'];
+
+function mayLabel(namesake: Concept, concept: Concept): boolean {
+  const tag = semanticTag(namesake);
+  return tag !== undefined && LABEL_TAGS.includes(tag) && tag !== semanticTag(concept);
+}
+
 /** What the display names instead of the concept, worded for a message. */
 function meantInstead(coding: Required<Coding>, concept: Concept, held: HeldCodes): string[] {
-  const named = namesakes(coding, held);
+  const named = namesakes(coding, held).filter((other) => !mayLabel(other, concept));
   if (named.length > 0) return named.map(describeConcept);
   const codings = otherTopic(coding.system, concept, coding.display)?.codings ?? [];
   return [...groupBy(codings, ({ system }) => system)].map(([system, [{ code, display }]]) => {

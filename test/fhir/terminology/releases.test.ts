@@ -93,7 +93,7 @@ describe('SNOMED CT', () => {
     expect(judge('386661006', 'Withdrawn name')).toBe('verified');
     expect(judge('25064002', 'pyrexia')).toContain('is "Headache", not "pyrexia". Did you mean 386661006 "Fever"?');
     expect(judge('49727002')).toContain('no longer in use');
-    expect(judge('70028003')).toContain('does not exist in sct2_Concept_Full_INT_20200131.txt');
+    expect(judge('278072004')).toContain('does not exist in sct2_Concept_Full_INT_20200131.txt');
     expect(judge('386616006')).toContain('Did you mean 386661006 "Fever"?');
     expect(judge('16818451000119104')).toBe('unverified');
   });
@@ -109,7 +109,7 @@ describe('SNOMED CT', () => {
     ],
   ])('in %s alone verifies what it holds, and proves nothing wrong', async (_, name, content) => {
     const judge = await judgeIn(projectWith({ [name]: content }), SNOMED_CT);
-    expect([judge('25064002', 'Headache'), judge('70028003')]).toEqual(['verified', 'unverified']);
+    expect([judge('25064002', 'Headache'), judge('278072004')]).toEqual(['verified', 'unverified']);
   });
 });
 
