@@ -94,7 +94,7 @@ describe('SNOMED CT', () => {
     expect(judge('25064002', 'pyrexia')).toContain('is "Headache", not "pyrexia". Did you mean 386661006 "Fever"?');
     expect(judge('49727002')).toContain('no longer in use');
     expect(judge('278072004')).toContain('does not exist in sct2_Concept_Full_INT_20200131.txt');
-    expect(judge('386616006')).toContain('Did you mean 386661006 "Fever"?');
+    expect(judge('386616006', 'Fever')).toContain('Did you mean 386661006 "Fever"?');
     expect(judge('16818451000119104')).toBe('unverified');
   });
 
