@@ -24,14 +24,17 @@ export function systemOfColumn(header: string): string | undefined {
   return system === UCUM || name === 'ln' || isNationalSystem(system) ? undefined : system;
 }
 
-/** The codes of a row that has one column for each system. A remark may follow a code on a line of its own. */
+/** The code in a cell, if it has one. A remark may follow it on a line of its own. */
+export function codeIn(cell: string): string | undefined {
+  const code = cell.split(/[\r\n]/)[0]?.trim() ?? '';
+  return saysNothing(code) || isAmong(code.toLowerCase(), noCode) ? undefined : code;
+}
+
+/** The codes of a row that has one column for each system. */
 export function codesInRow(systems: ReadonlyMap<number, string>, textAt: (column: number) => string): WrittenCode[] {
   return [...systems].flatMap(([column, system]) => {
-    const code =
-      textAt(column)
-        .split(/[\r\n]/)[0]
-        ?.trim() ?? '';
-    return saysNothing(code) || isAmong(code.toLowerCase(), noCode) ? [] : { system, code };
+    const code = codeIn(textAt(column));
+    return code === undefined ? [] : { system, code };
   });
 }
 
@@ -39,7 +42,7 @@ export function codesInRow(systems: ReadonlyMap<number, string>, textAt: (column
  * The codes that can stand for a question in the resource `use`, or for an "answer", the fittest first. LOINC names what is
  * asked, so beside an answer or a diagnosis its code is that of the question.
  */
-export function rankCodes(codes: readonly WrittenCode[], use: string): WrittenCode[] {
+export function rankCodes<Code extends WrittenCode>(codes: readonly Code[], use: string): Code[] {
   const isQuestion = use === 'Observation' || use === '';
   const order = [...(isQuestion ? [LOINC] : []), SNOMED_CT, ICD_10, ICD_11, LOINC];
   // A system that is not in the order is made for the purpose, as CVX is for vaccines.

@@ -6,6 +6,7 @@ import { fold } from '../input/names.js';
 import { type AnyTable, openTables } from '../input/table.js';
 import type { ReadOptions } from '../input/text.js';
 import { listSome, quote } from '../wording.js';
+import { codesHeld, reportUnreadCodes } from './code-headers.js';
 import type { Column, DictionaryRow } from './columns.js';
 import { COLUMNS, columnFinder } from './columns.js';
 import type { Dictionary, ProjectWords, ReadRow } from './dictionary.js';
@@ -14,7 +15,7 @@ import { withOptionFiles } from './option-files.js';
 import { readPlainRows } from './plain-layout.js';
 import { expressionFields, withExpressionFields } from './row.js';
 import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
-import { Columns, MAP_HEADERS } from './table-columns.js';
+import { CONVERT_LAYOUT, Columns, MAP_HEADERS } from './table-columns.js';
 
 export interface DictionaryOptions extends ProjectWords, ReadOptions {
   /** The path of a table that links the records' headers to the dictionary's fields. */
@@ -75,15 +76,21 @@ async function readRows(
   const plain = smart.length > 0 ? [] : candidates.filter((columns) => missingColumn(columns) === undefined);
   const used = [...smart, ...plain].map(({ table }) => table);
   if (used.length === 0) rejectHeader(candidates);
+  // Without a resource, every row of a guideline would be taken for an Observation, and a name too.
+  if (smart[0] && !smart.some((columns) => columns.has('fhir resource') || columns.has('fhir path')))
+    rejectMissing('resource', smart[0].table);
+  const read = smart.length > 0 ? await readSmartRows(smart, options) : await readPlainRows(plain, options);
+  const unread = (await Promise.all([...smart, ...plain].map((columns) => columns.unread()))).flat();
+  const ofCodes = unread.filter(codesHeld);
   const findings = [
     // Most columns of a published dictionary are not read, so it does not matter if their headers repeat.
     ...unique(used.flatMap((table) => table.findings)).filter(
       ({ field }) => !smart.length || !field || smartColumn(field),
     ),
-    ...plain.flatMap((columns) => columns.reportUnread()),
+    ...reportUnreadCodes(ofCodes, CONVERT_LAYOUT),
+    ...plain.flatMap((columns) => columns.reportUnread(ofCodes.map(({ header }) => header))),
     ...tables.filter((table) => !used.includes(table)).map(notRead),
   ];
-  const read = smart.length > 0 ? await readSmartRows(smart, options) : await readPlainRows(plain, options);
   return { read, findings, isPublished: smart.length > 0 };
 }
 
@@ -94,10 +101,13 @@ function missingColumn(columns: Columns<Column>): Column | undefined {
 
 function rejectHeader(candidates: readonly Columns<Column>[]): never {
   const closest = candidates.reduce((a, b) => (b.table.known.length > a.table.known.length ? b : a));
-  const { header, headerRow, place } = closest.table;
+  return rejectMissing(missingColumn(closest), closest.table);
+}
+
+function rejectMissing(column: Column | undefined, { header, headerRow, place }: AnyTable): never {
   const held = listSome(header.filter(Boolean).map(quote), 8);
-  const message = `The dictionary has no column "${missingColumn(closest)}". Its header holds ${held}.`;
-  const fix = `Name the columns ${COLUMNS.slice(0, 8).join(', ')}. ${MAP_HEADERS} fhirloom init drafts a dictionary from a form.`;
+  const message = `The dictionary has no column "${column}". Its header holds ${held}.`;
+  const fix = `${CONVERT_LAYOUT} Or name the columns ${COLUMNS.slice(0, 8).join(', ')}. ${MAP_HEADERS}`;
   return rejectInput({ code: 'missing-column', message, fix }, { ...place, row: headerRow });
 }
 
@@ -105,7 +115,7 @@ function rejectHeader(candidates: readonly Columns<Column>[]): never {
 function notRead({ known, place }: AnyTable): Finding {
   const message = 'The sheet has no columns for a field and its resource, so it is not read.';
   if (known.length < 3) return info({ code: 'sheet-not-read', message }, place);
-  return warning({ code: 'sheet-not-read', message, fix: MAP_HEADERS }, place);
+  return warning({ code: 'sheet-not-read', message, fix: `${CONVERT_LAYOUT} ${MAP_HEADERS}` }, place);
 }
 
 function asWarning(finding: Finding): Finding {

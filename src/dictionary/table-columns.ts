@@ -6,10 +6,14 @@ import type { AnyTable } from '../input/table.js';
 import { textOf } from '../input/value.js';
 import { listSome, quote } from '../wording.js';
 import { codesInRow, systemOfColumn, type WrittenCode } from './code-columns.js';
+import type { UnreadColumn } from './code-headers.js';
 import { COLUMNS } from './columns.js';
 import type { NameMatch } from './vocabulary.js';
 
 export const MAP_HEADERS = 'Map a header in fhirloom.json: "dictionaryHeaders": { "Form item": "field" }.';
+
+export const CONVERT_LAYOUT =
+  'Run fhirloom init on the file: it turns a dictionary of any layout into one that is read.';
 
 /** Where a table has the columns of some layout. */
 export class Columns<Key extends string> {
@@ -50,12 +54,22 @@ export class Columns<Key extends string> {
     return codesInRow(this.#systems, (column) => textOf(cells[column]));
   }
 
+  /** The columns that are not read, with all their cells. */
+  async unread(): Promise<UnreadColumn[]> {
+    const { header, place, headerRow } = this.table;
+    const columns = [...this.#unread.keys()].map((name) => ({ name, at: header.indexOf(name), cells: [] as string[] }));
+    if (columns.length === 0) return [];
+    for await (const row of this.table.rows()) for (const { at, cells } of columns) cells.push(textOf(row.cells[at]));
+    return columns.map(({ name, cells }) => ({ header: name, cells, place: { ...place, row: headerRow } }));
+  }
+
   /** A warning for each header that seems meant to be read, and one note on the others. */
-  reportUnread(): Finding[] {
+  reportUnread(reported: readonly string[]): Finding[] {
     const place = { ...this.table.place, row: this.table.headerRow };
     const findings: Finding[] = [];
     const others: string[] = [];
     for (const [name, rival] of this.#unread) {
+      if (reported.includes(name)) continue;
       const fix = rival === undefined ? didYouMean(name, COLUMNS) : `${quote(rival)} is read in its place.`;
       const message = `The column ${quote(name)} is not read.`;
       if (fix) findings.push(warning({ code: 'unknown-column', message, fix }, place));

@@ -15,6 +15,7 @@ import {
   unknownType,
   withUsableConditions,
 } from './draft.js';
+import { type FormRow, withTextForNumbers, withVisits } from './form-rows.js';
 
 /** The headers of the download, and the names that the API gives them. */
 export const redcapColumn = lookUp({
@@ -105,7 +106,7 @@ function missingFor(options: readonly Option[]): string {
 export async function draftFromRedcap(table: AnyTable): Promise<DictionaryDraft> {
   const columns = new Columns(table, redcapColumn);
   const findings: Finding[] = [...table.findings];
-  const rows: DraftRow[] = [];
+  const rows: FormRow[] = [];
   for await (const row of table.rows()) {
     const [field, kind] = [columns.text(row, 'field name'), columns.text(row, 'field type').toLowerCase()];
     const place = { ...table.place, row: row.row, field };
@@ -127,15 +128,16 @@ export async function draftFromRedcap(table: AnyTable): Promise<DictionaryDraft>
       description: plainLabel(columns.text(row, 'field label')),
       type,
       options,
-      group: columns.text(row, 'form name'),
+      sections: [columns.text(row, 'form name')].filter(Boolean),
       conditions: [asXlsform(columns.text(row, 'branching logic'))].filter(Boolean),
       missing: takesCodes ? missingFor(options) : undefined,
     });
     requireWithin('dictionaryRows', rows.length, table.place);
   }
   // Each export has these columns, which the dictionary does not list.
-  const statuses = unique(rows.flatMap(({ group }) => group || [])).map(
+  const statuses = unique(rows.flatMap(({ sections = [] }) => sections)).map(
     (form): DraftRow => ({ field: `${form}_complete`, description: "The instrument's status", isIgnored: true }),
   );
-  return { source: 'redcap', rows: withUsableConditions([...rows, ...statuses], table.place, findings), findings };
+  const all = [...withVisits(rows.map(withTextForNumbers)), ...statuses];
+  return { source: 'redcap', rows: withUsableConditions(all, table.place, findings), findings };
 }

@@ -16,9 +16,9 @@ import {
   optionOf,
   plainLabel,
   unknownType,
-  withBareNames,
   withUsableConditions,
 } from './draft.js';
+import { withSections, withTextForNumbers } from './form-rows.js';
 
 export const xlsformColumn = lookUp({
   type: [],
@@ -133,5 +133,6 @@ export async function draftFromXlsform(
       requireWithin('dictionaryRows', rows.length, survey.place);
     }
   }
-  return { source: 'xlsform', rows: withUsableConditions(withBareNames(rows), survey.place, findings), findings };
+  const named = withSections(rows.map(withTextForNumbers));
+  return { source: 'xlsform', rows: withUsableConditions(named, survey.place, findings), findings };
 }

@@ -13,6 +13,8 @@ export interface Table<Cell extends Value = string> {
   headerRow: number;
   /** Trimmed and distinct; empty for a column without a name. */
   header: string[];
+  /** The first rows as they are written, with the header and what stands above it. */
+  early: readonly TableRow[];
   /** The headers that the caller knows. */
   known: string[];
   findings: Finding[];
@@ -93,6 +95,7 @@ function tableOf<Cell extends Value>(
     place,
     headerRow,
     header,
+    early: grid.early,
     known,
     findings: [...ofFile, ...findings],
     async *rows() {

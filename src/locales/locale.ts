@@ -1,6 +1,7 @@
 import type { en } from './en.js';
 
-type Optional<T> = T extends string ? string : { [K in keyof T]?: Optional<T[K]> };
+/** Any of the lists that English has. */
+export type Optional<T> = T extends string ? string : { [K in keyof T]?: Optional<T[K]> };
 type Split<T> = T extends string ? readonly string[] : { readonly [K in keyof T]: Split<T[K]> };
 
 /** A language's words. It has any of the lists that `en` has. */
@@ -34,7 +35,9 @@ function merge(nodes: readonly Node[]): unknown {
   );
 }
 
-export const mergeLocales = (english: typeof en, ...others: Locale[]): Words => merge([english, ...others]) as Words;
+export function mergeLocales<English extends Node>(english: English, ...others: Optional<English>[]): Split<English> {
+  return merge([english, ...(others as Node[])]) as Split<English>;
+}
 
 /** A regular expression's source for any of the words. `rest` is what a * at a word's end stands for. */
 export function anyOf(words: readonly string[], rest = '.*'): string {

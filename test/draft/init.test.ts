@@ -45,14 +45,14 @@ const XLSFORM = workbook({
 });
 
 describe('a draft', () => {
-  it("of an XLSForm has each question's label, type, options and group", async () => {
+  it("of an XLSForm has each question's label, type and options", async () => {
     const { outline, optionsOf, findings } = await drafted('form.xlsx', XLSFORM);
     expect(outline).toEqual([
-      ['ibu/nama', 'Name', 'text', 'ibu'],
-      ['keluhan', '=Complaints', 'multi-select', 'ibu'],
-      ['keluhan_other', '', 'text', 'ibu'],
-      ['anak/nama', 'Name', 'text', 'anak'],
-      ['bb', 'Weight <2.5 or >4 kg', 'numeric', 'anak'],
+      ['ibu/nama', 'Name', 'text', undefined],
+      ['keluhan', '=Complaints', 'multi-select', undefined],
+      ['keluhan_other', '', 'text', undefined],
+      ['anak/nama', 'Name', 'text', undefined],
+      ['bb', 'Weight <2.5 or >4 kg', 'numeric', undefined],
       ['desa', 'Village', 'coded', undefined],
       ['waktu', 'Time', 'datetime', undefined],
     ]);
@@ -84,9 +84,9 @@ describe('a draft', () => {
       ].join('\n'),
     );
     expect(outline.slice(0, 3)).toEqual([
-      ['lahir', 'Born', 'date', 'anc'],
-      ['imt', 'BMI', 'numeric', 'anc'],
-      ['tanda', 'Signs', 'multi-select', 'anc'],
+      ['lahir', 'Born', 'date', undefined],
+      ['imt', 'BMI', 'numeric', undefined],
+      ['tanda', 'Signs', 'multi-select', undefined],
     ]);
     expect(optionsOf('tanda')).toEqual([
       { answer: '1', display: 'Nausea, mild' },
@@ -106,11 +106,11 @@ describe('a draft', () => {
     }));
     const { outline, optionsOf, csv } = await drafted('samples.json', samples);
     expect(outline).toEqual([
-      ['nama', '', 'text', 'ibu'],
-      ['letak', '', 'coded', 'ibu'],
+      ['nama', '', 'text', undefined],
+      ['letak', '', 'coded', undefined],
       ['tanggal', '', 'date', undefined],
       ['tanda', '', 'multi-select', undefined],
-      ['bb', '', 'numeric', 'anak'],
+      ['bb', '', 'numeric', undefined],
     ]);
     expect([optionsOf('letak'), optionsOf('tanda')].flat().map(({ answer }) => answer)).toEqual([
       'kepala',
