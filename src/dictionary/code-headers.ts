@@ -1,17 +1,20 @@
 import { formFault } from '../fhir/terminology/codes.js';
-import { ICD_10, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
+import { canonicalSystem, ICD_10, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
 import { type Finding, warning } from '../finding.js';
 import { phraseOf, says } from '../input/phrases.js';
 import type { AnyTable } from '../input/table.js';
+import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
 import { DRAFTING_WORDS } from '../locales/words-drafting.js';
 import { count, listSome, quote } from '../wording.js';
-import { codeIn, systemOfColumn } from './code-columns.js';
+import { codeIn, systemOfColumn, type WrittenCode } from './code-columns.js';
 
 /** Tells the columns of codes in any layout, by their header and by what they hold. */
 
 const { codeParts, aside, otherSystems } = DRAFTING_WORDS;
 const PART_WORDS = new Set([...Object.values(codeParts).flat(), ...DRAFTING_WORDS.filler].map(phraseOf));
+const TRANSLATED_ICD = new RegExp(String.raw`^${anyOf(DRAFTING_WORDS.icd)}(?=\d*$)`);
+const LONGEST_INLINE_CODE = 200;
 const LONGEST_SYSTEM_NAME = 3;
 
 export type CodePart = keyof typeof codeParts;
@@ -29,7 +32,9 @@ export const headerPhrase = (header: string): string =>
 
 /** The system that a text names among other words, with those before and after its name. */
 export function systemNamedIn(text: string): { system: string; before: string; after: string } | undefined {
-  const words = phraseOf(text.replaceAll('*', ' ')).split(' ');
+  const words = phraseOf(text.replaceAll('*', ' '))
+    .split(' ')
+    .map((word) => word.replace(TRANSLATED_ICD, 'icd'));
   for (let start = 0; start < words.length; start++) {
     for (let end = Math.min(words.length, start + LONGEST_SYSTEM_NAME); end > start; end--) {
       const name = words.slice(start, end);
@@ -66,6 +71,19 @@ export function systemByForm(code: string): string | undefined {
   return isTelling ? [LOINC, SNOMED_CT, ICD_10].find((system) => !formFault({ system, code })) : undefined;
 }
 
+/** A cell with a code and its system: "LOINC: 8310-5", "8310-5 (LOINC)", "http://loinc.org|8310-5". */
+export function inlineCode(cell: string): WrittenCode | undefined {
+  if (cell.length > LONGEST_INLINE_CODE) return undefined;
+  const { name = '', code } =
+    (/^(?<code>\S+)\s*\((?<name>[^()]+)\)$/.exec(cell) ?? /^(?<name>.*[^\s:|#])[\s:|#]+(?<code>[^\s:|#]+)$/.exec(cell))
+      ?.groups ?? {};
+  const system = code && /\d/.test(code) ? canonicalSystem(name) : undefined;
+  return system && code ? { system, code } : undefined;
+}
+
+/** Whether a cell is a code, whatever its header. */
+export const showsCode = (cell: string): boolean => (systemByForm(cell) ?? inlineCode(cell)) !== undefined;
+
 /** A column that is not read, with its cells. */
 export interface UnreadColumn {
   header: string;
@@ -78,7 +96,7 @@ export function codesHeld({ header, cells }: UnreadColumn): number {
   const written = cells.flatMap((cell) => codeIn(cell) ?? []);
   const { part, system, family = '' } = codeHeaderOf(header) ?? {};
   const saysCodes = part === 'code' && (system || otherSystems.includes(family) || saysCode(header));
-  const codes = written.filter((code) => (saysCodes ? /\d|^\S+$/.test(code) : systemByForm(code)));
+  const codes = written.filter((code) => (saysCodes ? /\d|^\S+$/.test(code) : showsCode(code)));
   return codes.length > written.length / 2 ? codes.length : 0;
 }
 

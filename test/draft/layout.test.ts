@@ -101,6 +101,7 @@ it.each([
   ['name,type,code,unit,value\nSari,inpatient,8310-5,Cel,37\nDewi,outpatient,8310-5,Cel,38\n'],
   ['patient,question,LOINC,answer\n1,Weight,29463-7,50\n2,Weight,29463-7,60\n3,Weight,29463-7,70\n'],
   ['id,name,description,path\n1,scan,Chest,/files/1.png\n2,photo,Rash,/files/2.png\n'],
+  ['field,value,type\nweight,50,number\nheight,150,number\nweight,52,number\nheight,151,number\n'],
   ['name,role\nSari,Patient\nDewi,Practitioner\n'],
 ])('records stay records, though their headers are words of a dictionary: %j', async (content) => {
   expect((await draftOf('records.csv', content)).source).toBe('samples');
@@ -156,6 +157,16 @@ describe('options', () => {
       { field: 'D4', type: 'integer' },
     ]);
     expect(cells.filter(({ review }) => review)).toEqual([]);
+  });
+
+  it('may stand in the description, with no type', async () => {
+    const { cells } = await table(
+      ['Variable', 'Description', 'Type', 'FHIR path'],
+      ['sex', 'Sex', 'Choice', 'Patient.gender'],
+      ['', '1 = Male', '', ''],
+      ['', '2 = Female', '', ''],
+    );
+    expect(cells).toMatchObject([{ field: 'sex', options: '1=Male; 2=Female', review: 'suggested' }]);
   });
 
   it('may repeat their field, or stand on a sheet of lists', async () => {
@@ -237,6 +248,15 @@ describe('a faulty row', () => {
     ['Patient', 'family', 'Patient', 'name.family'],
     ['Patient', 'birth_date', 'Patient', 'birthDate'],
     ['Patient', 'sex', 'Patient', 'gender'],
+    ['Encounter', 'period start', 'Encounter', 'period.start'],
+    ['Observation (valueString)', '', 'Observation', 'valueString'],
+    ['Immunisation', 'Immunization.code', 'Immunization', 'vaccineCode'],
+    [
+      'Patient',
+      "extension.where(url='http://example.org/a.b').valueStrng",
+      'Patient',
+      'extension(http://example.org/a.b).valueString',
+    ],
   ])('with %j and %j gets the suggestion %s.%s', async (resource, path, meantResource, meantPath) => {
     expect(await one(resource, path)).toMatchObject({ resource: meantResource, path: meantPath, review: 'suggested' });
   });
@@ -246,6 +266,7 @@ describe('a faulty row', () => {
     [['Patient', 'age'], { path: 'age' }],
     [['Planet', 'name'], { resource: 'Planet' }],
     [['Observation', 'Condition.code'], { path: 'Condition.code' }],
+    [['Observation', 'value[x]', 'date', 'LOINC', '29463-7'], { type: 'date' }],
     [['Patient', 'birthDate', 'boolean'], { type: 'boolean' }],
     [['Observation', 'value[x]', 'number', 'LOINC', '29463-8'], { code: '29463-8' }],
   ])('%j is needed, and keeps its cell', async (cells, kept) => {
@@ -295,6 +316,20 @@ describe('sheets', () => {
 });
 
 describe('a column of codes', () => {
+  it.each([
+    ['Terminology binding', 'ICD-10: D64.9'],
+    ['Terminologi ICD 10', 'D64.9'],
+    ['Código CIE-10', 'D64.9'],
+  ])('%j with %j is read', async (header, cell) => {
+    const { cells } = await table(
+      ['Variable', 'Target resource', 'Data type', header],
+      ['anaemia', 'Condition', 'Y/N', cell],
+    );
+    expect(cells).toEqual([
+      { field: 'anaemia', resource: 'Condition', code_system: 'ICD-10', code: 'D64.9', type: 'boolean' },
+    ]);
+  });
+
   it('is read with the system beside it, and is a warning without one', async () => {
     const { cells, findings } = await table(
       ['Variable', 'Target resource', 'Data type', 'Local code', 'Local code system', 'ICHI code'],

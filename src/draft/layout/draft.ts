@@ -56,6 +56,7 @@ export async function draftFromLayout(
   if (chosen.length === 0) return undefined;
   const whole = await Promise.all(chosen.map((table) => readSheet(table, readers, LIMITS.dictionaryRows + 1)));
   requireWithin('dictionaryRows', whole.flatMap(({ rows }) => rows).length, { file: bytes.file });
+  if (whole.every(({ rows }) => rows.length === 0)) return { source: 'dictionary', rows: [], findings: [] };
   const sheets = (await withHeadersAsked(whole, context)).map(withGuessedNames).filter(hasNames);
   if (sheets.length === 0) {
     const message = 'The file seems to be a dictionary, and no column names its fields.';

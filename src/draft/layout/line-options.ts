@@ -84,9 +84,12 @@ function optionIn(
   // Without a system, a code beside an option is what the records hold for it.
   if (written && !system && written.isPlain && !own('optionLabel'))
     return optionOf(written.code, label || (stated?.answer ?? ''));
-  const answer = stated?.answer ?? (label || plainLabel(own('description')));
+  const wording = label || plainLabel(own('description'));
+  const said = stated ?? (/^\w{1,3} ?= ?\S/.test(wording) ? optionInPiece(wording) : { answer: wording });
+  const { answer } = said;
   if (answer === '') return undefined;
-  const display = label && label !== answer ? label : written?.display || labels[1] || answer;
+  const name = stated ? label : said.display;
+  const display = name && name !== answer ? name : written?.display || labels[1] || answer;
   if (written && system) return { answer, system, code: mended?.code ?? readCode(system, written.code).code, display };
   const guideline = guidelineCode(own('field'), bareSystem);
   return guideline ? { answer, ...guideline, display } : optionOf(answer, display);

@@ -1,6 +1,6 @@
 import { groupBy, unique } from '../../collections.js';
 import { codeIn } from '../../dictionary/code-columns.js';
-import { systemNamedIn } from '../../dictionary/code-headers.js';
+import { inlineCode, systemNamedIn } from '../../dictionary/code-headers.js';
 import { COLUMNS } from '../../dictionary/columns.js';
 import type { FieldType } from '../../dictionary/dictionary.js';
 import { saysNothing } from '../../dictionary/vocabulary.js';
@@ -136,12 +136,3 @@ function codesOf(row: TableRow, families: readonly SheetColumn[][]): Pick<SheetL
 
 const systemIn = (text: string): string | undefined =>
   canonicalSystem(text) ?? (text.includes('/') ? undefined : systemNamedIn(text)?.system);
-
-/** A cell with both: "LOINC: 8310-5", "8310-5 (LOINC)", "http://loinc.org|8310-5". */
-function inlineCode(cell: string): { system: string; code: string } | undefined {
-  const { name = '', code } =
-    (/^(?<code>\S+)\s*\((?<name>[^()]+)\)$/.exec(cell) ?? /^(?<name>.*[^\s:|#])[\s:|#]+(?<code>[^\s:|#]+)$/.exec(cell))
-      ?.groups ?? {};
-  const system = canonicalSystem(name);
-  return system && code ? { system, code } : undefined;
-}

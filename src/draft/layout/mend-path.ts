@@ -37,6 +37,11 @@ function resourceMeant(name: string): string | undefined {
   return resourceNamed(bare) ?? similarName(bare.replaceAll(/[\s_-]/g, ''), resourceTypes());
 }
 
+const EXTENSION_URL = /(?<=extension)(?:\.where)?\((?:url\s*=\s*)?['"]?((?:https?|urn):[^()'"]+)['"]?\)/gi;
+
+/** Many types have these, so none of them tells which element was left out. */
+const COMMON_PARTS = ['id', 'code', 'system', 'display', 'text', 'value', 'unit', 'type', 'reference', 'start', 'end'];
+
 /** FHIRPath, XPath, JSONPath, slices and arrows, each with what stands for it here. */
 const NOTATIONS: [RegExp, (...parts: string[]) => string][] = [
   [/\s*\n.*|^\$\.|^\/+|\bf:|\/?@value$|[.;,]$/gs, () => ''],
@@ -48,16 +53,17 @@ const NOTATIONS: [RegExp, (...parts: string[]) => string][] = [
   [/\s*(?:->|=>|[/\\>→›])\s*/g, () => '.'],
 ];
 
-function inOurNotation(written: string): string {
+/** Rewrites a path while each extension's URL, whose dots and slashes are no notation, stands there as {0}, {1}, …. */
+function apartFromUrls(written: string, rewrite: (path: string) => string): string {
   const urls: string[] = [];
-  // An extension's URL is no notation.
-  const hidden = written.replace(
-    /(?<=extension)\((?:['"])?((?:https?|urn):[^()'"]+)['"]?\)/gi,
-    (_, url) => `{${urls.push(url) - 1}}`,
-  );
-  const plain = NOTATIONS.reduce((text, [pattern, replace]) => text.replace(pattern, replace), hidden);
-  return plain.replace(/\{(\d+)\}/g, (_, at) => `(${urls[Number(at)]})`).trim();
+  const hidden = written.replace(EXTENSION_URL, (_, url) => `{${urls.push(url) - 1}}`);
+  return rewrite(hidden).replace(/\{(\d+)\}/g, (_, at) => `(${urls[Number(at)]})`);
 }
+
+const inOurNotation = (written: string): string =>
+  apartFromUrls(written, (path) =>
+    NOTATIONS.reduce((text, [pattern, replace]) => text.replace(pattern, replace), path).trim(),
+  );
 
 function memberMeant(structure: Structure, name: string): { key: string; member: Member } | undefined {
   const members = [...membersOf(structure).values()];
@@ -79,9 +85,10 @@ function followLoosely(resource: string, path: string): string | undefined {
     let structure: Structure | undefined = from;
     const keys: string[] = [];
     for (const segment of segments) {
-      const found: ReturnType<typeof memberMeant> = structure && memberMeant(structure, segment);
+      const [, name = segment, url = ''] = /^(extension)(\{\d+\})$/.exec(segment) ?? [];
+      const found: ReturnType<typeof memberMeant> = structure && memberMeant(structure, name);
       if (!found && !isIndex(segment)) return undefined;
-      keys.push(found?.key ?? segment);
+      keys.push((found?.key ?? name) + url);
       if (found) structure = isPrimitive(found.member.type.code) ? undefined : structureOf(found.member.type);
     }
     return keys.join('.');
@@ -95,7 +102,9 @@ function followLoosely(resource: string, path: string): string | undefined {
   const own = through.find(({ key }) => key === ownCodeKey(resource));
   // A bare "coding" is the resource's own code. That of an Observation names the question, and the answer is its value.
   if (own) return traitsOf(resource).value ?? own.key;
-  return sole(through)?.path;
+  if (path === 'code') return ownCodeKey(resource);
+  if (path === 'date') return traitsOf(resource).date;
+  return COMMON_PARTS.includes(path) ? undefined : sole(through)?.path;
 }
 
 function pathMeant(resource: string, written: string): string | undefined {
@@ -105,7 +114,9 @@ function pathMeant(resource: string, written: string): string | undefined {
   if (path === '' || exists(resource, path)) return path;
   const detail = DETAILS[detailNamed(path)?.detail ?? 'bookkeeping'];
   if (detail.resource === resource) return detail.path;
-  const followed = /^[\w.[\] -]+$/.test(path) ? followLoosely(resource, path) : undefined;
+  const follow = (text: string): string =>
+    followLoosely(resource, text) ?? followLoosely(resource, text.replace(/\s+/g, '.')) ?? '';
+  const followed = apartFromUrls(path, follow);
   return followed && exists(resource, followed) ? followed : undefined;
 }
 
@@ -116,7 +127,10 @@ export function mendPlace(resourceCell: string, pathCell: string): MendedPlace |
   const isSplit = unknown.length > 0 && pathCell === '' && second !== undefined;
   if (second !== undefined && !isSplit) return undefined;
   // With a slash or an arrow, the resource's cell may hold the path too.
-  const path = isSplit || (written === '' && unknown.length > 0) ? inOurNotation(resourceCell) : written;
+  const path =
+    isSplit || (written === '' && unknown.length > 0)
+      ? inOurNotation(resourceCell.replace(/^(\w+)\s*\(([a-z][\w.[\]]*)\)$/, '$1.$2'))
+      : written;
   const [head = '', ...rest] = inOurNotation(path).split('.');
   const ofPath =
     rest.length > 0 && /^[A-Z]/.test(head) ? resourceMeant(head) : rest.length > 0 ? resourceNamed(head) : undefined;
@@ -131,7 +145,7 @@ export function mendPlace(resourceCell: string, pathCell: string): MendedPlace |
   const [, system] = /identifier\W+(?:where\W+)?system\s*=\s*['"]([^'"]+)/i.exec(path) ?? [];
   const why = [
     isResourceRight || named === undefined ? [] : `${quote(resourceCell)} is taken for ${resource}.`,
-    isPathRight || !meant || pathCell === `${resource}.${meant}`
+    isPathRight || !meant || (pathCell || path) === `${resource}.${meant}`
       ? []
       : `The path ${JSON.stringify(pathCell || path)} is taken for ${resource}.${meant}.`,
   ];

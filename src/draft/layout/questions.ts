@@ -90,12 +90,16 @@ function targetOf({ written: { resource = '', path = '' } }: SheetLine): {
   return { resource: type, element: found?.steps[0]?.key ?? '', isCoded };
 }
 
-/** Some teams list the answers below a question as if they were fields, without a name of their own. */
+/** Some teams list the answers below a question as if they were fields. */
 function seemsOption(line: SheetLine, { line: above, options, isInferred }: SheetQuestion): boolean {
-  if (line.own('field') || line.labels.length === 0 || isChoice(line) || answerIn(line) || answerIn(above))
-    return false;
+  const wordings = [...line.labels, line.own('description')].filter(Boolean);
+  if (wordings.length === 0 || isChoice(line) || answerIn(line) || answerIn(above)) return false;
+  // With an id of its own it is a field, unless it is mere text that has a code and fills a coding.
+  const isCoding =
+    /(\.coding|CodeableConcept)\b/.test(line.own('path')) && line.codes.length > 0 && line.type === 'text';
+  if (line.own('field') && !(isCoding && isChoice(above))) return false;
   if (options.length > 0 && !isInferred) return false;
-  if (above.type === 'boolean') return line.labels.some((label) => readYesNo(label).value !== undefined);
+  if (above.type === 'boolean') return wordings.some((label) => readYesNo(label).value !== undefined);
   const isWords = line.type === undefined || line.type === 'text';
   if (!isMapped(line)) return isChoice(above) && !line.own('type');
   const [question, answer] = [targetOf(above), targetOf(line)];

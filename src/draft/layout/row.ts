@@ -6,6 +6,7 @@ import { resourcesOf } from '../../dictionary/resource-cell.js';
 import { saysNothing } from '../../dictionary/vocabulary.js';
 import { isResourceType } from '../../fhir/definitions.js';
 import { ownCodeKey, takesCode, traitsOf } from '../../fhir/resource-types.js';
+import { measureOf } from '../../fhir/terminology/measures.js';
 import { canonicalSystem, labelOfSystem } from '../../fhir/terminology/systems.js';
 import { unitsMentioned } from '../../fhir/terminology/units.js';
 import { type Destination, findDestination } from '../../plan/infer/destination.js';
@@ -205,6 +206,16 @@ const withMendedType: RowStep = (row, { line, isVerbatim }) => {
   return propose(row, { path: 'value[x]' }, `${found.steps[0]?.key} cannot hold the type ${type}.`);
 };
 
+const withAmountType: RowStep = (row) => {
+  const { code_system = '', code = '' } = row.cells ?? {};
+  const { resource, found } = placeOf(row);
+  const isValue = resource === 'Observation' && (found?.steps[0]?.key.startsWith('value') ?? true);
+  const measure = isValue ? measureOf({ system: canonicalSystem(code_system) ?? '', code }) : undefined;
+  if (!measure || (row.type !== 'boolean' && row.type !== 'date' && row.type !== 'datetime')) return row;
+  const why = `Its code is measured in ${measure.units.join(' or ')}, and its type is ${row.type}. Change one of them.`;
+  return need(row, why);
+};
+
 /** `generate` knows fewer names for a type than `init` does. */
 const withTypeName =
   (isKnown: (name: string) => boolean): RowStep =>
@@ -225,7 +236,7 @@ export function rowOf(question: SheetQuestion, isTypeName: (name: string) => boo
   const steps = isVerbatim
     ? [withMendedPlace, withCode, withMendedCode, withTypeName(isTypeName)]
     : [withMendedPlace, withPlainPlace, withOptions, withCode, withMendedCode, withAnswerElement, withTextForDigits];
-  return [...steps, withBoundOptions, withMendedType, withGrounds].reduce(
+  return [...steps, withBoundOptions, withMendedType, withAmountType, withGrounds].reduce(
     (result, step) => step(result, question),
     row,
   );

@@ -1,6 +1,6 @@
 import { unique } from '../../collections.js';
 import { codeIn } from '../../dictionary/code-columns.js';
-import { headerPhrase, systemByForm } from '../../dictionary/code-headers.js';
+import { headerPhrase, showsCode } from '../../dictionary/code-headers.js';
 import type { Column } from '../../dictionary/columns.js';
 import { resourceNamed } from '../../dictionary/resource-cell.js';
 import { saysNothing } from '../../dictionary/vocabulary.js';
@@ -67,7 +67,7 @@ export async function readSheet(table: AnyTable, readers: LayoutReaders, limit: 
     return { at, header, cells, ...readers.headers.meaningOf(header, isOurs) };
   });
   const isVerbatim = isOurs && names.some((name) => fold(name) === 'field');
-  const settled = [withCodeFamilies, withContentRoles, withNameColumn].reduce(
+  const settled = [withCodeFamilies, withAnswerColumn, withContentRoles, withNameColumn].reduce(
     (all, settle) => settle(all, readers, isVerbatim),
     columns,
   );
@@ -76,19 +76,28 @@ export async function readSheet(table: AnyTable, readers: LayoutReaders, limit: 
 
 type ColumnPass = (columns: SheetColumn[], readers: LayoutReaders, isVerbatim: boolean) => SheetColumn[];
 
-/** "Answer code" holds answers, unless a column gives its system. A code that has no system anywhere is not read. */
+/**
+ * "Answer code" holds answers, unless a column gives its system. A column whose cells show themselves to be codes is read
+ * whatever its header, and any other code without a system is not.
+ */
 const withCodeFamilies: ColumnPass = (columns) => {
   const has = (family: string, part: string): boolean =>
     columns.some(({ code }) => code?.family === family && code.part === part);
-  return columns.map((column) => {
-    const { code, cells, role } = column;
-    if (!code || code.family === '') return column;
-    const hasSystem = code.system !== undefined || has(code.family, 'system');
-    if (hasSystem && has(code.family, 'code')) return { ...column, role: undefined };
-    const showsSystem = code.part === 'code' && !role && most(cells, systemByForm);
-    return showsSystem ? column : { ...column, code: undefined };
+  return columns.map((column): SheetColumn => {
+    const { code, cells, role, at } = column;
+    const isPaired = code && has(code.family, 'code') && (code.system !== undefined || has(code.family, 'system'));
+    if (isPaired) return code.family === '' ? column : { ...column, role: undefined };
+    if ((!role || role === 'code_system' || (role === 'options' && code)) && most(cells, showsCode))
+      return { ...column, role: undefined, code: { ...code, family: code?.system ?? String(at), part: 'code' } };
+    return code?.family === '' ? column : { ...column, code: undefined };
   });
 };
+
+/** Without a column of answers, the options' labels are the answers. */
+const withAnswerColumn: ColumnPass = (columns) =>
+  columns.some(({ role }) => role === 'options')
+    ? columns
+    : columns.map((column) => (column.role === 'optionLabel' ? { ...column, role: 'options' } : column));
 
 /** Resources, paths and types are known by sight. They settle what a header leaves open, or says wrongly. */
 const withContentRoles: ColumnPass = (columns, readers, isVerbatim) => {
@@ -125,7 +134,7 @@ const withNameColumn: ColumnPass = (columns) => {
         ? !hasSystem
         : (!role || role === 'key') && says(headerPhrase(header), DRAFTING_WORDS.weakHeaders)) &&
       areDistinct(cells) &&
-      most(cells, (cell) => /^\p{L}\S*$/u.test(cell) && !systemByForm(cell)),
+      most(cells, (cell) => /^\p{L}\S*$/u.test(cell) && !showsCode(cell)),
   );
   if (!found) return columns;
   return columns.map((column) => {
@@ -152,7 +161,7 @@ export function dictionaryScore(sheet: LayoutSheet, readers: LayoutReaders): num
   const isMapping = columnsFor(sheet, 'resource').length > 0 && columnsFor(sheet, 'path').length > 0;
   return [
     sheet.isVerbatim ? SURE_SCORE : 0,
-    names.some(isStrong) ? 1.5 : Math.min(names.length, 1) / 2,
+    names.some(isStrong) ? 1.5 : Number(names.some(({ cells }) => areDistinct(cells))) / 2,
     names.length > 1 ? 0.5 : 0,
     holds('type', (cell) => namesType(cell, readers), [1.5, 1]),
     holds('resource', namesResource, [1.5, 1]) || (isMapping ? 1 : 0),

@@ -7,7 +7,7 @@ export const en = {
   /** What a header may hold among other words. The longest that it holds says what the column is. */
   headers: {
     field: `data element id, element id, variable, variable name, variable code, variable id, field, field name, field id,
-      field code, question id, question code, question name, item id, item name, item code, column name, link id, linkid,
+      field code, source column, source field, export column, question id, question code, question name, item id, item name, item code, column name, link id, linkid,
       name of the variable, name of the field, name of variable, name of field`,
     label: `data element label, data element name, data element, element name, label, variable label, field label,
       question, question text, question label, form item, data item, item, indicator, parameter`,
@@ -45,6 +45,8 @@ export const en = {
   code: 'code, codes, coding, concept',
   /** How a mapping says that a code does not mean just what its row does. */
   matches: { unequal: 'source is *, narrower, broader, wider', related: 'related*, inexact, partial' },
+  /** What a language calls the ICD. */
+  icd: 'icd',
   /** Code systems that dictionaries have columns for, and for which fhirloom knows no URL. */
   otherSystems: 'ichi, icf, ciel, cpt, icpc, meddra, ndc, hcpcs, omop',
   /** What a type's name may hold among other words. */

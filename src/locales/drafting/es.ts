@@ -16,6 +16,7 @@ export const es: DraftingLocale = {
   aside: 'comentario, comentarios, notas, observaciones, ejemplo, obligatorio, validación',
   codeParts: { system: 'sistema', display: 'nombre, término, descripción', code: 'código, códigos' },
   code: 'código, códigos',
+  icd: 'cie',
   types: {
     'multi-select': 'selección múltiple, opción múltiple',
     coded: 'selección única, opción única, lista',

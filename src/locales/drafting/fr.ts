@@ -14,6 +14,7 @@ export const fr: DraftingLocale = {
   weakHeaders: 'nom, libellé',
   aside: 'commentaire, commentaires, remarque, remarques, exemple, obligatoire',
   codeParts: { system: 'système', display: 'libellé, nom, terme' },
+  icd: 'cim',
   types: {
     'multi-select': 'choix multiple, choix multiples',
     coded: 'choix unique, liste',

@@ -14,6 +14,7 @@ export const pt: DraftingLocale = {
   weakHeaders: 'nome, rótulo',
   aside: 'comentário, comentários, observações, exemplo, obrigatório, validação',
   codeParts: { display: 'nome, termo, descrição' },
+  icd: 'cid',
   types: { 'multi-select': 'múltipla escolha, seleção múltipla', coded: 'escolha única, seleção única' },
   optionTypes: 'opção, resposta',
   visits: 'dia, mês',
