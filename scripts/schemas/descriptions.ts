@@ -60,6 +60,8 @@ export const CONFIG_KEYS: Descriptions = {
   'claude.model': 'The model to ask.',
   'claude.effort': 'How hard the model thinks.',
   'claude.timeoutSeconds': 'For one request, its retries included.',
+  'claude.maxTurns': 'The most requests in one run of init.',
+  'claude.maxTokens': 'The most tokens, in and out, in one run of init.',
   'claude.answerWords': 'Further words that an answer label may hold and still be sent.',
 
   terminology: 'Where codes are looked up.',

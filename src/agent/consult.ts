@@ -23,6 +23,9 @@ export function claudeFor(project: Project, options: LlmOptions, interrupt?: Abo
   return service && new Claude(sendTo(service, interrupt), project.config.claude);
 }
 
+export const outgoingOf = ({ config }: Project, source: Source): Outgoing =>
+  new Outgoing(new Form(source), config.claude?.answerWords);
+
 /** The two ways in which Claude is asked about a source. */
 export function consult(claude: Claude, source: Source, { defaults }: Mapping): { decider: Decider; adviser: Adviser } {
   const outgoing = new Outgoing(new Form(source), claude.settings.answerWords);

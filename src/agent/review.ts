@@ -27,8 +27,8 @@ export function reviewOf({ environment }: Project, source: Source, generation: S
     ...mapped.flatMap(({ field }) => (explained.has(field) ? [] : { field, reasons: ['As its row says.'] })),
   );
   // The records may spell a field otherwise than the dictionary does.
-  const keys = new Map(mapped.map(({ row, field }) => [row, field]));
-  const rows = dictionary.rows.map((row) => ({ ...row, field: keys.get(row.row) ?? row.field }));
+  const keys = new Map(mapped.map(({ sheet, row, field }) => [`${sheet} ${row}`, field]));
+  const rows = dictionary.rows.map((row) => ({ ...row, field: keys.get(`${row.sheet} ${row.row}`) ?? row.field }));
   return {
     title: mapping.name,
     verdict: { ok, text: ok ? 'The template passed every check.' : 'This run failed, and no template was written.' },

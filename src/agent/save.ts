@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { decisionsToKeep } from '../decide/decide.js';
-import { decisionsFile } from '../decide/decisions.js';
+import { type Decision, decisionsFile } from '../decide/decisions.js';
 import { parseJson } from '../input/json.js';
 import { mappingReport } from '../plan/report.js';
 import { baselineFile } from '../project/baseline.js';
@@ -12,8 +12,20 @@ import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
 import { reviewPage } from '../report/page.js';
 import { validationReport } from '../validate/report.js';
+import { outgoingOf } from './consult.js';
 import type { Settled } from './regenerate.js';
 import { reviewOf } from './review.js';
+
+/** Writes a source's decisions file, and returns its path. */
+export async function saveDecisions(project: Project, source: Source, decisions: readonly Decision[]): Promise<string> {
+  const outgoing = outgoingOf(project, source);
+  const file = filesOf(project.folder, source.request.name).decisions;
+  await writeJson(
+    file,
+    decisionsFile(decisions, (decision) => outgoing.mayQuote(decision)),
+  );
+  return file;
+}
 
 /** Writes a run's files, and returns their paths. Only a run that is `ok` touches the template and the registry. */
 export async function saveGeneration(
@@ -35,7 +47,7 @@ export async function saveGeneration(
     replacement !== undefined && !isDeepStrictEqual(replacement.generated.recordKey, proof?.template.recordKey);
   await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));
   await write('report', validationReport(ok, findings, proof?.validation, proof?.cycles));
-  await write('decisions', decisionsFile(decisionsToKeep(decisions, source.saved, ok)));
+  written.decisions = await saveDecisions(project, source, decisionsToKeep(decisions, source.saved, ok));
   await writeText(files.page, reviewPage(reviewOf(project, source, generation, ok)));
   written.page = files.page;
   if (proof && !ok) await write('rejected', proof.template);

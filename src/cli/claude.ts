@@ -34,11 +34,14 @@ export async function showPrompts(
   printLines(process.stderr, [...formatFindings(findings), `${count(requests.length, 'request')}. Nothing was sent.`]);
 }
 
-/** The summary's row, when Claude was on. */
+/** The summary's rows, when Claude was on. */
 export function usageRows(usage: Usage | undefined): string[][] {
   if (!usage) return [];
-  const { model, requests, inputTokens, cachedTokens, outputTokens } = usage;
+  const { model, requests, inputTokens, cachedTokens, outputTokens, budget } = usage;
   const parts = `${inputTokens} in${cachedTokens > 0 ? `, ${cachedTokens} of them cached` : ''}, ${outputTokens} out`;
   const tokens = count(inputTokens + outputTokens, 'token');
-  return [['Claude', `${count(requests, 'request')}, ${tokens}${requests > 0 ? ` (${parts}), ${model}` : ''}`]];
+  const used = ['Claude', `${count(requests, 'request')}, ${tokens}${requests > 0 ? ` (${parts}), ${model}` : ''}`];
+  if (!budget) return [used];
+  const turns = `${requests} of ${count(budget.turns, 'turn')}`;
+  return [used, ['Budget', `${turns}, ${inputTokens + outputTokens} of ${count(budget.tokens, 'token')}`]];
 }

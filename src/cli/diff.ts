@@ -1,9 +1,6 @@
-import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
-import { rejectInput } from '../finding.js';
+import { compareVersions } from '../agent/compare.js';
 import { openProject } from '../project/project.js';
-import { holdsDefinitions } from '../project/templates.js';
-import { reviewTemplates } from '../report/compare-templates.js';
 import { reviewMarkdown } from '../report/markdown.js';
 import { reviewPage } from '../report/page.js';
 import { bundleLines, changeFindings, changeLines, tallyChanges } from '../report/text.js';
@@ -47,19 +44,8 @@ export function buildCommand(): Command {
 async function diff(older: string, newer: string, options: DiffOptions): Promise<void> {
   const project = await openProject(options.project);
   const { records, ig, format } = options;
-  const [isOldDefinition, isNewDefinition] = await Promise.all(
-    [older, newer].map((it) => holdsDefinitions(project, it)),
-  );
-  if (isOldDefinition !== isNewDefinition && [older, newer].every(existsSync)) {
-    rejectInput({ code: 'usage', message: 'Give two templates, or two StructureDefinitions or packages.' });
-  }
-  const { review, dictionary, file, templates } =
-    isOldDefinition || isNewDefinition
-      ? await (await import('../report/compare-definitions.js')).reviewDefinitions(project, older, newer, {
-          records,
-          ig,
-        })
-      : await reviewTemplates(project, older, newer, { records, withFields: format === 'html' });
+  const compared = await compareVersions(project, older, newer, { records, ig, withFields: format === 'html' });
+  const { review, dictionary, file, templates } = compared;
   const { changes = [], bundles, findings } = review;
   if (options.annotations) {
     const notices = changeFindings(changes, file);

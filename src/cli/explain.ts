@@ -1,16 +1,12 @@
 import { Command } from 'commander';
-import { sole, unique } from '../collections.js';
+import { explainField } from '../agent/explain.js';
+import { unique } from '../collections.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { error } from '../finding.js';
-import { didYouMean, fold } from '../input/names.js';
-import { fieldFinder } from '../input/record.js';
 import { openProject } from '../project/project.js';
-import { type Reasons, readReasons } from '../project/reasons.js';
+import type { Reasons } from '../project/reasons.js';
 import { readTemplate } from '../project/templates.js';
-import { bindTemplate } from '../template/bind.js';
-import { describeCondition } from '../template/conditions.js';
-import { type Use, usesOf } from '../template/explain.js';
-import { fieldsBehind, fieldsNamed } from '../template/trace.js';
+import type { Use } from '../template/explain.js';
 import { count, listSome, quote } from '../wording.js';
 import {
   examples,
@@ -37,37 +33,24 @@ export function buildCommand(): Command {
 
 async function explain(name: string, wanted: string, options: ProjectOptions & ReportOptions): Promise<void> {
   const project = await openProject(options.project);
-  const { file, template, source } = await readTemplate(project, name);
-  const program = bindTemplate(template, project.environment.functions);
-  const fields = unique([...fieldsNamed(program), ...(template.ignoredFields ?? [])]);
-  const partial = fields.filter((known) => fold(known).includes(fold(wanted)));
-  const field = fieldFinder(fields)(wanted) ?? sole(partial);
-  if (field === undefined) {
-    const fix = partial.length > 1 ? `Name one of ${listSome(partial.map(quote))}.` : didYouMean(wanted, fields);
-    const problem = { code: 'unknown-field', message: `The template reads no field ${quote(wanted)}.`, fix };
-    return report({ findings: [error(problem, { file, field: wanted })], data: { field: wanted, uses: [] } }, options);
+  const stored = await readTemplate(project, name);
+  const { value: explanation, problem } = await explainField(project, stored, wanted);
+  if (problem) {
+    const findings = [error(problem, { file: stored.file, field: wanted })];
+    return report({ findings, data: { field: wanted, uses: [] } }, options);
   }
-  const uses = usesOf(program, field);
-  const isRecordKey = fieldsBehind(program.recordKeys.flat()).includes(field);
-  const skipsWhen =
-    program.skipWhen && fieldsBehind(program.skipWhen).includes(field)
-      ? describeCondition(program.skipWhen)
-      : undefined;
-  const ignored = template.ignoredFields?.includes(field) ?? false;
-  const why = source
-    ? await readReasons(project.folder, source.name, field)
-    : { rows: [], basis: [], reasons: [], decisions: [] };
+  const { field, rows, isRecordKey, skipsWhen, ignored, uses } = explanation;
   const body = [
     field,
-    ...why.rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
+    ...rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
     ...(isRecordKey ? ["  It is part of the record's key, from which the ids derive."] : []),
     ...(skipsWhen ? [`  A record is skipped when ${skipsWhen}.`] : []),
     ...(uses.length === 0 ? [`  It is not sent${ignored ? ': it is ignored on purpose' : ''}.`] : []),
     ...uses.filter(({ isIncidental }) => !isIncidental).flatMap(describeUse),
     ...describeIncidental(uses.filter(({ isIncidental }) => isIncidental)),
-    ...describeReasons(why),
+    ...describeReasons(explanation),
   ];
-  report({ findings: [], data: { field, ignored, isRecordKey, skipsWhen, uses, ...why }, body }, options);
+  report({ findings: [], data: explanation, body }, options);
 }
 
 function describeUse({ resource, resourceType, coding, elements, influences, decides, conditions }: Use): string[] {

@@ -1,12 +1,11 @@
 import { Command } from 'commander';
 import { claudeFor } from '../agent/consult.js';
-import { type Plan, planSource, programOf } from '../agent/flow.js';
+import { type Plan, planSource } from '../agent/flow.js';
+import { previewPlan } from '../agent/preview.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import type { MappingReport } from '../plan/report.js';
-import { mappingReport } from '../plan/report.js';
 import { openProject } from '../project/project.js';
 import { readSource, type SourceOptions } from '../project/source.js';
-import { checkGaps } from '../validate/gaps.js';
 import { count } from '../wording.js';
 import { withAnnotations } from './annotations.js';
 import { type ClaudeOptions, showPrompts, usageRows, withPrompts } from './claude.js';
@@ -42,10 +41,7 @@ async function plan(
   const claude = claudeFor(project, options);
   const planned = await planSource(source, { claude });
   const { decisions } = planned;
-  // What a plan leaves unfilled, and what it assumes, shows once the template is written.
-  const program = programOf(project, planned);
-  const findings = [...planned.findings, ...(program ? checkGaps(program, project.environment.settings) : [])];
-  const { findings: _, ...mapping } = mappingReport(planned.mapping, program);
+  const { mapping, findings } = previewPlan(project, planned);
   const totals = `${count(mapping.fields.length, 'field')} in ${count(mapping.resources.length, 'resource')}`;
   const summary = [
     `${mapping.name}: ${totals}, ${mapping.ignored.length} not sent; ${tally(findings)}.`,

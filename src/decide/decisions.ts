@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Place } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { editSchema } from './edits.js';
+import { withoutLabels } from './privacy/labels.js';
 
 const DECISIONS_FORMAT = 1;
 
@@ -31,6 +32,18 @@ export function parseDecisions(json: unknown, place: Place): Decision[] {
   return parseShape(fileSchema, json, 'invalid-decisions', place).decisions;
 }
 
-export function decisionsFile(decisions: Decision[]): z.infer<typeof fileSchema> {
+/**
+ * The file is shared, so it quotes a record's answer only where `mayQuote` says so. A decision is found by its id, and
+ * never by its wording.
+ */
+export function decisionsFile(
+  given: readonly Decision[],
+  mayQuote: (decision: Decision) => boolean = () => false,
+): z.infer<typeof fileSchema> {
+  const decisions = given.map((decision) =>
+    decision.kind !== 'option' || mayQuote(decision)
+      ? decision
+      : { ...decision, question: withoutLabels(decision.question) },
+  );
   return { formatVersion: DECISIONS_FORMAT, decisions };
 }

@@ -12,14 +12,14 @@ export class Form {
   readonly columns: ReadonlyMap<string, Value[]>;
   readonly #rowsByField: Map<string, DictionaryRow[]>;
 
-  constructor({ dictionary, samples }: { dictionary: Dictionary; samples: readonly Sample[] }) {
+  constructor({ dictionary, samples }: { dictionary: Pick<Dictionary, 'rows'>; samples: readonly Sample[] }) {
     this.rows = dictionary.rows;
     this.columns = columnsOf(samples);
     this.#rowsByField = groupBy(this.rows, ({ field }) => fold(field));
   }
 
-  rowOf({ field, row }: Question): DictionaryRow | undefined {
-    return this.#rowsByField.get(fold(field))?.find((other) => other.row === row);
+  rowOf({ field, sheet, row }: Question): DictionaryRow | undefined {
+    return this.#rowsByField.get(fold(field))?.find((other) => other.row === row && other.sheet === sheet);
   }
 
   /** The row for a field's name, or for a record's key that holds the name after its groups. */

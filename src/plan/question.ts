@@ -20,6 +20,8 @@ export interface Question {
   id: string;
   kind: QuestionKind;
   field: string;
+  /** In a workbook, whose sheets each count their rows from 1. */
+  sheet?: string;
   row: number;
   question: string;
   candidates: string[];
@@ -52,5 +54,13 @@ export function questionAbout({ row, ...cells }: DictionaryRow, query: Query): Q
   const about = JSON.stringify([content, query.question, query.candidates]);
   const digest = createHash('sha256').update(about).digest('hex').slice(0, 8);
   const { kind, ...rest } = query;
-  return { id: `${kind}:${content.field}:${digest}`, kind, field: content.field, row, ...rest };
+  const { sheet } = cells;
+  return {
+    id: `${kind}:${content.field}:${digest}`,
+    kind,
+    field: content.field,
+    ...(sheet && { sheet }),
+    row,
+    ...rest,
+  };
 }

@@ -1,9 +1,12 @@
 import { execFile } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { planSource } from '../../src/agent/flow.js';
+import { openProject } from '../../src/project/project.js';
+import { readSource } from '../../src/project/source.js';
 import {
   choosing,
   DUMMY_KEY,
@@ -17,6 +20,7 @@ import {
 import { BARE_ENV, BIN } from '../support/command.js';
 import { folderWith, ROOT, textAt } from '../support/files.js';
 import { dictionaryOf, VISIT, VISIT_ROWS } from '../support/forms.js';
+import { workbook } from '../support/workbook.js';
 
 const failures = ({ findings }) => findings.filter(({ code }) => code === 'claude-failed');
 const stored = (folder) => [textAt(folder, 'structure/form.json'), textAt(folder, 'decisions/form.json')];
@@ -108,6 +112,24 @@ describe('a request', () => {
   });
 });
 
+it("waits for longer than Node's fetch would by itself", async () => {
+  const server = await loopbackClaude((data) => setTimeout(2000, agreeing(data)));
+  // Node's own dispatcher, with a tenth of a second for its 300. It is there once fetch has been used.
+  await fetch('data:,');
+  const key = Symbol.for('undici.globalDispatcher.1');
+  const usual = globalThis[key];
+  globalThis[key] = new usual.constructor({ headersTimeout: 100 });
+  onTestFinished(() => {
+    globalThis[key] = usual;
+  });
+  const body = JSON.stringify({ messages: [{ content: '{"questions":[]}' }] });
+  const plain = fetch(server.env.ANTHROPIC_BASE_URL, { method: 'POST', body }).catch(({ cause }) => cause.code);
+  const generation = await generateIn(homeVisit(), { claude: server.claude({ timeoutSeconds: 600 }) });
+  expect(await plain).toBe('UND_ERR_HEADERS_TIMEOUT');
+  expect(failures(generation)).toEqual([]);
+  expect(decisionFor(generation, 'demam').by).toBe('claude');
+});
+
 describe('a failure gives one warning and the template of --no-llm', () => {
   const status =
     (code, headers = {}) =>
@@ -125,6 +147,7 @@ describe('a failure gives one warning and the template of --no-llm', () => {
     ['a body that is no message', () => ({ content: 'x' }), 'malformed'],
     ['no answers', () => message({}), 'none of the candidates'],
     ['a code of its own', choosing(() => '8310-5'), 'none of the candidates'],
+    ['400', status(400), 'turned down (HTTP 400): "No, [key]."'],
     ['401', status(401), 'key was refused (HTTP 401)'],
     ['429', status(429), 'rate limit is reached (HTTP 429)'],
     ['529', status(529), 'overloaded (HTTP 529)'],
@@ -179,4 +202,32 @@ describe('the commands', () => {
     expect(claude.requests).toBe(server.requests.length);
     expect(Buffer.byteLength(server.requests.map(({ text }) => text).join(''))).toBeLessThan(10_000);
   });
+});
+
+it('tells apart rows of different sheets that have one number', async () => {
+  const header = ['field', 'description', 'resource', 'path', 'code_system', 'code', 'type'];
+  const sign = (field, description) => [
+    field,
+    description,
+    'Condition or Observation',
+    '',
+    'SNOMED CT',
+    '386661006',
+    'boolean',
+  ];
+  const folder = folderWith({
+    'form.xlsx': workbook({
+      Mother: [header, sign('demam', 'Fever at home'), ['nik', 'NIK', 'Patient', 'identifier.value', 'NIK']],
+      Clinic: [header, sign('demam', 'Fever at the clinic')],
+    }),
+    's.json': { ...VISIT, demam: 'Ya' },
+  });
+  const files = { dictionary: join(folder, 'form.xlsx'), samples: join(folder, 's.json') };
+  const server = await loopbackClaude(agreeing);
+  await planSource(await readSource(await openProject(folder), files), { claude: server.claude() });
+  const { rows, questions } = server.requests[0].data;
+  expect(questions.map(({ row }) => rows.filter((it) => it.row === row).map((it) => [row, it.description]))).toEqual([
+    [['Mother!2', 'Fever at home']],
+    [['Clinic!2', 'Fever at the clinic']],
+  ]);
 });

@@ -1,11 +1,14 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { planSource } from '../../src/agent/flow.js';
 import { shapesOf } from '../../src/decide/privacy/shapes.js';
 import { seeded } from '../support/arbitraries.js';
-import { choosing, loopbackClaude, sourceIn } from '../support/claude.js';
-import { folderWith } from '../support/files.js';
+import { choosing, generateIn, loopbackClaude, sourceIn } from '../support/claude.js';
+import { folderWith, jsonAt, textAt } from '../support/files.js';
 import { codesOf, dictionaryOf, ROWS, VISIT, VISIT_ROWS } from '../support/forms.js';
+import { SECRET_MARKS, secret } from '../support/secrets.js';
 
 const PRESENTATION = 'kepala=SNOMED CT|70028003|Vertex presentation; sungsang=SNOMED CT|6096002|Breech presentation';
 const CODED = `letak,Presentation,Observation,valueCodeableConcept,LOINC,72155-5,,coded,,${PRESENTATION}`;
@@ -27,26 +30,6 @@ const agreeing = () => loopbackClaude(choosing((question) => question.default));
 const twice = (values) => [1, 2].map((at) => ({ ...VISIT, _uuid: `r${at}`, ...values }));
 
 it('no identifying value reaches a request, in whichever field it stands', async () => {
-  // Every secret holds a mark that no prompt has: "qz" in a word, or three digits from 7 and 8.
-  const word = fc.stringMatching(/^[A-Z][a-z]{0,4}qz[a-z]{0,3}$/);
-  const digits = (length) => fc.stringMatching(new RegExp(`^[78]{${length}}$`));
-  const joined = (...parts) =>
-    fc.tuple(...parts.map((it) => (typeof it === 'string' ? fc.constant(it) : it))).map((it) => it.join(''));
-  const secret = fc.oneof(
-    word,
-    joined(word, ' ', word),
-    joined('kepala ', word),
-    joined('sungsang; ', word),
-    joined('Jl. ', word, ' no. 7'),
-    joined(word, '@example.org'),
-    joined('52 {', word, '}'),
-    joined('52 ', word),
-    joined('990101', digits(10)),
-    joined('+62 8', digits(2), '-', digits(4), '-', digits(4)),
-    digits(4),
-    fc.constantFrom('1987-07-18', '18/07/87', '18 Juli 1987', '18 07 87'),
-    fc.tuple(word, word),
-  );
   const rows = [
     ...VISIT_ROWS,
     CODED,
@@ -71,7 +54,7 @@ it('no identifying value reaches a request, in whichever field it stands', async
       const { sent, decisions } = await plan(server, rows, [...records, ...records]);
       labelsAsked += decisions.filter(({ question }) => question.includes('qz')).length;
       expect(sent).toContain('catatan');
-      expect(sent).not.toMatch(/qz|[78]{3}|87|18.07|Juli/i);
+      expect(sent).not.toMatch(SECRET_MARKS);
     }),
     seeded(40),
   );
@@ -111,6 +94,43 @@ describe("a coded field's answer", () => {
     const { sent, decisions } = await plan(await agreeing(), [...VISIT_ROWS, row], twice({ x: 'Batu Merah' }));
     expect(decisions).toMatchObject([{ kind: 'option', by: 'default' }]);
     expect(sent).toBe('');
+  });
+});
+
+describe('the decisions file', () => {
+  const form = (files = {}) =>
+    folderWith({
+      'form.csv': dictionaryOf([...VISIT_ROWS, CODED]),
+      's.json': ['bokong', 'kata sari']
+        .flatMap((letak) => twice({ letak }))
+        .map((it, at) => ({ ...it, _uuid: `r${at}` })),
+      ...files,
+    });
+
+  it('quotes only the labels that may go to Claude', async () => {
+    const folder = form();
+    await generateIn(folder, {}, 's.json');
+    expect(jsonAt(folder, 'decisions/form.json').decisions.map(({ question }) => question)).toEqual([
+      'Which option does the answer "bokong" mean?',
+      'Which option does the answer (withheld) mean?',
+    ]);
+  });
+
+  it('still gives an answer that was saved with its label, and then drops the label', async () => {
+    const folder = form();
+    const { decisions } = await generateIn(folder, {}, 's.json');
+    const quoted = decisions.map((it) => ({ ...it, answer: 'sungsang', by: 'person' }));
+    const gone = { ...quoted[1], id: 'option:lama:00000000', field: 'lama' };
+    writeFileSync(
+      join(folder, 'decisions/form.json'),
+      JSON.stringify({ formatVersion: 1, decisions: [...quoted, gone] }),
+    );
+    expect(textAt(folder, 'decisions/form.json')).toContain('kata sari');
+    for (const _ of ['as it was saved', 'without the label']) {
+      const again = await generateIn(folder, {}, 's.json');
+      expect(again.decisions).toMatchObject([{ by: 'person' }, { by: 'person', answer: 'sungsang' }]);
+      expect(textAt(folder, 'decisions/form.json')).not.toContain('sari');
+    }
   });
 });
 

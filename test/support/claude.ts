@@ -32,6 +32,37 @@ export const choosing = (choose) => (data) =>
 
 export const otherThanDefault = (question) => question.candidates.find((it) => it !== question.default);
 
+/** A reply that calls tools, each given as its name and its input. */
+export const calling = (...calls) =>
+  message('', {
+    content: [
+      { type: 'thinking', thinking: 'Look it up.', signature: 'signed' },
+      ...calls.map(([name, input], at) => ({ type: 'tool_use', id: `toolu_${at}`, name, input })),
+    ],
+    stop_reason: 'tool_use',
+  });
+
+/** What the tools gave in the last turn of a request. An error is its text. */
+export function toolResults({ messages }) {
+  const { content } = messages.at(-1);
+  return Array.isArray(content) ? content.map((it) => (it.is_error ? it.content : JSON.parse(it.content))) : [];
+}
+
+/** Replies with each step in turn, and then keeps to the last. A step gets the request's data and the tools' results. */
+export const inTurns =
+  (...steps) =>
+  (data, _, body) =>
+    (steps[(body.messages.length - 1) / 2] ?? steps.at(-1))(data, toolResults(body));
+
+/** The service refuses a request unless the results of a turn's calls, all of them, come right after it. */
+function hasUnansweredCall({ messages }) {
+  const ids = ({ content } = {}, type, key) =>
+    (Array.isArray(content) ? content : []).filter((it) => it.type === type).map((it) => it[key]);
+  return messages.some(
+    (turn, at) => ids(turn, 'tool_use', 'id').join() !== ids(messages[at + 1], 'tool_result', 'tool_use_id').join(),
+  );
+}
+
 /** A loopback server for the real SDK. `reply` gets a request's data, and returns a body unless it uses the response itself. */
 export async function loopbackClaude(reply) {
   const requests = [];
@@ -41,7 +72,8 @@ export async function loopbackClaude(reply) {
     const data = JSON.parse(body.messages[0].content);
     requests.push({ url: request.url, headers: request.headers, text, body, data });
     response.setHeader('content-type', 'application/json');
-    const answer = reply(data, response);
+    if (hasUnansweredCall(body)) return void response.writeHead(400).end('{}');
+    const answer = await reply(data, response, body);
     if (answer !== undefined) response.end(typeof answer === 'string' ? answer : JSON.stringify(answer));
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));

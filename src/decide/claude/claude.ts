@@ -1,12 +1,20 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { type Finding, warning } from '../../finding.js';
-import type { Cleared } from '../privacy/outgoing.js';
-import { type ClaudeSettings, DEFAULT_MODEL } from './settings.js';
+import { count } from '../../wording.js';
+import type { Cleared } from '../privacy/cleared.js';
+import { jsonIn, type ModelMessage, messageSchema } from './replies.js';
+import { type ClaudeSettings, DEFAULT_BUDGET, DEFAULT_MODEL } from './settings.js';
+import { type ClaudeTool, declarationOf, type ToolTurn, turnsOf, useTools } from './tools.js';
 import type { ClaudeTransport, Failure, RequestBody } from './transport.js';
 
 /** Thinking counts against it too. Above 21,333 the SDK asks for streaming. */
 const MOST_TOKENS = 20_000;
-const LONGEST_REASON = 300;
+/** A reply with less room than this would only be cut off. */
+const LEAST_TOKENS = 1000;
+/** Only the service can count tokens. JSON has about three bytes or more to each. */
+const BYTES_PER_TOKEN = 3;
+/** For one request with tools, so that one which goes astray leaves some of the budget. */
+const MOST_TURNS = 8;
 
 export interface ClaudeRequest {
   /** The parts of the system prompt, the most stable first. They hold no text of the user's. */
@@ -16,6 +24,8 @@ export interface ClaudeRequest {
   schema: Record<string, unknown>;
   /** How many things are asked, which sets the time allowed. */
   size: number;
+  /** What it may call before it replies. */
+  tools?: readonly ClaudeTool[];
 }
 
 export interface Usage {
@@ -25,37 +35,25 @@ export interface Usage {
   inputTokens: number;
   cachedTokens: number;
   outputTokens: number;
+  /** The most requests, and tokens in and out, of a run that drafts. */
+  budget?: { turns: number; tokens: number };
 }
 
-const tokens = z.number().nonnegative().catch(0);
-
-const messageSchema = z.object({
-  content: z.array(z.object({ type: z.string(), text: z.string().optional() })),
-  stop_reason: z.string().nullable(),
-  usage: z
-    .object({
-      input_tokens: tokens,
-      output_tokens: tokens,
-      cache_creation_input_tokens: tokens,
-      cache_read_input_tokens: tokens,
-    })
-    .optional(),
-});
-
-const AGAIN = 'Run the command again, or answer in a terminal.';
+const AGAIN = 'Run the command again, or give --no-llm.';
 const MALFORMED: Failure = { cause: 'its reply is malformed', fix: AGAIN };
 const CUT_OFF: Failure = { cause: 'its reply was cut off', fix: 'Run the command again, or lower claude.effort.' };
 const BY_STOP_REASON = new Map<string | null, Failure>([
   ['refusal', { cause: 'it refused the request', fix: 'Answer in a terminal, or give --no-llm.' }],
   ['max_tokens', CUT_OFF],
   ['model_context_window_exceeded', CUT_OFF],
+  ['tool_use', { cause: 'it went on calling tools when it had to reply', fix: AGAIN }],
 ]);
 
 /** One run's dealings with the model. After the first failure it is asked nothing more, so there is one warning. */
 export class Claude {
   readonly usage: Usage;
   readonly findings: Finding[] = [];
-  #hasFailed = false;
+  #hasStopped = false;
 
   constructor(
     private readonly transport: ClaudeTransport,
@@ -65,29 +63,77 @@ export class Claude {
     this.usage = { model, requests: 0, inputTokens: 0, cachedTokens: 0, outputTokens: 0 };
   }
 
-  /** The reply, once it is whole and has the shape. Otherwise nothing. */
+  /** Holds the whole run to the budget of a draft. */
+  startDraft(): void {
+    const { maxTurns: turns = DEFAULT_BUDGET.turns, maxTokens: tokens = DEFAULT_BUDGET.tokens } = this.settings;
+    this.usage.budget = { turns, tokens };
+  }
+
+  /** The reply, once it is whole and has the shape. Otherwise nothing. On the way, it may call the request's tools. */
   async ask<T>(request: ClaudeRequest, shape: z.ZodType<T>): Promise<T | undefined> {
-    if (this.#hasFailed) return undefined;
+    const { tools = [], size } = request;
+    const earlier: ToolTurn[] = [];
+    while (!this.#hasStopped) {
+      const body = this.#withinBudget(this.#bodyOf(request, earlier), earlier.length + 1);
+      const message = body && (await this.#send(body, this.settings.timeoutSeconds ?? 60 + 3 * size));
+      if (!message) return undefined;
+      const { stop_reason: reason } = message;
+      if (reason === 'end_turn') return shape.safeParse(jsonIn(message)).data ?? this.fail(MALFORMED);
+      if (reason === 'max_tokens' && body.max_tokens < MOST_TOKENS) return this.#stopAtBudget();
+      if (reason !== 'tool_use' || body.tool_choice?.type !== 'auto')
+        return this.fail(BY_STOP_REASON.get(reason) ?? MALFORMED);
+      const turn = await useTools(message, tools);
+      if (!turn) return this.fail(MALFORMED);
+      earlier.push(turn);
+    }
+    return undefined;
+  }
+
+  fail({ cause, fix = AGAIN }: Pick<Failure, 'cause'> & Partial<Failure>): undefined {
+    const outcome = this.usage.budget ? 'gets no suggestion from it' : 'keeps its default';
+    const message = `Asking Claude failed: ${cause}. What it left open ${outcome}.`;
+    return this.#stop(warning({ code: 'claude-failed', message, fix }));
+  }
+
+  #stopAtBudget(): undefined {
+    const { turns = 0, tokens = 0 } = this.usage.budget ?? {};
+    const message = `Claude's budget of ${count(turns, 'turn')} and ${count(tokens, 'token')} is spent, so it was not asked about everything.`;
+    const fix = 'Run the command again for the rest, or raise claude.maxTurns and claude.maxTokens in fhirloom.json.';
+    return this.#stop(warning({ code: 'claude-budget-spent', message, fix }));
+  }
+
+  #stop(finding: Finding): undefined {
+    if (!this.#hasStopped) this.findings.push(finding);
+    this.#hasStopped = true;
+  }
+
+  /** The request as the budget allows it. In the last turn that there is room for, Claude must reply. */
+  #withinBudget(body: RequestBody, turn: number): RequestBody | undefined {
+    const { requests, inputTokens, outputTokens, budget = { turns: Infinity, tokens: Infinity } } = this.usage;
+    const input = Math.ceil(Buffer.byteLength(JSON.stringify(body)) / BYTES_PER_TOKEN);
+    const room = budget.tokens - inputTokens - outputTokens - input;
+    if (requests >= budget.turns || room < LEAST_TOKENS) return this.#stopAtBudget();
+    // A further turn sends all of this again, with what the tools have added.
+    const isLast = turn >= MOST_TURNS || requests + 1 >= budget.turns || room < 2 * input + LEAST_TOKENS;
+    return {
+      ...body,
+      max_tokens: Math.min(body.max_tokens, room),
+      ...(body.tools && { tool_choice: { type: isLast ? 'none' : 'auto' } }),
+    };
+  }
+
+  async #send(body: RequestBody, seconds: number): Promise<ModelMessage | undefined> {
     this.usage.requests++;
-    const seconds = this.settings.timeoutSeconds ?? 60 + 3 * request.size;
-    const delivery = await this.transport(this.#bodyOf(request), seconds);
+    const delivery = await this.transport(body, seconds);
     if (!delivery) return undefined;
     if ('failure' in delivery) return this.fail(delivery.failure);
     const { data: message } = messageSchema.safeParse(delivery.message);
     if (!message) return this.fail(MALFORMED);
     this.#count(message.usage);
-    if (message.stop_reason !== 'end_turn') return this.fail(BY_STOP_REASON.get(message.stop_reason) ?? MALFORMED);
-    const text = message.content.flatMap((block) => (block.type === 'text' ? block.text : [])).join('');
-    return shape.safeParse(jsonIn(text)).data ?? this.fail(MALFORMED);
+    return message;
   }
 
-  fail({ cause, fix = AGAIN }: Pick<Failure, 'cause'> & Partial<Failure>): undefined {
-    const message = `Asking Claude failed: ${cause}. What it left open keeps its default.`;
-    if (!this.#hasFailed) this.findings.push(warning({ code: 'claude-failed', message, fix }));
-    this.#hasFailed = true;
-  }
-
-  #bodyOf({ instructions, data, schema }: ClaudeRequest): RequestBody {
+  #bodyOf({ instructions, data, schema, tools }: ClaudeRequest, earlier: readonly ToolTurn[]): RequestBody {
     const { effort } = this.settings;
     return {
       model: this.usage.model,
@@ -95,34 +141,17 @@ export class Claude {
       system: instructions
         .filter(Boolean)
         .map((text) => ({ type: 'text', text, cache_control: { type: 'ephemeral' } })),
-      messages: [{ role: 'user', content: data.json }],
+      messages: [{ role: 'user', content: data.json }, ...earlier.flatMap(turnsOf)],
       output_config: { ...(effort && { effort }), format: { type: 'json_schema', schema } },
+      // Each turn repeats those before it, which the service then reads from its cache.
+      ...(tools && { tools: tools.map(declarationOf), cache_control: { type: 'ephemeral' } }),
     };
   }
 
-  #count(used: z.infer<typeof messageSchema>['usage']): void {
+  #count(used: ModelMessage['usage']): void {
     if (!used) return;
     this.usage.inputTokens += used.input_tokens + used.cache_creation_input_tokens + used.cache_read_input_tokens;
     this.usage.cachedTokens += used.cache_read_input_tokens;
     this.usage.outputTokens += used.output_tokens;
   }
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-/** A reason as it is saved and shown: one short line. */
-export const reasonSchema = z.string().transform((text) => {
-  const line = text.replace(/[\s\p{Cc}]+/gu, ' ').trim();
-  return line.slice(0, LONGEST_REASON).toWellFormed() || 'It gave no reason.';
-});
-
-/** An object as structured output wants it: every property required, and no other allowed. */
-export function closedObject(properties: Record<string, object>): Record<string, unknown> {
-  return { type: 'object', properties, required: Object.keys(properties), additionalProperties: false };
 }

@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import type { Defaults } from '../../plan/defaults.js';
 import type { QuestionKind } from '../../plan/question.js';
 
-const shipped = (path: string): string =>
+/** A file of the package, by its path from the top. */
+export const shipped = (path: string): string =>
   readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
 
-export const readPrompt = (name: 'decide' | 'repair'): string => shipped(`prompts/${name}.md`).trim();
+export const readPrompt = (name: 'decide' | 'repair' | 'draft' | 'headers'): string =>
+  shipped(`prompts/${name}.md`).trim();
 
 /** The decisions of defaults.md that say what follows from an answer. */
 const BEARING: Partial<Record<QuestionKind, (keyof Defaults)[]>> = {

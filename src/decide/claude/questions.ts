@@ -6,8 +6,9 @@ import type { Question } from '../../plan/question.js';
 import { count } from '../../wording.js';
 import { type Answer, byDefault, type Decider } from '../decide.js';
 import type { Outgoing } from '../privacy/outgoing.js';
-import { type Claude, closedObject, reasonSchema } from './claude.js';
+import type { Claude } from './claude.js';
 import { readPrompt, relevantDefaults } from './prompts.js';
+import { closedObject, reasonSchema } from './replies.js';
 
 const UNSURE = '(unsure)';
 

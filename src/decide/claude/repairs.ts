@@ -5,8 +5,9 @@ import type { Program, ProgramResource } from '../../template/program.js';
 import type { LayerFinding } from '../../validate/layers.js';
 import { type Edit, editSchema } from '../edits.js';
 import type { Outgoing } from '../privacy/outgoing.js';
-import { type Claude, closedObject, reasonSchema } from './claude.js';
+import type { Claude } from './claude.js';
 import { readPrompt } from './prompts.js';
+import { closedObject, reasonSchema } from './replies.js';
 
 /** Every edit costs a whole validation, and more faults than these have a common cause that needs a person. */
 const MOST_RESOURCES = 12;

@@ -1,5 +1,7 @@
 import type Anthropic from '@anthropic-ai/sdk';
+import type { ClientOptions } from '@anthropic-ai/sdk';
 import { count } from '../../wording.js';
+import { oneLine } from './replies.js';
 
 export type RequestBody = Anthropic.MessageCreateParamsNonStreaming;
 
@@ -37,6 +39,24 @@ export function serviceIn(env: NodeJS.ProcessEnv): Service | undefined {
   return apiKey ? { apiKey, baseURL: env.ANTHROPIC_BASE_URL?.trim() || undefined } : undefined;
 }
 
+interface FetchDispatcher {
+  dispatch(options: object, handler: object): boolean;
+}
+
+/** Where Node's fetch keeps its dispatcher. The number is that of the interface, which changed with undici 8. */
+const GLOBAL_DISPATCHER = Symbol.for(
+  `undici.globalDispatcher.${Number.parseInt(process.versions.undici ?? '', 10) >= 8 ? 2 : 1}`,
+);
+
+/** Node's own, with any proxy that it has, but without the 300 seconds after which it gives up on a reply. */
+const UNTIMED_DISPATCHER: FetchDispatcher = {
+  dispatch: (options, handler) =>
+    (Reflect.get(globalThis, GLOBAL_DISPATCHER) as FetchDispatcher).dispatch(
+      { ...options, headersTimeout: 0, bodyTimeout: 0 },
+      handler,
+    ),
+};
+
 /** Sends through the SDK, which retries a 429, a 5xx and a lost connection twice. */
 export function sendTo(service: Service, interrupt?: AbortSignal): ClaudeTransport {
   return async (body, seconds) => {
@@ -47,7 +67,8 @@ export function sendTo(service: Service, interrupt?: AbortSignal): ClaudeTranspo
     const signal = interrupt ? AbortSignal.any([deadline, interrupt]) : deadline;
     try {
       // Its log would go to stdout, and a redirect would take the key to a host that nobody named.
-      const client = new Client({ ...service, timeout, logLevel: 'off', fetchOptions: { redirect: 'manual' } });
+      const fetchOptions = { redirect: 'manual', dispatcher: UNTIMED_DISPATCHER } as ClientOptions['fetchOptions'];
+      const client = new Client({ ...service, timeout, logLevel: 'off', fetchOptions });
       // `parse` would throw on a refusal or a cut-off reply before stop_reason could be read.
       return { message: await client.messages.create(body, { signal }) };
     } catch (thrown) {
@@ -57,12 +78,19 @@ export function sendTo(service: Service, interrupt?: AbortSignal): ClaudeTranspo
         return { failure: { cause, fix: 'Run the command again, or raise claude.timeoutSeconds in fhirloom.json.' } };
       }
       if (thrown instanceof SyntaxError) return { message: undefined };
-      return { failure: failureOf(thrown instanceof APIError ? thrown.status : undefined) };
+      if (!(thrown instanceof APIError)) return { failure: failureOf(undefined) };
+      const { cause, fix } = failureOf(thrown.status);
+      const reason = thrown.status === 400 ? reasonIn(thrown.apiMessage, service) : '';
+      return { failure: { cause: reason ? `${cause}: ${JSON.stringify(reason)}` : cause, fix } };
     }
   };
 }
 
-/** An error's own text is not repeated: it may quote the key, and findings are saved. */
+/** A 400 has many causes, and only its text tells which. Findings are saved, so any key is taken out of it. */
+function reasonIn(text: unknown, { apiKey }: Service): string {
+  return typeof text === 'string' ? oneLine(text.replaceAll(apiKey, '[key]').replace(/sk-ant-[\w-]+/g, '[key]')) : '';
+}
+
 function failureOf(status: number | undefined): Failure {
   if (status === undefined) {
     const fix = 'Check the network, ANTHROPIC_BASE_URL and ANTHROPIC_API_KEY, or give --no-llm.';

@@ -16,7 +16,7 @@ const MOST_WORDS = 8;
 const SHORTEST_TYPO = 6;
 
 /** Whether a row is a clinical question with a list of answers. Its type alone does not show that. */
-function hasAnswerLabels({ field, description, resources, path, type, options }: DictionaryRow): boolean {
+export function hasAnswerLabels({ field, description, resources, path, type, options }: DictionaryRow): boolean {
   return (
     options.length > 0 &&
     (type === undefined || type === 'coded' || type === 'multi-select') &&
@@ -25,6 +25,13 @@ function hasAnswerLabels({ field, description, resources, path, type, options }:
     !mentions(`${field} ${description}`, WORDS.fields.identifying)
   );
 }
+
+const QUOTED = /"(?:[^"\\]|\\.)*"/g;
+
+/** What a Question quotes, as it is written there. A label with an escape in it is no plain one. */
+export const quotedIn = (question: string): string[] => (question.match(QUOTED) ?? []).map((it) => it.slice(1, -1));
+
+export const withoutLabels = (question: string): string => question.replace(QUOTED, '(withheld)');
 
 const optionWords = (options: DictionaryRow['options']): string[] =>
   options.flatMap(({ answer, display = '' }) => wordsOf(`${answer} ${display}`));

@@ -1,28 +1,27 @@
 /**
- * What may leave the machine. Every request's data is built here, key by key, from the dictionary, from fhirloom's own
+ * What may leave the machine. The data of every Question and repair is built here, key by key, from the dictionary, from fhirloom's own
  * wording and from the shapes of values. What this file does not list is not sent.
  */
 import { unique } from '../../collections.js';
 import type { DictionaryRow } from '../../dictionary/columns.js';
 import { labelOfSystem } from '../../fhir/terminology/systems.js';
-import { fold, wordsOf } from '../../input/names.js';
-import { FORM_ID_FIELDS } from '../../input/record.js';
 import { isList, isObject } from '../../input/value.js';
-import { WORDS } from '../../locales/words.js';
 import type { Question, QuestionKind } from '../../plan/question.js';
 import { formatExpression } from '../../template/expression.js';
 import type { Operand, Program, ProgramResource } from '../../template/program.js';
 import { fieldsBehind, fieldsNamed, operandsWithin } from '../../template/trace.js';
 import type { LayerFinding } from '../../validate/layers.js';
 import type { Form } from '../form.js';
-import { labelTest } from './labels.js';
-import { shapesOf } from './shapes.js';
+import { type Cleared, clear, clipped } from './cleared.js';
+import { ColumnNames } from './column-names.js';
+import { labelTest, quotedIn } from './labels.js';
+import { shapesOf, unlistedUnits } from './shapes.js';
 
 /** What each kind of Question may take from the records. A kind that is not here is never sent. */
-const FROM_RECORDS: Partial<Record<QuestionKind, 'nothing' | 'column names' | 'a label'>> = {
+const FROM_RECORDS: Partial<Record<QuestionKind, 'nothing' | 'units' | 'column names' | 'a label'>> = {
   'resource-type': 'nothing',
   'coded-or-text': 'nothing',
-  unit: 'nothing',
+  unit: 'units',
   subject: 'nothing',
   programme: 'nothing',
   profile: 'nothing',
@@ -33,50 +32,41 @@ const FROM_RECORDS: Partial<Record<QuestionKind, 'nothing' | 'column names' | 'a
   option: 'a label',
 };
 
-const QUOTED = /"(?:[^"\\]|\\.)*"/g;
-const LONGEST_CELL = 400;
 const MOST_ROWS_AROUND = 25;
-
-const CLEARED: unique symbol = Symbol('cleared');
-
-/** A request's data. Only this file can make one, and the client sends nothing else. */
-export interface Cleared {
-  readonly [CLEARED]: true;
-  readonly json: string;
-}
-
-const clear = (data: object): Cleared => ({ [CLEARED]: true, json: JSON.stringify(data) });
-const cell = (text: string | undefined): string | undefined => text?.slice(0, LONGEST_CELL).toWellFormed() || undefined;
 
 export class Outgoing {
   readonly #isLabel: ReturnType<typeof labelTest>;
-  readonly #fields: Set<string>;
-  readonly #groupWords: Set<string>;
+  readonly #columns: ColumnNames;
+  readonly #hasSheets: boolean;
 
   constructor(
     private readonly form: Form,
     answerWords: readonly string[] = [],
   ) {
     this.#isLabel = labelTest(form.rows, answerWords);
-    this.#fields = new Set([...FORM_ID_FIELDS, ...form.rows.map(({ field }) => field)].map(fold));
-    const wording = form.rows.flatMap(({ field, description, group = '' }) =>
-      wordsOf(`${field} ${description} ${group}`),
-    );
-    this.#groupWords = new Set([...WORDS.fields.group, ...wording]);
+    this.#columns = new ColumnNames(form.rows);
+    this.#hasSheets = unique(form.rows.map(({ sheet }) => sheet)).length > 1;
   }
 
   mayAsk(question: Question): boolean {
     const row = this.form.rowOf(question);
     const taken = FROM_RECORDS[question.kind];
     if (!row || !taken) return false;
+    if (taken === 'units')
+      return !unlistedUnits(this.form.valuesAbout(question)).some((it) => question.candidates.includes(it));
     if (taken !== 'a label') return unique(this.candidatesOf(question)).length === question.candidates.length;
-    const labels = question.question.match(QUOTED) ?? [];
-    return labels.length > 0 && labels.every((label) => this.#isLabel(JSON.parse(label), row));
+    return this.#quotesOnlyLabels(question.question, row);
+  }
+
+  /** Whether a saved Question's wording may be shared. A decision names no row, so all of its field's must agree. */
+  mayQuote({ field, question }: Pick<Question, 'field' | 'question'>): boolean {
+    const rows = this.form.rows.filter((row) => row.field === field && row.options.length > 0);
+    return rows.length > 0 && rows.every((row) => this.#quotesOnlyLabels(question, row));
   }
 
   /** A Question's candidates as Claude sees them, in their order. */
   candidatesOf({ kind, candidates }: Question): string[] {
-    return FROM_RECORDS[kind] === 'column names' ? candidates.map((name) => this.#columnName(name)) : candidates;
+    return FROM_RECORDS[kind] === 'column names' ? candidates.map((name) => this.#columns.ofField(name)) : candidates;
   }
 
   /** The Questions that may be asked, each under the name that the reply is to use. */
@@ -88,23 +78,22 @@ export class Outgoing {
     ]);
     return clear({
       rows: unique(rows).map((row) => this.#row(row)),
-      questions: asked.map(([id, question]) => ({
-        id,
-        kind: question.kind,
-        row: question.row,
-        question: question.question,
-        candidates: this.candidatesOf(question),
-        default: this.candidatesOf(question)[question.candidates.indexOf(question.default)],
-        ...(question.kind === 'field-name' && {
-          candidateValues: question.candidates.map((key) => shapesOf(this.form.columns.get(key) ?? [])),
-        }),
-      })),
+      questions: asked.map(([id, question]) => ({ id, ...this.#asked(question) })),
     });
+  }
+
+  /** A Question that may be asked, by itself and under its own id, with what its row says of the field. */
+  question(question: Question): object {
+    const row = this.form.rowOf(question);
+    if (!row || !this.mayAsk(question)) return {};
+    const { id, field } = question;
+    const about = { description: clipped(row.description), values: shapesOf(this.form.valuesOf(field)) };
+    return { id, field, ...about, ...this.#asked(question) };
   }
 
   /** Names of resources and of generated values derive from column names, so one that must be hidden holds all back. */
   mayRepair(program: Program): boolean {
-    return fieldsNamed(program).every((name) => this.#columnName(name) === name);
+    return fieldsNamed(program).every((name) => this.#columns.ofField(name) === name);
   }
 
   /** The failing resources, with their errors. */
@@ -131,33 +120,50 @@ export class Outgoing {
     return clear({ resources });
   }
 
+  #asked(question: Question): object {
+    const candidates = this.candidatesOf(question);
+    return {
+      kind: question.kind,
+      row: this.#rowName(question),
+      question: question.question,
+      candidates,
+      default: candidates[question.candidates.indexOf(question.default)],
+      ...(question.kind === 'field-name' && {
+        candidateValues: question.candidates.map((key) => shapesOf(this.form.columns.get(key) ?? [])),
+      }),
+    };
+  }
+
+  #quotesOnlyLabels(question: string, row: DictionaryRow): boolean {
+    const labels = quotedIn(question);
+    return labels.length > 0 && labels.every((label) => this.#isLabel(label, row));
+  }
+
   #row(row: DictionaryRow): object {
     const meanings = row.options.flatMap(({ answer, display }) =>
-      display === undefined || display === answer ? [] : [[answer, cell(display)]],
+      display === undefined || display === answer ? [] : [[answer, clipped(display)]],
     );
     return {
-      row: row.row,
-      field: cell(row.field),
-      description: cell(row.description),
+      row: this.#rowName(row),
+      field: clipped(row.field),
+      description: clipped(row.description),
       resource: row.resources.join(' or ') || undefined,
-      path: cell(row.path),
+      path: clipped(row.path),
       system: row.system && labelOfSystem(row.system),
       code: row.code,
-      display: cell(row.display),
+      display: clipped(row.display),
       type: row.type,
       unit: row.unit,
       options: meanings.length > 0 ? Object.fromEntries(meanings) : undefined,
-      group: cell(row.group),
+      group: clipped(row.group),
       subject: row.subject,
       values: shapesOf(this.form.valuesOf(row.field)),
     };
   }
 
-  /** JSON may be keyed by patient, and then the groups in a column's name are identifiers. */
-  #columnName(name: string): string {
-    if (this.#fields.has(fold(name))) return name;
-    const isKnown = (word: string): boolean => this.#groupWords.has(word) || /^\d$/.test(word);
-    return name.replace(/[^/]+(?=\/)/g, (group) => (wordsOf(group).every(isKnown) ? group : '…'));
+  /** Each sheet counts its rows from 1, so among several a row goes by its sheet too. */
+  #rowName({ sheet, row }: Pick<DictionaryRow, 'sheet' | 'row'>): string | number {
+    return this.#hasSheets ? `${clipped(sheet)}!${row}` : row;
   }
 }
 
