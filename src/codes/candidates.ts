@@ -1,17 +1,28 @@
 /** The concepts that are worth ranking for a query, from the index alone. */
-import { remember, unique } from '../collections.js';
+import { lazy, remember, unique } from '../collections.js';
 import type { Concept } from '../fhir/terminology/code-table.js';
 import { respelled } from '../fhir/terminology/nearest.js';
-import type { Catalog } from './catalogs.js';
+import { TOPICS } from '../fhir/terminology/topics.js';
+import { type Catalog, shippedCatalog } from './catalogs.js';
 import type { Paraphrase } from './query.js';
-import type { Ranker } from './rank.js';
-import { stemOf } from './terms.js';
+import { type Ranker, scoreOf } from './rank.js';
+import { stemOf, termsOf } from './terms.js';
 
 export interface HeldConcept {
   system: string;
   concept: Concept;
   source: string;
 }
+
+interface CandidateLimits {
+  ranker: Ranker;
+  system?: string;
+  most: number;
+  /** Of a paraphrase's weight, which a concept's names must have. */
+  leastShare: number;
+}
+
+const topicLabels = lazy(() => TOPICS.map(({ codings, labels }) => ({ codings, labels: labels.map(termsOf) })));
 
 function heldIn(catalog: Catalog, system: string, code: string): HeldConcept[] {
   return catalog.tablesOf(system).flatMap((table) => {
@@ -27,11 +38,21 @@ export function conceptsCoded(catalog: Catalog, code: string, systems: readonly 
   );
 }
 
+/** The common measurements that a query speaks of. Their labels are in no index. */
+export function conceptsLabelled(paraphrases: readonly Paraphrase[], system: string | undefined): HeldConcept[] {
+  const isSaid = (label: string[]): boolean =>
+    paraphrases.some(({ terms }) => label.every((term) => terms.includes(term)));
+  return topicLabels()
+    .filter(({ labels }) => labels.some(isSaid))
+    .flatMap(({ codings }) => codings.filter((coding) => (system ?? coding.system) === coding.system))
+    .flatMap((coding) => heldIn(shippedCatalog(), coding.system, coding.code));
+}
+
 /** Up to `most` concepts: those with the most of some paraphrase, and then with the shortest name. */
 export function conceptsWorded(
   catalog: Catalog,
   paraphrases: readonly Paraphrase[],
-  { ranker, system, most }: { ranker: Ranker; system?: string; most: number },
+  { ranker, system, most, leastShare }: CandidateLimits,
 ): HeldConcept[] {
   const { systems, postings } = catalog.index;
   if (system !== undefined && !systems.includes(system)) return [];
@@ -53,12 +74,14 @@ export function conceptsWorded(
       Math.max(
         ...paraphrases.map(({ terms: wanted }) => {
           const shared = wanted.filter((term) => held.includes(term));
-          return (weightOf(shared) / weightOf(wanted)) * (1 + Math.min(1, shared.length / size));
+          const share = weightOf(shared) / weightOf(wanted);
+          return share < leastShare ? 0 : scoreOf(share, Math.min(1, shared.length / size));
         }),
       ),
     );
   return [...found.values()]
     .map((entry) => ({ entry, promise: promiseOf(entry.size, entry.terms) }))
+    .filter(({ promise }) => promise > 0)
     .sort((a, b) => b.promise - a.promise)
     .slice(0, most)
     .flatMap(({ entry }) => heldIn(catalog, entry.system, entry.code));

@@ -18,11 +18,15 @@ export interface Paraphrase {
 }
 
 const TRUST = { translated: 0.97, guessed: 0.85 };
-const MOST_TERMS = 24;
+const MOST_TERMS = 40;
 const MOST_PARAPHRASES = 24;
 const MOST_GUESSES = 3;
 const LONGEST_PHRASE = 5;
-const SHORTEST_GUESSED = 5;
+const SHORTEST_HALF = 3;
+/** A short word is one slip from too many others, so it is taken only for a common one, and a shorter one for none. */
+const SHORTEST_GUESSED = 4;
+const SHORTEST_RARE = 6;
+const SHORTEST_WITH_TWO_SLIPS = 10;
 
 /** The English wordings of a phrase, by its terms. */
 const glossary = lazy(() => {
@@ -33,11 +37,35 @@ const glossary = lazy(() => {
   return groupBy(entries, ({ key }) => key);
 });
 
-const glossaryTerms = lazy(() => new Set([...glossary().keys()].flatMap((key) => key.split(' '))));
+/** The words on either side of the glossary, which are the commonest of forms. */
+const glossaryTerms = lazy(
+  () =>
+    new Set(
+      [...glossary()].flatMap(([key, entries]) => [...key.split(' '), ...entries.flatMap(({ term }) => termsOf(term))]),
+    ),
+);
 
 /** Two neighbours swapped are one slip of the fingers, though two edits. */
 const swaps = (word: string): string[] =>
   [...word].slice(1).map((letter, at) => word.slice(0, at) + letter + word.charAt(at) + word.slice(at + 2));
+
+const mayBeHalf = (word: string): boolean => word.length >= SHORTEST_HALF;
+
+const asTyped = (word: string): Paraphrase => ({ terms: [termOf(word)], text: word, trust: 1, isGuessed: false });
+
+const guess = (word: string, term: string): Paraphrase => ({
+  terms: [term],
+  text: word,
+  trust: TRUST.guessed,
+  isGuessed: true,
+});
+
+const respelling = (text: string): Paraphrase => ({
+  terms: termsOf(text),
+  text,
+  trust: TRUST.translated,
+  isGuessed: false,
+});
 
 export class QueryReader {
   readonly #indexes: readonly WordIndex[];
@@ -48,17 +76,22 @@ export class QueryReader {
   }
 
   /** The most trusted first. */
-  paraphrases(query: string): Paraphrase[] {
+  paraphrases(query: string, { mayGuess }: { mayGuess: boolean }): Paraphrase[] {
     const words = writtenWords(query)
       .filter((word) => !isFiller(word))
       .slice(0, MOST_TERMS);
-    const spelled = words.map((word, at) => this.#spellings(word, at === words.length - 1));
+    const spelled = words.map((word, at): [Paraphrase, ...Paraphrase[]] =>
+      mayGuess ? this.#spellings(word, at === words.length - 1) : [asTyped(word)],
+    );
     const likeliest = spelled.map(([first]) => first);
     const choices: Paraphrase[][] = [];
     for (let at = 0; at < words.length; ) {
-      const length = phraseLength(likeliest.slice(at, at + LONGEST_PHRASE));
-      const asWritten = combined(spelled.slice(at, at + length));
-      const byWord = length > 1 ? combined(spelled.slice(at, at + length).map(withTranslations)) : [];
+      const joined = this.#joined(words.slice(at, at + 2));
+      const inGlossary = phraseLength(likeliest.slice(at, at + LONGEST_PHRASE));
+      const length = Math.max(inGlossary, joined.length > 0 ? 2 : 1);
+      const parts = spelled.slice(at, at + length);
+      const asWritten = [...combined(parts), ...(length === 2 ? joined : [])];
+      const byWord = length > 1 ? combined(parts.map(withTranslations)) : this.#halves(words[at] ?? '');
       choices.push(this.#usable([...withTranslations(asWritten), ...byWord]));
       at += length;
     }
@@ -69,31 +102,54 @@ export class QueryReader {
     return this.#indexes.reduce((sum, index) => sum + index.count(stemOf(term)), 0);
   }
 
+  /** "Heart burn" is heartburn. */
+  #joined(pair: readonly string[]): Paraphrase[] {
+    const text = pair.join('');
+    const isWord = pair.length === 2 && pair.every(mayBeHalf) && this.#count(termOf(text)) > 0;
+    return isWord ? [respelling(text)] : [];
+  }
+
+  /** "Backpain" is back pain. */
+  #halves(word: string): Paraphrase[] {
+    return [...word]
+      .map((_, at) => [word.slice(0, at), word.slice(at)])
+      .filter((halves) => halves.every(mayBeHalf) && halves.every((half) => this.#count(termOf(half)) > 0))
+      .map((halves) => respelling(halves.join(' ')));
+  }
+
   /** A wording with a word that no name has is of use only where there is no other. */
   #usable(wordings: Paraphrase[]): Paraphrase[] {
     const known = wordings.filter(({ terms }) => terms.every((term) => this.#count(term) > 0));
     return known.length > 0 ? known : wordings;
   }
 
-  /** The word itself when it is known, and otherwise what it may be a typo or the start of. */
+  /** The word itself and its related forms when it is known, and otherwise what it may be a typo or the start of. */
   #spellings(word: string, mayBeCut: boolean): [Paraphrase, ...Paraphrase[]] {
     const term = termOf(word);
-    const own = { terms: [term], text: word, trust: 1, isGuessed: false };
-    if (word.length < SHORTEST_GUESSED || /\d/.test(word) || glossaryTerms().has(term) || this.#count(term) > 0)
-      return [own];
+    const own = asTyped(word);
+    if (word.length < SHORTEST_GUESSED || /\d/.test(word) || glossaryTerms().has(term)) return [own];
+    // The glossary has "convulsion", and so helps with "convulsing".
+    const related = [...glossaryTerms()].filter((other) => other[0] === term[0] && stemOf(other) === stemOf(term));
+    if (this.#count(term) > 0) return [own, ...related.map((other) => guess(word, other))];
     const vocabulary = this.#startingAs(term);
-    const typos = [
-      ...vocabulary.fuzzyGet(term, 1).keys(),
-      ...swaps(word)
-        .map(termOf)
-        .filter((swapped) => vocabulary.has(swapped)),
+    // A slip before a plural's s keeps that from being dropped.
+    const within = (slips: number): string[] =>
+      unique([term, termOf(word.replace(/s$/, ''))]).flatMap((form) => [...vocabulary.fuzzyGet(form, slips).keys()]);
+    const swapped = swaps(word).map(termOf);
+    const isLikely = (other: string): boolean =>
+      term.length >= SHORTEST_RARE ||
+      (glossaryTerms().has(other) && other.length >= Math.max(term.length, SHORTEST_GUESSED + 1));
+    const attempts = [
+      () => [...within(1), ...swapped.filter((it) => vocabulary.has(it))].filter(isLikely),
+      () => (mayBeCut ? [...vocabulary.atPrefix(term).keys()] : []),
+      () => (word.length >= SHORTEST_WITH_TWO_SLIPS ? within(2) : []),
     ];
-    const meant = typos.length === 0 && mayBeCut ? [...vocabulary.atPrefix(term).keys()] : unique(typos);
+    const meant = attempts.reduce<string[]>((found, attempt) => (found.length > 0 ? found : unique(attempt())), []);
     const [first = own, ...rest] = meant
-      .map((other) => ({ other, count: glossaryTerms().has(other) ? Infinity : this.#count(other) }))
-      .sort((a, b) => b.count - a.count)
+      .map((other) => ({ other, isCommon: Number(glossaryTerms().has(other)), count: this.#count(other) }))
+      .sort((a, b) => b.isCommon - a.isCommon || b.count - a.count)
       .slice(0, MOST_GUESSES)
-      .map(({ other }) => ({ terms: [other], text: word, trust: TRUST.guessed, isGuessed: true }));
+      .map(({ other }) => guess(word, other));
     return [first, ...rest];
   }
 

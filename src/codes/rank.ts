@@ -1,12 +1,14 @@
 /** How well a name answers a query: how much of the query it has, and how little else. Rare words weigh most. */
-import { unique } from '../collections.js';
+import { remember, unique } from '../collections.js';
 import type { Concept } from '../fhir/terminology/code-table.js';
-import { semanticTag, untaggedNames } from '../fhir/terminology/semantic-tags.js';
-import { topicOf } from '../fhir/terminology/topics.js';
+import { semanticTag } from '../fhir/terminology/semantic-tags.js';
+import { CVX, LOINC, SNOMED_CT } from '../fhir/terminology/systems.js';
 import { WORDS } from '../locales/words.js';
+import { CLINICAL } from '../locales/words-clinical.js';
 import type { Paraphrase } from './query.js';
 import { stemOf, termOf, termsOf } from './terms.js';
 import type { WordIndex } from './word-index.js';
+import { isAnyProduct, wordingsOf } from './wordings.js';
 
 export interface NameFit {
   /** 0 for no match. */
@@ -17,31 +19,43 @@ export interface NameFit {
 
 const NO_FIT: NameFit = { score: 0, isExact: false };
 
-/** The least share of a query that a name must have. Below it, a match is chance. */
-const LEAST_SHARE = 0.45;
+/** The least share of a query that a name must have, unless it is a clinical name that stands whole in the query. */
+const LEAST_SHARE = 0.5;
+const WHOLE = 0.8;
 /** What a related form of a word counts, beside the word itself. */
 const RELATED = 0.9;
+/** What a word counts that only frames a question. */
+const FRAMING = 0.25;
 /** What is left of a score when only one of the query and the name denies something. */
 const OPPOSITE = 0.5;
+const RETIRED = 0.5;
+/** A query that names no product of a vaccine means any. */
+const ANY_PRODUCT = 1.01;
 /** More concepts than any word is in. */
 const MANY = 50_000;
 
-/** Forms seldom ask for these hierarchies of SNOMED CT, whose names are often those of a finding too. */
-const TAG_WEIGHTS: Record<string, number> = {
-  organism: 0.9,
-  'body structure': 0.9,
-  'morphologic abnormality': 0.9,
-  attribute: 0.85,
-};
+/** The hierarchies of SNOMED CT that forms ask about. A name in another is often that of a finding too. */
+const CLINICAL_TAGS = ['finding', 'disorder', 'situation', 'event', 'procedure', 'regime/therapy', 'observable entity'];
+const OTHER_TAG = 0.9;
 
 const NEGATIONS = new Set(WORDS.answers.negation.map(termOf));
 const isDenial = (terms: readonly string[]): boolean => terms.some((term) => NEGATIONS.has(term));
 
-/** LOINC's names say how a thing is measured, "[Mass/volume]", which hardly a query does. */
-const withoutProperty = (name: string): string => name.replace(/ \[[^\]]+\]/, '');
+const { before, around, done } = CLINICAL.questions;
+// A letter may be all that tells two concepts apart: hepatitis A.
+const FRAMING_TERMS = new Set(
+  [...before, ...around, ...done, ...CLINICAL.asides].filter((it) => it.length > 1).map(termOf),
+);
+
+/**
+ * `found` is the share of the query that a name has, and `used` the share of the name that the query has. A name that
+ * says more than the query is another concept, while one that says less is still true of it.
+ */
+export const scoreOf = (found: number, used: number): number => found * (0.2 + 0.8 * used * used);
 
 export class Ranker {
   readonly #index: WordIndex;
+  readonly #weights = new Map<string, number>();
 
   /** One index weighs the words of every source, so that their scores compare. */
   constructor(index: WordIndex) {
@@ -49,25 +63,31 @@ export class Ranker {
   }
 
   weight(term: string): number {
-    return Math.log(1 + MANY / (3 + this.#index.count(stemOf(term))));
+    return remember(this.#weights, term, () => {
+      const rarity = Math.log(1 + MANY / (3 + this.#index.count(stemOf(term))));
+      return FRAMING_TERMS.has(term) ? rarity * FRAMING : rarity;
+    });
   }
 
   fit(paraphrases: readonly Paraphrase[], system: string, concept: Concept): NameFit {
-    const names = unique([...untaggedNames(concept).flatMap((name) => [name, withoutProperty(name)])]);
-    const fits = [...names, ...usualLabels(system, concept)]
+    const tag = system === SNOMED_CT ? semanticTag(concept) : undefined;
+    const isClinical = tag ? CLINICAL_TAGS.includes(tag) : [LOINC, SNOMED_CT, CVX].includes(system);
+    const fits = wordingsOf(system, concept)
       .map((name) => unique(termsOf(name)))
-      .flatMap((name) => paraphrases.map((paraphrase) => this.#fit(paraphrase, name)));
-    const best = fits.reduce((a, b) => (b.score > a.score ? b : a), NO_FIT);
-    const weight = (TAG_WEIGHTS[semanticTag(concept) ?? ''] ?? 1) * (concept.isRetired ? OPPOSITE : 1);
-    return { score: best.score * weight, isExact: fits.some(({ isExact }) => isExact) };
+      .flatMap((name) => paraphrases.map((paraphrase) => this.#fit(paraphrase, name, isClinical)));
+    const weight =
+      (tag && !isClinical ? OTHER_TAG : 1) *
+      (concept.isRetired ? RETIRED : 1) *
+      (isAnyProduct(system, concept) ? ANY_PRODUCT : 1);
+    const best = fits.reduce((most, { score }) => Math.max(most, score), 0);
+    return { score: best * weight, isExact: fits.some(({ isExact }) => isExact) };
   }
 
-  #fit({ terms, trust, isGuessed }: Paraphrase, name: readonly string[]): NameFit {
-    const found = this.#share(terms, name);
-    if (found < LEAST_SHARE) return NO_FIT;
-    const used = this.#share(name, terms);
+  #fit({ terms, trust, isGuessed }: Paraphrase, name: readonly string[], isClinical: boolean): NameFit {
+    const [found, used] = [this.#share(terms, name), this.#share(name, terms)];
+    if (found < LEAST_SHARE && !(isClinical && used >= WHOLE && !isGuessed)) return NO_FIT;
     const sense = isDenial(terms) === isDenial(name) ? 1 : OPPOSITE;
-    return { score: trust * sense * found * (0.45 + 0.55 * used), isExact: found === 1 && used === 1 && !isGuessed };
+    return { score: trust * sense * scoreOf(found, used), isExact: found === 1 && used === 1 && !isGuessed };
   }
 
   /** How much of `terms` is among `others`, by weight. */
@@ -81,10 +101,4 @@ export class Ranker {
     }
     return all === 0 ? 0 : shared / all;
   }
-}
-
-/** What people call a common measurement is a name of its usual code in each system. */
-function usualLabels(system: string, { code }: Concept): readonly string[] {
-  const topic = topicOf({ system, code });
-  return topic?.codings.find((coding) => coding.system === system)?.code === code ? topic.labels : [];
 }

@@ -1,8 +1,8 @@
-import { groupBy, unique } from '../collections.js';
+import { groupBy } from '../collections.js';
 import { SELECTIONS } from '../fhir/terminology/built-in.js';
-import { formFault } from '../fhir/terminology/codes.js';
-import { namesOfDisplay, semanticTag } from '../fhir/terminology/semantic-tags.js';
-import { CVX, canonicalSystem, ICD_10, LOINC, SNOMED_CT, systemLabels } from '../fhir/terminology/systems.js';
+import { nameKey } from '../fhir/terminology/code-table.js';
+import { semanticTag } from '../fhir/terminology/semantic-tags.js';
+import { canonicalSystem, SNOMED_CT, systemLabels } from '../fhir/terminology/systems.js';
 import { codeKey } from '../fhir/terminology/terminology.js';
 import { TOPICS } from '../fhir/terminology/topics.js';
 import { type Finding, rejectInput } from '../finding.js';
@@ -10,9 +10,9 @@ import { didYouMean } from '../input/names.js';
 import type { Project } from '../project/project.js';
 import { openReleases } from '../project/terminology.js';
 import { quote } from '../wording.js';
-import { conceptsCoded, conceptsWorded, type HeldConcept } from './candidates.js';
+import { conceptsCoded, conceptsLabelled, conceptsWorded, type HeldConcept } from './candidates.js';
 import { type Catalog, packageCatalogs, releaseCatalog, shippedCatalog } from './catalogs.js';
-import { type Paraphrase, QueryReader } from './query.js';
+import { QueryReader } from './query.js';
 import { type NameFit, Ranker } from './rank.js';
 import { RemoteSearch } from './remote.js';
 
@@ -35,6 +35,8 @@ export interface CodeQuery {
   limit?: number;
   /** The query must not leave this machine, so no server is asked. */
   isPrivate?: boolean;
+  /** Only matches that are exact. */
+  mustBeExact?: boolean;
 }
 
 export interface CodeSearch {
@@ -49,11 +51,19 @@ export const DEFAULT_LIMIT = 10;
 /** How many concepts of each catalog are ranked, beyond those that are asked for. */
 const SPARE_CANDIDATES = 150;
 /** A server also matches on synonyms that it does not show. */
-const LEAST_SERVER_SCORE = 0.4;
-/** HL7's lists hold many everyday words, each for one element. */
-const HL7_WEIGHT = 0.8;
+const LEAST_SERVER_SCORE = 0.3;
+/** HL7's lists hold many everyday words, each for one element. Those of its version 2 seldom serve in FHIR. */
+const HL7_WEIGHTS = { others: 0.8, version2: 0.7 };
 /** Of two that fit alike, the usual code of a common measurement comes first, and LOINC's before SNOMED CT's. */
 const USUAL_CODES = TOPICS.flatMap(({ codings }) => codings).map(codeKey);
+
+const CODE_FIT: NameFit = { score: 2, isExact: true };
+
+interface SearchSources {
+  catalogs: readonly Catalog[];
+  reader: QueryReader;
+  remote?: RemoteSearch;
+}
 
 type Ranked = HeldConcept & NameFit;
 
@@ -68,61 +78,49 @@ export async function openCodeSearch(
   catalogs.push(...(await packageCatalogs(ig, findings)), shippedCatalog());
   const { terminology: settings = {} } = project.config;
   const remote = settings.server === undefined ? undefined : new RemoteSearch(settings.server, settings, findings);
-  const reader = new QueryReader(catalogs.map(({ index }) => index));
-  const ranker = new Ranker(shippedCatalog().index);
-
-  function byWords(paraphrases: Paraphrase[], system: string | undefined, limit: number): Ranked[] {
-    return catalogs.flatMap((catalog) =>
-      conceptsWorded(catalog, paraphrases, { ranker, system, most: limit + SPARE_CANDIDATES }).map((held) => {
-        const { score, isExact } = ranker.fit(paraphrases, held.system, held.concept);
-        return { ...held, isExact, score: catalog.isOwn || SELECTIONS.has(held.system) ? score : score * HL7_WEIGHT };
-      }),
-    );
-  }
-
-  async function onServer(
-    server: RemoteSearch,
-    query: string,
-    [paraphrase, ...others]: Paraphrase[],
-    { system, limit }: { system?: string; limit: number },
-  ): Promise<Ranked[]> {
-    const coded = (system ? [system] : unique([...server.systems, ICD_10, CVX])).filter((it) => isCodeOf(it, query));
-    const words = paraphrase?.trust === 1 ? query : (paraphrase?.text ?? query);
-    const found = await Promise.all(
-      coded.length > 0
-        ? coded.map((it) => server.byCode(it, query))
-        : (system ? [system] : server.systems).map((it) => server.byWords(it, words, limit)),
-    );
-    return found.flat().map(({ system, code, display }) => {
-      const concept = { code, names: namesOfDisplay(system, display) };
-      const { score, isExact } = ranker.fit(paraphrase ? [paraphrase, ...others] : [], system, concept);
-      const fit = code === query ? CODE_FIT : { score: Math.max(score, LEAST_SERVER_SCORE), isExact };
-      return { system, concept, source: server.name, ...fit };
-    });
-  }
-
-  async function search(typed: string, options: CodeQuery = {}): Promise<CodeMatch[]> {
-    const { limit = DEFAULT_LIMIT, isPrivate } = options;
-    const system = options.system ? systemNamed(options.system) : undefined;
-    const query = typed.trim();
-    if (query === '') return [];
-    const coded = catalogs
-      .flatMap((catalog) => conceptsCoded(catalog, query, system ? [system] : codedSystems(catalog, query)))
-      .map((held) => ({ ...held, ...CODE_FIT }));
-    // The digits of a code are no words, and would find doses and stages.
-    const paraphrases = /\p{L}/u.test(query) && !isCodeOf(LOINC, query) ? reader.paraphrases(query) : [];
-    const mayAsk = remote && !isPrivate && coded.length === 0;
-    const served = mayAsk ? await onServer(remote, query, paraphrases, { system, limit }) : [];
-    return bestOf([...coded, ...byWords(paraphrases, system, limit), ...served]).slice(0, limit);
-  }
-
-  return { search, findings };
+  const sources = { catalogs, remote, reader: new QueryReader(catalogs.map(({ index }) => index)) };
+  return { search: (query, options = {}) => search(sources, query.trim(), options), findings };
 }
 
-const CODE_FIT: NameFit = { score: 2, isExact: true };
+async function search(
+  { catalogs, remote, reader }: SearchSources,
+  query: string,
+  { system: label, limit = DEFAULT_LIMIT, isPrivate, mustBeExact = false }: CodeQuery,
+): Promise<CodeMatch[]> {
+  const system = label ? systemNamed(label) : undefined;
+  const coded = catalogs.flatMap((catalog) =>
+    conceptsCoded(catalog, query, system ? [system] : codedSystems(catalog, query)),
+  );
+  // The digits of a code are no words, and would find doses and stages.
+  const paraphrases = /\p{L}{2}/u.test(query) ? reader.paraphrases(query, { mayGuess: !mustBeExact }) : [];
+  const ranker = new Ranker(shippedCatalog().index);
+  const ranked = (held: HeldConcept, weight = 1, least = 0): Ranked => {
+    const { score, isExact } = ranker.fit(paraphrases, held.system, held.concept);
+    return { ...held, isExact, score: Math.max(least, score * weight) };
+  };
+  const limits = { ranker, system, most: limit + SPARE_CANDIDATES, leastShare: mustBeExact ? 1 : 0 };
+  const worded = catalogs.flatMap((catalog) =>
+    conceptsWorded(catalog, paraphrases, limits).map((held) => ranked(held, weightOf(catalog, held.system))),
+  );
+  const labelled = conceptsLabelled(paraphrases, system).map((held) => ranked(held));
+  const [first] = paraphrases;
+  const mayAsk = !isPrivate && coded.length === 0 && /[\p{L}\d]/u.test(query);
+  const words = first && first.trust < 1 ? first.text : query;
+  const served = (mayAsk && (await remote?.search(query, words, system, limit))) || [];
+  return bestOf([
+    ...[...coded, ...served.filter(({ concept }) => concept.code === query)].map((held) => ({ ...held, ...CODE_FIT })),
+    ...worded,
+    ...labelled,
+    ...served.map((held) => ranked(held, 1, LEAST_SERVER_SCORE)),
+  ])
+    .filter(({ isExact }) => isExact || !mustBeExact)
+    .slice(0, limit);
+}
 
-const isCodeOf = (system: string, code: string): boolean =>
-  [LOINC, SNOMED_CT, ICD_10, CVX].includes(system) && !formFault({ system, code });
+function weightOf({ isOwn }: Catalog, system: string): number {
+  if (isOwn || SELECTIONS.has(system)) return 1;
+  return system.includes('/v2-') ? HL7_WEIGHTS.version2 : HL7_WEIGHTS.others;
+}
 
 /** Hundreds of HL7's lists have a code such as "1" or "active", so those are looked up only by their system. */
 function codedSystems({ index, isOwn }: Catalog, query: string): readonly string[] {
@@ -139,7 +137,7 @@ function systemNamed(label: string): string {
 /** Each code once, at its best score, as the first source that names it has it. */
 function bestOf(ranked: readonly Ranked[]): CodeMatch[] {
   const byCode = groupBy(ranked, ({ system, concept }) => codeKey({ system, code: concept.code }));
-  return [...byCode]
+  const sorted = [...byCode]
     .map(([key, alike]) => ({
       match: matchOf(alike),
       score: Math.max(...alike.map(({ score }) => score)),
@@ -148,7 +146,12 @@ function bestOf(ranked: readonly Ranked[]): CodeMatch[] {
     .filter(({ score }) => score > 0)
     .sort((a, b) => b.score - a.score || a.usual - b.usual || a.match.display.length - b.match.display.length)
     .map(({ match }) => match);
+  // Dozens of HL7's lists have an "unknown", and one of them is enough until all else is shown.
+  const byName = groupBy(sorted, (match) => (isHl7(match.system) ? nameKey(match.display) : match));
+  return [...[...byName.values()].map(([first]) => first), ...[...byName.values()].flatMap(([, ...rest]) => rest)];
 }
+
+const isHl7 = (system: string): boolean => !SELECTIONS.has(system) && shippedCatalog().index.systems.includes(system);
 
 function matchOf(alike: readonly [Ranked, ...Ranked[]]): CodeMatch {
   const { system, concept, source } = alike.find((it) => it.concept.names.length > 0) ?? alike[0];

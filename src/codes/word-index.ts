@@ -5,7 +5,7 @@
  */
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { remember, unique } from '../collections.js';
+import { groupBy, remember, unique } from '../collections.js';
 import { type CodeTable, conceptsOf } from '../fhir/terminology/code-table.js';
 import { untaggedNames } from '../fhir/terminology/semantic-tags.js';
 import { CLINICAL } from '../locales/words-clinical.js';
@@ -82,17 +82,20 @@ export function unpackIndex(packed: Buffer): WordIndex | undefined {
   );
   const endOf = (line: number): number => start + Number(ends[line] ?? 0);
   if (endOf(terms.length - 1) + 1 !== packed.length) return undefined;
+  // A stem has the first letters of its terms.
+  const byStart = groupBy(terms.entries(), ([, term]) => term.slice(0, 2));
   const lines = new Map<string, number[]>();
-  // A stem is the start of its terms.
   const linesOf = (stem: string): number[] =>
     remember(lines, stem, () =>
-      terms.flatMap((term, line) => (term.startsWith(stem) && stemOf(term) === stem ? line : [])),
+      (byStart.get(stem.slice(0, 2)) ?? []).flatMap(([line, term]) =>
+        term.startsWith(stem) && stemOf(term) === stem ? line : [],
+      ),
     );
+  const postingsOn = (line: number): Posting[] => JSON.parse(packed.toString('utf8', endOf(line - 1), endOf(line)));
   return {
     systems: header.systems,
     terms,
     count: (stem) => linesOf(stem).reduce((sum, line) => sum + Number(counts[line]), 0),
-    postings: (stem) =>
-      linesOf(stem).flatMap((line): Posting[] => JSON.parse(packed.toString('utf8', endOf(line - 1), endOf(line)))),
+    postings: (stem) => linesOf(stem).flatMap(postingsOn),
   };
 }

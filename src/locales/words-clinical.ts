@@ -1,6 +1,8 @@
 /** The words of the search for codes. They are model-written, and lead only to names: no code stands here. */
 
-const list = (text: string): string[] => text.trim().split(/[,;]\s+/);
+import { withoutAccents } from './locale.js';
+
+const list = (text: string): string[] => withoutAccents(text).split(/[,;]\s+/);
 
 /**
  * A line is a term as the code systems word it, a colon, and what people say for it: English synonyms and abbreviations,
@@ -40,7 +42,7 @@ human papillomavirus: hpv; vph
 hepatitis b: hbv, hep b, hepb
 hepatitis c: hcv, hep c
 hepatitis b surface antigen: hbsag
-hep b: hepatitis b, hepb
+hep b: hepatitis b, hepb; hb0
 hep a: hepatitis a
 postpartum hemorrhage: pph; perdarahan pascasalin; hpp
 antepartum hemorrhage: aph
@@ -70,7 +72,8 @@ movement: gerakan; movimiento; movimento; mouvement
 fever: pyrexia, febrile; demam; fiebre; febre; fièvre; homa
 cough: batuk; tos; tosse; toux; kikohozi, kukohoa
 headache: sakit kepala, nyeri kepala; cefalea, dolor de cabeza; cefaleia, dor de cabeça; céphalée, mal de tête, maux de tête; maumivu ya kichwa
-pain: ache; nyeri, sakit; dolor; dor; douleur; maumivu
+abdominal pain: stomach ache; sakit perut; mal de ventre
+pain: ache; nyeri; dolor; dor; douleur; maumivu
 vomiting: emesis; muntah; vómito; vomissement; kutapika
 nausea: mual; nausée; kichefuchefu
 diarrhea: loose stools; diare, mencret; diarrea; diarreia; diarrhée; kuhara, kuharisha
@@ -85,7 +88,7 @@ swelling: swollen; bengkak; hinchazón; inchaço; gonflement; kuvimba
 bleeding: hemorrhage; perdarahan, pendarahan; sangrado; sangramento; saignement; kutokwa na damu
 hemorrhage: bleeding; perdarahan, pendarahan; hemorragia; hémorragie
 jaundice: icterus; ikterus; ictericia; ictère, jaunisse; manjano
-pallor: pale; pucat; palidez; pâleur
+pale complexion: pallor, pale; pucat; palidez; pâleur
 eruption of skin: rash; ruam; sarpullido; exantema; éruption cutanée; upele
 itching: itch, pruritus; gatal; picazón; coceira; démangeaison; kuwashwa
 dysuria: painful urination, pain on urination, burning urination; disuria; dysurie
@@ -176,15 +179,49 @@ family: keluarga; familiar; familial; familia
 vaccine: vaccination, immunization; vaksin, imunisasi; vacuna; vacina; vaccin; chanjo
 vaccination: vaccine, immunization; vaksinasi, imunisasi; vacunación; vacinação
 tetanus toxoid: tt
+dtp: dpt
+dtp hib hep b: penta, pentavalent, dpt hb hib
+opv: oral polio; polio tetes; vpo; vop
+pneumococcal conjugate: pcv
 iron: besi, zat besi; hierro; ferro; fer
 folic acid: folate; asam folat; ácido fólico; acide folique
 paracetamol: acetaminophen; parasetamol
 acetaminophen: paracetamol; parasetamol
 `;
 
+/** Everyday English for a term that the code systems word otherwise, as term: synonyms. A bar separates the entries of a line. */
+const SYNONYMS = `
+blurring of visual image: blurred vision, blurry vision | sore throat symptom: sore throat | nasal discharge: runny nose
+tachycardia: fast heart rate, rapid heart rate, rapid pulse | bradycardia: slow heart rate, slow pulse
+tachypnea: fast breathing, rapid breathing | respiratory crackles: rales, crepitations | dyspnea: breathless
+indrawing of ribs during respiration: chest indrawing | hemoptysis: coughing blood, coughing up blood
+hematochezia: blood in stool, bloody stool | blood in urine: hematuria | bleeding from nose: nosebleed, epistaxis
+hemorrhoids: piles | venous varices: varicose veins | backache: back pain | otalgia: earache, ear pain
+bleeding from vagina: vaginal bleeding, pv bleeding | candidiasis: thrush, yeast infection | herpes zoster: shingles
+infestation caused by sarcoptes scabiei var hominis: scabies | conjunctivitis: pink eye | asthenia: weakness
+lymphadenopathy: swollen glands, swollen lymph nodes | gallbladder calculus: gallstones | nutritional stunting: stunting
+hypercholesterolemia: high cholesterol | hypoglycemia: low blood sugar | hyperglycemia: high blood sugar
+laceration: tear | traumatic injury: injury, trauma | lump: mass | mass: lump | illness: ill, sick, unwell
+malignant neoplasm: cancer | anxiety disorder: anxiety | fetal growth retardation: fetal growth restriction
+newborn death: neonatal death | premature delivery: preterm birth, preterm delivery | twin pregnancy: twins
+transverse lie: transverse presentation | prenatal: antenatal | visit: consultation | rhd: rh, rhesus | genitalia: genital
+passive smoker: second hand smoke, secondhand smoke, passive smoking | ex smoker: former smoker, quit smoking, quit tobacco
+tobacco user: tobacco use, uses tobacco | current drinker of alcohol: alcohol use, drinks alcohol, alcohol consumption
+drug: medication, medicine | misuses drugs: drug use, substance use, drug abuse, substance abuse, drug misuse
+domestic violence: intimate partner violence, ipv | sexual aggression: sexual violence, sexual assault
+unknown: don t know, dont know, do not know, does not know, not known | not done: not conducted, not performed
+requested: ordered | referral: referred | counseling: counsel, advice | assessment: enquiry, inquiry, evaluation
+forename: first name, given name | surname: last name, family name | employed: employment
+anticonvulsant: anticonvulsive, antiepileptic | hypotensive agent: antihypertensive | therapy: treatment | treatment: therapy
+pre exposure prophylaxis: prep | antiretroviral therapy: art | antiretroviral: arv | motor vehicle: road
+cervix: cervical | uterus: uterine, womb | papanicolaou: pap | measurement: level | platelets: platelet count
+leukocytes: white blood cell count, wbc count | female pelvic inflammatory disease: pelvic inflammatory disease
+`;
+
 export const CLINICAL = {
-  glossary: GLOSSARY.trim()
-    .split('\n')
+  glossary: (GLOSSARY + SYNONYMS)
+    .trim()
+    .split(/\n+| \| /)
     .map((line) => {
       const [term = '', others = ''] = line.split(': ');
       return { term, others: list(others) };
@@ -192,11 +229,46 @@ export const CLINICAL = {
   /** Letters of a word, as from>to, so that British, American and Latin spellings meet. `from` is a regular expression. */
   spellings:
     list(`ies$>y, (ss|x|ch|sh)es$>$1, (?<=..[^siu])s$>, œ>e, [ao]e(?=.)>e, (?<=..)our(?=$|ed$|al$)>or, (?<=..[tb])re$>er,
-    (?<=...)is(?=e$|ed$|ing$|ation)>iz, ph>f, y>i, k>c, ([a-z])\\1>$1`),
+    (?<=...)is(?=e$|ed$|ing$|ation)>iz, ph>f, y>i, k>c, ([a-z])(?<!\\1\\1)\\1(?!\\1)>$1`),
   /** The endings that related words differ by, as they are after `spellings`. */
-  endings: list(`(?<=.{4})(ing|ed|ion|ive|ic|ia|al|e)$>, (?<=.{3}[ae]n)(ci|c|t)$>`),
+  endings: list(`(?<=.{4}al)i$>, (?<=.{4})(ing|ed|ion|ive|ic|ia|al|a|e)$>, (?<=.{3}[ae]n)(ci|c|t)$>`),
   /** Words that say nothing of the concept. */
   fillers:
     list(`the, of, in, on, at, to, for, by, from, and, or, with, an, is, are, was, as; di, pada, yang, dan, atau, dengan;
     de, del, la, el, en, con; da, do, em, com; du, des, le, les, et, au; ya, wa, za, cha, kwa`),
+  /** A query or a name may have these, and means nearly the same without them. */
+  asides: list(`other, specify, unspecified, eg, etc, such, during, very, more, than, it, this, who, were, been, about,
+    medical, clinical, finding, disorder, symptom, procedure, structure`),
+  /** CVX leaves out the first, which every query has, and adds the second to the code for any product. */
+  cvx: { implied: 'vaccine', anyProduct: list('unspecified formulation, unspecified') },
+  /** How a form words a question around its concept. */
+  questions: {
+    /** They change nothing before the concept, or on either side of it. */
+    before:
+      list(`does, did, has, have, had, any, a, there, she, he, you, your, her, his, enter, record, select, which, what,
+      whether, if, suffer, suffering, having, experiencing, diagnosed; apakah, ada, adakah, mengalami, menderita, berapa;
+      tiene, presenta, hay; tem, apresenta, há; est, ce, que, il, elle, présente; je, ana, una`),
+    around:
+      list(`patient, client, woman, current, currently, today, now, present, measured, measurement, value, reading,
+      result, yes, yn; pasien, saat, ini, sekarang, hasil, pengukuran, nilai, tubuh; paciente, actual, hoy; atual, hoje;
+      patiente, actuel, actuelle; mgonjwa, leo, sasa`),
+    /** With a date or a yes, these say that something was carried out. */
+    done: list(`given, received, administered, done, performed, conducted, provided, dose; diberikan, diberi, pemberian, dilakukan, dosis;
+      aplicada, realizado; administré`),
+    date: list('date; tanggal, tgl; fecha; data; tarehe'),
+    vaccine: list('vaccin*, immuniz*, immunis*, vax; vaksin*, imunisasi; vacun*; vacin*, imuniza*; chanjo'),
+    /** A question with these, and no other words, asks what the patient has. */
+    complaints:
+      list(`symptom*, sign, signs, danger, complaint*, complication*, condition*, problem*, diagnos*, illness*,
+      disease*, following, all, that, apply, presenting, main; keluhan, gejala, tanda, bahaya, komplikasi, penyakit;
+      síntoma*, signo*, peligro, alarma, enfermedad*; sintoma*, sinais, perigo, queixa*; symptôme*, signe*, plainte*; dalili`),
+    /** Near one of these, a concept is talked about and not found. */
+    hedges:
+      list(`hx, fh, fhx, pmh, prev, risk*, suspect*, possible, counsel*, advi*, educat*, know*, aware*, plan, planned,
+      refer*, screen*, contact, exposure, goal, target; risiko, resiko, suspek, konseling, edukasi, rencana, rujuk*; riesgo*,
+      sospech*, consejer*; risco*, suspeit*; risque*, conseil*; hatari, ushauri`),
+    /** The names of SNOMED CT's observables for which Patient has an element. */
+    ofPatient: list('date of birth, date of death, sex, gender, marital status, patient, language'),
+    or: list('or; atau; o; ou; au'),
+  },
 };

@@ -1,0 +1,108 @@
+/** Which words of a row name its concept, and whether anything around them says that it is not found here and now. */
+
+import { isFiller, writtenWords } from '../../codes/terms.js';
+import { unique } from '../../collections.js';
+import { isAmong } from '../../locales/locale.js';
+import { WORDS } from '../../locales/words.js';
+import { CLINICAL } from '../../locales/words-clinical.js';
+import type { DraftCells } from '../draft.js';
+
+const { before, around, done, date, vaccine, complaints, hedges, or } = CLINICAL.questions;
+const { people, findings, fields, units, answers } = WORDS;
+
+const UNIT_WORDS = [...Object.values(units.certain), ...Object.values(units.doubtful), units.introduction]
+  .flat()
+  .flatMap(writtenWords);
+
+export const PATIENT_WORDS = { mother: people.mother, child: [...people.baby, ...people.child] };
+
+/** With one of these, the concept is in the past, someone else's, denied or only talked about. */
+const QUALIFIERS = [
+  ...fields.past,
+  ...findings.pastBefore,
+  ...findings.pastAnywhere,
+  ...findings.familyHistory,
+  ...findings.relatives.filter((word) => !people.mother.includes(word)),
+  ...people.household,
+  ...answers.negation,
+  ...hedges,
+].map((phrase) => writtenWords(phrase).join(' ') + (phrase.endsWith('*') ? '*' : ''));
+
+/** No name has more words, and a longer label is a sentence. */
+const MOST_WORDS = 16;
+/** Such as `kf1`, `v2` or `q12b`. */
+const NUMBERED = /^\p{L}{0,6}\d+\p{L}?$/u;
+
+/** The words of a field's name too: `kf1_bodyWeight`. */
+export const wordsIn = (text: string): string[] => writtenWords(text.replace(/(\p{Ll}{2})(\p{Lu}\p{Ll})/gu, '$1 $2'));
+
+export const says = (text: string, words: readonly string[]): boolean =>
+  wordsIn(text).some((word) => isAmong(word, words));
+
+export function isQualified(text: string): boolean {
+  const spaced = ` ${wordsIn(text).join(' ')} `;
+  return QUALIFIERS.some((it) => spaced.includes(it.endsWith('*') ? ` ${it.slice(0, -1)}` : ` ${it} `));
+}
+
+/** The one text that names the row. A field's name counts only where the form gives no better. */
+export const labelOf = ({ display, description, field = '' }: DraftCells): string =>
+  display || (description !== field && description) || field.slice(field.lastIndexOf('/') + 1);
+
+/** All that the row says, for a word that changes what its label means. */
+export const contextOf = ({ field, group, description, display }: DraftCells): string =>
+  [field, group, description, display].join(' | ');
+
+export const speaksOfVaccines = (text: string): boolean => says(text, vaccine);
+
+export const saysDone = (text: string): boolean => says(text, done);
+
+/** "Nausea or vomiting" has the words of "Nausea and vomiting". */
+export const offersChoice = (text: string): boolean => says(text, or) || /\p{L}{3} ?\/ ?\p{L}{3}/u.test(text);
+
+/** The search reads no signs, and "HIV-" or "Hb <" lives by its sign. */
+export const hasSign = (text: string): boolean => /[<>≤≥+]|\p{L} ?[-−]\s*(\)|\?|$)|\(-\)/u.test(text);
+
+export interface Trimming {
+  /** The words for whoever is the patient. */
+  patient: readonly string[];
+  isMeasured?: boolean;
+  /** It is something that is carried out, on a date or in doses. */
+  isAct?: boolean;
+  isVaccine?: boolean;
+  /** The label is a field's name, in which a number at the end counts visits. */
+  isName?: boolean;
+}
+
+/** The label with ever more of the question's own words taken from its ends, the longest first. */
+export function phrasesOf(label: string, { patient, isMeasured, isAct, isVaccine, isName }: Trimming): string[] {
+  // A dose's number is written on to a vaccine's name: `opv1`.
+  const words = wordsIn(isVaccine ? label.replace(/(\p{L}{3})(\d)(?!\d)/gu, '$1 $2') : label);
+  if (words.length > MOST_WORDS) return [];
+  const spare = [...around, ...patient, ...(isAct ? [...done, ...date] : []), ...(isVaccine ? vaccine : [])];
+  const isSpare = (word: string): boolean => isFiller(word) || isAmong(word, spare);
+  const mayLead = (word: string): boolean =>
+    isSpare(word) || before.includes(word) || (isName ? NUMBERED : /^q?\d+[a-z]?$/).test(word);
+  const mayTrail = (word: string): boolean =>
+    isSpare(word) ||
+    Boolean(isMeasured && UNIT_WORDS.includes(word)) ||
+    Boolean((isName || isVaccine) && NUMBERED.test(word));
+  const first = words.findIndex((word) => !mayLead(word));
+  const last = words.findLastIndex((word) => !mayTrail(word));
+  const spans = words.flatMap((_, start) =>
+    words.flatMap((_, end) =>
+      (first < 0 || start <= first) && end >= Math.max(start, last) ? [words.slice(start, end + 1)] : [],
+    ),
+  );
+  const phrases = spans
+    .filter((span) => !span.every(isSpare))
+    .sort((a, b) => b.length - a.length)
+    .flatMap((span) => [span, span.filter((word) => !isAmong(word, patient))]);
+  return unique(phrases.map((phrase) => phrase.join(' ')));
+}
+
+/** Whether a question asks for the patient's complaints or diagnoses, and for nothing more particular. */
+export function asksForComplaints(label: string, patient: readonly string[]): boolean {
+  const known = [...before, ...around, ...complaints, ...patient];
+  const isKnown = (word: string): boolean => isFiller(word) || isAmong(word, known) || NUMBERED.test(word);
+  return says(label, complaints) && wordsIn(label).every(isKnown);
+}
