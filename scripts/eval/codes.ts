@@ -40,7 +40,7 @@ interface Element {
 }
 
 /** A code that `init` suggested, and those that the dictionary's authors gave. */
-export interface Suggested {
+interface Suggested {
   label: string;
   code: BareCode & { display?: string };
   given: BareCode[];
@@ -51,7 +51,7 @@ const isHeld = ({ system, code }: BareCode): boolean => builtInTables(system).so
 const share = (part: number, all: number): string => `${part} (${all === 0 ? 0 : Math.round((100 * part) / all)}%)`;
 
 /** The dictionary's reader keeps one code of a row, and any of them is right. */
-export async function elementsOf(workbook: string): Promise<Element[]> {
+async function elementsOf(workbook: string): Promise<Element[]> {
   const elements: Element[] = [];
   for (const sheet of await openTables(await openBytes(workbook), (name) => /data element/i.test(name), {})) {
     const [id = -1, label = -1, kind = -1] = [/data element id/i, /data element label/i, /multiple choice/i].map(
@@ -111,7 +111,7 @@ async function searchLines(elements: readonly Element[]): Promise<string[]> {
 }
 
 /** What `init` suggests for rows that have only what a form gives: a name, a label, a type and the options' labels. */
-export async function suggestedFor(
+async function suggestedFor(
   rows: readonly DictionaryRow[],
   labelOf: (row: DictionaryRow) => string,
   codesOf: (row: DictionaryRow, label?: string) => BareCode[],
@@ -140,7 +140,7 @@ export async function suggestedFor(
 }
 
 /** A code in another system than the authors' cannot be compared, unless both are of one common measurement. */
-export function verdictOn({ code, given }: Suggested): 'same' | 'different' | 'unknown' {
+function verdictOn({ code, given }: Suggested): 'same' | 'different' | 'unknown' {
   if (given.some((it) => isSame(it, code))) return 'same';
   if (given.some(({ system }) => system === code.system)) return 'different';
   return topicOf(code) && given.some((it) => topicOf(it) === topicOf(code)) ? 'same' : 'unknown';
@@ -153,7 +153,7 @@ function suggestionRow(name: string, rows: number, suggested: readonly Suggested
 
 const codeOf = ({ system, code }: Partial<BareCode> = {}): BareCode[] => (system && code ? [{ system, code }] : []);
 
-export async function onShipped(): Promise<[rows: number, Suggested[]]> {
+async function onShipped(): Promise<[rows: number, Suggested[]]> {
   const suggested: Suggested[] = [];
   let count = 0;
   for (const name of readdirSync(DICTIONARIES).filter((file) => /^[^.]+\.csv$/.test(file))) {
@@ -166,7 +166,7 @@ export async function onShipped(): Promise<[rows: number, Suggested[]]> {
   return [count, suggested];
 }
 
-export async function onWho(workbook: string, elements: readonly Element[]): Promise<[rows: number, Suggested[]]> {
+async function onWho(workbook: string, elements: readonly Element[]): Promise<[rows: number, Suggested[]]> {
   const { rows } = await readDictionary(workbook);
   const positionOf = ({ field }: DictionaryRow): number => elements.findIndex(({ id }) => id === field);
   const labelOf = (row: DictionaryRow): string => elements[positionOf(row)]?.label ?? row.description;

@@ -31,6 +31,9 @@ function heldIn(catalog: Catalog, system: string, code: string): HeldConcept[] {
   });
 }
 
+export const isRetiredIn = (catalogs: readonly Catalog[], { system, concept }: HeldConcept): boolean =>
+  catalogs.some((it) => it.isOwn && heldIn(it, system, concept.code).some((held) => held.concept.isRetired));
+
 /** The code as it is typed, or as its system writes it: O908 is O90.8. */
 export function conceptsCoded(catalog: Catalog, code: string, systems: readonly string[]): HeldConcept[] {
   return systems.flatMap((system) =>

@@ -10,7 +10,7 @@ import { didYouMean } from '../input/names.js';
 import type { Project } from '../project/project.js';
 import { openReleases } from '../project/terminology.js';
 import { quote } from '../wording.js';
-import { conceptsCoded, conceptsLabelled, conceptsWorded, type HeldConcept } from './candidates.js';
+import { conceptsCoded, conceptsLabelled, conceptsWorded, type HeldConcept, isRetiredIn } from './candidates.js';
 import { type Catalog, packageCatalogs, releaseCatalog, shippedCatalog } from './catalogs.js';
 import { QueryReader } from './query.js';
 import { type NameFit, Ranker } from './rank.js';
@@ -92,11 +92,13 @@ async function search(
     conceptsCoded(catalog, query, system ? [system] : codedSystems(catalog, query)),
   );
   // The digits of a code are no words, and would find doses and stages.
-  const paraphrases = /\p{L}{2}/u.test(query) ? reader.paraphrases(query, { mayGuess: !mustBeExact }) : [];
+  const paraphrases = /\p{L}/u.test(query) ? reader.paraphrases(query, { mayGuess: !mustBeExact }) : [];
   const ranker = new Ranker(shippedCatalog().index);
   const ranked = (held: HeldConcept, weight = 1, least = 0): Ranked => {
-    const { score, isExact } = ranker.fit(paraphrases, held.system, held.concept);
-    return { ...held, isExact, score: Math.max(least, score * weight) };
+    // One file of a release has the names, and another says what is retired.
+    const concept = { ...held.concept, isRetired: held.concept.isRetired || isRetiredIn(catalogs, held) };
+    const { score, isExact } = ranker.fit(paraphrases, held.system, concept);
+    return { ...held, concept, isExact, score: Math.max(least, score * weight) };
   };
   const limits = { ranker, system, most: limit + SPARE_CANDIDATES, leastShare: mustBeExact ? 1 : 0 };
   const worded = catalogs.flatMap((catalog) =>

@@ -11,19 +11,21 @@ import { unitOf, unitsMentioned } from '../fhir/terminology/units.js';
 import type { Option } from '../functions/options.js';
 import { fold } from '../input/names.js';
 import { WORDS } from '../locales/words.js';
-import { count, quote } from '../wording.js';
+import { CLINICAL } from '../locales/words-clinical.js';
+import { listSome, quote } from '../wording.js';
 import {
   asksForComplaints,
   contextOf,
   hasSign,
-  isQualified,
   labelOf,
   offersChoice,
-  PATIENT_WORDS,
+  patientWords,
   phrasesOf,
+  qualifiersIn,
   says,
   saysDone,
   speaksOfVaccines,
+  type Trimming,
 } from './codes/label.js';
 import { type CodedPlace, type ConceptRole, canHold, PLACES, roleOf, usualType } from './codes/placement.js';
 import { type DraftCells, type DraftPass, type DraftRow, draftCells, isOpenRow, suggest } from './draft.js';
@@ -55,6 +57,8 @@ interface CodeProposal {
 /** A row on any other path tells a detail of a resource that another row names. */
 const NAMING_PATH = /^(value(\[x\]|[A-Z]\w+(\.value)?)?|code|vaccineCode|(occurrence|performed)(\[x\]|DateTime)|)$/;
 
+const MEASURED: readonly FieldType[] = ['numeric', 'integer', 'text'];
+
 /** They are asked for under a heading such as "obstetric history", and mean the same there. */
 const HISTORY_TOPICS = [
   WORDS.measurements.gravidity,
@@ -66,7 +70,7 @@ export const suggestCodes: DraftPass = async (draft, { project }) => {
   const uncoded = draft.rows.map(uncodedRow);
   if (!uncoded.some(Boolean)) return draft;
   const { search, findings } = await openCodeSearch(project);
-  const finder = { search, patient: patientWords(draft.rows), isPrivate: draft.source === 'samples' };
+  const finder = { search, patient: patientWords(draft.rows.map(draftCells)), isPrivate: draft.source === 'samples' };
   const rows: DraftRow[] = [];
   for (const [at, row] of draft.rows.entries()) {
     const open = uncoded[at];
@@ -79,14 +83,6 @@ export const suggestCodes: DraftPass = async (draft, { project }) => {
 function withProposal(row: DraftRow, { cells, why }: CodeProposal): DraftRow {
   const suggested = suggest(row, cells, why);
   return row.cells?.review === 'needed' ? { ...suggested, cells: { ...suggested.cells, review: 'needed' } } : suggested;
-}
-
-/** In a form that is mostly about a child, the mother is a relative. */
-function patientWords(rows: readonly DraftRow[]): string[] {
-  const naming = (words: readonly string[]): number =>
-    rows.filter((row) => says(contextOf(draftCells(row)), words)).length;
-  const { mother, child } = PATIENT_WORDS;
-  return naming(WORDS.people.child) > naming(mother) ? child : [...mother, ...child];
 }
 
 function uncodedRow(row: DraftRow): UncodedRow | undefined {
@@ -114,26 +110,27 @@ function isYesNo(options: readonly Option[]): boolean {
   return options.length === 2 && has(WORDS.answers.yes) && has(WORDS.answers.no);
 }
 
-/** The exact matches of the longest phrase that has a usable one. A server is asked only when nothing here is usable. */
-async function exactMatches(
+/** The best usable match of the longest phrase that has one. A server is asked only when nothing here is usable. */
+async function exactMatch(
   phrases: readonly string[],
   isUsable: (match: CodeMatch) => boolean,
   { search, isPrivate }: CodeFinder,
   system?: string,
-): Promise<CodeMatch[]> {
-  const asked = [...phrases, ...(isPrivate ? [] : phrases.slice(-1))];
-  for (const [at, phrase] of asked.entries()) {
-    const matches = await search(phrase, { system, mustBeExact: true, isPrivate: at < phrases.length, limit: 20 });
-    // A label that happens to be a code, such as "19", does not name its concept.
-    const named = matches.filter(({ code, isRetired }) => /\p{L}{2}/u.test(phrase) && code !== phrase && !isRetired);
-    if (named.some(isUsable)) return named;
+): Promise<CodeMatch | undefined> {
+  // A label that happens to be a code, such as "19", does not name its concept.
+  const worded = phrases.filter((phrase) => /\p{L}{2}/u.test(phrase));
+  for (const [at, phrase] of [...worded, ...(isPrivate ? [] : worded.slice(-1))].entries()) {
+    const matches = await search(phrase, { system, mustBeExact: true, isPrivate: at < worded.length, limit: 20 });
+    const usable = matches.find((match) => !match.isRetired && isUsable(match));
+    if (usable) return usable;
   }
-  return [];
+  return undefined;
 }
 
 function placeOf(match: CodeMatch, { resources, type: given, unit, label }: UncodedRow): CodedPlace | undefined {
   const [role, type] = [roleOf(match), given ?? usualType(match)];
   if (!type || (role === 'observable' && !canHold(match, type, unit))) return undefined;
+  if (role === 'act' && says(label, CLINICAL.questions.result)) return undefined;
   if (offersChoice(label) && !topicOf(match) && !offersChoice(match.display)) return undefined;
   return PLACES.find(
     (place) =>
@@ -144,29 +141,30 @@ function placeOf(match: CodeMatch, { resources, type: given, unit, label }: Unco
 }
 
 async function conceptOf(row: UncodedRow, finder: CodeFinder): Promise<CodeMatch | undefined> {
-  const { cells, label, type, resources, system } = row;
-  const isPlaced = (match: CodeMatch): boolean => placeOf(match, row) !== undefined;
-  const isMeasured = type === undefined || type === 'numeric' || type === 'integer' || type === 'text';
-  const trimming = { patient: finder.patient, isMeasured, isName: cells.field?.endsWith(label) };
-  const matches = (extra: object, within = system, isUsable = isPlaced): Promise<CodeMatch[]> =>
-    exactMatches(phrasesOf(label, { ...trimming, ...extra }), isUsable, finder, within);
-  const vaccine = isMeasured
-    ? undefined
-    : (await matches({ isAct: true, isVaccine: true }, system ?? CVX)).find(isVaccine);
-  if (resources.includes('Immunization') || speaksOfVaccines(contextOf(cells))) return vaccine;
-  const plain = await matches({});
-  const isAct = (match: CodeMatch): boolean => isPlaced(match) && roleOf(match) !== 'finding' && !isVaccine(match);
-  const found =
-    plain.length > 0 || isMeasured
-      ? plain.filter(isPlaced)
-      : (await matches({ isAct: true }, system, isAct)).filter(isAct);
-  if (!vaccine || resources.length > 0) return found.find((match) => !isVaccine(match));
-  // "BCG" is a vaccine, and "measles" may be the vaccine or the disease.
-  const namesakes = await matches({ isAct: true, isVaccine: true }, SNOMED_CT, (match) => roleOf(match) === 'finding');
-  return namesakes.length === 0 || saysDone(label) ? vaccine : undefined;
+  const { cells, label, type, resources } = row;
+  const isName = cells.field?.endsWith(label);
+  const find = (
+    trimming: Trimming,
+    roles: readonly ConceptRole[],
+    system = row.system,
+  ): Promise<CodeMatch | undefined> => {
+    const phrases = phrasesOf(label, finder.patient, { ...trimming, isName });
+    return exactMatch(phrases, (match) => hasRole(match, roles) && placeOf(match, row) !== undefined, finder, system);
+  };
+  if (!type || MEASURED.includes(type)) return find({ isMeasured: true }, ['observable']);
+  const vaccine = await find({ isAct: true, isVaccine: true }, ['vaccine'], row.system ?? CVX);
+  if (vaccine && resources.length === 0 && !speaksOfVaccines(contextOf(cells)) && !saysDone(label)) {
+    // "BCG" is a vaccine, and "measles" may be the vaccine or the disease.
+    const phrases = phrasesOf(label, finder.patient, { isAct: true, isVaccine: true, isName });
+    return (await exactMatch(phrases, (match) => hasRole(match, ['finding']), finder, SNOMED_CT)) ? undefined : vaccine;
+  }
+  if (vaccine || speaksOfVaccines(contextOf(cells))) return vaccine;
+  return (
+    (await find({}, ['finding', 'situation', 'act', 'observable'])) ?? find({ isAct: true }, ['act', 'observable'])
+  );
 }
 
-const isVaccine = (match: CodeMatch): boolean => roleOf(match) === 'vaccine';
+const hasRole = (match: CodeMatch, roles: readonly ConceptRole[]): boolean => roles.some((it) => it === roleOf(match));
 
 async function byLabel(row: UncodedRow, finder: CodeFinder): Promise<CodeProposal | undefined> {
   const { cells, label } = row;
@@ -175,7 +173,7 @@ async function byLabel(row: UncodedRow, finder: CodeFinder): Promise<CodeProposa
   if (!match || !place) return undefined;
   // A qualifier in the label is in the concept's name too. One beside the label is not.
   const isHistory = HISTORY_TOPICS.some((labels) => topicOf(match)?.labels === labels);
-  if (isQualified(contextOf(cells)) && !isQualified(label) && !isHistory) return undefined;
+  if (!isHistory && qualifiersIn(contextOf(cells)).length > qualifiersIn(label).length) return undefined;
   const unit = row.unit ?? sole(measureOf(match)?.units ?? []);
   const isChoice = place.types.includes('coded');
   const options = isChoice ? await codedOptions(row, ['finding', 'answer'], finder) : undefined;
@@ -196,7 +194,7 @@ async function byLabel(row: UncodedRow, finder: CodeFinder): Promise<CodeProposa
 /** A list of complaints is one Condition for each choice. */
 async function byOptions(row: UncodedRow, finder: CodeFinder): Promise<CodeProposal | undefined> {
   const { cells, label, resources, type } = row;
-  if ((type !== 'coded' && type !== 'multi-select') || isQualified(contextOf(cells))) return undefined;
+  if ((type !== 'coded' && type !== 'multi-select') || qualifiersIn(contextOf(cells)).length > 0) return undefined;
   const isStated = sole(resources) === 'Condition';
   if (!isStated && !(resources.length === 0 && asksForComplaints(label, finder.patient))) return undefined;
   const options = await codedOptions(row, ['finding'], finder);
@@ -211,19 +209,20 @@ async function codedOptions(
   finder: CodeFinder,
 ): Promise<CodeProposal | undefined> {
   const coded: Option[] = [];
+  const grounds: string[] = [];
   for (const option of options) {
     const name = nameOf(option);
     const isUsable = (match: CodeMatch): boolean =>
-      roles.some((role) => role === roleOf(match)) && offersChoice(name) === offersChoice(match.display);
+      hasRole(match, roles) && offersChoice(name) === offersChoice(match.display);
     // A letter or a number means what its question makes of it.
     const mayCode = !option.code && !hasSign(name) && /\p{L}{3}/u.test(name);
-    const match = mayCode ? (await exactMatches([name], isUsable, finder)).find(isUsable) : undefined;
-    coded.push(
-      match ? { ...option, system: labelOfSystem(match.system), code: match.code, display: match.display } : option,
-    );
+    const match = mayCode ? await exactMatch([name], isUsable, finder) : undefined;
+    // Its own label stays, since an export may hold the labels in place of the answers.
+    const coding = match && { system: labelOfSystem(match.system), code: match.code };
+    coded.push({ ...option, ...(match && { ...coding, display: option.display ?? match.display }) });
+    if (match) grounds.push(`${quote(name)} as ${quote(match.display)}`);
   }
-  const found = coded.filter((option, at) => option !== options[at]).length;
-  if (found === 0) return undefined;
-  const why = `${found} of its ${count(options.length, 'option')} ${found === 1 ? 'is the name of a code' : 'are names of codes'}.`;
+  if (grounds.length === 0) return undefined;
+  const why = `Options are coded by their names: ${listSome(grounds, options.length)}.`;
   return { cells: { options: coded.map(formatOption).join('; ') }, why };
 }

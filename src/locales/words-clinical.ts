@@ -244,8 +244,7 @@ export const CLINICAL = {
   /** How a form words a question around its concept. */
   questions: {
     /** They change nothing before the concept, or on either side of it. */
-    before:
-      list(`does, did, has, have, had, any, a, there, she, he, you, your, her, his, enter, record, select, which, what,
+    before: list(`does, has, have, any, a, there, she, he, you, your, her, his, enter, record, select, which, what,
       whether, if, suffer, suffering, having, experiencing, diagnosed; apakah, ada, adakah, mengalami, menderita, berapa;
       tiene, presenta, hay; tem, apresenta, há; est, ce, que, il, elle, présente; je, ana, una`),
     around:
@@ -255,6 +254,8 @@ export const CLINICAL = {
     /** With a date or a yes, these say that something was carried out. */
     done: list(`given, received, administered, done, performed, conducted, provided, dose; diberikan, diberi, pemberian, dilakukan, dosis;
       aplicada, realizado; administré`),
+    /** A yes to a test's result does not say that it was done, nor a no that it was not. */
+    result: list('result, results; hasil; resultado; résultat; matokeo'),
     date: list('date; tanggal, tgl; fecha; data; tarehe'),
     vaccine: list('vaccin*, immuniz*, immunis*, vax; vaksin*, imunisasi; vacun*; vacin*, imuniza*; chanjo'),
     /** A question with these, and no other words, asks what the patient has. */

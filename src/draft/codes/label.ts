@@ -14,7 +14,7 @@ const UNIT_WORDS = [...Object.values(units.certain), ...Object.values(units.doub
   .flat()
   .flatMap(writtenWords);
 
-export const PATIENT_WORDS = { mother: people.mother, child: [...people.baby, ...people.child] };
+const OTHER_RELATIVES = findings.relatives.filter((word) => !people.mother.includes(word));
 
 /** With one of these, the concept is in the past, someone else's, denied or only talked about. */
 const QUALIFIERS = [
@@ -22,7 +22,7 @@ const QUALIFIERS = [
   ...findings.pastBefore,
   ...findings.pastAnywhere,
   ...findings.familyHistory,
-  ...findings.relatives.filter((word) => !people.mother.includes(word)),
+  ...OTHER_RELATIVES,
   ...people.household,
   ...answers.negation,
   ...hedges,
@@ -39,9 +39,9 @@ export const wordsIn = (text: string): string[] => writtenWords(text.replace(/(\
 export const says = (text: string, words: readonly string[]): boolean =>
   wordsIn(text).some((word) => isAmong(word, words));
 
-export function isQualified(text: string): boolean {
+export function qualifiersIn(text: string): string[] {
   const spaced = ` ${wordsIn(text).join(' ')} `;
-  return QUALIFIERS.some((it) => spaced.includes(it.endsWith('*') ? ` ${it.slice(0, -1)}` : ` ${it} `));
+  return QUALIFIERS.filter((it) => spaced.includes(it.endsWith('*') ? ` ${it.slice(0, -1)}` : ` ${it} `));
 }
 
 /** The one text that names the row. A field's name counts only where the form gives no better. */
@@ -51,6 +51,20 @@ export const labelOf = ({ display, description, field = '' }: DraftCells): strin
 /** All that the row says, for a word that changes what its label means. */
 export const contextOf = ({ field, group, description, display }: DraftCells): string =>
   [field, group, description, display].join(' | ');
+
+/**
+ * The words for whoever may be a form's patient. The mother is one only where the form identifies her, is not mostly
+ * about a child, and does not ask yes or no about other relatives.
+ */
+export function patientWords(rows: readonly DraftCells[]): string[] {
+  const naming = (words: readonly string[]): DraftCells[] => rows.filter((cells) => says(contextOf(cells), words));
+  const hers = naming(people.mother);
+  const isPatient =
+    hers.some((cells) => says(contextOf(cells), fields.identifying)) &&
+    hers.length >= naming(people.child).length &&
+    !naming(OTHER_RELATIVES).some(({ type }) => type === 'boolean');
+  return [...(isPatient ? people.mother : []), ...people.baby, ...people.child];
+}
 
 export const speaksOfVaccines = (text: string): boolean => says(text, vaccine);
 
@@ -63,8 +77,6 @@ export const offersChoice = (text: string): boolean => says(text, or) || /\p{L}{
 export const hasSign = (text: string): boolean => /[<>≤≥+]|\p{L} ?[-−]\s*(\)|\?|$)|\(-\)/u.test(text);
 
 export interface Trimming {
-  /** The words for whoever is the patient. */
-  patient: readonly string[];
   isMeasured?: boolean;
   /** It is something that is carried out, on a date or in doses. */
   isAct?: boolean;
@@ -74,7 +86,11 @@ export interface Trimming {
 }
 
 /** The label with ever more of the question's own words taken from its ends, the longest first. */
-export function phrasesOf(label: string, { patient, isMeasured, isAct, isVaccine, isName }: Trimming): string[] {
+export function phrasesOf(
+  label: string,
+  patient: readonly string[],
+  { isMeasured, isAct, isVaccine, isName }: Trimming,
+): string[] {
   // A dose's number is written on to a vaccine's name: `opv1`.
   const words = wordsIn(isVaccine ? label.replace(/(\p{L}{3})(\d)(?!\d)/gu, '$1 $2') : label);
   if (words.length > MOST_WORDS) return [];

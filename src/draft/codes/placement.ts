@@ -2,9 +2,10 @@
 import type { CodeMatch } from '../../codes/search.js';
 import type { FieldType } from '../../dictionary/dictionary.js';
 import { nameKey } from '../../fhir/terminology/code-table.js';
-import { BLOOD_PRESSURE_PANELS, canMeasure, measureOf } from '../../fhir/terminology/measures.js';
+import { hasLimits, scaleOf } from '../../fhir/terminology/limits.js';
+import { canMeasure, measureOf } from '../../fhir/terminology/measures.js';
 import { CVX, ICD_10, ICD_10_CM, LOINC } from '../../fhir/terminology/systems.js';
-import { topicOf } from '../../fhir/terminology/topics.js';
+import { TOPICS, type Topic, topicOf } from '../../fhir/terminology/topics.js';
 import { convertUnit } from '../../fhir/terminology/ucum.js';
 import { WORDS } from '../../locales/words.js';
 import { CLINICAL } from '../../locales/words-clinical.js';
@@ -82,21 +83,26 @@ const isOfPatient = (name: string): boolean =>
   says(name, WORDS.fields.identifying) ||
   CLINICAL.questions.ofPatient.some((words) => ` ${nameKey(name)} `.includes(` ${words} `));
 
+/** The common measurement that has this code or this name. */
+const topicFor = (match: CodeMatch): Topic | undefined =>
+  topicOf(match) ?? TOPICS.find(({ labels }) => labels.includes(nameKey(match.display)));
+
 /** The usual type of the answer to a common measurement. */
 export function usualType(match: CodeMatch): FieldType | undefined {
-  const labels = topicOf(match)?.labels;
+  const labels = match.kind === 'observable entity' || topicOf(match) ? topicFor(match)?.labels : undefined;
+  const { bloodPressure, lastMenstrualPeriod, dueDate } = WORDS.measurements;
   if (!labels) return undefined;
-  if (BLOOD_PRESSURE_PANELS.includes(match.code)) return 'text';
-  const { lastMenstrualPeriod, dueDate } = WORDS.measurements;
+  if (labels === bloodPressure) return 'text';
   return labels === lastMenstrualPeriod || labels === dueDate ? 'date' : 'numeric';
 }
 
 /** Whether an answer of this type, and in this unit, can be the value of an observable. */
 export function canHold(match: CodeMatch, type: FieldType, unit: string | undefined): boolean {
   const [isNumber, isDate] = [type === 'numeric' || type === 'integer', type === 'date' || type === 'datetime'];
-  const measure = measureOf(match);
+  const measure = measureOf(topicFor(match)?.codings[0]);
   const usual = usualType(match);
   if (measure && unit && !canMeasure(measure, unit)) return false;
+  if (!measure && unit && hasLimits(match) && !scaleOf(match, unit)) return false;
   if (usual) return usual === (isNumber ? 'numeric' : isDate ? 'date' : type);
   if (isOfPatient(match.display) || isDate !== says(match.display, CLINICAL.questions.date)) return false;
   const property = match.system === LOINC ? /\[([^\]]+)\]/.exec(match.display)?.[1] : undefined;

@@ -175,3 +175,8 @@ describe("a package's CodeSystem", () => {
     expect(judgeWith(change, coding)).toBe(verdict);
   });
 });
+
+it('a display is wrong when the Global Patient Set has it for another concept, unless that is a qualifier', () => {
+  expect(judge(SNOMED_CT, '25064002', 'Fever').problem).toMatchObject({ code: 'wrong-display' });
+  expect(judge(SNOMED_CT, '68566005', 'Positive')).toEqual({ status: 'verified' });
+});
