@@ -106,7 +106,7 @@ export function personIn(text: string): NamedPerson | undefined {
 
 /** The detail that a name or a label is. Any word that is not known rules it out: "midwife's name" is no name. */
 export function detailNamed(text: string): NamedDetail | undefined {
-  const said = ` ${wordsIn(text.replace(/\([^()]*\)/g, ' ')).join(' ')} `;
+  const said = ` ${wordsIn(text.replace(/\([^()]*\)|\{[^{}]*\}/g, ' ')).join(' ')} `;
   const again = AGAIN.find((phrase) => said.includes(` ${phrase} `));
   const all = said
     .replace(again ? ` ${again} ` : ' ', ' ')

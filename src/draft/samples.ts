@@ -76,6 +76,15 @@ function spacedChoices(answers: readonly string[]): string[] | undefined {
   return names.length <= MOST_CHOICES && several.some(areChoices) ? names.sort() : undefined;
 }
 
+/** The choices of answers such as "Fever; Cough", when most of them recur. */
+function listedChoices(answers: readonly string[]): string[] | undefined {
+  const lists = answers.map((answer) => unique(answer.split(/\s*;\s*/).filter(Boolean)));
+  const alike = [...groupBy(lists.flat(), (label) => label)];
+  const areChoices =
+    alike.length <= MOST_CHOICES && alike.filter(([, uses]) => uses.length > 1).length >= alike.length / 2;
+  return areChoices && lists.some((list) => list.length > 1) ? alike.map(([label]) => label).sort() : undefined;
+}
+
 function rowFor(field: string, values: readonly Value[]): DraftRow {
   const shown = typeShownBy(values);
   // "1 3" is two choices, and no number.
@@ -87,7 +96,7 @@ function rowFor(field: string, values: readonly Value[]): DraftRow {
   const isLabel = (answer: string): boolean =>
     answer.length <= LONGEST_OPTION && !wordsOf(answer).some((word) => /\d{3}/.test(word));
   const isPersonal = mentions(bareName(field), [...WORDS.fields.personal, ...WORDS.fields.identifying]);
-  const choices = type === 'text' && !isPersonal ? spacedChoices(answers) : undefined;
+  const choices = type === 'text' && !isPersonal ? (spacedChoices(answers) ?? listedChoices(answers)) : undefined;
   if (choices)
     return {
       field,

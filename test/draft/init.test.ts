@@ -143,5 +143,5 @@ it('init replaces a file only with --force, and never its input', () => {
   expect(textAt(draft)).toBe('mine');
   expect(init('--force', '--out', 'anc.csv').json.findings).toMatchObject([{ code: 'output-is-input' }]);
   expect(init('--force').status).toBe(0);
-  expect(textAt(draft)).toContain('bb,,,,,,,numeric');
+  expect(textAt(draft)).toMatch(/^bb,.*,numeric,/m);
 });

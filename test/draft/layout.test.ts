@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readDictionary } from '../../src/dictionary/parse.js';
 import { formatDraft } from '../../src/draft/draft.js';
+import { loopbackClaude, message } from '../support/claude.js';
 import { csvOf, draftOf } from '../support/drafts.js';
 import { fileWith, ROOT, textAt } from '../support/files.js';
 import { codesOf } from '../support/forms.js';
@@ -87,6 +88,26 @@ describe('headers', () => {
         why: expect.stringContaining('"Feld"'),
       },
       { field: 'w', resource: 'Observation', path: 'valueQuantity', review: 'suggested' },
+    ]);
+  });
+
+  it('that are not known go to Claude, and the rows that depend on its answer are suggestions', async () => {
+    const columns = { Feld: 'field', Frage: 'description', Einheit: 'unit' };
+    const server = await loopbackClaude(({ headers }) =>
+      message({ headers: headers.map(({ id, header }) => ({ id, column: columns[header] })) }),
+    );
+    const content = 'Frage,Feld,Ziel,Stelle,Einheit\nGewicht,w,Observation,valueQuantity,kg\n';
+    const { cells } = await draftOf('a.csv', content, { claude: server.claude() });
+    expect(server.requests[0].data.headers.map(({ header }) => header)).toEqual(['Frage', 'Feld', 'Einheit']);
+    expect(cells).toMatchObject([
+      {
+        field: 'w',
+        description: 'Gewicht',
+        resource: 'Observation',
+        path: 'valueQuantity',
+        unit: 'kg',
+        review: 'suggested',
+      },
     ]);
   });
 
@@ -405,6 +426,12 @@ describe('a dictionary of ours', () => {
       expect(await read(formatDraft((await draftOf('a.csv', text)).rows))).toEqual(await read(text));
     },
   );
+
+  it('is not split at the bars of its options', async () => {
+    const options = ['a', 'b', 'c', 'd', 'e'].map((answer) => `${answer}=SNOMED CT|49727002|Cough`).join('; ');
+    const { cells } = await draftOf('a.csv', `field,resource,options\nsigns,Condition,${options}\n`);
+    expect(cells).toEqual([{ field: 'signs', resource: 'Condition', options }]);
+  });
 
   it('keeps its marks, and gets its gaps filled', async () => {
     const { cells } = await draftOf(

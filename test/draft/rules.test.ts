@@ -110,6 +110,7 @@ describe('a drafted row', () => {
 
   it.each([
     [['fever cough', 'fever', 'cough rash', 'cough'], 'cough; fever; rash'],
+    [['Sore throat; Fever', 'Fever', 'Sore throat'], 'Fever; Sore throat'],
     [['bcg polio_1'], 'bcg; polio_1'],
     [['1 3', '3', '1'], '1; 3'],
     [['very good', 'good', 'very bad', 'bad'], undefined],

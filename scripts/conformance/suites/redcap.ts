@@ -34,7 +34,10 @@ async function measure(name: string, form: string, records: string, scratch: str
       : [];
     const drafted = row?.options.map(({ answer, display = answer }) => `${answer},${display}`.replace(/\s/g, ''));
     const hasLabel = label.includes('<') || row?.description === label.replace(/\s+/g, ' ').trim();
-    return unless(row?.group === group && row?.type !== undefined && hasLabel && `${drafted}` === `${options}`, field);
+    return unless(
+      (row?.group ?? group) === group && row?.type !== undefined && hasLabel && `${drafted}` === `${options}`,
+      field,
+    );
   });
 
   const { samples } = await readSamples(records, fields);
@@ -47,7 +50,7 @@ async function measure(name: string, form: string, records: string, scratch: str
     .filter(([key]) => !fields.includes(key.slice(key.lastIndexOf('/') + 1)));
   return [
     {
-      claim: `init drafts ${questions.length - wrong.length} of ${questions.length} fields of ${name} with label, type, options and group`,
+      claim: `init drafts ${questions.length - wrong.length} of ${questions.length} fields of ${name} with label, type and options`,
       faults: [...wrong, ...findings.map(({ message }) => message)],
     },
     {

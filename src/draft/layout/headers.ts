@@ -62,6 +62,8 @@ export class HeaderReader {
   /** Whether the text can be nothing but a header. */
   isKnown = (text: string): boolean =>
     text.length <= LONGEST_HEADER &&
+    // A piece of a list of options names its system too.
+    !/[=|;]/.test(text) &&
     remember(this.#known, text, () => {
       const { role, rank, code } = this.meaningOf(text, false);
       return this.#columnNamed(text) !== undefined || code?.system !== undefined || (!!role && rank < RANKS.partial);

@@ -4,6 +4,7 @@ import { headerPhrase, showsCode } from '../../dictionary/code-headers.js';
 import type { Column } from '../../dictionary/columns.js';
 import { resourceNamed } from '../../dictionary/resource-cell.js';
 import { saysNothing } from '../../dictionary/vocabulary.js';
+import { isResourceType } from '../../fhir/definitions.js';
 import { withoutFormulaGuard } from '../../input/csv-text.js';
 import type { TableRow } from '../../input/grid.js';
 import { fold } from '../../input/names.js';
@@ -11,6 +12,7 @@ import { says } from '../../input/phrases.js';
 import type { AnyTable } from '../../input/table.js';
 import { isBlank, textOf } from '../../input/value.js';
 import { DRAFTING_WORDS } from '../../locales/words-drafting.js';
+import { resolveSpelt } from '../../plan/infer/destination.js';
 import { isFullPath, isOptionType, type TypeReader } from './cell-kinds.js';
 import { type ColumnRole, type HeaderMeaning, type HeaderReader, meaningOfColumn, RANKS } from './headers.js';
 
@@ -67,7 +69,7 @@ export async function readSheet(table: AnyTable, readers: LayoutReaders, limit: 
     return { at, header, cells, ...readers.headers.meaningOf(header, isOurs) };
   });
   const isVerbatim = isOurs && names.some((name) => fold(name) === 'field');
-  const settled = [withCodeFamilies, withAnswerColumn, withContentRoles, withNameColumn].reduce(
+  const settled = [withCodeFamilies, withAnswerColumn, withContentRoles, withRelativePaths, withNameColumn].reduce(
     (all, settle) => settle(all, readers, isVerbatim),
     columns,
   );
@@ -124,6 +126,16 @@ const withContentRoles: ColumnPass = (columns, readers, isVerbatim) => {
   }, columns);
 };
 
+/** A path that does not start with its resource is known by the column of resources. */
+const withRelativePaths: ColumnPass = (columns, _, isVerbatim) => {
+  if (isVerbatim || columns.some(({ role }) => role === 'path')) return columns;
+  const resources = unique(columnsFor({ columns }, 'resource')[0]?.cells ?? []).filter(isResourceType);
+  const isPath = (cell: string): boolean => resources.some((type) => resolveSpelt(type, cell, []).value);
+  // Fields called "name" and "gender" look like paths too, and stand before them.
+  const found = columns.findLast(({ at, role, code, cells }) => at > 0 && !role && !code && most(cells, isPath));
+  return columns.map((column) => (column === found ? { ...column, role: 'path', rank: RANKS.byContent } : column));
+};
+
 /** Without a better column for the field, "Code", "Key" or "ID" holds its name. */
 const withNameColumn: ColumnPass = (columns) => {
   if (columns.some(({ role, rank }) => role === 'field' && rank < RANKS.weak)) return columns;
@@ -164,7 +176,8 @@ export function dictionaryScore(sheet: LayoutSheet, readers: LayoutReaders): num
     names.some(isStrong) ? 1.5 : Number(names.some(({ cells }) => areDistinct(cells))) / 2,
     names.length > 1 ? 0.5 : 0,
     holds('type', (cell) => namesType(cell, readers), [1.5, 1]),
-    holds('resource', namesResource, [1.5, 1]) || (isMapping ? 1 : 0),
+    holds('resource', namesResource, [1.5, 1]),
+    isMapping ? 1 : 0,
     holds('path', (cell) => isFullPath(cell), [2, 2]),
     sheet.columns.some(({ code, cells }) => code?.system && code.part === 'code' && cells.some(codeIn)) ? 0.5 : 0,
   ].reduce((sum, points) => sum + points);
