@@ -1,12 +1,12 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { planSource } from '../../src/agent/flow.js';
 import { shapesOf } from '../../src/decide/privacy/shapes.js';
 import { seeded } from '../support/arbitraries.js';
 import { choosing, generateIn, loopbackClaude, sourceIn } from '../support/claude.js';
-import { folderWith, jsonAt, textAt } from '../support/files.js';
+import { folderWith, jsonAt, ROOT, textAt } from '../support/files.js';
 import { codesOf, dictionaryOf, ROWS, VISIT, VISIT_ROWS } from '../support/forms.js';
 import { SECRET_MARKS, secret } from '../support/secrets.js';
 
@@ -95,6 +95,14 @@ describe("a coded field's answer", () => {
     expect(decisions).toMatchObject([{ kind: 'option', by: 'default' }]);
     expect(sent).toBe('');
   });
+});
+
+it('nothing but a file named outgoing.ts clears data to be sent', () => {
+  const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /\.tsx?$/.test(file));
+  const clearing = files.filter((file) =>
+    /import \{[^}]*\bclear\b[^}]*\} from '.*cleared\.js'/.test(textAt(ROOT, 'src', file)),
+  );
+  expect(clearing.map((file) => basename(file))).toEqual(Array(3).fill('outgoing.ts'));
 });
 
 describe('the decisions file', () => {

@@ -3,9 +3,10 @@
 /** Their messages are made of fhirloom's wording, paths, the dictionary, the template and the project's settings. */
 export const WORDED_WITHOUT_RECORDS: ReadonlySet<string> = new Set(
   `usage no-project outside-project unreadable-file unwritable-file file-exists output-is-input empty-file no-records
-  over-limit newer-format invalid-config invalid-decisions invalid-template invalid-name invalid-default unknown-key
-  unknown-timezone unknown-target package-not-found no-definitions missing-dependency empty-dictionary dictionary-unavailable
-  unknown-source unknown-question not-a-candidate person-has-answered draft-withheld cannot-run unknown-resource-type
+  over-limit newer-format invalid-config invalid-decisions invalid-template invalid-name invalid-default
+  invalid-function saved-answers-unusable unknown-key unknown-timezone unknown-target package-not-found
+  no-definitions missing-dependency empty-dictionary dictionary-unavailable unknown-source unknown-question
+  not-a-candidate person-has-answered draft-withheld cannot-run unknown-resource-type
 
   condition-not-copied options-not-found unknown-question-type field-from-label duplicate-row
 
@@ -13,11 +14,12 @@ export const WORDED_WITHOUT_RECORDS: ReadonlySet<string> = new Set(
   unknown-path unknown-field type-mismatch path-taken repeat-mismatch invalid-key invalid-patch constant-alone
   part-without-number uncoded-resource class-inferred key-inferred options-unused value-unused function-not-taken
   timezone-assumed no-unit unit-assumed visit-without-date baby-assumed second-name about-a-relative about-the-past
-  condition-never-holds field-renamed identifier-not-shared unlinked-identifier
+  invalid-constant unit-converted unknown-visit-number condition-never-holds field-renamed identifier-not-shared
+  unlinked-identifier
 
-  terminology-server-failed terminology-server-lacks-system unknown-code-system
-  wrong-code wrong-display wrong-system retired-code code-not-allowed vital-sign-without-loinc wrong-place code-differs
-  field-not-in-samples misspelt-field constant-source unlinked-baby unfilled-element nothing-converted
+  terminology-server-failed terminology-server-lacks-system unknown-code-system wrong-code wrong-display
+  wrong-system retired-code code-not-allowed vital-sign-without-loinc wrong-place code-differs field-not-in-samples
+  misspelt-field constant-source unlinked-baby unfilled-element nothing-converted
 
   repaired repaired-by-claude ids-kept ids-changed source-replaced`.split(/\s+/),
 );
@@ -55,6 +57,15 @@ const STAND_INS: Readonly<Record<string, string>> = {
   'missing-handler': 'The field has no handler, or one that does not fit its values.',
   'value-not-sent': 'A value of the record is not in its Bundle.',
   'value-mismatch': "The Bundle holds another value than the record's.",
+  'missing-subject': 'The resource does not say whom it is about.',
+  'missing-source': 'meta.source must name the source and the record. Fill it from recordSource.',
+  'dangling-reference': 'The reference points to nothing in the Bundle or on a server.',
+  'wrong-reference-type': 'The reference points to a type of resource that is not allowed here.',
+  'untraceable-subject': "The reference to the patient must carry the patient's identifier.",
+  'wrong-subject': 'The identifier is not that of the patient to whom the resource refers.',
+  'target-rule': 'The resource breaks a rule of the receiving server.',
+  'conflict-settled': 'A hand edit and the new result conflict, and the preferred one is taken.',
+  'edit-beside-change': 'A hand edit stands beside a change, and both are taken. Check that the edit still fits.',
   invariant: 'The resource breaks an invariant.',
   'template-edited': 'The template in place was not generated here, or cannot be read. Give another name.',
   'merge-conflict': 'A hand edit and the new result conflict. Say which of them to prefer.',
@@ -63,4 +74,5 @@ const STAND_INS: Readonly<Record<string, string>> = {
 };
 
 export const standInFor = (code: string): string =>
-  (Object.hasOwn(STAND_INS, code) && STAND_INS[code]) || 'The message may quote a record, so it is withheld.';
+  (Object.hasOwn(STAND_INS, code) && STAND_INS[code]) ||
+  'The message may quote a record, so it is withheld. The command shows it to the user.';
