@@ -4,9 +4,10 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'nod
 import { columnFinder } from '../dictionary/columns.js';
 import { parseOptions } from '../dictionary/options.js';
 import { InputError, type Place, rejectInput } from '../finding.js';
-import { openBytes } from '../input/bytes.js';
+import { isZip, openBytes } from '../input/bytes.js';
 import { withoutFormulaGuard } from '../input/csv-text.js';
 import { openTables } from '../input/table.js';
+import { asText, type TextFile } from '../input/text.js';
 import { textOf } from '../input/value.js';
 import type { Config } from '../project/config.js';
 
@@ -77,19 +78,29 @@ export async function dictionaryInside(given: string, config: Config): Promise<s
   return path;
 }
 
+/** In someone else's layout any column may hold the options, and the header may be found in another row. */
 async function outwardCell(file: string, config: Config): Promise<Place | undefined> {
-  const columnOf = columnFinder(config.dictionaryHeaders);
-  const tables = await openTables(await openBytes(file), (header) => columnOf(header) !== undefined, config);
+  const [bytes, columnOf] = [await openBytes(file), columnFinder(config.dictionaryHeaders)];
+  if (!isZip(bytes) && !(await mayNameFile(await asText(bytes, config)))) return undefined;
   const leadsOut = (name: string): boolean => !isInside(isAbsolute(name) ? name : join(dirname(file), name));
-  for (const table of tables) {
-    const columns = table.header.flatMap((header, at) => (columnOf(header)?.key === 'options' ? at : []));
-    if (columns.length === 0) continue;
-    for await (const { row, cells } of table.rows()) {
-      const texts = columns.map((at) => withoutFormulaGuard(textOf(cells[at])));
-      // A row of options below a cell joins it on a new line, and then its commas separate nothing.
-      const named = texts.flatMap((text) => [text, `${text}\n;`].flatMap((it) => parseOptions(it, undefined).files));
-      if (named.some(leadsOut)) return { ...table.place, row };
+  for (const isKnown of [(header: string) => columnOf(header) !== undefined, () => false]) {
+    for (const table of await openTables(bytes, isKnown, config)) {
+      for await (const { row, cells } of table.rows()) {
+        if (cells.map(textOf).flatMap(filesNamedIn).some(leadsOut)) return { ...table.place, row };
+      }
     }
   }
   return undefined;
+}
+
+/** Reading a folder of templates or an export as tables would take minutes. The @ of a mail address follows a letter. */
+async function mayNameFile(text: TextFile): Promise<boolean> {
+  for await (const chunk of text.chunks()) if (/(?<![\p{L}\p{N}])@/u.test(chunk)) return true;
+  return false;
+}
+
+/** A row of options below a cell joins it on a new line, and then the cell's commas separate nothing. */
+function filesNamedIn(cell: string): string[] {
+  const text = withoutFormulaGuard(cell);
+  return text.includes('@') ? [text, `${text}\n;`].flatMap((it) => parseOptions(it, undefined).files) : [];
 }

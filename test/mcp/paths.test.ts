@@ -83,6 +83,14 @@ it("refuses a dictionary's file of options that is outside, and reads one that i
   expect((await plan('options.csv')).ok).toBe(true);
 });
 
+it('refuses one in a dictionary of another layout too', async () => {
+  const header = 'Name of the variable in the form,FHIR resource type,FHIR element path,List of response options';
+  const { call } = await twoFolders((up) => ({
+    'team.csv': `${header}\nlokia,Observation,value[x],@${up}/options.csv\n`,
+  }));
+  expect(await call('draft_dictionary', { form: 'team.csv' })).toMatchObject(REFUSED);
+});
+
 it.each([
   ['functions', (up) => ({ functions: `${up}/own.mjs` })],
   ['terminology', (up) => ({ terminology: { files: [{ path: `${up}/options.csv` }] } })],
