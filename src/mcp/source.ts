@@ -53,11 +53,12 @@ export async function openSource(
     input;
   const name = sourceName(input.name, dictionary);
   const project = await openConfined(name);
+  const paths = await referencesInside(project, references ?? []);
   const request: SourceRequest = {
     name,
     dictionary: await dictionaryInside(dictionary, project.config),
     samples: inside(samples),
-    reference: references?.length ? (await referencesInside(project, references)).at(-1) : undefined,
+    reference: (paths.length > 1 ? paths : paths[0]) as SourceRequest['reference'],
     defaults: defaults && inside(defaults),
     fieldMap: fieldMap && inside(fieldMap),
     ig: ig?.map(inside),

@@ -154,3 +154,14 @@ it('keeps every reply short, and says what it has left out', async () => {
   await call('functions');
   expect(Math.max(...said.map(({ length }) => length))).toBeLessThanOrEqual(12_000);
 });
+
+it('follows a reference, a target and a locale as the command does', async () => {
+  const files = { 'anc.json': textAt(ROOT, 'reference-templates/antenatal.json') };
+  const [folder, other] = [homeVisit(files), homeVisit(files)];
+  const { call } = await connect(folder);
+  await call('generate', { ...FORM, references: ['anc.json'], target: 'satusehat', locale: 'id' });
+  const flags = ['--reference', 'anc.json', '--target', 'satusehat', '--locale', 'id'];
+  fhirloom(other, ['generate', 'form.csv', 'samples.csv', '--yes', ...flags]);
+  expect(textAt(folder, 'structure/form.json')).toContain('getPatientIdWithFuzzyLogic');
+  expect(textAt(folder, 'structure/form.json')).toBe(textAt(other, 'structure/form.json'));
+});
