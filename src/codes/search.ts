@@ -49,7 +49,7 @@ export interface CodeSearch {
 export const DEFAULT_LIMIT = 10;
 
 /** How many concepts of each catalog are ranked, beyond those that are asked for. */
-const SPARE_CANDIDATES = 150;
+const SPARE_CANDIDATES = 70;
 /** A server also matches on synonyms that it does not show. */
 const LEAST_SERVER_SCORE = 0.3;
 /** HL7's lists hold many everyday words, each for one element. Those of its version 2 seldom serve in FHIR. */

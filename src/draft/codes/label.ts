@@ -34,7 +34,7 @@ const MOST_WORDS = 16;
 const NUMBERED = /^\p{L}{0,6}\d+\p{L}?$/u;
 
 /** The words of a field's name too: `kf1_bodyWeight`. */
-export const wordsIn = (text: string): string[] => writtenWords(text.replace(/(\p{Ll}{2})(\p{Lu}\p{Ll})/gu, '$1 $2'));
+const wordsIn = (text: string): string[] => writtenWords(text.replace(/(\p{Ll}{2})(\p{Lu}\p{Ll})/gu, '$1 $2'));
 
 export const says = (text: string, words: readonly string[]): boolean =>
   wordsIn(text).some((word) => isAmong(word, words));
