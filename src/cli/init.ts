@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
 import { claudeFor } from '../agent/consult.js';
+import { REVIEW_STATES } from '../dictionary/columns.js';
 import { completeDraft } from '../draft/complete.js';
 import { type DictionaryDraft, formatDraft } from '../draft/draft.js';
 import { draftDictionary } from '../draft/init.js';
@@ -10,8 +11,18 @@ import { writeText, writing } from '../project/files.js';
 import { rejectOverwrite } from '../project/output.js';
 import { openProject } from '../project/project.js';
 import { count } from '../wording.js';
-import { examples, type ProjectOptions, type ReportOptions, withFindings, withJson, withProject } from './options.js';
+import { usageRows } from './claude.js';
+import {
+  examples,
+  type ProjectOptions,
+  type ReportOptions,
+  repeated,
+  withFindings,
+  withJson,
+  withProject,
+} from './options.js';
 import { report } from './outcome.js';
+import { table } from './summary.js';
 
 interface InitOptions extends ProjectOptions, ReportOptions {
   out?: string;
@@ -31,11 +42,11 @@ const SOURCES: Record<DictionaryDraft['source'], string> = {
 
 export function buildCommand(): Command {
   const command = new Command('init')
-    .summary('draft a dictionary from a form or from sample records')
+    .summary('draft a dictionary from a form, records or another layout')
     .description(
-      "Writes a dictionary with each field's name, label, type, options and group. The clinical columns are left for you.",
+      "Writes a dictionary with each field's name, label, type, options and group. What it proposes beyond that is marked review=suggested, for you to accept.",
     )
-    .argument('<form>', 'an XLSForm, a REDCap data dictionary, or sample records')
+    .argument('<form>', 'an XLSForm, a REDCap data dictionary, sample records, or a dictionary in another layout')
     .option(
       '--out <file>',
       "the CSV file to write (default: dictionaries/NAME.csv in the project, after the form's name)",
@@ -45,7 +56,7 @@ export function buildCommand(): Command {
     .option(
       '--reference <file|folder>',
       'templates or dictionaries to learn from, beside those of the project; may be repeated',
-      (given: string, earlier: string[] = []) => [...earlier, given],
+      repeated,
     )
     .option('--no-llm', 'never ask a model')
     .addHelpText(
@@ -64,11 +75,21 @@ async function init(form: string, options: InitOptions): Promise<void> {
   const file = options.out ?? join(options.project, 'dictionaries', `${parse(form).name}.csv`);
   rejectOverwrite(file, [form]);
   await (options.force ? writeText : writeNew)(file, formatDraft(rows));
+  const [suggested, needed] = REVIEW_STATES.map((state) => rows.filter(({ cells }) => cells?.review === state).length);
   const summary = [
     `Wrote ${file}: ${count(rows.length, 'field')} from ${SOURCES[source]}.`,
-    'Fill in resource, path and the codes, or write "ignore" as the resource. Then run fhirloom generate.',
+    ...table([['Review', `${suggested} suggested, ${needed} needed`], ...usageRows(claude?.usage)]),
+    'Check the suggested rows, fill in the needed ones, and empty their cells "review". Then run fhirloom generate.',
   ];
-  report({ findings, data: { dictionary: file, source, fields: rows.length }, summary }, options);
+  const data = {
+    dictionary: file,
+    source,
+    fields: rows.length,
+    suggested,
+    needed,
+    ...(claude && { claude: claude.usage }),
+  };
+  report({ findings: [...findings, ...(claude?.findings ?? [])], data, summary }, options);
 }
 
 /** The file system refuses an existing file itself, so none that appears meanwhile is lost. */

@@ -13,6 +13,9 @@ export interface ReportOptions {
   verbose?: boolean;
 }
 
+/** The parser of an option that may be given several times. */
+export const repeated = (given: string, earlier: string[] = []): string[] => [...earlier, given];
+
 export function withProject(command: Command): Command {
   return command.option('--project <dir>', 'the folder with fhirloom.json', '.');
 }
@@ -31,7 +34,7 @@ export function withPackages(command: Command): Command {
   return command.option(
     '--ig <package>',
     'definitions to load: a .tgz, a folder, a file, or name#version in ~/.fhir/packages; may be repeated',
-    (given: string, earlier: string[] = []) => [...earlier, given],
+    repeated,
   );
 }
 
@@ -42,7 +45,12 @@ export function withSource(command: Command, { mayLackFiles = false } = {}): Com
     .argument(argument('dictionary'), 'the data dictionary, as CSV or .xlsx')
     .argument(argument('samples'), 'one or more sample records, as JSON, NDJSON, CSV or .xlsx')
     .option('--name <name>', "the source's name (default: the dictionary's file name)")
-    .option('--reference <template>', 'a template whose patient matching, systems and mappers to follow')
+    .option(
+      '--reference <template|folder>',
+      'a template whose patient matching, systems and mappers to follow; of several, the nearest',
+      repeated,
+    )
+    .option('--accept-suggestions', 'use the rows with review=suggested too')
     .option('--target <target>', `the receiving server: ${TARGET_NAMES.join(', ')} (default: ${DEFAULT_TARGET})`)
     .option('--timezone <zone>', `the zone of times that name none, such as ${EXAMPLE_ZONE}`)
     .option(

@@ -1,8 +1,9 @@
 import { Command } from 'commander';
+import { type Finding, InputError, rejectInput } from '../finding.js';
 import { writeJson } from '../project/files.js';
-import { openProject } from '../project/project.js';
+import { openProject, type Project } from '../project/project.js';
 import type { StandardsOptions } from '../project/standards.js';
-import { readTemplate } from '../project/templates.js';
+import { readTemplate, templatesInFolder } from '../project/templates.js';
 import { readValidationInput } from '../project/validation-input.js';
 import { type Repair, repairUntilValid } from '../repair/repair.js';
 import { withResources } from '../template/schema.js';
@@ -15,13 +16,12 @@ import {
   examples,
   type ProjectOptions,
   type ReportOptions,
-  TEMPLATE_ARGUMENT,
   withFindings,
   withJson,
   withPackages,
   withProject,
 } from './options.js';
-import { passes, report } from './outcome.js';
+import { type Outcome, passes, report } from './outcome.js';
 import { table, validationRows } from './summary.js';
 
 interface ValidateOptions extends ProjectOptions, ReportOptions, StandardsOptions {
@@ -35,7 +35,7 @@ export function buildCommand(): Command {
       'Checks a template statically. With records it also converts them, and records derived from them with values ' +
         'missing or wrong, and checks the Bundles in eight layers.',
     )
-    .argument(...TEMPLATE_ARGUMENT)
+    .argument('<template>', 'a template file, the name of a source in the project, or a folder of templates')
     .argument('[records]', 'records to try it on, as JSON, NDJSON or CSV')
     .option('--target <target>', "hold it to this target, and not to the template's own")
     .option('--fix', 'repair the errors that have only one right repair, and rewrite the file')
@@ -45,6 +45,37 @@ export function buildCommand(): Command {
 
 async function validate(name: string, records: string | undefined, options: ValidateOptions): Promise<void> {
   const project = await openProject(options.project);
+  const files = await templatesInFolder(project, name);
+  if (!files) return report(await validateOne(project, name, records, options), options);
+  if (records !== undefined) {
+    const fix = 'Name one template with them, or the folder alone.';
+    rejectInput(
+      { code: 'usage', message: 'Records are of one form, and the folder may hold many.', fix },
+      { file: name },
+    );
+  }
+  const templates: { file: string; ok: boolean; findings: Finding[] }[] = [];
+  for (const file of files) {
+    const { findings } = await validateOne(project, file, undefined, options).catch((thrown: unknown) => {
+      if (thrown instanceof InputError) return thrown;
+      throw thrown;
+    });
+    templates.push({ file, ok: passes(findings, options), findings });
+  }
+  const summary = [
+    `${templates.filter(({ ok }) => ok).length} of ${count(templates.length, 'template')} in ${name} without a failure.`,
+    ...table(templates.map(({ file, ok, findings }) => [file, `${ok ? 'passes' : 'fails'}: ${tally(findings)}`])),
+  ];
+  const data = { templates: templates.map(({ file, ok }) => ({ file, ok })) };
+  report({ findings: templates.flatMap(({ findings }) => findings), data, summary }, options);
+}
+
+async function validateOne(
+  project: Project,
+  name: string,
+  records: string | undefined,
+  options: ValidateOptions,
+): Promise<Outcome> {
   const stored = await readTemplate(project, name);
   const { file, json, template } = stored;
   const { input, findings: ofReading } = await readValidationInput(project, stored, records, options);
@@ -66,5 +97,5 @@ async function validate(name: string, records: string | undefined, options: Vali
     rows.push(['Repairs', validation.ok ? done : `${done}. The errors above need a person`]);
   }
   const summary = [`${file} ${ok ? 'passes' : 'fails'}: ${tally(findings)}.`, ...table(rows)];
-  report({ findings, data: { ...data, repairs }, summary }, options);
+  return { findings, data: { ...data, repairs }, summary };
 }

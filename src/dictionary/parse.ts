@@ -13,6 +13,7 @@ import type { Dictionary, ProjectWords, ReadRow } from './dictionary.js';
 import { linkFields, readFieldMap } from './field-map.js';
 import { withOptionFiles } from './option-files.js';
 import { readPlainRows } from './plain-layout.js';
+import { type Acceptance, withAcceptedRows } from './review.js';
 import { expressionFields, withExpressionFields } from './row.js';
 import { isSmartLayout, readSmartRows, smartColumnFinder } from './smart-layout.js';
 import { CONVERT_LAYOUT, Columns, MAP_HEADERS } from './table-columns.js';
@@ -20,13 +21,18 @@ import { CONVERT_LAYOUT, Columns, MAP_HEADERS } from './table-columns.js';
 export interface DictionaryOptions extends ProjectWords, ReadOptions {
   /** The path of a table that links the records' headers to the dictionary's fields. */
   fieldMap?: string;
+  /** Leaves out the rows whose `review` is below this. Without it, every row is read. */
+  upTo?: Acceptance;
 }
 
 export async function readDictionary(file: string, options: DictionaryOptions = {}): Promise<Dictionary> {
-  const { read, findings, isPublished } = await readRows(file, options);
-  if (read.length === 0) {
+  const { read: all, findings, isPublished } = await readRows(file, options);
+  if (all.length === 0) {
     rejectInput({ code: 'empty-dictionary', message: 'The dictionary has a header and no rows.' }, { file });
   }
+  const { rows: read, findings: ofReview } = options.upTo
+    ? withAcceptedRows(all, options.upTo, file)
+    : { rows: all, findings: [] };
   const fieldMap = options.fieldMap === undefined ? undefined : await readFieldMap(options.fieldMap, options);
   const linked = fieldMap ? linkFields(read, fieldMap, isPublished) : { rows: read, findings: [] };
   const completed = withListedNames(await withOptionFiles(linked.rows, file, options));
@@ -41,7 +47,7 @@ export async function readDictionary(file: string, options: DictionaryOptions = 
       ...completed.flatMap(({ place }) => place.field ?? []),
       ...completed.flatMap(({ parsed }) => (parsed ? expressionFields(parsed).map(([, field]) => field) : [])),
     ]),
-    findings: [...findings, ...(isPublished ? onRows.map(asWarning) : onRows), ...linked.findings],
+    findings: [...findings, ...ofReview, ...(isPublished ? onRows.map(asWarning) : onRows), ...linked.findings],
     ...(isPublished && { isPublished }),
   };
 }

@@ -49,7 +49,7 @@ const HASHED_FIRST = [
   'type',
 ];
 
-export function questionAbout({ row, ...cells }: DictionaryRow, query: Query): Question {
+export function questionAbout({ row, review: _review, why: _why, ...cells }: DictionaryRow, query: Query): Question {
   const content = { ...Object.fromEntries(HASHED_FIRST.map((key) => [key, undefined])), ...cells };
   const about = JSON.stringify([content, query.question, query.candidates]);
   const digest = createHash('sha256').update(about).digest('hex').slice(0, 8);

@@ -10,10 +10,12 @@ import type { Project } from './project.js';
 interface DictionaryFiles {
   dictionary: string;
   fieldMap?: string;
+  acceptSuggestions?: boolean;
 }
 
 export async function readSourceDictionary({ config }: Project, files: DictionaryFiles): Promise<Dictionary> {
-  return readDictionary(files.dictionary, { ...config, fieldMap: files.fieldMap });
+  const upTo = files.acceptSuggestions ? 'suggested' : 'accepted';
+  return readDictionary(files.dictionary, { ...config, fieldMap: files.fieldMap, upTo });
 }
 
 /** A source's dictionary and samples. `findings` are the samples'; the dictionary holds its own. */

@@ -12,7 +12,7 @@ import { LANGUAGES } from '../locales/words.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
 import type { Conventions } from '../plan/planning.js';
 import type { Standards } from '../targets/standards.js';
-import { bindTemplate } from '../template/bind.js';
+
 import { localeSchema } from '../template/schema.js';
 import { judgeDictionary } from '../validate/terminology.js';
 import { quote } from '../wording.js';
@@ -22,13 +22,15 @@ import { readInputs } from './inputs.js';
 import { DEFAULTS_FILE, filesOf, fromStoredPackage, fromStoredPath, sourceName } from './layout.js';
 import { checkLinks } from './links.js';
 import type { Project } from './project.js';
+import { chooseReference } from './reference.js';
 import { openStandards } from './standards.js';
-import { readTemplate } from './templates.js';
 
 export interface SourceOptions {
   name?: string;
-  /** The path of a template whose conventions to follow. */
-  reference?: string;
+  /** Templates, or folders of them. The conventions of the one that is nearest to the dictionary are followed. */
+  reference?: string | readonly string[];
+  /** Uses the rows with `review` = `suggested` too. */
+  acceptSuggestions?: boolean;
   target?: string;
   timezone?: string;
   /** The tag of the form's language. */
@@ -51,7 +53,7 @@ export interface SourceRequest extends SourceOptions {
 /** Everything from which one template is made. */
 export interface Source {
   /** With what the registry adds to it. */
-  request: SourceRequest & { name: string };
+  request: Omit<SourceRequest, 'reference'> & { name: string; reference?: string };
   dictionary: Dictionary;
   samples: Sample[];
   conventions: Conventions;
@@ -63,14 +65,23 @@ export interface Source {
 const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.meta.url));
 
 export async function readSource(project: Project, given: SourceRequest): Promise<Source> {
-  const request = withRegistered(project, given);
-  const { dictionary, samples, findings } = await readInputs(project, request);
+  const registered = withRegistered(project, given);
+  const { dictionary, samples, findings } = await readInputs(project, registered);
+  const { reference, findings: ofReference } = await chooseReference(project, registered, dictionary.fields);
+  const request = { ...registered, reference: reference?.file };
   const { standards, findings: ofPackages } = await openStandards(project, request);
-  const conventions = await readConventions(project, request, standards);
+  const conventions = { ...(await readConventions(project, request, standards)), reference: reference?.program };
   const ofCodes = await judgeDictionary(dictionary, standards.terminology);
   const file = filesOf(project.folder, request.name).decisions;
   const saved = await readDecisions(file);
-  const all = [...project.findings, ...findings, ...ofPackages, ...ofCodes, ...unusableAnswers(saved, { file })];
+  const all = [
+    ...project.findings,
+    ...findings,
+    ...ofReference,
+    ...ofPackages,
+    ...ofCodes,
+    ...unusableAnswers(saved, { file }),
+  ];
   all.push(...(await checkLinks(project, request.name, dictionary)));
   if (request.defaults !== undefined && Object.keys(await readDefaults(request.defaults)).length === 0) {
     const problem = { code: 'invalid-default', message: 'The file makes no decision.' };
@@ -85,7 +96,7 @@ export async function readDecisions(file: string): Promise<Decision[]> {
 }
 
 /** An option holds until it is given anew: a forgotten --timezone would otherwise shift every time. */
-function withRegistered({ folder, config }: Project, request: SourceRequest): Source['request'] {
+function withRegistered({ folder, config }: Project, request: SourceRequest): SourceRequest & { name: string } {
   const name = sourceName(request.name, request.dictionary);
   const { reference, defaults, fieldMap, ig, target, timezone, locale } = sourceNamed(config, name) ?? {};
   return {
@@ -117,9 +128,6 @@ async function readConventions(
     rejectInput({ code: 'unknown-language', message: `${quote(locale)} is not the tag of a language.`, fix });
   }
   const own = join(project.folder, DEFAULTS_FILE);
-  const reference = request.reference === undefined ? undefined : await readTemplate(project, request.reference);
-  // It may have been given by its name.
-  request.reference = reference?.file;
   return {
     name,
     standards,
@@ -131,7 +139,6 @@ async function readConventions(
       ...(existsSync(own) && !isShipped(own) && (await readDefaults(own))),
       ...(defaults !== undefined && (await readDefaults(defaults))),
     },
-    reference: reference && bindTemplate(reference.template, project.environment.functions),
   };
 }
 

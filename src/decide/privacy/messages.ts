@@ -8,7 +8,8 @@ export const WORDED_WITHOUT_RECORDS: ReadonlySet<string> = new Set(
   no-definitions missing-dependency empty-dictionary dictionary-unavailable unknown-source unknown-question
   not-a-candidate person-has-answered draft-withheld cannot-run unknown-resource-type
 
-  condition-not-copied options-not-found unknown-question-type field-from-label duplicate-row
+  condition-not-copied options-not-found unknown-question-type field-from-label duplicate-row rows-not-accepted
+  reference-chosen no-templates
 
   nothing-mapped no-patient missing-resource missing-path missing-system missing-extension-url missing-encounter
   unknown-path unknown-field type-mismatch path-taken repeat-mismatch invalid-key invalid-patch constant-alone
