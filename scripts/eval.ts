@@ -1,4 +1,7 @@
-/** Scores the defaults on the ambiguous cases, and Claude too when ANTHROPIC_API_KEY is set. */
+/**
+ * Scores learning, the search for codes and the defaults on the ambiguous cases, and Claude too when ANTHROPIC_API_KEY
+ * is set. Its one argument, which may be left out, is the folder of outside data.
+ */
 import { claudeFor } from '../src/agent/consult.js';
 import { usageRows } from '../src/cli/claude.js';
 import { formatFindings } from '../src/cli/findings.js';
@@ -8,9 +11,13 @@ import { groupBy } from '../src/collections.js';
 import type { Decision } from '../src/decide/decisions.js';
 import { openProject } from '../src/project/project.js';
 import { CASES, type Case } from './eval/cases.js';
+import { evaluateCodes } from './eval/codes.js';
+import { evaluateLearning } from './eval/learning.js';
 import { decisionOn } from './eval/score.js';
 
 type Result = Case & { decision: Decision };
+
+printLines(process.stdout, [...(await evaluateLearning()), '', ...(await evaluateCodes(process.argv[2])), '']);
 
 const claude = claudeFor(await openProject(), {});
 const results: Result[] = [];

@@ -1,0 +1,74 @@
+/** Finds and reads what a draft may learn from. */
+import { readdir, stat } from 'node:fs/promises';
+import { basename, extname, join, resolve } from 'node:path';
+import type { DictionaryRow } from '../../dictionary/columns.js';
+import { readDictionary } from '../../dictionary/parse.js';
+import { type Finding, InputError, warning } from '../../finding.js';
+import { openBytes } from '../../input/bytes.js';
+import { fromStoredPath } from '../../project/layout.js';
+import type { DraftContext } from '../draft.js';
+
+/** The accepted rows of one dictionary. */
+export interface Teacher {
+  name: string;
+  rows: DictionaryRow[];
+}
+
+interface TeacherFile {
+  file: string;
+  /** It was named, and not just found in a folder, so its owner expects it to teach. */
+  isNamed: boolean;
+}
+
+const EXTENSIONS = ['.csv', '.tsv', '.xlsx', '.json'];
+
+async function filesIn(folder: string): Promise<string[]> {
+  const entries = await readdir(folder, { withFileTypes: true });
+  const files: string[] = [];
+  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) files.push(...(await filesIn(path)));
+    else if (EXTENSIONS.includes(extname(path).toLowerCase())) files.push(path);
+  }
+  return files;
+}
+
+async function referenceFiles(reference: string): Promise<TeacherFile[]> {
+  const found = await stat(reference).catch(() => undefined);
+  if (found?.isDirectory()) return (await filesIn(reference)).map((file) => ({ file, isNamed: false }));
+  // It rejects a file that is not there, with the cause.
+  await openBytes(reference);
+  return [{ file: reference, isNamed: true }];
+}
+
+async function teacherFiles({ project, references, file }: DraftContext): Promise<TeacherFile[]> {
+  const registered = Object.values(project.config.sources ?? {}).flatMap(({ dictionary }) =>
+    dictionary === undefined ? [] : { file: fromStoredPath(project.folder, dictionary), isNamed: true },
+  );
+  const seen = new Set([resolve(file)]);
+  const given = (await Promise.all(references.map(referenceFiles))).flat();
+  return [...registered, ...given].filter((it) => !seen.has(resolve(it.file)) && seen.add(resolve(it.file)));
+}
+
+async function rowsIn(file: string, { project }: DraftContext): Promise<DictionaryRow[]> {
+  return (await readDictionary(file, project.config)).rows;
+}
+
+export async function readTeachers(context: DraftContext): Promise<{ teachers: Teacher[]; findings: Finding[] }> {
+  const files = await teacherFiles(context);
+  const teachers: Teacher[] = [];
+  const findings: Finding[] = [];
+  for (const { file, isNamed } of files) {
+    const hasNamesake = files.some((other) => other.file !== file && basename(other.file) === basename(file));
+    try {
+      const rows = (await rowsIn(file, context)).filter(({ review }) => review === undefined);
+      teachers.push({ name: hasNamesake ? file : basename(file), rows });
+    } catch (thrown) {
+      if (!(thrown instanceof InputError)) throw thrown;
+      const message = `Nothing is learnt from this file. ${thrown.findings[0]?.message ?? ''}`;
+      if (isNamed) findings.push(warning({ code: 'reference-not-read', message }, { file }));
+    }
+  }
+  return { teachers, findings };
+}
