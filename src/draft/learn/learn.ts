@@ -47,7 +47,7 @@ function lessonsOf(teacher: Teacher): Lesson[] {
 function subjectFor(own: FieldTraits, known: DictionaryRow, lesson: Lesson, learner: Learner): string | undefined {
   if (own.person !== 'mother' && own.person !== 'baby')
     return own.name === lesson.traits.name ? known.subject : undefined;
-  return learner.hasMotherAndBaby && known.resources[0] !== 'Encounter' ? own.person : undefined;
+  return known.subject ?? (learner.hasMotherAndBaby && known.resources[0] !== 'Encounter' ? own.person : undefined);
 }
 
 function fitted(row: DraftRow, own: FieldTraits, lesson: Lesson, learner: Learner): LearntRow[] {
