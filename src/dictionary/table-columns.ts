@@ -40,6 +40,10 @@ export class Columns<Key extends string> {
     return this.#positions.has(key);
   }
 
+  positionOf(key: Key): number | undefined {
+    return this.#positions.get(key);
+  }
+
   text({ cells }: TableRow, key: Key): string {
     return withoutFormulaGuard(textOf(cells[this.#positions.get(key) ?? -1]));
   }

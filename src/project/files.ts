@@ -39,7 +39,7 @@ export async function writing<T>(file: string, step: () => Promise<T>): Promise<
 }
 
 /** A reader sees the old file or the new one, never a part. */
-export async function writeText(file: string, text: string): Promise<void> {
+export async function writeText(file: string, text: string | Buffer): Promise<void> {
   await writing(file, () => writeFileAtomic(file, text));
 }
 

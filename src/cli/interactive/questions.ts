@@ -81,7 +81,7 @@ function noteOn(candidate: string, question: Question, form: Form): string {
   return option ? [option.code, option.display === candidate ? '' : option.display].filter(Boolean).join(' ') : '';
 }
 
-function describeRow({ resources, path, system, code, display, type, unit, group }: DictionaryRow): string {
+export function describeRow({ resources, path, system, code, display, type, unit, group }: DictionaryRow): string {
   const place = [resources.join(' or ') || 'no resource', path].filter(Boolean).join('.');
   const concept = [system && labelOfSystem(system).replace(/^.*\//, '…/'), code, display].filter(Boolean).join(' ');
   return [place, type, unit, group && `group ${group}`, concept].filter(Boolean).join(' · ');

@@ -14,6 +14,7 @@ import { count } from '../../wording.js';
 import { conclude, type GenerateOptions } from '../generation.js';
 import { printLines, report } from '../outcome.js';
 import { settleReplacement } from '../replace.js';
+import { acceptSuggestions } from './accept.js';
 import { type Answering, acceptedInBulk } from './answering.js';
 import { browserScreen } from './browser.js';
 import { fileScreen } from './files.js';
@@ -74,6 +75,7 @@ class Session {
     const dictionary = files.dictionary ?? (await this.#askFile('Which file is the data dictionary?'));
     const beside = dirname(dictionary) === '.' ? '' : dirname(dictionary) + sep;
     const samples = files.samples ?? (await this.#askFile('Which file holds the sample records?', beside));
+    if (!options.acceptSuggestions) await this.#accept(project, dictionary);
     await this.#enter('plan');
     const source = await readSource(project, { ...options, dictionary, samples });
     this.#title = `${TITLE} ${source.request.name}`;
@@ -101,6 +103,12 @@ class Session {
         await this.#breathe();
       },
     };
+  }
+
+  async #accept(project: Project, dictionary: string): Promise<void> {
+    const accepted = await acceptSuggestions(this.terminal, project, { title: TITLE, dictionary, ig: this.options.ig });
+    if (accepted > 0) this.farewell = `Stopped. ${count(accepted, 'row is', 'rows are')} accepted in ${dictionary}.`;
+    this.terminal.signal.throwIfAborted();
   }
 
   async #askFile(prompt: string, start?: string): Promise<string> {

@@ -5,7 +5,7 @@ import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { generateInTerminal } from '../../../src/cli/interactive/session.js';
 import { Terminal } from '../../../src/cli/interactive/terminal.js';
 import { homeVisit, loopbackClaude } from '../../support/claude.js';
-import { jsonAt } from '../../support/files.js';
+import { folderWith, jsonAt, textAt } from '../../support/files.js';
 
 // Ink draws nothing when it finds itself in CI, and has no colour without a real terminal.
 vi.hoisted(() => Object.assign(process.env, { CI: 'false', CONTINUOUS_INTEGRATION: 'false', FORCE_COLOR: '1' }));
@@ -100,4 +100,50 @@ it("draws a dictionary's control characters as text", async () => {
   session.type(CTRL_C);
   await session.ended;
   expect(['\x1b]', '\x07', '\u009b'].filter((mark) => session.drawn.includes(mark))).toEqual([]);
+});
+
+const DRAFT = [
+  '\ufefffield;description;resource;path;code_system;code;display;unit;review;why',
+  'mrn;"Número; ""MRN""";Patient;identifier.value;https://example.org/mrn;;;;;',
+  '',
+  'day; Day ;Encounter;period.start;;;;;suggested;"Its\nname."',
+  'kg;Peso;Observation;valueQuantity;LOINC;8302-2;;kg;suggested;A guess.',
+  'name;Name;Patient;name.text;;;;;suggested;Its name.',
+  '',
+].join('\r\n');
+const drafted = () => folderWith({ 'form.csv': DRAFT, 'samples.csv': 'mrn,day,kg,name\nP1,2025-02-03,61,Ana Ruiz\n' });
+
+it('walks through suggestions, with a search for codes, and changes only the accepted cells', async () => {
+  const folder = drafted();
+  const session = start(folder);
+  await session.sees('Suggestion 1 of 3');
+  session.type('\r');
+  await session.sees('A guess.');
+  session.type('/body weight\r');
+  await session.sees('❯ LOINC 29463-7');
+  session.type('\r');
+  await session.sees('Suggestion 3 of 3');
+  session.type('s');
+  await vi.waitFor(() => expect(textAt(folder, 'structure/form.json')).toContain('29463-7'), PATIENCE);
+  session.type(CTRL_C);
+  await session.ended;
+  expect(textAt(folder, 'form.csv')).toBe(
+    DRAFT.replace('suggested;"Its', ';"Its').replace(
+      '8302-2;;kg;suggested;A guess.',
+      '29463-7;Body weight;kg;;Its code was chosen in a search.',
+    ),
+  );
+  expect(textAt(folder, 'structure/form.json')).not.toContain('name.0.text');
+});
+
+it('keeps the rows that were accepted before Ctrl-C', async () => {
+  const folder = drafted();
+  const session = start(folder);
+  await session.sees('Suggestion 1 of 3');
+  session.type('\r');
+  await session.sees('Suggestion 2 of 3');
+  session.type(CTRL_C);
+  await session.ended;
+  expect(textAt(folder, 'form.csv')).toBe(DRAFT.replace('suggested;"Its', ';"Its'));
+  expect(readdirSync(folder)).not.toContain('structure');
 });
