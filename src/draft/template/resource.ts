@@ -1,0 +1,220 @@
+import { groupBy, unique } from '../../collections.js';
+import { withoutIndexes } from '../../fhir/paths.js';
+import { codeElement, encounterElement, subjectElement } from '../../fhir/resource-types.js';
+import { conditionsOn, describeCondition, statedConditionsOf } from '../../template/conditions.js';
+import type { Assignment, Call, Operand, Program, ProgramResource } from '../../template/program.js';
+import { fieldsBehind, isCondition, operandAt } from '../../template/trace.js';
+import { listSome, quote } from '../../wording.js';
+import { elementOf, missingCell, ownCode, type RecoveredRow, rowAt } from './cells.js';
+import { callNamed, fixedText, foreignCalls, sourcesOf, typeRead } from './sources.js';
+import { isUsual } from './usual.js';
+
+/** The rows of one resource, and what they do not hold, as sentences. */
+export interface RecoveredResource {
+  rows: RecoveredRow[];
+  losses: string[];
+}
+
+/** A record has one of each for a person or a visit, so their rows need no `instance`. */
+const SINGLE_TYPES = ['Patient', 'Encounter', 'EpisodeOfCare', 'QuestionnaireResponse', 'Parameters'];
+const CONTEXT_TYPES = ['Patient', 'Encounter', 'EpisodeOfCare'];
+const MOMENT = /^(effective|performed|occurrence)DateTime$|^(recordedDate|authored|authoredOn|date|created|issued)$/;
+
+const shortName = ({ name }: ProgramResource): string => name.replace(/^urn:uuid:/, '');
+const ofType = ({ resources }: Program, type: string): ProgramResource[] => resources.filter((it) => it.type === type);
+const linked = (resource: ProgramResource, type: string): ProgramResource | undefined =>
+  resource.type === type ? resource : resource.assignments.find(({ target }) => target?.type === type)?.target;
+const isNewborn = (patient: ProgramResource): boolean =>
+  operandAt(patient, 'id')?.producer?.call.type === 'deriveNewbornId' || shortName(patient) === 'patient-baby';
+
+function visitFields(resource: ProgramResource): string[] {
+  const visit = linked(resource, 'Encounter');
+  return fieldsBehind((visit && operandAt(visit, 'period.start')) ?? []);
+}
+
+/** Ids, links to the patient and the visit, and reasons for an absent value come back without a cell. */
+function isWiring({ type }: ProgramResource, { path, target }: Assignment): boolean {
+  const keys = ['id', 'meta', subjectElement(type)?.key, encounterElement(type)?.key];
+  return target !== undefined || keys.includes(path.split('.')[0]) || /(^|\.)dataAbsentReason\./.test(path);
+}
+
+/** The paths of the identifiers that a newborn has from its mother, which need no row. */
+function mothersIdentifiers(resource: ProgramResource, program: Program): string[] {
+  const mother = ofType(program, 'Patient').find((patient) => !isNewborn(patient));
+  if (!mother || resource.type !== 'Patient' || !isNewborn(resource)) return [];
+  const identifiers = ({ assignments }: ProgramResource): Assignment[] =>
+    assignments.filter(({ path }) => /^identifier\.\d+\.value$/.test(path));
+  const hers = fieldsBehind(identifiers(mother).map(({ operand }) => operand));
+  return identifiers(resource)
+    .filter(({ operand }) => fieldsBehind(operand).some((field) => hers.includes(field)))
+    .map(({ path }) => path.replace(/\.value$/, ''));
+}
+
+function valueRows(resource: ProgramResource, program: Program): RecoveredRow[] {
+  const ownVisit = visitFields(resource);
+  const visitTimes = ownVisit.length > 0 ? ownVisit : ofType(program, 'Encounter').flatMap(visitFields);
+  const inherited = mothersIdentifiers(resource, program);
+  const found = resource.assignments
+    .filter((assignment) => !isWiring(resource, assignment))
+    .flatMap((assignment) => sourcesOf(assignment.operand, resource).map((source) => ({ assignment, source })))
+    .filter(({ assignment: { path }, source: { field, via } }) => {
+      const isMoment = resource.type === 'Encounter' ? path === 'period.end' : MOMENT.test(path);
+      const isMothers = inherited.some((identifier) => path === `${identifier}.value`);
+      const isImplied = isMothers || (isMoment && visitTimes.includes(field));
+      return (
+        !callNamed(via, 'keepUnreadText', 'referenceByIdentifier') && !(isImplied && foreignCalls(via).length === 0)
+      );
+    });
+  const byElement = groupBy(found, ({ assignment, source }) => `${source.field}\n${elementOf(assignment)}`);
+  return [...byElement.values()].map((parts) => {
+    const { assignment, source } =
+      parts.find((part) => /\.(value|coding\.0\.code)$/.test(part.assignment.path)) ??
+      parts.find((part) => /\.code$/.test(part.assignment.path)) ??
+      parts[0];
+    return rowAt(resource, assignment, source);
+  });
+}
+
+/** What must have a value for the resource to be sent. */
+function gatesOf(operand: Operand | undefined, seen: readonly Call[] = []): Operand[] {
+  const call = operand?.producer?.call;
+  if (call?.type !== 'allNotEmpty' || seen.includes(call)) return operand ? [operand] : [];
+  return call.inputs.flatMap((input) => gatesOf(input, [...seen, call]));
+}
+
+/** The row of a yes that makes the resource. */
+function flagRows(resource: ProgramResource, gate: Operand): RecoveredRow[] {
+  const call = gate.producer?.call;
+  const [answer, ifYes, ifNo] = call?.type === 'chooseByAnswer' ? call.inputs : [];
+  if (!answer || !fixedText(ifYes) || fixedText(ifNo) !== '') return [];
+  const { cells, holds } = ownCode(resource, '');
+  const path = codeElement(resource.type)?.key;
+  return sourcesOf(answer, resource).map(({ field, via }) => {
+    const isPlain = cells.code && foreignCalls(via).length === 0 && (typeRead(via) ?? 'boolean') === 'boolean';
+    return {
+      field,
+      via,
+      holds,
+      cells: { resource: resource.type, path, ...cells, type: 'boolean', missing: missingCell(via) },
+      doubts: isPlain ? [] : ['It decides whether the resource is sent, in a way that no cell states.'],
+    };
+  });
+}
+
+function patchRows(resource: ProgramResource): RecoveredRow[] {
+  return (resource.patches ? sourcesOf(resource.patches, resource) : []).map((source) => {
+    const type = fixedText(callNamed(source.via, 'referenceTo')?.inputs[1]);
+    const isPlain = type && foreignCalls(source.via).length === 0;
+    return {
+      ...source,
+      cells: { resource: resource.type, path: type && `${type}.id`, type: 'text' },
+      holds: [],
+      doubts: isPlain ? [] : ['It names the resource to patch, in a way that no cell states.'],
+    };
+  });
+}
+
+/** The rows of identifiers that point to the resources of other tables. */
+function referenceRows(resource: ProgramResource): RecoveredRow[] {
+  return resource.assignments.flatMap(({ path, operand }) => {
+    const [, element] = /^(.*)\.reference$/.exec(path) ?? [];
+    const call = operand.producer?.call;
+    if (element === undefined || call?.type !== 'referenceByIdentifier') return [];
+    const [, system, type] = call.inputs.map((input) => fixedText(input));
+    return sourcesOf(operand, resource).map((source) => {
+      const isPlain = system && type && foreignCalls(source.via).length === 0;
+      return {
+        ...source,
+        cells: {
+          resource: resource.type,
+          path: element.replace(/\.0(?=\.|$)/g, ''),
+          code_system: system,
+          type: type && `reference(${type})`,
+        },
+        holds: [element],
+        doubts: isPlain ? [] : ['It names another resource, in a way that no cell states.'],
+      };
+    });
+  });
+}
+
+/** The field of the identifier from which other tables derive this resource's id. */
+function sharedFields(resource: ProgramResource): string[] {
+  const id = operandAt(resource, 'id');
+  return id?.producer?.call.type === 'deriveSharedId' ? fieldsBehind(id) : [];
+}
+
+function lostConstants(resource: ProgramResource, holds: readonly string[]): string[] {
+  return resource.assignments.flatMap((assignment) => {
+    const { path, operand, target } = assignment;
+    if (target && !CONTEXT_TYPES.includes(target.type) && resource.type !== 'Encounter')
+      return `${path} = ${shortName(target)}`;
+    if (!target && operand.kind === 'constant' && path.endsWith('.reference'))
+      return `${path} = ${quote(fixedText(operand) ?? '')}`;
+    const isHeld = holds.some((held) => path === held || path.startsWith(`${held}.`));
+    if (isHeld || isWiring(resource, assignment) || sourcesOf(operand, resource).length > 0) return [];
+    const text = fixedText(operand);
+    if (text === undefined) return path;
+    return isUsual(`${resource.type}.${withoutIndexes(path)}`, text) ? [] : `${path} = ${quote(text)}`;
+  });
+}
+
+/** Whether a gate asks only for what the rows, the patient or the visit ask for anyway. */
+function isImpliedGate(gate: Operand, resource: ProgramResource, rows: readonly RecoveredRow[]): boolean {
+  const patient = linked(resource, 'Patient');
+  const known = [...rows.map(({ field }) => field), ...visitFields(resource), ...fieldsBehind(patient?.keyField ?? [])];
+  return sourcesOf(gate, resource).every(
+    ({ field, via }) =>
+      (known.includes(field) || callNamed(via, 'parseVisitTime')) &&
+      foreignCalls(via).every(({ type }) => type === 'firstNotEmpty'),
+  );
+}
+
+export function recoverResource(resource: ProgramResource, program: Program): RecoveredResource {
+  const gates = gatesOf(resource.keyField).filter((gate) => !isCondition(gate));
+  const rows = [
+    ...patchRows(resource),
+    ...gates.flatMap((gate) => flagRows(resource, gate)),
+    ...valueRows(resource, program),
+    ...referenceRows(resource),
+  ];
+  const patients = ofType(program, 'Patient');
+  const isPair = patients.length === 2 && patients.filter(isNewborn).length === 1;
+  const [patient, visit] = [linked(resource, 'Patient'), linked(resource, 'Encounter')];
+  const constants = lostConstants(resource, [
+    ...rows.flatMap(({ holds }) => holds),
+    ...mothersIdentifiers(resource, program),
+  ]);
+  const unread = gates.filter((gate) => flagRows(resource, gate).length === 0 && !isImpliedGate(gate, resource, rows));
+  const losses = [
+    constants.length > 0 && `No cell holds ${listSome(constants, 6)}.`,
+    unread.length > 0 && `No cell holds how it depends on ${listSome(fieldsBehind(unread, resource.forEach), 6)}.`,
+    resource.repeat !== undefined && `It is made for each item of ${quote(resource.repeat)}.`,
+    resource.definition.joinsRecords && 'It joins the components of several records.',
+    patient && patients.length > 1 && !isPair && 'The template has several patients, and no cell tells whose it is.',
+    rows.length === 0 && !CONTEXT_TYPES.includes(resource.type) && 'No field gives it a value, so it has no row.',
+  ].filter((loss) => typeof loss === 'string');
+  const isShared = unique(rows.map(({ field }) => field)).length > 1 && !SINGLE_TYPES.includes(resource.type);
+  const context = {
+    subject: isPair && patient ? (isNewborn(patient) ? 'baby' : 'mother') : undefined,
+    group: visit && ofType(program, 'Encounter').length > 1 ? shortName(visit).replace(/^encounter-/, '') : undefined,
+    instance: isShared ? shortName(resource) : undefined,
+  };
+  const whenOf = ({ via }: RecoveredRow): string => {
+    const all = unique([...statedConditionsOf(resource), ...conditionsOn(via)].map((it) => describeCondition(it)));
+    return all.map((text) => (all.length > 1 ? `(${text})` : text)).join(' and ');
+  };
+  const doubted = unique(rows.flatMap(({ field, doubts }) => (doubts.length > 0 ? field : [])));
+  // Sent without one of its parts, a resource may say something else.
+  const ofOthers = isShared && doubted.length > 0 ? [`It shares its resource with ${listSome(doubted)}.`] : [];
+  const keyOf = ({ field, cells }: RecoveredRow): string | undefined =>
+    cells.path === 'identifier.value' && sharedFields(resource).includes(field) ? 'shared' : undefined;
+  return {
+    rows: rows.map((row) => ({
+      ...row,
+      cells: { ...row.cells, ...context, when: whenOf(row), key: keyOf(row) },
+      doubts: [...(row.doubts.length > 0 ? row.doubts : ofOthers), ...losses],
+    })),
+    losses,
+  };
+}
