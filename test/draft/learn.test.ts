@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { evaluateLearning } from '../../scripts/eval/learning.js';
@@ -77,6 +78,14 @@ it('copies a condition only with its fields', async () => {
   expect((await learnt([{ field: 'weight' }], files)).cells[0]).toMatchObject({ when: '', review: 'needed' });
   const { cells } = await learnt([{ field: 'weight' }, { field: 'kind' }], files);
   expect(cells[0]).toMatchObject({ when, review: 'suggested' });
+});
+
+it('learns from a template, and passes over other JSON', async () => {
+  const files = { 'anc.json': readFileSync('reference-templates/antenatal.json', 'utf8'), 'records.json': '[{"a":1}]' };
+  const { cells, findings } = await learnt([{ field: 'v2_Berat_Badan' }], files);
+  expect(cells[0]).toMatchObject({ resource: 'Observation', code: '29463-7', unit: 'kg', review: 'suggested' });
+  expect(cells[0].why).toContain('anc.json');
+  expect(findings).toEqual([]);
 });
 
 it('rejects a reference that is not there, and warns of a named one that teaches nothing', async () => {

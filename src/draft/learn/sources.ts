@@ -3,12 +3,17 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join, resolve } from 'node:path';
 import type { DictionaryRow } from '../../dictionary/columns.js';
 import { readDictionary } from '../../dictionary/parse.js';
-import { type Finding, InputError, warning } from '../../finding.js';
+import { parseRow } from '../../dictionary/row.js';
+import { lookUp } from '../../dictionary/vocabulary.js';
+import { type Finding, InputError, isError, rejectInput, warning } from '../../finding.js';
 import { openBytes } from '../../input/bytes.js';
+import { WORDS } from '../../locales/words.js';
+import { readJson } from '../../project/files.js';
 import { fromStoredPath } from '../../project/layout.js';
-import type { DraftContext } from '../draft.js';
+import { type DraftContext, draftCells } from '../draft.js';
+import { draftFromTemplate, isTemplateJson } from '../template/draft.js';
 
-/** The accepted rows of one dictionary. */
+/** The accepted rows of one dictionary or template. */
 export interface Teacher {
   name: string;
   rows: DictionaryRow[];
@@ -43,16 +48,30 @@ async function referenceFiles(reference: string): Promise<TeacherFile[]> {
 }
 
 async function teacherFiles({ project, references, file }: DraftContext): Promise<TeacherFile[]> {
-  const registered = Object.values(project.config.sources ?? {}).flatMap(({ dictionary }) =>
-    dictionary === undefined ? [] : { file: fromStoredPath(project.folder, dictionary), isNamed: true },
-  );
+  const registered = Object.values(project.config.sources ?? {}).flatMap(({ dictionary, template }) => {
+    const stored = dictionary ?? template;
+    return stored === undefined ? [] : { file: fromStoredPath(project.folder, stored), isNamed: true };
+  });
   const seen = new Set([resolve(file)]);
   const given = (await Promise.all(references.map(referenceFiles))).flat();
   return [...registered, ...given].filter((it) => !seen.has(resolve(it.file)) && seen.add(resolve(it.file)));
 }
 
-async function rowsIn(file: string, { project }: DraftContext): Promise<DictionaryRow[]> {
-  return (await readDictionary(file, project.config)).rows;
+/** A template is in use, so its rows count as accepted, except those that a dictionary cannot hold. */
+async function templateRows(file: string, context: DraftContext): Promise<DictionaryRow[]> {
+  if (!isTemplateJson(await readJson(file)))
+    rejectInput({ code: 'reference-not-read', message: 'It is neither a template nor a dictionary.' }, { file });
+  const typeNamed = lookUp(WORDS.dictionary.types);
+  return (await draftFromTemplate(file, context)).rows.flatMap((row, at) => {
+    const review = row.cells?.review === 'needed' ? 'needed' : '';
+    const { parsed, findings } = parseRow({ row: at + 1 }, { ...draftCells(row), review }, typeNamed);
+    return parsed && !findings.some(isError) ? parsed : [];
+  });
+}
+
+async function rowsIn(file: string, context: DraftContext): Promise<DictionaryRow[]> {
+  if (extname(file).toLowerCase() === '.json') return templateRows(file, context);
+  return (await readDictionary(file, context.project.config)).rows;
 }
 
 export async function readTeachers(context: DraftContext): Promise<{ teachers: Teacher[]; findings: Finding[] }> {
