@@ -42,11 +42,14 @@ const SOURCES: Record<DictionaryDraft['source'], string> = {
 
 export function buildCommand(): Command {
   const command = new Command('init')
-    .summary('draft a dictionary from a form, records or another layout')
+    .summary('draft a dictionary from a form, records, another layout or a template')
     .description(
       "Writes a dictionary with each field's name, label, type, options and group. What it proposes beyond that is marked review=suggested, for you to accept.",
     )
-    .argument('<form>', 'an XLSForm, a REDCap data dictionary, sample records, or a dictionary in another layout')
+    .argument(
+      '<form>',
+      'an XLSForm, a REDCap data dictionary, sample records, a dictionary in another layout, or a template',
+    )
     .option(
       '--out <file>',
       "the CSV file to write (default: dictionaries/NAME.csv in the project, after the form's name)",

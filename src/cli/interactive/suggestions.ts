@@ -16,7 +16,7 @@ import {
   wrapped,
 } from './screen.js';
 
-interface Search {
+interface Searching {
   query: string;
   /** Those of the query as it stands. */
   matches?: readonly CodeMatch[];
@@ -29,7 +29,7 @@ export interface Accepting {
   at: number;
   /** By the row's number, with the code that was chosen in place of its own. */
   accepted: ReadonlyMap<number, CodeMatch | undefined>;
-  search?: Search;
+  search?: Searching;
 }
 
 export interface SuggestionSetting {
@@ -64,7 +64,7 @@ function press(state: Accepting, key: Key, setting: SuggestionSetting): Acceptin
   return typed === '/' && setting.takesCode(row) ? { ...state, search: { query: '', cursor: 0 } } : state;
 }
 
-function pressInSearch(state: Accepting, search: Search, key: Key, setting: SuggestionSetting): Accepting {
+function pressInSearch(state: Accepting, search: Searching, key: Key, setting: SuggestionSetting): Accepting {
   if (key === 'escape') return { ...state, search: undefined };
   if (key === 'enter') {
     const match = search.matches?.[search.cursor];
@@ -94,6 +94,8 @@ function draw(
     ...entry(`Row ${row.row}`, [row.field, row.description].filter(Boolean).join(' · ')),
     ...entry('Mapping', describeRow(row)),
     ...entry('Subject', row.subject),
+    ...entry('Value', row.value?.text),
+    ...entry('When', row.when?.text),
     ...entry('Options', options.join('; '), 3),
     ...entry('Why', row.why, 4),
     ...entry('Accepted', accepted.has(row.row) ? (chosen ? `with ${describeMatch(chosen)}` : 'yes') : undefined),
