@@ -27,6 +27,7 @@ interface TeacherFile {
 
 const EXTENSIONS = ['.csv', '.tsv', '.xlsx', '.json'];
 
+/** Links are not followed, since one may lead out of the project to which the MCP server is confined. */
 async function filesIn(folder: string): Promise<string[]> {
   const entries = await readdir(folder, { withFileTypes: true });
   const files: string[] = [];
@@ -34,7 +35,7 @@ async function filesIn(folder: string): Promise<string[]> {
     if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
     const path = join(folder, entry.name);
     if (entry.isDirectory()) files.push(...(await filesIn(path)));
-    else if (EXTENSIONS.includes(extname(path).toLowerCase())) files.push(path);
+    else if (entry.isFile() && EXTENSIONS.includes(extname(path).toLowerCase())) files.push(path);
   }
   return files;
 }
