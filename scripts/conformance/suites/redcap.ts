@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { readDictionary } from '../../../src/dictionary/parse.js';
 import { cellsByField, isRepeatColumn } from '../../../src/input/cells.js';
+import { ITEM_NUMBER } from '../../../src/input/form-marks.js';
 import { isFormMetadata } from '../../../src/input/record.js';
 import { readSamples } from '../../../src/input/records.js';
 import { fhirloom, type Measurement, type Suite, unless } from '../suite.js';
@@ -46,7 +47,7 @@ async function measure(name: string, form: string, records: string, scratch: str
   const cells = cellsByField(samples);
   const items = [...cells.values()].filter(isRepeatColumn).flatMap((column) => column.flatMap(({ value }) => value));
   const strangers = [...cells]
-    .filter(([key, column]) => !isFormMetadata(key) && !isRepeatColumn(column))
+    .filter(([key, column]) => !isFormMetadata(key) && !key.endsWith(`/${ITEM_NUMBER}`) && !isRepeatColumn(column))
     .filter(([key]) => !fields.includes(key.slice(key.lastIndexOf('/') + 1)));
   return [
     {
