@@ -42,7 +42,10 @@ async function explain(name: string, wanted: string, options: ProjectOptions & R
   const { field, rows, isRecordKey, skipsWhen, ignored, uses } = explanation;
   const body = [
     field,
-    ...rows.map(({ row, description }) => `  Row ${row} of the dictionary${description && `: ${description}`}`),
+    ...rows.map(
+      ({ sheet, row, description }) =>
+        `  Row ${row} of the ${sheet ? `sheet ${quote(sheet)}` : 'dictionary'}${description && `: ${description}`}`,
+    ),
     ...(isRecordKey ? ["  It is part of the record's key, from which the ids derive."] : []),
     ...(skipsWhen ? [`  A record is skipped when ${skipsWhen}.`] : []),
     ...(uses.length === 0 ? [`  It is not sent${ignored ? ': it is ignored on purpose' : ''}.`] : []),

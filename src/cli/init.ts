@@ -4,7 +4,7 @@ import { Command } from 'commander';
 import { claudeFor } from '../agent/consult.js';
 import { REVIEW_STATES } from '../dictionary/columns.js';
 import { completeDraft } from '../draft/complete.js';
-import { type DictionaryDraft, formatDraft } from '../draft/draft.js';
+import { type DictionaryDraft, formatDraft, withFilesFoundFrom } from '../draft/draft.js';
 import { draftDictionary } from '../draft/init.js';
 import { rejectInput } from '../finding.js';
 import { writeText, writing } from '../project/files.js';
@@ -19,6 +19,7 @@ import {
   repeated,
   withFindings,
   withJson,
+  withPackages,
   withProject,
 } from './options.js';
 import { report } from './outcome.js';
@@ -29,6 +30,7 @@ interface InitOptions extends ProjectOptions, ReportOptions {
   language?: string;
   force?: boolean;
   reference?: string[];
+  ig?: string[];
   llm?: boolean;
 }
 
@@ -66,18 +68,18 @@ export function buildCommand(): Command {
       'after',
       examples('init anc-form.xlsx', 'init redcap-dictionary.csv --out anc.csv', 'init samples.json'),
     );
-  return withProject(withJson(withFindings(command))).action(init);
+  return withProject(withJson(withFindings(withPackages(command)))).action(init);
 }
 
 async function init(form: string, options: InitOptions): Promise<void> {
   const project = await openProject(options.project, { mayBeNew: true });
   const claude = claudeFor(project, options);
-  const context = { project, file: form, references: options.reference ?? [], claude };
+  const context = { project, file: form, references: options.reference ?? [], ig: options.ig, claude };
   const read = await draftDictionary(form, { encoding: project.config.encoding, language: options.language }, context);
   const { source, rows, findings } = await completeDraft(read, context);
   const file = options.out ?? join(options.project, 'dictionaries', `${parse(form).name}.csv`);
   rejectOverwrite(file, [form]);
-  await (options.force ? writeText : writeNew)(file, formatDraft(rows));
+  await (options.force ? writeText : writeNew)(file, formatDraft(withFilesFoundFrom(rows, form, file)));
   const [suggested, needed] = REVIEW_STATES.map((state) => rows.filter(({ cells }) => cells?.review === state).length);
   const summary = [
     `Wrote ${file}: ${count(rows.length, 'field')} from ${SOURCES[source]}.`,

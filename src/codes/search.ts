@@ -1,12 +1,13 @@
-import { groupBy } from '../collections.js';
+import { groupBy, unique } from '../collections.js';
 import { SELECTIONS } from '../fhir/terminology/built-in.js';
 import { nameKey } from '../fhir/terminology/code-table.js';
 import { semanticTag } from '../fhir/terminology/semantic-tags.js';
 import { canonicalSystem, SNOMED_CT, systemLabels } from '../fhir/terminology/systems.js';
 import { codeKey } from '../fhir/terminology/terminology.js';
 import { TOPICS } from '../fhir/terminology/topics.js';
-import { type Finding, rejectInput } from '../finding.js';
+import { type Finding, InputError, rejectInput } from '../finding.js';
 import { didYouMean } from '../input/names.js';
+import { fromStoredPackage } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { openReleases } from '../project/terminology.js';
 import { quote } from '../wording.js';
@@ -67,7 +68,22 @@ interface SearchSources {
 
 type Ranked = HeldConcept & NameFit;
 
-/** `ig` are packages of definitions: paths, or name#version. */
+/** The packages with which the project's sources were generated. One that is not on this machine stops no search. */
+async function registeredCatalogs(
+  { folder, config }: Project,
+  given: readonly string[],
+  findings: Finding[],
+): Promise<Catalog[]> {
+  const stored = Object.values(config.sources ?? {}).flatMap(({ ig = [] }) => ig);
+  const specs = unique(stored.map((spec) => fromStoredPackage(folder, spec))).filter((spec) => !given.includes(spec));
+  return packageCatalogs(specs, findings).catch((thrown: unknown) => {
+    if (!(thrown instanceof InputError)) throw thrown;
+    findings.push(...thrown.findings.map((finding): Finding => ({ ...finding, severity: 'warning' })));
+    return [];
+  });
+}
+
+/** `ig` are packages of definitions, beside the project's: paths, or name#version. */
 export async function openCodeSearch(
   project: Project,
   { ig = [] }: { ig?: readonly string[] } = {},
@@ -75,7 +91,11 @@ export async function openCodeSearch(
   const findings: Finding[] = [];
   const catalogs: Catalog[] = [];
   for (const table of await openReleases(project)) catalogs.push(await releaseCatalog(table));
-  catalogs.push(...(await packageCatalogs(ig, findings)), shippedCatalog());
+  catalogs.push(
+    ...(await packageCatalogs(ig, findings)),
+    ...(await registeredCatalogs(project, ig, findings)),
+    shippedCatalog(),
+  );
   const { terminology: settings = {} } = project.config;
   const remote = settings.server === undefined ? undefined : new RemoteSearch(settings.server, settings, findings);
   const sources = { catalogs, remote, reader: new QueryReader(catalogs.map(({ index }) => index)) };

@@ -15,6 +15,9 @@ export const MAP_HEADERS = 'Map a header in fhirloom.json: "dictionaryHeaders": 
 export const CONVERT_LAYOUT =
   'Run fhirloom init on the file: it turns a dictionary of any layout into one that is read.';
 
+/** Before the header of a column that `init` kept from its source. It is for people, and is never read. */
+export const KEPT = 'kept: ';
+
 /** Where a table has the columns of some layout. */
 export class Columns<Key extends string> {
   readonly #positions = new Map<Key, number>();
@@ -26,7 +29,9 @@ export class Columns<Key extends string> {
     readonly table: AnyTable,
     meaningOf: (header: string) => NameMatch<Key> | undefined,
   ) {
-    const columns = table.header.map((name, position) => ({ name, position, ...meaningOf(name) }));
+    const columns = table.header.flatMap((name, position) =>
+      name.startsWith(KEPT) ? [] : { name, position, ...meaningOf(name) },
+    );
     for (const { name, position, key } of columns.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0))) {
       const system = key === undefined ? systemOfColumn(name) : undefined;
       const taken = key && this.#positions.get(key);

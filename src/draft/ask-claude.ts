@@ -56,7 +56,7 @@ async function askAboutRows(
     .flatMap(([first]) => (known.has(first.id) ? [] : first))
     .sort((a, b) => Number(b.gaps.includes('place')) - Number(a.gaps.includes('place')));
   if (fresh.length === 0) return saved;
-  const codes = await openCodeSearch(context.project).catch((thrown: unknown) => {
+  const codes = await openCodeSearch(context.project, context).catch((thrown: unknown) => {
     if (!(thrown instanceof InputError)) throw thrown;
     return claude.fail({ cause: 'the search for codes cannot be opened', fix: 'fhirloom codes says why.' });
   });

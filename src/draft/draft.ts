@@ -1,11 +1,12 @@
-import { groupBy, sole } from '../collections.js';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { groupBy, sole, unique } from '../collections.js';
 import type { Claude } from '../decide/claude/claude.js';
 import type { Column, ReviewState } from '../dictionary/columns.js';
 import { COLUMNS, columnDefinition } from '../dictionary/columns.js';
 import { type FieldType, IGNORE } from '../dictionary/dictionary.js';
 import { parseCondition } from '../dictionary/formulas/condition.js';
 import { fieldsOfFormula } from '../dictionary/formulas/formula.js';
-import { formatOption } from '../dictionary/options.js';
+import { formatOption, parseOptions } from '../dictionary/options.js';
 import { type Finding, info, type Place, warning } from '../finding.js';
 import type { Option } from '../functions/options.js';
 import { csvCell } from '../input/csv-text.js';
@@ -30,6 +31,8 @@ export interface DraftRow {
   isIgnored?: boolean;
   /** Cells as they are to be written. Each goes before what the keys above give for its column. */
   cells?: DraftCells;
+  /** The cells of the source's columns that a dictionary does not have, by their headers. */
+  kept?: Readonly<Record<string, string>>;
   /** Its answers in the samples. They are patients' data, and are never written. */
   values?: readonly Value[];
 }
@@ -92,8 +95,24 @@ export function formatDraft(rows: readonly DraftRow[]): string {
   const header = COLUMNS.filter(
     (column) => columnDefinition(column).isDrafted || drafted.some((cells) => cells[column]),
   );
-  const lines = drafted.map((cells) => header.map((column) => csvCell(cells[column] ?? '')));
-  return `\ufeff${[header, ...lines].map((cells) => `${cells.join(',')}\n`).join('')}`;
+  const others = unique(rows.flatMap(({ kept = {} }) => Object.keys(kept)));
+  const lines = rows.map(({ kept = {} }, at) => [
+    ...header.map((column) => drafted[at]?.[column] ?? ''),
+    ...others.map((name) => kept[name] ?? ''),
+  ]);
+  return `\ufeff${[[...header, ...others], ...lines].map((cells) => `${cells.map(csvCell).join(',')}\n`).join('')}`;
+}
+
+/** An `@file` is found from the dictionary's folder, so a dictionary that is written elsewhere needs another path. */
+export function withFilesFoundFrom(rows: readonly DraftRow[], source: string, dictionary: string): DraftRow[] {
+  const moved = (name: string): string =>
+    isAbsolute(name) ? name : relative(dirname(dictionary), join(dirname(source), name)).replaceAll(sep, '/');
+  return rows.map((row) => {
+    const cell = (row.cells?.options ?? '').replace(/(^|;\s*)@\s+/g, '$1@');
+    const { files } = parseOptions(cell, undefined);
+    const options = files.reduce((text, name) => text.replace(`@${name}`, () => `@${moved(name)}`), cell);
+    return files.length > 0 ? { ...row, cells: { ...row.cells, options } } : row;
+  });
 }
 
 /**
@@ -164,6 +183,8 @@ export interface DraftContext {
   file: string;
   /** The files and folders of `--reference`. */
   references: readonly string[];
+  /** The packages of `--ig`, whose codes are searched too. */
+  ig?: readonly string[];
   /** Absent with `--no-llm`, or without a key. */
   claude?: Claude;
 }

@@ -66,10 +66,10 @@ const HISTORY_TOPICS = [
   WORDS.measurements.lastMenstrualPeriod,
 ];
 
-export const suggestCodes: DraftPass = async (draft, { project }) => {
+export const suggestCodes: DraftPass = async (draft, { project, ig }) => {
   const uncoded = draft.rows.map(uncodedRow);
   if (!uncoded.some(Boolean)) return draft;
-  const { search, findings } = await openCodeSearch(project);
+  const { search, findings } = await openCodeSearch(project, { ig });
   const finder = { search, patient: patientWords(draft.rows.map(draftCells)), isPrivate: draft.source === 'samples' };
   const rows: DraftRow[] = [];
   for (const [at, row] of draft.rows.entries()) {

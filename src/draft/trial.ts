@@ -9,6 +9,7 @@ import { lookUp } from '../dictionary/vocabulary.js';
 import { type Finding, isError } from '../finding.js';
 import { WORDS } from '../locales/words.js';
 import { parseDefaults, requireAllDefaults } from '../plan/defaults.js';
+import type { Mapping } from '../plan/mapping.js';
 import { planMapping } from '../plan/plan.js';
 import type { Conventions } from '../plan/planning.js';
 import { DEFAULTS_FILE } from '../project/layout.js';
@@ -22,10 +23,10 @@ const MOST_ROUNDS = 5;
 /** Below the header, as a spreadsheet counts. */
 const FIRST_ROW = 2;
 
-async function plainConventions(): Promise<Conventions> {
+async function plainConventions(target: string = DEFAULT_TARGET, timezone = 'UTC'): Promise<Conventions> {
   const file = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.meta.url));
   const shippedDefaults = requireAllDefaults(parseDefaults(await readFile(file, 'utf8'), file), file);
-  return { name: 'draft', standards: builtInStandards(DEFAULT_TARGET), timezone: 'UTC', shippedDefaults };
+  return { name: 'draft', standards: builtInStandards(target), timezone, shippedDefaults };
 }
 
 /** Reads and plans the rows as `generate` would, without samples. Each row that has an error is marked as needed. */
@@ -65,13 +66,29 @@ export async function withFaultsMarked(rows: readonly DraftRow[], context?: Draf
   });
 }
 
+/** The mapping of a draft's rows for a target. Nothing when they have an error. */
+export async function planWithoutSamples(
+  rows: readonly DraftRow[],
+  target: string,
+  timezone?: string,
+): Promise<Mapping | undefined> {
+  const typeNamed = lookUp(WORDS.dictionary.types);
+  const parsed = rows.flatMap((row, at) => parseRow({ row: at + FIRST_ROW }, draftCells(row), typeNamed).parsed ?? []);
+  const mapping = planRows(parsed, parsed, await plainConventions(target, timezone));
+  return mapping?.findings.some(isError) ? undefined : mapping;
+}
+
 function planningErrors(rows: DictionaryRow[], all: readonly DictionaryRow[], conventions: Conventions): Finding[] {
+  return planRows(rows, all, conventions)?.findings.filter((it) => isError(it) && it.row !== undefined) ?? [];
+}
+
+function planRows(rows: DictionaryRow[], all: readonly DictionaryRow[], conventions: Conventions): Mapping | undefined {
   const named = all.flatMap((row) =>
     [row.value ? [] : row.field, expressionFields(row).map(([, field]) => field)].flat(),
   );
   const fields = unique(named.filter(Boolean));
-  if (rows.length === 0 || fields.length === 0) return [];
+  if (rows.length === 0 || fields.length === 0) return undefined;
   const dictionary: Dictionary = { file: '', rows, faulty: [], fields, findings: [] };
   const sample = { record: new Map(fields.map((field) => [field, ''])), place: {} };
-  return planMapping(dictionary, [sample], conventions).findings.filter((it) => isError(it) && it.row !== undefined);
+  return planMapping(dictionary, [sample], conventions);
 }

@@ -17,18 +17,19 @@ const mappingSchema = z.object({
   fields: z.array(
     z.object({
       field: z.string(),
+      sheet: z.string().optional(),
       row: z.number(),
       description: z.string(),
       reasons: z.array(z.string()),
       basis: z.record(z.string(), basisSchema).default({}),
     }),
   ),
-  questions: z.array(z.object({ id: z.string(), row: z.number() })),
+  questions: z.array(z.object({ id: z.string(), sheet: z.string().optional(), row: z.number() })),
 });
 
 /** Why a field is mapped as it is, as far as the last run of generate tells. */
 export interface Reasons {
-  rows: { row: number; description: string }[];
+  rows: { sheet?: string; row: number; description: string }[];
   /** A field with several rows may have a fact more than once. */
   basis: (Basis & { fact: string })[];
   reasons: string[];
@@ -44,12 +45,13 @@ export async function readReasons(folder: string, name: string, field: string): 
     recordKey,
   } = mappingSchema.safeParse(await readJsonIfThere(files.mapping)).data ?? {};
   const own = fields.filter((mapped) => mapped.field === field);
-  const asked = questions.filter((question) => own.some(({ row }) => row === question.row)).map(({ id }) => id);
+  const places = new Map(own.map(({ sheet, row, description }) => [`${row} ${sheet}`, { sheet, row, description }]));
+  const asked = questions.filter(({ sheet, row }) => places.has(`${row} ${sheet}`)).map(({ id }) => id);
   const bases = own.flatMap(({ basis }) => FACTS.flatMap((fact) => (basis[fact] ? { fact, ...basis[fact] } : [])));
   const ofKey = recordKey?.keys.flat().includes(field) ? [{ fact: 'record key', ...recordKey.basis }] : [];
   return {
     basis: [...new Map([...bases, ...ofKey].map((basis) => [JSON.stringify(basis), basis])).values()],
-    rows: [...new Map(own.map(({ row, description }) => [row, { row, description }])).values()],
+    rows: [...places.values()],
     reasons: [...new Set(own.flatMap(({ reasons }) => reasons))],
     decisions: (await readDecisions(files.decisions)).filter((it) => it.field === field || asked.includes(it.id)),
   };

@@ -1,55 +1,66 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { draftCells, formatDraft } from '../../src/draft/draft.js';
+import { planSource } from '../../src/agent/flow.js';
+import { bundleText } from '../../src/convert/converter.js';
+import { draftCells } from '../../src/draft/draft.js';
 import { draftDictionary } from '../../src/draft/init.js';
-import { draftFromTemplate, isTemplateJson } from '../../src/draft/template/draft.js';
+import { isTemplateJson } from '../../src/draft/template/draft.js';
+import { generateTemplate } from '../../src/generate/generate.js';
+import { openProject } from '../../src/project/project.js';
+import { readSource } from '../../src/project/source.js';
+import { converterFor } from '../../src/report/samples.js';
+import { bindTemplate } from '../../src/template/bind.js';
 import { fhirloom } from '../support/command.js';
-import { fileWith, folderWith, jsonAt, ROOT } from '../support/files.js';
+import { fileWith, folderWith, jsonAt, ROOT, textAt } from '../support/files.js';
+import { codesOf, PLAIN } from '../support/forms.js';
 
 const EXAMPLES = join(ROOT, 'dictionaries');
-const SAMPLES = readdirSync(EXAMPLES).filter((file) => file.includes('.samples.'));
+const FORMS = readdirSync(EXAMPLES)
+  .filter((file) => file.includes('.samples.'))
+  .map((file) => [`${file.split('.')[0]}.csv`, file, 'r4']);
+const TABLES = readdirSync(join(EXAMPLES, 'hospital/export')).map((file) => [
+  `hospital/${file}`,
+  `hospital/export/${file}`,
+  'r4',
+]);
+const FOR_SATUSEHAT = [
+  ['postnatal.csv', 'postnatal.samples.json', 'satusehat'],
+  ['hospital-visit.csv', 'hospital-visit.samples.json', 'satusehat'],
+];
 
-/** Each Bundle's resources without their ids. A reference is replaced by what it points to. */
-function contentOf({ entry }) {
-  const text = (resource, depth) =>
-    JSON.stringify({ ...resource, id: undefined, meta: undefined }, (key, value) => {
-      const target =
-        key === 'reference' &&
-        entry.find((it) => [it.fullUrl, `${it.resource.resourceType}/${it.resource.id}`].includes(value));
-      return target ? (depth > 0 ? JSON.parse(text(target.resource, depth - 1)) : target.resource.resourceType) : value;
-    });
-  return entry.map(({ resource }) => text(resource, 1)).sort();
+/** A dictionary's template, without the proof that other tests give it, and the Bundles of its samples. */
+async function generated(request) {
+  const project = await openProject(folderWith());
+  const source = await readSource(project, { name: 'example', acceptSuggestions: true, ...request });
+  const { mapping, findings } = await planSource(source);
+  expect(codesOf(findings, 'error')).toEqual([]);
+  const template = generateTemplate(mapping);
+  const bundlesOf = (it) => {
+    const convert = converterFor(bindTemplate(it, PLAIN.functions), PLAIN, source.samples);
+    return source.samples.map(({ record }) => JSON.parse(bundleText(convert(record).entries ?? [])));
+  };
+  return { template, bundles: bundlesOf(template), bundlesOf };
 }
 
-function generated(dictionary, name, samples) {
+function init(template) {
   const folder = folderWith();
-  const { json } = fhirloom(folder, ['generate', dictionary, samples, '--name', name, '--yes', '--no-llm', '--json']);
-  expect(json.findings.filter(({ severity }) => severity === 'error')).toEqual([]);
-  const content = fhirloom(folder, ['convert', name, samples]).bundles.map(contentOf);
-  return { folder, template: join(folder, 'structure', `${name}.json`), content };
+  const { json } = fhirloom(folder, ['init', template, '--no-llm', '--json']);
+  return { ...json, dictionary: join(folder, json.dictionary) };
 }
 
-it.each(SAMPLES)('template → dictionary → template sends the same for %s', { timeout: 120_000 }, async (file) => {
-  const [name] = file.split('.');
-  const first = generated(join(EXAMPLES, `${name}.csv`), name, join(EXAMPLES, file));
-  const { rows } = await draftFromTemplate(first.template);
-  expect(rows.filter(({ cells }) => cells.review !== 'suggested').map((it) => [it.field, it.cells.why])).toEqual([]);
-  const dictionary = join(first.folder, `${name}.csv`);
-  writeFileSync(dictionary, formatDraft(rows.map((row) => ({ ...row, cells: { ...row.cells, review: '' } }))));
-  expect(first.content.length).toBeGreaterThan(0);
-  expect(generated(dictionary, name, join(EXAMPLES, file)).content).toEqual(first.content);
-});
-
-it("a table's template gives its keys and references, and marks what it joins", { timeout: 60_000 }, async () => {
-  const [dictionary, samples] = ['visits.csv', 'export/visits.csv'].map((file) => join(EXAMPLES, 'hospital', file));
-  const { rows } = await draftFromTemplate(generated(dictionary, 'visits', samples).template);
-  expect(Object.fromEntries(rows.map(({ field, cells }) => [field, cells]))).toMatchObject({
-    visit_no: { path: 'identifier.value', key: 'shared', review: 'suggested' },
-    mrn: { path: 'subject', type: 'reference(Patient)', code_system: 'https://hospital.example.org/mrn' },
-    day: { path: 'period.start', review: 'needed' },
-  });
-});
+it.each([...FORMS, ...TABLES, ...FOR_SATUSEHAT])(
+  '%s with %s for %s comes back from its template with the same Bundles, ids included',
+  { timeout: 60_000 },
+  async (dictionary, records, target) => {
+    const request = { samples: join(EXAMPLES, records), target };
+    const first = await generated({ ...request, dictionary: join(EXAMPLES, dictionary) });
+    const draft = init(fileWith('example.json', JSON.stringify(first.template)));
+    expect(draft.needed, JSON.stringify(draft.findings)).toBe(0);
+    expect(first.bundles.filter((bundle) => bundle.entry?.length > 0)).not.toEqual([]);
+    expect((await generated({ ...request, dictionary: draft.dictionary })).bundles).toEqual(first.bundles);
+  },
+);
 
 describe('a hand-written template', () => {
   const TRACKER = join(ROOT, 'reference-templates/pregnancy-tracker.json');
@@ -60,18 +71,31 @@ describe('a hand-written template', () => {
     const template = jsonAt(TRACKER);
     template.resources.push({ references: { subject: { reference: 'urn:uuid:patient' } }, ...resource });
     const { rows, findings } = await draftDictionary(fileWith('own.json', JSON.stringify(template.resources)));
-    return { row: rows.map(draftCells).find(({ field }) => field === 'x'), findings };
+    const cells = rows.map(draftCells);
+    return { row: cells.find(({ field }) => field === 'x'), cells, findings };
   }
 
-  it('gives its rows, and lists what they do not hold', async () => {
-    const folder = folderWith();
-    const { json } = fhirloom(folder, ['init', TRACKER, '--no-llm', '--json']);
-    expect(json).toMatchObject({ source: 'template', fields: 7 });
-    const messages = json.findings.filter(({ code }) => code === 'not-in-dictionary').map(({ message }) => message);
-    expect(messages).toEqual([expect.stringContaining('--timezone Asia/Jakarta'), expect.stringContaining('ANC')]);
-    expect((await draftFromTemplate(TRACKER)).rows.map(draftCells)).toContainEqual(
-      expect.objectContaining({ path: 'gender', options: 'P=female', review: 'suggested' }),
-    );
+  it('comes back with the same Bundles, but for what is listed', async () => {
+    const { dictionary, findings, needed } = init(TRACKER);
+    expect(needed).toBe(0);
+    expect(findings.map(({ message }) => message)).toEqual([
+      expect.stringContaining('--reference'),
+      expect.stringContaining("patient's name beside the reference in urn:uuid:episode-of-care"),
+      expect.stringContaining('--timezone Asia/Jakarta'),
+    ]);
+    const samples = join(EXAMPLES, 'pregnancy-tracker.samples.json');
+    const again = await generated({
+      name: 'pregnancy-tracker',
+      dictionary,
+      samples,
+      reference: TRACKER,
+      timezone: 'Asia/Jakarta',
+    });
+    const expected = again.bundlesOf(jsonAt(TRACKER));
+    for (const { entry } of expected) delete entry[1].resource.patient.display;
+    const content = (bundles) => JSON.stringify(bundles.map(({ entry }) => entry.map(({ resource }) => resource)));
+    const withoutIds = (bundles) => JSON.parse(content(bundles).replace(/[0-9a-f-]{36}/g, 'id'));
+    expect(withoutIds(again.bundles)).toEqual(withoutIds(expected));
   });
 
   const flag = (ifYes, ifNo, more) => ({
@@ -90,9 +114,34 @@ describe('a hand-written template', () => {
     expect((await withResource(flag(true, ''))).row).toMatchObject({ code: '386661006', review: 'suggested' });
   });
 
+  it('gives a constant a row in its resource, and teaches no row without its status', async () => {
+    const refuted = flag(true, '', { 'verificationStatus.coding.0.code': 'refuted' });
+    const { row, cells } = await withResource(refuted);
+    expect(row.instance).toBeTruthy();
+    expect(cells).toContainEqual(
+      expect.objectContaining({ path: 'verificationStatus', value: 'refuted', instance: row.instance }),
+    );
+    const folder = folderWith({
+      'own.json': [...jsonAt(TRACKER).resources, refuted],
+      'new.json': [{ x: 'yes', alamat: 'Jalan 1' }],
+    });
+    fhirloom(folder, ['init', 'new.json', '--reference', 'own.json', '--no-llm', '--out', 'new.csv']);
+    expect(textAt(join(folder, 'new.csv'))).toContain('own.json');
+    expect(textAt(join(folder, 'new.csv'))).not.toContain('386661006');
+  });
+
   it.each([
     ['a no makes the resource', flag('', true)],
-    ['a constant changes the meaning', flag(true, '', { 'verificationStatus.coding.0.code': 'refuted' })],
+    [
+      'a constant waits for another field',
+      {
+        ...flag(true, '', { 'note.0.text': '[generated/late]' }),
+        extraLogics: [
+          ...call('chooseByAnswer', ['[x]', true, '']),
+          { type: 'addValueIfNotEmpty', input: ['[nomor_hp]', 'by phone'], output: ['[late]'] },
+        ],
+      },
+    ],
     ['the value is calculated', observation(call('calculate', ['[x]', '*', 10]))],
     ['the function is not known', observation(call('ourOwn', ['[x]']))],
     ['a call reads itself', observation(call('firstNotEmpty', ['[generated/out]', '[x]']))],

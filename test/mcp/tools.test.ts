@@ -165,3 +165,30 @@ it('follows a reference, a target and a locale as the command does', async () =>
   expect(textAt(folder, 'structure/form.json')).toContain('getPatientIdWithFuzzyLogic');
   expect(textAt(folder, 'structure/form.json')).toBe(textAt(other, 'structure/form.json'));
 });
+
+it('uses suggested rows only with acceptSuggestions', async () => {
+  const rows = ['nik,Patient,identifier.value,NIK,', 'nama,Patient,name.text,,suggested'];
+  const folder = folderWith({
+    'form.csv': ['field,resource,path,code_system,review', ...rows].join('\n'),
+    'samples.csv': `nik,nama\n${VISIT.nik},Sari Contoh\n`,
+  });
+  const { call } = await connect(folder);
+  const template = () => textAt(join(folder, 'structure/form.json'));
+  expect(await call('generate', FORM)).toMatchObject({ ok: true });
+  expect(template()).not.toContain('name.0.text');
+  expect(await call('generate', { ...FORM, acceptSuggestions: true })).toMatchObject({ ok: true });
+  expect(template()).toContain('name.0.text');
+});
+
+it('learns a draft from each of several references, files and folders alike', async () => {
+  const folder = folderWith({
+    'one.csv': dictionaryOf(['qa,First,Patient,name.text,,,,text']),
+    'team/two.csv': dictionaryOf(['qb,Second,Patient,address.text,,,,text']),
+    'new.csv': 'field,description,resource,path\nqa,First,,\nqb,Second,,\n',
+  });
+  await (await connect(folder)).call('draft_dictionary', { form: 'new.csv', references: ['one.csv', 'team'] });
+  expect(textAt(join(folder, 'dictionaries/new.csv')).split('\n').slice(1, 3)).toEqual([
+    expect.stringMatching(/^qa,.*name\.text.*one\.csv/),
+    expect.stringMatching(/^qb,.*address\.text.*two\.csv/),
+  ]);
+});

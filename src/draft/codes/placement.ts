@@ -1,10 +1,11 @@
 /** Where a concept goes, by what it is and by the answer that the form gives to it. */
 import type { CodeMatch } from '../../codes/search.js';
 import type { FieldType } from '../../dictionary/dictionary.js';
+import { builtInTables } from '../../fhir/terminology/built-in.js';
 import { nameKey } from '../../fhir/terminology/code-table.js';
 import { hasLimits, scaleOf } from '../../fhir/terminology/limits.js';
 import { canMeasure, measureOf } from '../../fhir/terminology/measures.js';
-import { CVX, ICD_10, ICD_10_CM, LOINC } from '../../fhir/terminology/systems.js';
+import { CVX, ICD_10, ICD_10_CM, LOINC, labelOfSystem } from '../../fhir/terminology/systems.js';
 import { TOPICS, type Topic, topicOf } from '../../fhir/terminology/topics.js';
 import { convertUnit } from '../../fhir/terminology/ucum.js';
 import { WORDS } from '../../locales/words.js';
@@ -30,11 +31,14 @@ const ROLES_BY_TAG: Record<string, ConceptRole> = {
   'qualifier value': 'answer',
 };
 
+/** A guide's own system does not say what kind of thing a code is. As the name of a question, it claims the least. */
+const isLocal = (system: string): boolean => labelOfSystem(system) === system && builtInTables(system).length === 0;
+
 export function roleOf({ system, code, kind = '' }: CodeMatch): ConceptRole | undefined {
   if (topicOf({ system, code })) return 'observable';
   // Of LOINC's answers, lists, parts and groups, none is a question.
   if (system === LOINC && code.startsWith('L')) return code.startsWith('LA') ? 'answer' : undefined;
-  return ROLES_BY_SYSTEM[system] ?? ROLES_BY_TAG[kind];
+  return ROLES_BY_SYSTEM[system] ?? ROLES_BY_TAG[kind] ?? (isLocal(system) ? 'observable' : undefined);
 }
 
 export interface CodedPlace {

@@ -1,7 +1,7 @@
 import { unique } from '../../collections.js';
 import { codesHeld, reportUnreadCodes, type UnreadColumn } from '../../dictionary/code-headers.js';
 import type { ProjectWords } from '../../dictionary/dictionary.js';
-import { MAP_HEADERS } from '../../dictionary/table-columns.js';
+import { KEPT, MAP_HEADERS } from '../../dictionary/table-columns.js';
 import { lookUp } from '../../dictionary/vocabulary.js';
 import { type Finding, info, rejectInput, warning } from '../../finding.js';
 import type { ByteFile } from '../../input/bytes.js';
@@ -18,6 +18,7 @@ import { withFaultsMarked } from '../trial.js';
 import { typeReader } from './cell-kinds.js';
 import { withElementsFolded } from './element-lines.js';
 import { HeaderReader } from './headers.js';
+import { isRead } from './kept.js';
 import { linesOf } from './lines.js';
 import { type SourcedRow, withDistinctFields, withFieldNames } from './names.js';
 import { questionsOf } from './questions.js';
@@ -154,14 +155,8 @@ function notRead({ known, place }: AnyTable): Finding {
 function reportUnread(sheets: readonly LayoutSheet[]): Finding[] {
   const unread = sheets.flatMap((sheet) =>
     sheet.columns.flatMap((column): UnreadColumn | [] => {
-      const { role, code, header, cells } = column;
-      const [first] = code
-        ? sheet.columns.filter((it) => it.code?.family === code.family && it.code.part === code.part)
-        : role
-          ? columnsFor(sheet, role)
-          : [];
-      const isRead = first === column || (role === 'label' && first?.rank === column.rank);
-      return isRead || cells.length === 0
+      const { header, cells } = column;
+      return isRead(column, sheet) || cells.length === 0
         ? []
         : { header, cells, place: { ...sheet.table.place, row: sheet.headerRow } };
     }),
@@ -171,7 +166,7 @@ function reportUnread(sheets: readonly LayoutSheet[]): Finding[] {
   const others = unique(
     unread.filter((column) => !codesHeld(column)).map(({ header }) => quote(header.replace(/\s+/g, ' '))),
   );
-  const message = `These columns are not carried over: ${listSome(others, 12)}.`;
+  const message = `These columns are not read, and are kept under headers that start with "${KEPT.trim()}": ${listSome(others, 12)}.`;
   const note = info({ code: 'unknown-column', message, fix: MAP_HEADERS }, { file: sheets[0]?.table.place.file });
   return [...reportUnreadCodes(unread, fix), ...(others.length > 0 ? [note] : [])];
 }

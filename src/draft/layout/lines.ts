@@ -13,6 +13,7 @@ import { DRAFTING_WORDS } from '../../locales/words-drafting.js';
 import { type DraftCells, plainLabel } from '../draft.js';
 import { isOptionType, type TypeReader } from './cell-kinds.js';
 import type { ColumnRole } from './headers.js';
+import { keptColumns } from './kept.js';
 import { cellAt, columnsFor, type LayoutSheet, type SheetColumn } from './sheet.js';
 
 /** A code that a line gives. */
@@ -48,6 +49,8 @@ export interface SheetLine {
   spare: string[];
   /** The grounds of the columns that were guessed, and in which it has a cell. */
   guesses: string[];
+  /** Its cells that a dictionary has no column for. */
+  kept: [header: string, cell: string][];
   overflow?: string;
 }
 
@@ -64,6 +67,7 @@ export function linesOf(sheet: LayoutSheet, typeOf: TypeReader): SheetLine[] {
     name === undefined ? [] : [columns],
   );
   const spare = sheet.columns.filter(({ role }) => !role || CONSTANTS.includes(role));
+  const kept = keptColumns(sheet);
   return sheet.rows.map((row): SheetLine => {
     const isOwn = ({ at }: SheetColumn): boolean => !row.merged?.has(at);
     const own = (role: ColumnRole): string => {
@@ -90,6 +94,7 @@ export function linesOf(sheet: LayoutSheet, typeOf: TypeReader): SheetLine[] {
       ...codesOf(row, families),
       spare: spare.flatMap((column) => (isOwn(column) && cellAt(row, column)) || []),
       guesses: sheet.columns.flatMap((column) => (column.guess && cellAt(row, column) ? column.guess : [])),
+      kept: kept.map(([header, column]) => [header, cellAt(row, column)]),
       overflow: describeOverflow(row, sheet.table.header),
     };
   });

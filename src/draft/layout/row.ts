@@ -1,4 +1,4 @@
-import { sole, unique } from '../../collections.js';
+import { groupBy, sole, unique } from '../../collections.js';
 import { readCode } from '../../dictionary/damaged-codes.js';
 import { type FieldType, IGNORE, SKIP } from '../../dictionary/dictionary.js';
 import { formatOption, parseOptions } from '../../dictionary/options.js';
@@ -228,10 +228,20 @@ const withGrounds: RowStep = (row, { line, options }) => {
   return line.overflow ? need(guessed, `${line.overflow} Its cells may have shifted.`) : guessed;
 };
 
+/** The cells of a question and of its options, each option's after its name. */
+function keptCells({ line, options }: SheetQuestion): DraftRow['kept'] {
+  const cells = [line, ...options].flatMap((it) => {
+    const name = it === line ? '' : `${it.own('options') || it.labels[0] || it.own('field')}: `;
+    return it.kept.flatMap(([header, cell]) => (cell === '' ? [] : { header, text: `${name}${cell}` }));
+  });
+  const byHeader = [...groupBy(cells, ({ header }) => header)];
+  return Object.fromEntries(byHeader.map(([header, own]) => [header, own.map(({ text }) => text).join('\n')]));
+}
+
 /** A question as a row of ours, with what can be mended in it. `isTypeName` says whether `generate` reads a type's name. */
 export function rowOf(question: SheetQuestion, isTypeName: (name: string) => boolean): DraftRow {
   const { isVerbatim } = question;
-  const row = isVerbatim ? keptRow(question) : carriedRow(question);
+  const row: DraftRow = { ...(isVerbatim ? keptRow(question) : carriedRow(question)), kept: keptCells(question) };
   if (draftCells(row).review === 'needed') return row;
   const steps = isVerbatim
     ? [withMendedPlace, withCode, withMendedCode, withTypeName(isTypeName)]

@@ -3,6 +3,7 @@ import { codeIn } from '../../dictionary/code-columns.js';
 import { headerPhrase, showsCode } from '../../dictionary/code-headers.js';
 import type { Column } from '../../dictionary/columns.js';
 import { resourceNamed } from '../../dictionary/resource-cell.js';
+import { KEPT } from '../../dictionary/table-columns.js';
 import { saysNothing } from '../../dictionary/vocabulary.js';
 import { isResourceType } from '../../fhir/definitions.js';
 import { withoutFormulaGuard } from '../../input/csv-text.js';
@@ -66,6 +67,8 @@ export async function readSheet(table: AnyTable, readers: LayoutReaders, limit: 
   const columns = table.header.map((_, at): SheetColumn => {
     const header = names[at] ?? '';
     const cells = body.map((row) => cellAt(row, { at })).filter((cell) => !saysNothing(cell));
+    // What an earlier run kept says nothing to this one.
+    if (header.startsWith(KEPT)) return { at, header, cells: [], rank: 0 };
     return { at, header, cells, ...readers.headers.meaningOf(header, isOurs) };
   });
   const isVerbatim = isOurs && names.some((name) => fold(name) === 'field');

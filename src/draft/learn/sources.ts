@@ -2,6 +2,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join, resolve } from 'node:path';
 import type { DictionaryRow } from '../../dictionary/columns.js';
+import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { readDictionary } from '../../dictionary/parse.js';
 import { parseRow } from '../../dictionary/row.js';
 import { lookUp } from '../../dictionary/vocabulary.js';
@@ -75,6 +76,16 @@ async function rowsIn(file: string, context: DraftContext): Promise<DictionaryRo
   return (await readDictionary(file, context.project.config)).rows;
 }
 
+/** A constant status in its resource, such as refuted, is part of what a row means, and would not be learnt with it. */
+function isLesson({ review, instance, resources }: DictionaryRow, _: number, all: readonly DictionaryRow[]): boolean {
+  const isPart = (other: DictionaryRow): boolean =>
+    isConstantRow(other) &&
+    other.instance === instance &&
+    other.resources[0] === resources[0] &&
+    /status$/i.test(other.path);
+  return review === undefined && (instance === undefined || !all.some(isPart));
+}
+
 export async function readTeachers(context: DraftContext): Promise<{ teachers: Teacher[]; findings: Finding[] }> {
   const files = await teacherFiles(context);
   const teachers: Teacher[] = [];
@@ -82,7 +93,7 @@ export async function readTeachers(context: DraftContext): Promise<{ teachers: T
   for (const { file, isNamed } of files) {
     const hasNamesake = files.some((other) => other.file !== file && basename(other.file) === basename(file));
     try {
-      const rows = (await rowsIn(file, context)).filter(({ review }) => review === undefined);
+      const rows = (await rowsIn(file, context)).filter(isLesson);
       teachers.push({ name: hasNamesake ? file : basename(file), rows });
     } catch (thrown) {
       if (!(thrown instanceof InputError)) throw thrown;

@@ -7,11 +7,13 @@ import { indexOptions } from '../../functions/options.js';
 import { isObject, listOf, textOf } from '../../input/value.js';
 import type { Assignment, Call, ProgramResource } from '../../template/program.js';
 import type { DraftCells } from '../draft.js';
-import { callNamed, type FieldSource, fixedAt, fixedText, foreignCalls, typeRead } from './sources.js';
+import { callNamed, type FieldSource, fixedAt, fixedText, foreignCalls, sourcesOf, typeRead } from './sources.js';
 
 /** A row as far as one element of a template tells it. */
 export interface RecoveredRow extends FieldSource {
   cells: DraftCells;
+  /** Where its value goes, on a row that is more than a flag or a link. */
+  assignment?: Assignment;
   /** The elements whose constants the cells stand for: paths, or their beginnings. */
   holds: string[];
   /** Sentences on what the cells may get wrong. */
@@ -34,7 +36,9 @@ const BLOOD_PRESSURE = { code: '85354-9', display: 'Blood pressure panel with al
 const PRESSURE_CODES: Readonly<Record<string, string>> = { parseSystolicBP: '8480-6', parseDiastolicBP: '8462-4' };
 
 /** The path of the element that a row names, of which a template fills the parts. */
-export function elementOf({ path, steps }: Assignment): string {
+export function elementOf({ path, steps }: Assignment, { via, isUnit }: FieldSource): string {
+  if (isUnit) return path.replace(/\w+$/, 'unit');
+  if (callNamed(via, 'splitRange', 'splitRatio')) return path.replace(/\.(low|high|numerator|denominator)\.\w+$/, '');
   const concept = steps.findIndex(({ type }) => type.code === 'CodeableConcept' || type.code === 'Coding');
   if (concept >= 0)
     return steps
@@ -53,6 +57,9 @@ export function ownCode(resource: ProgramResource, path: string): Pick<Recovered
   if (!system || !code) return { cells: {}, holds: [] };
   return { cells: { code_system: system, code, display }, holds: [`${at}.coding.0`, `${at}.text`] };
 }
+
+const hasCodeFromRecord = (resource: ProgramResource): boolean =>
+  resource.assignments.some(({ path, operand }) => /^code\./.test(path) && sourcesOf(operand, resource).length > 0);
 
 function optionsCell(via: readonly Call[], system: string | undefined): string | undefined {
   const table = via.findLast(({ type }) => WITH_OPTIONS.includes(type))?.inputs[1];
@@ -76,7 +83,7 @@ export function missingCell(via: readonly Call[]): string | undefined {
 }
 
 /** The path as a dictionary writes it, for the elements that it names in a way of its own. */
-function writtenPath(resource: ProgramResource, element: string): Pick<RecoveredRow, 'cells' | 'holds'> {
+export function writtenPath(resource: ProgramResource, element: string): Pick<RecoveredRow, 'cells' | 'holds'> {
   const [, item] = /^(item\.\d+)\.answer\./.exec(element) ?? [];
   if (item && resource.type === 'QuestionnaireResponse')
     return { cells: { path: 'item', description: fixedAt(resource, `${item}.text`) }, holds: [item] };
@@ -102,7 +109,7 @@ function writtenPath(resource: ProgramResource, element: string): Pick<Recovered
 /** The row of a field whose value reaches an element. */
 export function rowAt(resource: ProgramResource, assignment: Assignment, source: FieldSource): RecoveredRow {
   const { via } = source;
-  const element = elementOf(assignment);
+  const element = elementOf(assignment, source);
   const own = ownCode(resource, element);
   const written = writtenPath(resource, element);
   const holds = [...own.holds, ...written.holds];
@@ -112,25 +119,35 @@ export function rowAt(resource: ProgramResource, assignment: Assignment, source:
   };
   const beside = (key: string): string | undefined => held(element.replace(/value$/, key));
   const doubts = foreignCalls(via).map(({ type }) => `It passes through ${type}, which no cell states.`);
-  const stated = /\.code$/.test(assignment.path) ? held(assignment.path.replace(/code$/, 'system')) : undefined;
+  const stated =
+    /\.code$/.test(assignment.path) && !source.isUnit ? held(assignment.path.replace(/code$/, 'system')) : undefined;
   const cells: DraftCells = {
     resource: resource.type,
     ...own.cells,
     ...written.cells,
-    type: typeRead(via) ?? TYPE_OF_ELEMENT[assignment.steps.at(-1)?.type.code ?? ''] ?? 'text',
+    value: source.value,
+    type: source.isUnit
+      ? 'text'
+      : (typeRead(via) ?? TYPE_OF_ELEMENT[assignment.steps.at(-1)?.type.code ?? ''] ?? 'text'),
     options: optionsCell(via, stated),
     missing: missingCell(via),
   };
   if (via.some(({ type, inputs }) => WITH_OPTIONS.includes(type) && inputs[1]?.kind !== 'constant'))
     doubts.push('Its options are not written in the template.');
-  if (resource.type === 'Observation' && !cells.code && element !== 'code')
+  if (resource.type === 'Observation' && !cells.code && !hasCodeFromRecord(resource))
     doubts.push('Its Observation has no fixed code.');
   if (/Quantity\.value$/.test(element)) {
     const [code, label] = ['code', 'unit', 'system'].map(beside);
-    const read = fixedText(callNamed(via, 'parseQuantity')?.inputs[1]);
+    const withUnit = callNamed(via, 'parseQuantityAndUnit');
+    const read = fixedText(withUnit ? withUnit.inputs[2] : callNamed(via, 'parseQuantity')?.inputs[1]);
     cells.unit = code ?? read ?? label;
-    if (!cells.unit) doubts.push('The template gives it no fixed unit.');
+    if (!cells.unit && !withUnit) doubts.push('The template gives it no fixed unit.');
     if (code && read && code !== read) doubts.push(`It is read in ${read}, and sent as ${code}.`);
+  }
+  if (callNamed(via, 'splitRange', 'splitRatio')) {
+    const sides = ['low', 'numerator', 'denominator'].map((side) => fixedAt(resource, `${element}.${side}.code`));
+    cells.unit = sides.filter(Boolean).join('/');
+    holds.push(element);
   }
   const systems = unique([
     /(^|\.)identifier(\.\d+)?\.value$/.test(element) ? beside('system') : undefined,
@@ -144,5 +161,5 @@ export function rowAt(resource: ProgramResource, assignment: Assignment, source:
     if (fixedAt(resource, 'code.coding.0.code') === BLOOD_PRESSURE.code) holds.push('code');
   } else if (half) doubts.push('It is half of a blood pressure, under a code of its own.');
   if (assignment.problem) doubts.push(assignment.problem.message);
-  return { ...source, cells, holds, doubts };
+  return { ...source, assignment, cells, holds, doubts };
 }

@@ -10,15 +10,16 @@ import { isList, isObject, type Value } from '../../input/value.js';
 import { readJson } from '../../project/files.js';
 import { bindTemplate } from '../../template/bind.js';
 import { describeCondition } from '../../template/conditions.js';
-import type { Program } from '../../template/program.js';
+import type { Operand, Program, ProgramResource } from '../../template/program.js';
 import { DEFAULT_TIMEZONE, parseTemplate } from '../../template/schema.js';
 import { fieldsBehind, fieldsNamed, isCondition, operandsWithin } from '../../template/trace.js';
 import { listSome, quote } from '../../wording.js';
 import { type DictionaryDraft, type DraftContext, type DraftRow, need, suggest } from '../draft.js';
 import { withFaultsMarked } from '../trial.js';
 import type { RecoveredRow } from './cells.js';
-import { recoverResource } from './resource.js';
-import { callNamed } from './sources.js';
+import { impliedByTarget } from './implied.js';
+import { type RecoveredResource, recoverResource } from './resource.js';
+import { callNamed, fieldsOfSource } from './sources.js';
 
 const SECTIONS = ['requiredFields', 'optionalFields', 'extraLogics'];
 
@@ -37,21 +38,13 @@ export async function draftFromTemplate(file: string, context?: DraftContext): P
   const template = parseTemplate(await readJson(file), parse(file).name, { file });
   const program = bindTemplate(template, context?.project.environment.functions ?? BUILT_IN_FUNCTIONS);
   const why = `From the template ${quote(template.name)}.`;
-  const recovered = program.resources.map((resource) => ({ resource, ...recoverResource(resource, program) }));
-  const alike = groupBy(
-    recovered.flatMap(({ rows }) => rows),
-    ({ field, cells }) => JSON.stringify([field, cells]),
-  );
-  const placed = [...alike.values()].map((rows): DraftRow => {
-    const [{ field, cells }] = rows;
-    const description = cells.description ?? cells.display ?? field;
-    const row = suggest({ field }, { ...cells, description }, why);
-    const doubts = unique([...rows.flatMap((it) => it.doubts), ...loneHalf(rows)]);
-    return doubts.length > 0 ? need(row, doubts.join(' ')) : row;
-  });
+  const implied = await impliedByTarget(program, (left) => rowsOf(recoverAll(program, left), why));
+  const recovered = recoverAll(program, implied);
+  const placed = rowsOf(recovered, why);
   const ignored = (template.ignoredFields ?? []).map((field) => suggest({ field }, { resource: IGNORE }, why));
   const skips = skipRows(program, why);
-  const known = new Set([...placed, ...ignored, ...skips].flatMap(fieldsOfRow));
+  const stated = withKeys([...placed, ...ignored, ...skips], keyFields(program), why);
+  const known = new Set(stated.flatMap(fieldsOfRow));
   const unplaced = fieldsNamed(program).filter((field) => !known.has(field) && !isFormMetadata(field));
   const open = unplaced.map((field) => {
     // With a resource the row is not open, so no later pass replaces the template's use of it with a guess.
@@ -64,19 +57,61 @@ export async function draftFromTemplate(file: string, context?: DraftContext): P
     ...recovered.flatMap(({ resource, rows, losses: own }) =>
       unique([
         ...own,
-        ...rows.flatMap(({ field, doubts }) => doubts.map((it) => (own.includes(it) ? it : `${field}: ${it}`))),
+        ...rows.flatMap(({ field, value, doubts }) =>
+          doubts.map((it) => (own.includes(it) ? it : `${value ?? field}: ${it}`)),
+        ),
       ]).map((loss) => `${resource.name}: ${loss}`),
     ),
     ...(unplaced.length > 0 ? [`No cell holds what is done with ${listSome(unplaced, 12)}.`] : []),
   ];
-  const rows = await withFaultsMarked([...placed, ...open, ...ignored, ...skips], context);
+  const rows = await withFaultsMarked([...stated, ...open], context);
   const findings = losses.map((message): Finding => warning({ code: 'not-in-dictionary', message }, { file }));
   return { source: 'template', rows, findings };
 }
 
+const recoverAll = (
+  program: Program,
+  implied: ReadonlySet<Operand>,
+): (RecoveredResource & { resource: ProgramResource })[] =>
+  program.resources.map((resource) => ({ resource, ...recoverResource(resource, program, implied) }));
+
+function rowsOf(recovered: readonly RecoveredResource[], why: string): DraftRow[] {
+  const alike = groupBy(
+    recovered.flatMap(({ rows }) => rows),
+    ({ field, cells }) => JSON.stringify([field, cells]),
+  );
+  return [...alike.values()].map((rows): DraftRow => {
+    const [{ field, cells }] = rows;
+    const description = cells.description ?? cells.display ?? (field || (cells.path ?? ''));
+    const row = suggest({ field }, { ...cells, description }, why);
+    const doubts = unique([...rows.flatMap((it) => it.doubts), ...loneHalf(rows)]);
+    return doubts.length > 0 ? need(row, doubts.join(' ')) : row;
+  });
+}
+
 function fieldsOfRow({ field, cells }: DraftRow): string[] {
   const condition = cells?.when ? parseCondition(cells.when).value : undefined;
-  return [field, ...(condition ? fieldsOfFormula(condition) : [])];
+  return [...fieldsOfSource({ field, value: cells?.value }), ...fieldsOfFormula(condition)];
+}
+
+/** The fields of a key that `generate` would not find again: it is neither a form's own id, nor one of several to try. */
+function keyFields({ recordKeys }: Program): string[] {
+  const [key = [], ...others] = recordKeys;
+  const fields = fieldsBehind(key);
+  return others.length > 0 || fields.some(isFormMetadata) ? [] : fields;
+}
+
+/** Marks the first row of each of a key's fields. A field that fills nothing gets a row for it. */
+function withKeys(rows: readonly DraftRow[], keys: readonly string[], why: string): DraftRow[] {
+  const firsts = keys.map((key) => rows.find(({ field }) => field === key));
+  const isShared = firsts.length === 1 && firsts[0]?.cells?.key === 'shared';
+  const marked = rows.map((row) =>
+    firsts.includes(row) && !isShared
+      ? { ...row, cells: { ...row.cells, key: [row.cells?.key, 'yes'].filter(Boolean).join('; ') } }
+      : row,
+  );
+  const added = keys.filter((_, at) => !firsts[at]);
+  return [...marked, ...added.map((field) => suggest({ field }, { resource: IGNORE, key: 'yes' }, why))];
 }
 
 /** The row of a blood pressure sends both of its halves. */
@@ -92,7 +127,8 @@ function skipRows({ skipWhen }: Program, why: string): DraftRow[] {
 }
 
 /** What a template says of all its records. */
-function lostSettings({ template, recordKeys }: Program): string[] {
+function lostSettings(program: Program): string[] {
+  const { template, recordKeys, resources } = program;
   const { timezone = DEFAULT_TIMEZONE, target = 'r4', locale, notation, itemKeys } = template;
   const flags = [
     timezone !== DEFAULT_TIMEZONE && `--timezone ${timezone}`,
@@ -100,10 +136,24 @@ function lostSettings({ template, recordKeys }: Program): string[] {
     locale && `--locale ${locale}`,
   ].filter(Boolean);
   const keys = fieldsBehind(recordKeys[0] ?? []).filter((field) => !isFormMetadata(field));
+  const hasConventions = resources.some(({ calls }) =>
+    calls.some(
+      ({ type, inputs }) => type === 'getPatientIdWithFuzzyLogic' || (type === 'recordSource' && inputs.length > 0),
+    ),
+  );
+  const named = resources.filter(({ assignments }) =>
+    assignments.some(({ path, operand }) => /^(subject|patient)\.display$/.test(path) && operand.kind !== 'constant'),
+  );
   return [
+    hasConventions &&
+      'A dictionary does not say how patients are matched, or what meta.source is. Give generate this template as --reference.',
+    named.length > 0 &&
+      `No cell holds the patient's name beside the reference in ${listSome(named.map(({ name }) => name))}.`,
     flags.length > 0 && `A dictionary has no settings. Give generate ${flags.join(' ')}.`,
     notation && 'A dictionary does not say how dates and numbers are written. They are told from the samples again.',
-    keys.length > 0 && `A record is identified by ${listSome(keys)}. Write yes in "key" to keep that.`,
+    keys.length > 0 &&
+      keyFields(program).length === 0 &&
+      `A record is identified by ${listSome(keys)}. Write yes in "key" to keep that.`,
     itemKeys && `No cell holds the keys of the items of ${listSome(Object.keys(itemKeys))}.`,
   ].filter((loss) => typeof loss === 'string');
 }

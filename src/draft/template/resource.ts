@@ -1,13 +1,12 @@
 import { groupBy, unique } from '../../collections.js';
-import { withoutIndexes } from '../../fhir/paths.js';
 import { codeElement, encounterElement, subjectElement } from '../../fhir/resource-types.js';
 import { conditionsOn, describeCondition, statedConditionsOf } from '../../template/conditions.js';
 import type { Assignment, Call, Operand, Program, ProgramResource } from '../../template/program.js';
 import { fieldsBehind, isCondition, operandAt } from '../../template/trace.js';
 import { listSome, quote } from '../../wording.js';
 import { elementOf, missingCell, ownCode, type RecoveredRow, rowAt } from './cells.js';
-import { callNamed, fixedText, foreignCalls, sourcesOf, typeRead } from './sources.js';
-import { isUsual } from './usual.js';
+import { recoverConstants } from './constants.js';
+import { callNamed, fieldsOfSource, fixedText, foreignCalls, sourcesOf, typeRead } from './sources.js';
 
 /** The rows of one resource, and what they do not hold, as sentences. */
 export interface RecoveredResource {
@@ -21,6 +20,8 @@ const CONTEXT_TYPES = ['Patient', 'Encounter', 'EpisodeOfCare'];
 const MOMENT = /^(effective|performed|occurrence)DateTime$|^(recordedDate|authored|authoredOn|date|created|issued)$/;
 
 const shortName = ({ name }: ProgramResource): string => name.replace(/^urn:uuid:/, '');
+const withoutType = (resource: ProgramResource): string =>
+  shortName(resource).replace(`${resource.type.replace(/(?<=.)[A-Z]/g, '-$&').toLowerCase()}-`, '');
 const ofType = ({ resources }: Program, type: string): ProgramResource[] => resources.filter((it) => it.type === type);
 const linked = (resource: ProgramResource, type: string): ProgramResource | undefined =>
   resource.type === type ? resource : resource.assignments.find(({ target }) => target?.type === type)?.target;
@@ -50,7 +51,7 @@ function mothersIdentifiers(resource: ProgramResource, program: Program): string
     .map(({ path }) => path.replace(/\.value$/, ''));
 }
 
-function valueRows(resource: ProgramResource, program: Program): RecoveredRow[] {
+export function valueRows(resource: ProgramResource, program: Program): RecoveredRow[] {
   const ownVisit = visitFields(resource);
   const visitTimes = ownVisit.length > 0 ? ownVisit : ofType(program, 'Encounter').flatMap(visitFields);
   const inherited = mothersIdentifiers(resource, program);
@@ -65,13 +66,30 @@ function valueRows(resource: ProgramResource, program: Program): RecoveredRow[] 
         !callNamed(via, 'keepUnreadText', 'referenceByIdentifier') && !(isImplied && foreignCalls(via).length === 0)
       );
     });
-  const byElement = groupBy(found, ({ assignment, source }) => `${source.field}\n${elementOf(assignment)}`);
-  return [...byElement.values()].map((parts) => {
-    const { assignment, source } =
+  const wholes = found.flatMap(({ assignment, source }) =>
+    callNamed(source.via, 'splitRange', 'splitRatio') ? { element: elementOf(assignment, source), source } : [],
+  );
+  // A range's row also gives its text, and takes its unit from the value's.
+  const isPart = ({ assignment, source }: (typeof found)[number]): boolean =>
+    wholes.some(
+      (whole) =>
+        elementOf(assignment, source).startsWith(`${whole.element}.`) &&
+        (source.field === whole.source.field || (source.isUnit && /^referenceRange/.test(whole.element))),
+    );
+  const own = found.filter((part) => !isPart(part));
+  const byElement = groupBy(
+    own,
+    ({ assignment, source }) => `${source.value ?? source.field}\n${elementOf(assignment, source)}`,
+  );
+  return [...byElement.values()].flatMap((parts) => {
+    const { assignment } =
       parts.find((part) => /\.(value|coding\.0\.code)$/.test(part.assignment.path)) ??
       parts.find((part) => /\.code$/.test(part.assignment.path)) ??
       parts[0];
-    return rowAt(resource, assignment, source);
+    // One field may reach its element under several conditions.
+    return parts
+      .filter((part) => part.assignment === assignment)
+      .map(({ source }) => rowAt(resource, assignment, source));
   });
 }
 
@@ -144,67 +162,94 @@ function sharedFields(resource: ProgramResource): string[] {
   return id?.producer?.call.type === 'deriveSharedId' ? fieldsBehind(id) : [];
 }
 
-function lostConstants(resource: ProgramResource, holds: readonly string[]): string[] {
-  return resource.assignments.flatMap((assignment) => {
-    const { path, operand, target } = assignment;
-    if (target && !CONTEXT_TYPES.includes(target.type) && resource.type !== 'Encounter')
-      return `${path} = ${shortName(target)}`;
-    if (!target && operand.kind === 'constant' && path.endsWith('.reference'))
-      return `${path} = ${quote(fixedText(operand) ?? '')}`;
-    const isHeld = holds.some((held) => path === held || path.startsWith(`${held}.`));
-    if (isHeld || isWiring(resource, assignment) || sourcesOf(operand, resource).length > 0) return [];
-    const text = fixedText(operand);
-    if (text === undefined) return path;
-    return isUsual(`${resource.type}.${withoutIndexes(path)}`, text) ? [] : `${path} = ${quote(text)}`;
+/** The links that `generate` would not make by itself. */
+function lostLinks({ type, assignments }: ProgramResource): string[] {
+  return assignments.flatMap(({ path, operand, target }) => {
+    if (target)
+      return CONTEXT_TYPES.includes(target.type) || type === 'Encounter' ? [] : `${path} = ${shortName(target)}`;
+    return operand.kind === 'constant' && path.endsWith('.reference')
+      ? `${path} = ${quote(fixedText(operand) ?? '')}`
+      : [];
+  });
+}
+
+function openAssignments(resource: ProgramResource, holds: readonly string[]): Assignment[] {
+  const isHeld = (path: string): boolean =>
+    path.endsWith('.reference') || holds.some((held) => path === held || path.startsWith(`${held}.`));
+  return resource.assignments.filter((assignment) => !isHeld(assignment.path) && !isWiring(resource, assignment));
+}
+
+/** The resource's conditions, without one that only says that one of its rows must count. */
+function ownConditions(resource: ProgramResource, rows: readonly RecoveredRow[]): Operand[] {
+  const ofRows = rows.flatMap(({ via }) => conditionsOn(via)).map(({ producer }) => producer?.call);
+  return statedConditionsOf(resource).filter(({ producer }) => {
+    const { type, inputs = [] } = producer?.call ?? {};
+    return type !== 'anyHolds' || !inputs.every((input) => ofRows.includes(input.producer?.call));
   });
 }
 
 /** Whether a gate asks only for what the rows, the patient or the visit ask for anyway. */
 function isImpliedGate(gate: Operand, resource: ProgramResource, rows: readonly RecoveredRow[]): boolean {
   const patient = linked(resource, 'Patient');
-  const known = [...rows.map(({ field }) => field), ...visitFields(resource), ...fieldsBehind(patient?.keyField ?? [])];
+  const known = [...rows.flatMap(fieldsOfSource), ...visitFields(resource), ...fieldsBehind(patient?.keyField ?? [])];
   return sourcesOf(gate, resource).every(
-    ({ field, via }) =>
-      (known.includes(field) || callNamed(via, 'parseVisitTime')) &&
+    ({ via, ...source }) =>
+      (fieldsOfSource(source).every((field) => known.includes(field)) || callNamed(via, 'parseVisitTime')) &&
       foreignCalls(via).every(({ type }) => type === 'firstNotEmpty'),
   );
 }
 
-export function recoverResource(resource: ProgramResource, program: Program): RecoveredResource {
+/** `implied` are the operands that need no row, since `generate` writes them by itself. */
+export function recoverResource(
+  resource: ProgramResource,
+  program: Program,
+  implied: ReadonlySet<Operand>,
+): RecoveredResource {
   const gates = gatesOf(resource.keyField).filter((gate) => !isCondition(gate));
-  const rows = [
+  const ofFields = [
     ...patchRows(resource),
     ...gates.flatMap((gate) => flagRows(resource, gate)),
-    ...valueRows(resource, program),
+    ...valueRows(resource, program).filter(({ assignment }) => !assignment || !implied.has(assignment.operand)),
     ...referenceRows(resource),
   ];
   const patients = ofType(program, 'Patient');
   const isPair = patients.length === 2 && patients.filter(isNewborn).length === 1;
   const [patient, visit] = [linked(resource, 'Patient'), linked(resource, 'Encounter')];
-  const constants = lostConstants(resource, [
-    ...rows.flatMap(({ holds }) => holds),
-    ...mothersIdentifiers(resource, program),
-  ]);
-  const unread = gates.filter((gate) => flagRows(resource, gate).length === 0 && !isImpliedGate(gate, resource, rows));
+  const holds = [...ofFields.flatMap((row) => row.holds), ...mothersIdentifiers(resource, program)];
+  const fixed = recoverConstants(
+    resource,
+    openAssignments(resource, holds).filter(({ operand }) => !implied.has(operand)),
+  );
+  // A constant keeps no resource alive.
+  const rows = ofFields.length > 0 || CONTEXT_TYPES.includes(resource.type) ? [...ofFields, ...fixed.rows] : [];
+  const constants = [...lostLinks(resource), ...fixed.lost];
+  const conditions = ownConditions(resource, ofFields);
+  const hasOwnTurns = ofFields.some(({ via }) => conditionsOn(via).length > 0);
+  const isGateImplied = resource.keyField && implied.has(resource.keyField);
+  const unread = (isGateImplied ? [] : gates).filter(
+    (gate) => flagRows(resource, gate).length === 0 && !isImpliedGate(gate, resource, rows),
+  );
   const losses = [
     constants.length > 0 && `No cell holds ${listSome(constants, 6)}.`,
     unread.length > 0 && `No cell holds how it depends on ${listSome(fieldsBehind(unread, resource.forEach), 6)}.`,
     resource.repeat !== undefined && `It is made for each item of ${quote(resource.repeat)}.`,
-    resource.definition.joinsRecords && 'It joins the components of several records.',
+    resource.definition.joinsRecords && !hasOwnTurns && 'It joins the components of several records.',
     patient && patients.length > 1 && !isPair && 'The template has several patients, and no cell tells whose it is.',
     rows.length === 0 && !CONTEXT_TYPES.includes(resource.type) && 'No field gives it a value, so it has no row.',
   ].filter((loss) => typeof loss === 'string');
-  const isShared = unique(rows.map(({ field }) => field)).length > 1 && !SINGLE_TYPES.includes(resource.type);
+  const isShared =
+    unique(rows.map(({ field, value }) => value ?? field)).length > 1 && !SINGLE_TYPES.includes(resource.type);
   const context = {
     subject: isPair && patient ? (isNewborn(patient) ? 'baby' : 'mother') : undefined,
     group: visit && ofType(program, 'Encounter').length > 1 ? shortName(visit).replace(/^encounter-/, '') : undefined,
-    instance: isShared ? shortName(resource) : undefined,
+    // Without its type, the name gives the resource the same `fullUrl` again, and so the same id.
+    instance: isShared ? withoutType(resource) : undefined,
   };
   const whenOf = ({ via }: RecoveredRow): string => {
-    const all = unique([...statedConditionsOf(resource), ...conditionsOn(via)].map((it) => describeCondition(it)));
+    const all = unique([...conditions, ...conditionsOn(via)].map((it) => describeCondition(it)));
     return all.map((text) => (all.length > 1 ? `(${text})` : text)).join(' and ');
   };
-  const doubted = unique(rows.flatMap(({ field, doubts }) => (doubts.length > 0 ? field : [])));
+  const doubted = unique(rows.flatMap(({ field, value, doubts }) => (doubts.length > 0 ? (value ?? field) : [])));
   // Sent without one of its parts, a resource may say something else.
   const ofOthers = isShared && doubted.length > 0 ? [`It shares its resource with ${listSome(doubted)}.`] : [];
   const keyOf = ({ field, cells }: RecoveredRow): string | undefined =>

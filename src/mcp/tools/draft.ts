@@ -4,14 +4,14 @@ import { z } from 'zod';
 import type { ReviewState } from '../../dictionary/columns.js';
 import { DraftOutgoing } from '../../draft/claude/outgoing.js';
 import { completeDraft } from '../../draft/complete.js';
-import { type DraftRow, formatDraft } from '../../draft/draft.js';
+import { type DraftRow, formatDraft, withFilesFoundFrom } from '../../draft/draft.js';
 import { draftDictionary } from '../../draft/init.js';
 import { type Finding, rejectInput, warning } from '../../finding.js';
 import { writeText } from '../../project/files.js';
 import { count } from '../../wording.js';
 import { dictionaryInside, inside } from '../paths.js';
 import { DICTIONARIES_FOLDER, openConfined, referencesInside } from '../project.js';
-import { pathArgument, referencesArgument } from '../source.js';
+import { packagesArgument, pathArgument, referencesArgument } from '../source.js';
 import { defineTool } from '../tool.js';
 
 const MOST_FIELDS = 60;
@@ -28,15 +28,16 @@ export const draft = defineTool({
     form: pathArgument('An XLSForm, a REDCap dictionary, sample records, a dictionary in any layout, or a template.'),
     out: pathArgument("The CSV file to write. Default: dictionaries/NAME.csv, after the form's name.").optional(),
     references: referencesArgument,
+    ig: packagesArgument,
     language: z.string().optional().describe("That of an XLSForm's labels. Default: the first."),
   }),
-  async run({ form, out, references = [], language }) {
+  async run({ form, out, references = [], ig, language }) {
     const project = await openConfined();
     const { config } = project;
     await dictionaryInside(DICTIONARIES_FOLDER, config);
     const file = await dictionaryInside(form, config);
     const dictionary = newFile(out ?? join(DICTIONARIES_FOLDER, `${parse(file).name}.csv`));
-    const context = { project, file, references: await referencesInside(project, references) };
+    const context = { project, file, references: await referencesInside(project, references), ig: ig?.map(inside) };
     const read = await draftDictionary(file, { encoding: config.encoding, language }, context);
     // The model will read the file, and every later tool takes a dictionary's text to be harmless.
     const outgoing = new DraftOutgoing(read, config.claude?.answerWords);
@@ -46,7 +47,7 @@ export const draft = defineTool({
       rejectInput({ code: 'draft-withheld', message, fix: IN_A_TERMINAL }, { file });
     }
     const { source, rows, findings } = await completeDraft({ ...read, rows: harmless }, context);
-    await writeText(dictionary, formatDraft(rows));
+    await writeText(dictionary, formatDraft(withFilesFoundFrom(rows, file, dictionary)));
     const inState = (state: ReviewState): string[] =>
       rows.flatMap(({ field, cells }) => (cells?.review === state ? field : []));
     const [suggested, needed] = [inState('suggested').length, inState('needed')];

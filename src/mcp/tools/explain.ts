@@ -34,7 +34,11 @@ export const explain = defineTool({
     const own = uses.filter(({ isIncidental }) => !isIncidental);
     const data = {
       field: redaction.field(field),
-      rows: rows.map(({ row, description }) => ({ row, description: clipped(description) })),
+      rows: rows.map(({ sheet, row, description }) => ({
+        sheet: clipped(sheet),
+        row,
+        description: clipped(description),
+      })),
       ignored,
       isRecordKey,
       skipsWhen: skipsWhen && redaction.text(skipsWhen),
