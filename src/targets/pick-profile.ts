@@ -1,5 +1,6 @@
 import { groupBy, lazy } from '../collections.js';
-import type { Profile, Registry } from '../fhir/profiles/registry.js';
+import { lastSegment } from '../fhir/profiles/canonical.js';
+import type { Profile, ProfileSummary, Registry } from '../fhir/profiles/registry.js';
 import { codeElement } from '../fhir/resource-types.js';
 import type { Coding } from '../fhir/structure.js';
 import { measureOf } from '../fhir/terminology/measures.js';
@@ -14,51 +15,93 @@ export interface ProfileQuery {
   patches?: string;
 }
 
-/** `named`: the profile is for just this code or patch. `general`: it is for any resource of the type. */
-type Fit = 'named' | 'general' | undefined;
+export interface ProfileChoice {
+  /** The most specific profiles that the resource is shown to fit. Several when the choice is open. */
+  fitting: Profile[];
+  /** Those for a kind of resource that this one may be, though nothing shows it. */
+  possible: Profile[];
+}
 
-function fitOf({ root, url, type }: Profile, { codings, patches }: ProfileQuery, registry: Registry): Fit {
+/** Why a profile may be a resource's. */
+interface Fit {
+  profile: Profile;
+  /** `named`: it is for just this code or patch. `category`: it is for this code's category. `open`: it says neither. */
+  kind: 'named' | 'category' | 'open';
+  /** The value set or category. One that it only inherits shows nothing about it. */
+  ground?: string;
+}
+
+function fitOf(profile: Profile, { codings, patches }: ProfileQuery, registry: Registry): Fit | undefined {
+  const { root, url, type } = profile;
+  const namedIf = (holds: boolean, ground?: string): Fit | undefined =>
+    holds ? { profile, kind: 'named', ground } : undefined;
   if (patches !== undefined) {
     const values = (root.child('parameter')?.child('part')?.slices ?? []).flatMap((part) => part.child('value') ?? []);
     const allowed = values.flatMap(({ fixed, binding }) => [
       fixed,
       ...(registry.expand(binding?.valueSet ?? '') ?? []).map(({ code }) => code),
     ]);
-    return allowed.includes(patches) ? 'named' : undefined;
+    return namedIf(allowed.includes(patches));
   }
   const code = root.child(codeElement(type)?.key ?? '');
   const codesIn = (optional: boolean): string[] =>
     (code ? fixedValuesOf(code, optional) : []).flatMap(({ path, value }) => (path === 'coding.code' ? value : []));
-  if (codesIn(false).length > 0)
-    return codings.some((coding) => codesIn(true).includes(coding.code)) ? 'named' : undefined;
-  const bound = code?.binding?.strength === 'required' ? registry.expand(code.binding.valueSet) : undefined;
+  if (codesIn(false).length > 0) return namedIf(codings.some((coding) => codesIn(true).includes(coding.code)));
+  const valueSet = code?.binding?.strength === 'required' ? code.binding.valueSet : undefined;
+  const bound = valueSet && registry.expand(valueSet);
   if (bound && codings.length > 0) {
-    return bound.some((known) => codings.some(({ system, code }) => known.system === system && known.code === code))
-      ? 'named'
-      : undefined;
+    const isGiven = (known: Coding): boolean =>
+      codings.some((it) => known.system === it.system && known.code === it.code);
+    return namedIf(bound.some(isGiven), valueSet);
   }
-  if (type !== 'Observation' || url.endsWith('/Observation')) return 'general';
+  const open: Fit = { profile, kind: 'open' };
+  if (type !== 'Observation' || url.endsWith('/Observation')) return open;
   // An Observation's profile that names no code is for a kind of Observation, which at most its category shows.
   const category = root.child('category');
   const kinds = (category ? [category, ...category.slices] : [])
     .filter(({ min }) => min > 0)
-    .flatMap((node) => fixedValuesOf(node));
-  if (kinds.length === 0) return category?.min ? undefined : 'general';
-  return codings.some((coding) => kinds.some(({ value }) => value === measureOf(coding)?.category))
-    ? 'general'
-    : undefined;
+    .flatMap((node) => fixedValuesOf(node).map(({ value }) => value));
+  if (kinds.length === 0) return category?.min ? undefined : open;
+  const isOfKind = codings.some((coding) => kinds.includes(measureOf(coding)?.category ?? ''));
+  return isOfKind ? { profile, kind: 'category', ground: kinds.join() } : undefined;
+}
+
+/** What stands before the type's name in a profile's, as `au-core-` in `au-core-patient`. */
+function prefixOf({ url, type }: ProfileSummary): string | undefined {
+  const name = lastSegment(url).toLowerCase();
+  return name.endsWith(type.toLowerCase()) ? name.slice(0, -type.length) : undefined;
 }
 
 /**
- * The most specific profiles that fit a resource; several when the choice is open. Under a target with profiles they
- * must build on the target's, or else name the resource's code and come from a guide that builds on the target.
+ * Whether a profile is for every resource of its type. A guide says so in `global`, or by naming it after the type
+ * alone, behind the prefix that it gives other types too.
+ */
+function wholeTypeTest(registry: Registry): (profile: Profile) => boolean {
+  const byPrefix = lazy(() => groupBy(registry.profiles(), prefixOf));
+  return (profile) => {
+    const prefix = prefixOf(profile);
+    const isShared =
+      prefix !== undefined &&
+      byPrefix()
+        .get(prefix)
+        ?.some(({ type }) => type !== profile.type);
+    return prefix === '' || isShared || registry.globalProfiles(profile.type).includes(profile.url);
+  };
+}
+
+const buildsOn = (profile: Profile, base: Profile): boolean => profile !== base && profile.lineage.includes(base.url);
+
+/**
+ * The profiles for a resource. Under a target with profiles they must build on the target's, or else name the
+ * resource's code and come from a guide that builds on the target.
  */
 export function profilePicker(
   registry: Registry,
   { profileBase }: Target,
   { onlyTargets = false } = {},
-): (traits: ProfileQuery) => Profile[] {
+): (traits: ProfileQuery) => ProfileChoice {
   const byType = lazy(() => groupBy(registry.profiles(), ({ type }) => type));
+  const isForWholeType = wholeTypeTest(registry);
   const isTargets = ({ lineage }: Profile): boolean =>
     profileBase === undefined || lineage.some((url) => url.startsWith(profileBase));
   const guides = lazy(
@@ -75,13 +118,19 @@ export function profilePicker(
     const fits = (byType().get(traits.resourceType) ?? [])
       .filter(({ url }) => !onlyTargets || (profileBase !== undefined && url.startsWith(profileBase)))
       .flatMap(({ url }) => registry.profile(url) ?? [])
-      .map((profile) => ({ profile, fit: fitOf(profile, traits, registry) }))
-      .filter(({ profile, fit }) =>
-        isTargets(profile) ? fit : fit === 'named' && guides().has(profile.package?.name ?? ''),
+      .flatMap((profile) => fitOf(profile, traits, registry) ?? [])
+      .filter(
+        ({ profile, kind }) => isTargets(profile) || (kind === 'named' && guides().has(profile.package?.name ?? '')),
       );
-    const best = fits.some(({ fit }) => fit === 'named') ? fits.filter(({ fit }) => fit === 'named') : fits;
-    return best
-      .map(({ profile }) => profile)
-      .filter((profile, _, all) => !all.some((other) => other !== profile && other.lineage.includes(profile.url)));
+    const isInherited = ({ profile, ground }: Fit): boolean =>
+      ground !== undefined && fits.some((other) => other.ground === ground && buildsOn(profile, other.profile));
+    const isShown = (fit: Fit): boolean => (fit.kind !== 'open' && !isInherited(fit)) || isForWholeType(fit.profile);
+    const rivals = fits.some(({ kind }) => kind === 'named') ? fits.filter(({ kind }) => kind === 'named') : fits;
+    const shown = rivals.filter(isShown).map(({ profile }) => profile);
+    const isNarrowest = (profile: Profile): boolean => !shown.some((other) => buildsOn(other, profile));
+    return {
+      fitting: shown.filter(isNarrowest),
+      possible: rivals.flatMap(({ profile }) => (!shown.includes(profile) && isNarrowest(profile) ? profile : [])),
+    };
   };
 }

@@ -42,7 +42,7 @@ export function checkerFor({ target, registry }: Standards, options: CheckerOpti
     const { resourceType } = resource;
     const codings = valuesAt(resource, `${codeElement(resourceType)?.key}.coding`).filter(Boolean) as Coding[];
     const key = `${resourceType} ${codings.map(({ system, code }) => `${system}|${code}`)}`;
-    return remember(picked, key, () => [sole(pick({ resourceType, codings }))?.url ?? []].flat());
+    return remember(picked, key, () => [sole(pick({ resourceType, codings }).fitting)?.url ?? []].flat());
   };
   return createChecker({ ...options, registry, rules: target.rules, ...(target.profileBase && { profilesFor }) });
 }

@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { Registry } from '../../src/fhir/profiles/registry.js';
+import { checkerFor } from '../../src/targets/standards.js';
 import { codesOf, ROWS, VISIT, VISIT_ROWS, visitForm, weave } from '../support/forms.js';
 
 const CORE = 'http://hl7.org/fhir/StructureDefinition/';
@@ -72,11 +74,65 @@ describe('a loaded profile', () => {
 
   it('is a Question when another fits as well', async () => {
     const { decisions } = await visitForm(
-      [],
-      {},
-      loading(profile('a', 'Encounter', {}), profile('b', 'Encounter', {})),
+      [ROWS.weight],
+      { bb: 52 },
+      loading(WEIGHT, { ...WEIGHT, name: 'b', url: `${OURS}b` }),
     );
-    expect(decisions).toMatchObject([{ kind: 'profile', candidates: [`${OURS}a`, `${OURS}b`] }]);
+    expect(decisions).toMatchObject([{ kind: 'profile', candidates: [WEIGHT.url, `${OURS}b`] }]);
+  });
+
+  describe('that is narrower than another', () => {
+    const rows = ['hb,,Observation,,LOINC,718-7,,numeric,g/dL', 'hb_ulang,,Observation,,LOINC,718-7,,numeric,g/dL'];
+    const values = { hb: 11, hb_ulang: 12 };
+    const general = profile('Observation', 'Observation', {});
+    const laboratory = {
+      coding: [{ system: 'http://terminology.hl7.org/CodeSystem/observation-category', code: 'laboratory' }],
+    };
+    const lab = profile(
+      'lab',
+      'Observation',
+      { category: { min: 1, patternCodeableConcept: laboratory } },
+      general.url,
+    );
+    const genetics = (base) => profile('genetics-observation', 'Observation', {}, base?.url);
+    const claimsOf = (form) =>
+      form
+        .convert(values)
+        .all('Observation')
+        .map(({ meta }) => meta.profile?.[0]);
+
+    it.each([
+      ['R4', [], undefined],
+      ['a general one', [general], general.url],
+      ['one of its category', [general, lab], lab.url],
+    ])('is one Question, and not the default, when it adds no sign to %s', async (_base, bases, url) => {
+      const narrow = genetics(bases.at(-1));
+      const form = await visitForm(rows, values, loading(...bases, narrow));
+      expect(form.decisions).toMatchObject([
+        { kind: 'profile', candidates: [url ?? `${CORE}Observation`, narrow.url] },
+      ]);
+      expect(claimsOf(form)).toEqual([url, url]);
+    });
+
+    it('is taken when its guide names it after the type alone, as it does others', async () => {
+      const guide = [profile('my-observation', 'Observation', {}, general.url), profile('my-goal', 'Goal', {})];
+      const form = await visitForm(rows, values, loading(general, ...guide));
+      expect(form.decisions).toEqual([]);
+      expect(claimsOf(form)).toEqual([guide[0].url, guide[0].url]);
+    });
+
+    it("is not what a target's checker holds a resource to", () => {
+      const broad = profile('Goal', 'Goal', { note: { min: 1 } });
+      const registry = new Registry().extend([broad, profile('goal-diet', 'Goal', { target: { min: 1 } }, broad.url)]);
+      const goal = {
+        resourceType: 'Goal',
+        lifecycleStatus: 'active',
+        description: { text: 'Walk' },
+        subject: { display: 'A' },
+      };
+      const { findings } = checkerFor({ target: { name: 'ours', profileBase: OURS }, registry }).check(goal);
+      expect(findings.map(({ path }) => path)).toEqual(['Goal.note']);
+    });
   });
 
   it('marks what it requires as absent when a record lacks it, and names what no field fills', async () => {

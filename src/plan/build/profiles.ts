@@ -1,6 +1,8 @@
+import { remember } from '../../collections.js';
+import { CORE } from '../../fhir/profiles/canonical.js';
 import type { Profile } from '../../fhir/profiles/registry.js';
 import { encounterElement } from '../../fhir/resource-types.js';
-import { profilePicker } from '../../targets/pick-profile.js';
+import { type ProfileChoice, profilePicker } from '../../targets/pick-profile.js';
 import { listSome } from '../../wording.js';
 import { inferred } from '../basis.js';
 import type { PlannedResource } from '../mapping.js';
@@ -14,20 +16,25 @@ export function profileChooser(
 ): (resource: PlannedResource, first?: InferredField) => Settlement | undefined {
   const { registry, target } = planning.conventions.standards;
   const pick = profilePicker(registry, target);
+  const shared = new Map<string, Settlement>();
+  const settle = (type: string, { fitting, possible }: ProfileChoice, first?: InferredField): Settlement => {
+    const [usual = CORE + type, ...others] = fitting.map(({ url }) => url);
+    const candidates = [usual, ...others, ...possible.map(({ url }) => url)];
+    if (candidates.length === 1 || !first) return { answer: usual, basis: inferred('It fits the type and the code.') };
+    const ask = (question: string, why: string): Settlement =>
+      planning.ask(first.entry.source, { kind: 'profile', question, candidates, default: usual, why });
+    if (others.length > 0)
+      return ask(`Which profile does this ${type} follow?`, 'Several fit, and this one was loaded first.');
+    // Nothing tells one such resource from the next, so they share a Question.
+    return remember(shared, candidates.join(), () =>
+      ask(`Which profile do this ${type} and the others like it follow?`, 'Nothing shows that a narrower one fits.'),
+    );
+  };
   return ({ resourceType, coding, isPatch }, first) => {
     const codings = coding ? [coding] : [];
-    const [usual, ...others] = pick(
-      isPatch ? { resourceType: 'Parameters', codings, patches: resourceType } : { resourceType, codings },
-    );
-    if (!usual || others.length === 0 || !first)
-      return usual && { answer: usual.url, basis: inferred('It fits the type and the code.') };
-    return planning.ask(first.entry.source, {
-      kind: 'profile',
-      question: `Which profile does this ${resourceType} follow?`,
-      candidates: [usual, ...others].map(({ url }) => url),
-      default: usual.url,
-      why: 'Several fit, and this one was loaded first.',
-    });
+    const query = isPatch ? { resourceType: 'Parameters', codings, patches: resourceType } : { resourceType, codings };
+    const settlement = settle(query.resourceType, pick(query), first);
+    return settlement.answer === CORE + query.resourceType ? undefined : settlement;
   };
 }
 
