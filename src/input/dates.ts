@@ -1,4 +1,3 @@
-import { IANAZone } from 'luxon';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
@@ -53,10 +52,6 @@ const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?([
 const FIRST_SERIAL_OF_2050 = 54_789;
 
 const pad = (number: number | string): string => String(number).padStart(2, '0');
-
-export function isTimeZone(name: string): boolean {
-  return IANAZone.isValidZone(name);
-}
 
 export function looksLikeDate(value: Value): boolean {
   const text = fold(textOf(value));

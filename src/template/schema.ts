@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Place } from '../finding.js';
-import { EXAMPLE_ZONE, isTimeZone } from '../input/dates.js';
+import { EXAMPLE_ZONE } from '../input/dates.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { notationSchema } from '../input/notation.js';
 import type { Value } from '../input/value.js';
+import { isTimeZone } from '../input/zones.js';
 
 /** The newest version that can be read. A template is written in the oldest that has its keys: see `inItsFormat`. */
 const TEMPLATE_FORMAT = 2;
