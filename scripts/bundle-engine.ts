@@ -1,22 +1,30 @@
 /** Bundles the converter for OpenFn's sandbox, and fails when the result would not run there. */
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
-import { parse, type Token, tokTypes } from 'acorn';
 import { build, type Plugin } from 'esbuild';
+import type { EngineParts } from '../src/export/openfn/link.js';
+import type { UcumSymbols } from '../src/export/openfn/sandbox/ucum.js';
+import { splitEngine } from './split-engine.js';
 
 const ROOT = join(import.meta.dirname, '..');
 const SANDBOX = join(ROOT, 'src/export/openfn/sandbox');
-const LINE_WIDTH = 160;
+const FUNCTIONS = join(ROOT, 'src/functions');
 
 /** Only these, since each is in every job, under its licence. */
-const PACKAGES = ['fastest-levenshtein', 'lossless-json', 'luxon'];
+const PACKAGES = ['fastest-levenshtein', 'fflate', 'lossless-json'];
 
 /** By the importing file and the name that it imports. */
 const STAND_INS: [importer: RegExp, name: RegExp, standIn: string][] = [
-  [/src.fhir.definitions\.ts$/, /^node:fs$/, 'files.ts'],
+  [/src.fhir.(definitions|terminology.built-in)\.ts$/, /^node:fs$/, 'files.ts'],
+  [/src.fhir.check./, /^node:util$/, 'equality.ts'],
+  [/src.fhir./, /\/(attachment|bundle|narrative|questionnaire|fhirpath\/engine|packed)\.js$/, 'unchecked.ts'],
+  [/src.fhir.profiles./, /^\.\/core\.js$/, 'core.ts'],
+  [/./, /functions\/table\.js$/, 'table.ts'],
   [/src.convert./, /template\/check\.js$/, 'check.ts'],
-  [/terminology.(codes|units)\.ts$/, /\/ucum\.js$/, 'ucum.ts'],
+  [/src.fhir./, /\/ucum\.js$/, 'ucum.ts'],
   [/./, /^zod$/, 'zod.ts'],
 ];
 
@@ -42,7 +50,11 @@ const resolver: Plugin = {
       if (!isBundled) return { path, external: true, sideEffects: false };
       return { ...(await bundler.resolve(path, { importer, resolveDir, kind, pluginData: true })), sideEffects: false };
     });
-    // Nor does a `lazy` have an effect, and behind most of them is something heavy that the converter never asks for.
+    // fflate does without these where they are undefined.
+    bundler.onLoad({ filter: /fflate/ }, ({ path }) => ({
+      contents: `var TextEncoder, TextDecoder;${readFileSync(path, 'utf8')}`,
+    }));
+    // A `lazy` has no effect either, and behind most of them is something heavy that the converter never asks for.
     bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replaceAll('= lazy(', '= /* @__PURE__ */ lazy('),
       loader: 'ts',
@@ -58,40 +70,21 @@ function noticeOf(name: string): string {
   return `${name}:\n${text}`;
 }
 
-/**
- * Breaks lines between tokens, because OpenFn's compiler indents what it moves. And it reads `$` as the state, so
- * nothing may have that name.
- */
-function layOut(code: string): string {
-  const tokens: Token[] = [];
-  parse(code, { ecmaVersion: 2019, sourceType: 'module', allowReturnOutsideFunction: true, onToken: tokens });
-  const lines: string[] = [];
-  let [line, done] = ['', 0];
-  for (const { type, start, end } of tokens) {
-    const text = code.slice(start, end);
-    line += code.slice(done, start) + (type === tokTypes.name && text === '$' ? 'dollar$' : text);
-    done = end;
-    if (line.length < LINE_WIDTH || ![tokTypes.semi, tokTypes.comma, tokTypes.braceL].includes(type)) continue;
-    lines.push(line);
-    line = '';
-  }
-  return [...lines, line].join('\n').trim();
-}
-
-/** The body of a function that returns the entry's exports. */
-export async function bundleForSandbox(entry: string): Promise<string> {
+/** `source` is the entry module, whose imports start from the sandbox's folder. */
+export async function bundleForSandbox(source: string): Promise<EngineParts> {
   const marks = forbiddenGlobals().map((name) => [name, `forbidden$${name}`]);
   const { outputFiles, metafile } = await build({
-    entryPoints: [entry],
+    stdin: { contents: source, resolveDir: SANDBOX, loader: 'ts' },
     absWorkingDir: ROOT,
     bundle: true,
-    format: 'iife',
-    globalName: 'engine',
+    format: 'esm',
     mainFields: ['module', 'main'],
     platform: 'neutral',
     // The oldest syntax that any release of OpenFn's compiler reads.
     target: 'es2019',
-    supported: { 'template-literal': false },
+    // recast's scope lookup fails on a `catch` without a parameter.
+    supported: { 'template-literal': false, 'optional-catch-binding': false },
+    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     minify: true,
     legalComments: 'none',
     define: { ...Object.fromEntries(marks), 'import.meta.url': '""' },
@@ -113,14 +106,38 @@ export async function bundleForSandbox(entry: string): Promise<string> {
         'Keep it out of what src/export/openfn/sandbox/engine.ts imports, or give it a stand-in there.',
     );
   }
-  return layOut(`${code}return engine;`);
+  return splitEngine(code);
+}
+
+/** An export for each built-in function, from its own module: the table would hold them all together. */
+async function functionExports(): Promise<string[]> {
+  const load = (file: string): Promise<Record<string, unknown>> => import(pathToFileURL(join(FUNCTIONS, file)).href);
+  const { BUILT_IN_FUNCTIONS } = await import('../src/functions/table.js');
+  const lines = readdirSync(FUNCTIONS).map(async (file) => {
+    const own = Object.entries(await load(file)).filter(([name, it]) => BUILT_IN_FUNCTIONS.get(name) === it);
+    return own.map(([name]) => `export { ${name} } from '../../../functions/${file}';`);
+  });
+  return (await Promise.all(lines)).flat();
+}
+
+function ucumSymbols(): UcumSymbols {
+  type PackedTable = { config: unknown[]; data: unknown[][] };
+  const rows = ({ config, data }: PackedTable): Record<string, unknown>[] =>
+    data.map((row) => Object.fromEntries(config.map((key, at) => [key, row[at]])));
+  const { prefixes, units } = createRequire(import.meta.url)('@lhncbc/ucum-lhc/data/ucumDefs.min.json');
+  const atoms = (isSpecial: boolean): string[] =>
+    rows(units)
+      .filter((unit) => unit.source_ === 'UCUM' && Boolean(unit.cnv_) === isSpecial)
+      .map((unit) => String(unit.csCode_));
+  return { prefixes: rows(prefixes).map(({ code_ }) => String(code_)), atoms: atoms(false), special: atoms(true) };
 }
 
 export async function bundleEngine(folder: string): Promise<void> {
-  const code = await bundleForSandbox(join(SANDBOX, 'engine.ts'));
+  const engine = await bundleForSandbox(["export * from './engine.js';", ...(await functionExports())].join('\n'));
   const own =
     "This file holds fhirloom's converter (Apache License 2.0), definitions from HL7 FHIR R4 (CC0), and these packages.";
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'engine.js'), code);
+  writeFileSync(join(folder, 'engine.json'), JSON.stringify(engine));
+  writeFileSync(join(folder, 'ucum.json'), JSON.stringify(ucumSymbols()));
   writeFileSync(join(folder, 'notices.txt'), `${[own, ...PACKAGES.map(noticeOf)].join('\n\n')}\n`);
 }

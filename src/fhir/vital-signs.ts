@@ -16,6 +16,8 @@ const PROFILES = new Map([
   ['85354-9', 'bp'],
 ]);
 
+export const VITAL_SIGN_PROFILES = [...PROFILES.values()].map((name) => CORE + name);
+
 export const isVitalSign = ({ system, code }: Coding): boolean => system === LOINC && PROFILES.has(code);
 
 export function vitalSignProfiles(codings: readonly Coding[]): string[] {

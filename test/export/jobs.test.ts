@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { stringLiteral } from '../../src/export/openfn/literals.js';
 import { projectSpec } from '../../src/export/openfn/workflow.js';
-import { withProjectFunctions } from '../../src/functions/table.js';
+import { BUILT_IN_FUNCTIONS, withProjectFunctions } from '../../src/functions/table.js';
 import { parseJson } from '../../src/input/json.js';
 import { outcome, serve } from '../deliver/support/loopback.js';
 import { seeded } from '../support/arbitraries.js';
@@ -49,19 +49,24 @@ describe('the convert job', () => {
     for (const [at, name] of Object.keys(POSTED).entries()) states[name] = results[at];
   });
 
-  it('is one top-level fn, and names nothing $', () => {
+  it('is one object and one fn, and names nothing $', () => {
     const tokens = [];
     const { body } = parseJs(job.files.get('jobs/convert.js'), { ecmaVersion: 2019, onToken: tokens });
-    expect(body.map(({ expression }) => expression.callee.name)).toEqual(['fn']);
+    expect(body.map((it) => it.expression?.callee.name ?? it.declarations[0].init.type)).toEqual([
+      'ObjectExpression',
+      'fn',
+    ]);
     expect(tokens.filter(({ type, value }) => type.label === 'name' && value === '$')).toEqual([]);
   });
 
-  it('holds the definitions that its template needs, no others, and the licences', () => {
+  it('holds the definitions and functions that its template needs, no others, and the licences', () => {
     const text = job.files.get('jobs/convert.js');
-    expect(text).toContain("'r4/types/Observation.json'");
-    expect(text).not.toContain('r4/types/Immunization.json');
-    expect(text).toMatch(/^\/\/ luxon:\n\/\/ Copyright/m);
-    expect(text.length).toBeLessThan(360_000);
+    const holds = (name) => text.includes(BUILT_IN_FUNCTIONS.get(name).description.slice(0, 40));
+    expect(Object.keys(job.archive())).toContain('r4/types/Observation.json');
+    expect(Object.keys(job.archive())).not.toContain('r4/types/Immunization.json');
+    expect(['parseQuantity', 'splitChoices', 'parseCoding'].map(holds)).toEqual([true, false, false]);
+    expect(text).not.toContain('invariant-unchecked');
+    expect(text).toMatch(/^\/\/ fflate:\n\/\/ MIT License/m);
   });
 
   it('keeps the digits of a number when the record comes as JSON text', () => {
@@ -124,6 +129,76 @@ describe('the convert job', () => {
     );
   });
 
+  it('reads any unit from a column as convert does', async () => {
+    const rows = [
+      'hasil,Result,Observation,valueQuantity.value,https://example.org/codes,x,Result,numeric',
+      'satuan,Unit,Observation,valueQuantity.unit,https://example.org/codes,x,Result,text',
+    ];
+    const own = exported((await visitForm(rows, { hasil: '5', satuan: 'mg/dL' })).template);
+    const records = ['g/dl', 'nmol/(kg.h)', '10*3/uL', 'tablet', ''].map((satuan) => ({
+      ...VISIT,
+      hasil: '5.0',
+      satuan,
+    }));
+    const states = await own.post(records);
+    expect(states.map(({ bundle }) => bundle.entry.at(-1).resource.valueQuantity.code).slice(0, 4)).toEqual([
+      'g/dL',
+      'nmol/(kg.h)',
+      '10*3/uL',
+      undefined,
+    ]);
+    expect(states.map(({ bundleText, findings }) => ({ bundle: bundleText, findings }))).toEqual(
+      await Promise.all(records.map(own.convert)),
+    );
+  });
+
+  it('checks a resource with checkEachRecord as convert does', async () => {
+    const checked = (resourceType, optionalFields) => ({
+      resourceType,
+      checkEachRecord: true,
+      optionalFields: {
+        'meta.source': 'https://example.org/form',
+        'subject.reference': 'Patient/1',
+        ...optionalFields,
+      },
+    });
+    const own = exported({
+      name: 'form',
+      recordKey: '[id]',
+      resources: [
+        checked('Condition', {
+          'clinicalStatus.coding.0.system': 'http://terminology.hl7.org/CodeSystem/condition-clinical',
+          'clinicalStatus.coding.0.code': '[status]',
+          abatementDateTime: '[end]',
+          'extension.0.url': 'http://hl7.org/fhir/StructureDefinition/condition-assertedDate',
+          'extension.0.valueDateTime': '[asserted]',
+          'extension.1.url': 'http://hl7.org/fhir/StructureDefinition/condition-dueTo',
+          'extension.1.valueString': '[cause]',
+        }),
+        checked('Observation', {
+          status: 'final',
+          'code.coding.0.system': 'http://loinc.org',
+          'code.coding.0.code': '[code]',
+        }),
+      ],
+    });
+    const sound = { id: 1, status: 'resolved', end: '2024-05-01', asserted: '2024-04-01', cause: '', code: '718-7' };
+    const changes = [{}, { cause: 'A fall' }, { status: 'active' }, { code: '8867-4' }, { code: '718-8' }];
+    const records = changes.map((change) => ({ ...sound, ...change }));
+    const states = await own.post(records);
+    expect(states.map(({ findings }) => findings.at(-1)?.message)).toEqual([
+      undefined,
+      expect.stringContaining('extension is left out'),
+      expect.stringContaining('con-4'),
+      expect.stringContaining('vs-2'),
+      expect.stringContaining('check digit'),
+    ]);
+    expect(states.map(({ bundleText, findings }) => ({ bundle: bundleText, findings }))).toEqual(
+      await Promise.all(records.map(own.convert)),
+    );
+    expect(codesOf(own.findings)).not.toContain('check-not-exported');
+  });
+
   it("takes the project's notation, the settings that it reads, the zone's rules and a constant's digits", async () => {
     const optionalFields = {
       birthDate: '[lahir]',
@@ -142,7 +217,7 @@ describe('the convert job', () => {
       address: [{ city: 'Contoh' }],
     });
     expect(state.bundleText).toContain('"valueDecimal":1.50');
-    expect([...own.files.values()].join()).not.toContain('not-for-openfn');
+    expect(JSON.parse(own.archive()['mapping.json']).settings).toEqual({ city: 'Contoh' });
   });
 });
 
@@ -208,8 +283,12 @@ describe('what cannot be exported', () => {
 
   it.each([
     ['function-not-exported', 'error', patientWith(call('own', []))],
-    ['terminology-not-exported', 'error', patientWith(parseCode('[system]'))],
-    ['terminology-not-exported', 'error', patientWith(parseCode('http://unitsofmeasure.org'))],
+    ['terminology-not-exported', 'warning', patientWith(parseCode('[system]'))],
+    [
+      'check-not-exported',
+      'warning',
+      patientWith({ checkEachRecord: true, optionalFields: { 'meta.profile.0': 'https://example.org/p' } }),
+    ],
     ['unknown-function', 'error', patientWith(call('none', []))],
     ['lookup-not-exported', 'warning', patientWith(call('getPatientIdWithFuzzyLogic', Array(6).fill('[nama]')))],
     ['merge-not-exported', 'warning', patientWith({ mergeWithExistingData: true })],

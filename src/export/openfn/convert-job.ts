@@ -1,43 +1,28 @@
 import { stringify } from 'lossless-json';
-import { definitionsFor, readData } from './definitions.js';
+import { checkerFiles, converterFiles } from './definitions.js';
 import { stringLiteral } from './literals.js';
 import type { JobMapping } from './sandbox/engine.js';
+import { scriptOf } from './script.js';
 
-/** JSON text in lines, one for each resource, so that a diff of two exports shows which have changed. */
-function linesOf({ template: { resources, ...head }, ...rest }: JobMapping): string[] {
-  const open = (object: object): string => `${stringify(object)?.slice(0, -1)},`;
-  return [
-    `${open(rest)}"template":${open(head)}"resources":[`,
-    ...resources.map((resource, at) => `${at === 0 ? '' : ','}${stringify(resource)}`),
-    ']}}',
-  ];
-}
-
-/**
- * The job is one `fn(…)`, since OpenFn's compiler takes each top-level call for an operation. The engine stands in an
- * object, where the compiler looks for no names to import from the adaptor.
- */
-export function convertJob(mapping: JobMapping): string {
-  const engine = readData('openfn/engine.js');
-  const lines = linesOf(mapping);
-  const definitions = [...definitionsFor(engine, lines.join(''))];
-  return `// Written by fhirloom export openfn. Change the template and export again, since edits here are not proven.
-// Reads one record from state.data, and leaves state.bundle, state.bundleText and state.findings.
-//
-${readData('openfn/notices.txt').trimEnd().replace(/^/gm, '// ').replace(/ +$/gm, '')}
-fn(state => {
-  const job = {
-    mapping: [
-${lines.map((line) => `      ${stringLiteral(line)},`).join('\n')}
+/** The job holds only the functions that the template calls, and a checker only if it has a use for one. */
+export function convertJob(mapping: JobMapping, fields: readonly string[]): string {
+  const functions = Object.keys(mapping.functions);
+  const text = stringify(mapping) as string;
+  const checked = mapping.template.resources.filter(({ checkEachRecord }) => checkEachRecord);
+  const read = converterFiles(text, functions);
+  const files = checked.length > 0 ? checkerFiles(read, checked) : read;
+  return scriptOf({
+    about: [
+      'Written by fhirloom export openfn. Change the template and export again, since edits here are not proven.',
+      'Reads one record from state.data, and leaves state.bundle, state.bundleText and state.findings.',
+      'The template is compressed in `archive`. It reads these fields:',
+      ...fields.map((field) => `  ${stringLiteral(`[${field}]`)}`),
     ],
-    definitions: {
-${definitions.map(([path, text]) => `      ${stringLiteral(path)}: ${stringLiteral(text)},`).join('\n')}
-    },
-    engine: () => {
-${engine}
-    },
-  };
-  return job.engine().convert(state, job.mapping.join(''), job.definitions);
-});
-`;
+    exports: ['convert', ...(checked.length > 0 ? ['jobVerifier'] : []), ...functions],
+    files,
+    operations: `fn(state => {
+  const engine = job.engine();
+  return engine.convert(state, job.archive, engine);
+});`,
+  });
 }

@@ -1,27 +1,26 @@
 import { unique } from '../../collections.js';
-import { UCUM } from '../../fhir/terminology/systems.js';
 import { error, type Finding, warning } from '../../finding.js';
 import { BUILT_IN_FUNCTIONS } from '../../functions/table.js';
-import { findTarget } from '../../targets/targets.js';
-import type { Program, ProgramResource } from '../../template/program.js';
+import type { ValueObject } from '../../input/value.js';
+import { listOf, textOf } from '../../input/value.js';
+import { builtInStandards } from '../../targets/standards.js';
+import { DEFAULT_TARGET, findTarget } from '../../targets/targets.js';
+import type { Program } from '../../template/program.js';
 import { listSome, quote } from '../../wording.js';
-import type { TerminologyUse } from './terminology-uses.js';
+import { codeReadings } from './systems-read.js';
 
 const USE_RUN = 'Where that matters, send the records with fhirloom run.';
 
 /** What a template does in `run`, and cannot do in an exported job. */
-export function checkLimits(
-  program: Program,
-  uses: readonly TerminologyUse[],
-  unsettled: readonly string[],
-): Finding[] {
+export function checkLimits(program: Program, settings: ValueObject, unsettled: readonly string[]): Finding[] {
   return [
     ...projectFunctions(program),
-    ...uses.flatMap(openTerminology),
+    ...openSystems(program, settings),
+    ...recordChecks(program),
     ...patientSearches(program),
     ...merges(program),
     ...serverSteps(program),
-    ...tableSteps(program),
+    ...panels(program),
     ...unsettled.map(placeholder),
   ];
 }
@@ -36,14 +35,6 @@ function projectFunctions({ resources }: Program): Finding[] {
       return error({ code: 'function-not-exported', message, fix }, { resource: name });
     });
   });
-}
-
-function openTerminology({ call, input, value }: TerminologyUse): Finding | [] {
-  if (value !== undefined && (input === 'unit' || value !== UCUM)) return [];
-  const needs = value === undefined ? `takes its ${input} from the record` : 'checks any UCUM code';
-  const message = `${call.type} ${needs}, and a job holds only the units and codes that the template names.`;
-  const fix = value === undefined ? `Give the ${input} as a constant.` : "List the field's units as its options.";
-  return error({ code: 'terminology-not-exported', message, fix }, { resource: call.owner.name });
 }
 
 function patientSearches({ resources }: Program): Finding[] {
@@ -74,22 +65,43 @@ function serverSteps({ template }: Program): Finding[] {
   return [warning({ code: 'target-not-exported', message, fix })];
 }
 
-function tableSteps({ resources }: Program): Finding[] {
-  const limits: [applies: (resource: ProgramResource) => unknown, code: string, message: string][] = [
-    [
-      ({ definition }) => definition.joinsRecords,
-      'panel-not-joined',
-      'Post all rows of a panel together, as one list. A row that comes alone replaces what the others gave.',
-    ],
-    [
-      ({ definition }) => definition.checkEachRecord,
-      'check-not-exported',
-      'A job holds no checker, so a record that makes this resource invalid is left for the server to refuse.',
-    ],
-  ];
-  return limits.flatMap(([applies, code, message]) =>
-    resources.filter(applies).map(({ name }) => warning({ code, message, fix: USE_RUN }, { resource: name })),
+function panels({ resources }: Program): Finding[] {
+  const message =
+    'Post all rows of a panel together, as one list. A row that comes alone replaces what the others gave.';
+  return resources
+    .filter(({ definition }) => definition.joinsRecords)
+    .map(({ name }) => warning({ code: 'panel-not-joined', message, fix: USE_RUN }, { resource: name }));
+}
+
+function openSystems(program: Program, settings: ValueObject): Finding[] {
+  const message =
+    "The record names the code's system. Of HL7's own code systems a job holds only those with a label, so it " +
+    'sends a code of any other without checking that it exists.';
+  const open = codeReadings(program, settings).filter(({ system }) => system === undefined);
+  return unique(open.map(({ call }) => call.owner.name)).map((resource) =>
+    warning({ code: 'terminology-not-exported', message, fix: USE_RUN }, { resource }),
   );
+}
+
+/** A job's checker knows R4 and the profiles that come with fhirloom. */
+function recordChecks({ template, resources }: Program): Finding[] {
+  const { target, registry } = builtInStandards(template.target ?? DEFAULT_TARGET);
+  return resources
+    .filter(({ definition }) => definition.checkEachRecord)
+    .flatMap(({ name, assignments }) => {
+      const claimed = assignments.flatMap(({ path, operand }) =>
+        path.startsWith('meta.profile') && operand.kind === 'constant' ? listOf(operand.value).map(textOf) : [],
+      );
+      const lacking = [
+        ...claimed.filter((url) => !registry.profile(url)),
+        ...(target.rules ? [`the rules of the target ${target.name} that no profile states`] : []),
+      ];
+      if (lacking.length === 0) return [];
+      const message =
+        `The job checks this resource for each record, but not against ${lacking.join(' or ')}. ` +
+        'A record that fails only there is left for the server to refuse.';
+      return warning({ code: 'check-not-exported', message, fix: USE_RUN }, { resource: name });
+    });
 }
 
 function placeholder(setting: string): Finding {

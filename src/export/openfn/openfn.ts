@@ -1,18 +1,19 @@
-import { unique } from '../../collections.js';
-import { isUcum } from '../../fhir/terminology/ucum.js';
 import { type Finding, isError } from '../../finding.js';
+import { PURE_FUNCTIONS } from '../../functions/table.js';
 import type { ValueObject } from '../../input/value.js';
 import type { Project } from '../../project/project.js';
+import { builtInStandards } from '../../targets/standards.js';
+import { DEFAULT_TARGET } from '../../targets/targets.js';
 import { bindTemplate } from '../../template/bind.js';
 import { checkProgram, stopsConversion } from '../../template/check.js';
 import { unsettledSettings } from '../../template/placeholders.js';
 import type { Program } from '../../template/program.js';
 import type { Template } from '../../template/schema.js';
-import { operandsWithin, recordOperands } from '../../template/trace.js';
+import { fieldsNamed, operandsWithin, recordOperands } from '../../template/trace.js';
 import { convertJob } from './convert-job.js';
 import { FAILURE_JOB, uploadJob } from './jobs.js';
 import { checkLimits } from './limits.js';
-import { terminologyUses } from './terminology-uses.js';
+import type { JobMapping } from './sandbox/engine.js';
 import { type Credential, JOB_FILES, localWorkflow, projectSpec } from './workflow.js';
 
 export interface Export {
@@ -32,21 +33,38 @@ export function exportToOpenFn(
   // `checkLimits` says more of a setting that is not set.
   const faults = checkProgram(program, environment);
   const unsettled = unsettledSettings(program, settings);
-  const uses = terminologyUses(program, settings);
   const findings = [
     ...faults.map((fault): Finding => (stopsConversion(fault) ? fault : { ...fault, severity: 'warning' })),
-    ...checkLimits(program, uses, unsettled),
+    ...checkLimits(program, settings, unsettled),
   ];
   if (findings.some(isError)) return { findings };
-  const units = unique(uses.flatMap(({ input, value }) => (input === 'unit' && value ? value : []))).filter(isUcum);
+  const mapping = {
+    template,
+    settings: settingsRead(program, settings),
+    notation,
+    functions: functionsCalled(program),
+    target: checkedTarget(template),
+  };
   const files = new Map([
     ['project.yaml', projectSpec(template.name, credential)],
     ['workflow.json', localWorkflow(template.name)],
-    [JOB_FILES.convert, convertJob({ settings: settingsRead(program, settings), notation, units, template })],
+    [JOB_FILES.convert, convertJob(mapping, fieldsNamed(program))],
     [JOB_FILES.upload, uploadJob(unsettled)],
     [JOB_FILES.failure, FAILURE_JOB],
   ]);
   return { files, findings };
+}
+
+function functionsCalled({ resources }: Program): JobMapping['functions'] {
+  const calls = resources.flatMap(({ calls }) => calls);
+  return Object.fromEntries(calls.map((call) => [call.type, PURE_FUNCTIONS.has(call.function)]));
+}
+
+function checkedTarget({ target: name = DEFAULT_TARGET, resources }: Template): JobMapping['target'] {
+  if (!resources.some(({ checkEachRecord }) => checkEachRecord)) return { name, definitions: [] };
+  const { target, registry } = builtInStandards(name);
+  const definitions = registry.loaded('StructureDefinition').map((definition) => JSON.stringify(definition));
+  return { name, profileBase: target.profileBase, definitions };
 }
 
 /** The project's other settings are none of OpenFn's business. */

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { error } from '../../finding.js';
 import { quote } from '../../wording.js';
+import { checkAttachment } from './attachment.js';
 import type { Item } from './item.js';
 import { checkNarrative } from './narrative.js';
 import { isAbsoluteUri } from './primitives.js';
@@ -49,20 +49,6 @@ function checkIdentifier(item: Item, run: Run): void {
 function checkCanonical({ value, path }: Item, run: Run): void {
   if (typeof value !== 'string' || value.startsWith('#') || isAbsoluteUri(value)) return;
   run.fail(path, 'invalid-value', `The canonical URL ${quote(value)} must be absolute, or start with "#".`);
-}
-
-function checkAttachment(item: Item, run: Run): void {
-  const data = item.text('data');
-  if (data === undefined) return;
-  const bytes = Buffer.from(data, 'base64');
-  const { size = bytes.length } = item.fields;
-  if (size !== bytes.length) {
-    run.fail(item.path, 'attachment-mismatch', `The size is given as ${size}, and the data has ${bytes.length} bytes.`);
-  }
-  const hash = item.text('hash');
-  if (hash !== undefined && !createHash('sha1').update(bytes).digest().equals(Buffer.from(hash, 'base64'))) {
-    run.fail(item.path, 'attachment-mismatch', 'The hash is not the SHA-1 of the data.');
-  }
 }
 
 /** per-1 has no answer when one end lies within the other, and HL7's validator takes that as a failure. */

@@ -3,24 +3,24 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import run, { getNameAndVersion } from '@openfn/runtime';
-import { parse } from 'acorn';
+import { compile } from './compiler.mjs';
 
 const MODULES = join(import.meta.dirname, '../../../node_modules');
 
-/** What OpenFn's compiler adds: the adaptor's imports, and the top-level calls as the default export. It indents them. */
-function compile(job, adaptor) {
-  const operations = parse(job, { ecmaVersion: 2019, sourceType: 'module' }).body.map(({ expression }) => expression);
-  const names = new Set(operations.map(({ callee }) => callee.name));
-  const calls = operations.map(({ start, end }) => job.slice(start, end).replaceAll('\n', '\n  '));
-  return `import { ${[...names]} } from '${adaptor}';\nexport * from '${adaptor}';\nexport default [${calls}];`;
-}
+const compiled = new Map();
 
-function stepOf({ adaptor, expression, configuration, ...step }, { folder, credential }) {
+async function stepOf({ adaptor, expression, configuration, ...step }, { folder, credential }) {
   const { name, version } = getNameAndVersion(adaptor);
   const path = join(MODULES, name);
   if (JSON.parse(readFileSync(join(path, 'package.json'))).version !== version) throw new Error(`Not ${adaptor}`);
-  const job = compile(readFileSync(join(folder, expression), 'utf8'), name);
-  return { ...step, expression: job, linker: { [name]: { path } }, configuration: configuration && credential };
+  const job = readFileSync(join(folder, expression), 'utf8');
+  if (!compiled.has(job)) compiled.set(job, compile(job, name, Object.keys(await import(name))));
+  return {
+    ...step,
+    expression: compiled.get(job),
+    linker: { [name]: { path } },
+    configuration: configuration && credential,
+  };
 }
 
 // The adaptor logs each request.
@@ -28,7 +28,7 @@ console.log = () => {};
 
 process.on('message', async (order) => {
   const { workflow, options } = JSON.parse(readFileSync(join(order.folder, 'workflow.json'), 'utf8'));
-  const steps = workflow.steps.map((step) => stepOf(step, order));
+  const steps = await Promise.all(workflow.steps.map((step) => stepOf(step, order)));
   const results = [];
   for (const { state, ...range } of order.runs) {
     const warnings = [];

@@ -5,9 +5,12 @@ import { afterAll } from 'vitest';
 import { bundleText } from '../../../src/convert/converter.js';
 import { convertRecords } from '../../../src/convert/stream.js';
 import { exportToOpenFn } from '../../../src/export/openfn/openfn.js';
+import { unpack } from '../../../src/export/openfn/sandbox/pack.js';
 import { openRecords } from '../../../src/input/records.js';
+import { builtInStandards } from '../../../src/targets/standards.js';
 import { bindTemplate } from '../../../src/template/bind.js';
 import { fieldsKnown } from '../../../src/template/fields.js';
+import { entryVerifier } from '../../../src/validate/outgoing.js';
 import { BARE_ENV } from '../../support/command.js';
 import { fileWith, folderWith } from '../../support/files.js';
 import { PLAIN } from '../../support/forms.js';
@@ -42,6 +45,8 @@ export function exported(template, given = {}) {
     files,
     findings,
     folder,
+    /** The files in the convert job's archive. */
+    archive: () => unpack(/^archive: \[([^\]]+)/m.exec(files.get('jobs/convert.js'))[1].replace(/[\s',]/g, '')),
     post(records, server) {
       const runs = records.map((data) => ({ state: { data } }));
       return runWorkflow(folder, runs, server);
@@ -49,7 +54,8 @@ export function exported(template, given = {}) {
     async convert(data) {
       const file = fileWith('record.json', typeof data === 'string' ? data : JSON.stringify(data));
       const records = await openRecords(file, fieldsKnown(program));
-      for await (const { entries, findings } of convertRecords(program, environment, records)) {
+      const verify = entryVerifier({ standards: builtInStandards(template.target ?? 'r4') });
+      for await (const { entries, findings } of convertRecords(program, { ...environment, verify }, records)) {
         const bundle = entries && bundleText(entries);
         return { bundle, findings: findings.map((finding) => ({ ...finding, file: 'state.data' })) };
       }

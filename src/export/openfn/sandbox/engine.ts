@@ -1,14 +1,13 @@
 /** What runs inside OpenFn. scripts/bundle-engine.ts bundles it with the converter, and with the stand-ins beside it. */
 
 import { sole } from '../../../collections.js';
-import { bundleText, compileConverter } from '../../../convert/converter.js';
+import { bundleText, type ConvertOptions, compileConverter } from '../../../convert/converter.js';
 import { joinsRecords } from '../../../convert/panels.js';
 import { convertRecords, type RecordOutcome } from '../../../convert/stream.js';
 import { readElement } from '../../../fhir/read-element.js';
 import { codeProblem } from '../../../fhir/terminology/codes.js';
-import { canonicalSystem, systemLabels } from '../../../fhir/terminology/systems.js';
 import { error, type Finding, InputError, isError } from '../../../finding.js';
-import { BUILT_IN_FUNCTIONS } from '../../../functions/table.js';
+import type { FunctionDefinition } from '../../../functions/define.js';
 import { type Cell, cellsOf } from '../../../input/cells.js';
 import { parseJson } from '../../../input/json.js';
 import type { Notation } from '../../../input/notation.js';
@@ -17,21 +16,34 @@ import { openJsonText } from '../../../input/records.js';
 import { listOf, type Value, type ValueObject } from '../../../input/value.js';
 import { bindTemplate } from '../../../template/bind.js';
 import { fieldsKnown } from '../../../template/fields.js';
-import type { Environment, Program } from '../../../template/program.js';
+import type { Program } from '../../../template/program.js';
 import { repeatCoverage } from '../../../template/repeats.js';
 import type { Template } from '../../../template/schema.js';
 import { fieldsNamed } from '../../../template/trace.js';
-import { terminologyUses } from '../terminology-uses.js';
+import { systemsRead } from '../systems-read.js';
+import { MAPPING_FILE } from './archive.js';
 import { type DataReader, mountData } from './files.js';
-import { knowUnits } from './ucum.js';
+import { unpack } from './pack.js';
+import { PURE_FUNCTIONS } from './table.js';
+import type { jobVerifier } from './verifier.js';
+
+export { pack } from './pack.js';
+export { jobVerifier } from './verifier.js';
 
 /** All that a job knows of its project. It travels as JSON text, which keeps the digits of a constant. */
 export interface JobMapping {
   template: Template;
   settings: ValueObject;
   notation: Notation;
-  /** Those of the template that are valid UCUM. */
-  units: string[];
+  /** The functions that the template calls, and whether each is pure. */
+  functions: Record<string, boolean>;
+  /** For `checkEachRecord`: the target, with the JSON of its profiles. */
+  target: { name: string; profileBase?: string; definitions: string[] };
+}
+
+/** What a job has taken of the engine. The template's functions are in it too, by name. */
+interface LinkedEngine {
+  jobVerifier?: typeof jobVerifier;
 }
 
 interface JobState {
@@ -46,42 +58,42 @@ interface JobState {
 
 interface LoadedJob {
   program: Program;
-  environment: Environment & { notation: Notation };
+  environment: ConvertOptions;
 }
 
 const SOURCE = 'state.data';
 const EMPTY_BUNDLE = '{"resourceType":"Bundle","type":"transaction"}';
 
-function load(mapping: string, readData: DataReader): LoadedJob {
+function load(readData: DataReader, engine: LinkedEngine): LoadedJob {
   mountData(readData);
-  const { template, settings, notation, units } = parseJson(mapping) as unknown as JobMapping;
-  knowUnits(units);
-  const environment = { functions: BUILT_IN_FUNCTIONS, settings, notation };
-  return { program: bindTemplate(template, environment.functions), environment };
+  const mapping = parseJson(readData(MAPPING_FILE)) as unknown as JobMapping;
+  const { template, settings, notation } = mapping;
+  const functions = new Map<string, FunctionDefinition>();
+  for (const [name, isPure] of Object.entries(mapping.functions)) {
+    functions.set(name, Reflect.get(engine, name));
+    if (isPure) PURE_FUNCTIONS.add(functions.get(name));
+  }
+  const environment = { functions, settings, notation, verify: engine.jobVerifier?.(mapping) };
+  return { program: bindTemplate(template, functions), environment };
 }
 
 /** Reads every definition that the template needs for any record, so that the export learns which they are. */
-export function rehearse(mapping: string, readData: DataReader): void {
-  const { program, environment } = load(mapping, readData);
+export function rehearse(readData: DataReader, engine: LinkedEngine): void {
+  const { program, environment } = load(readData, engine);
   compileConverter(program, environment);
   for (const { steps } of program.resources.flatMap(({ assignments }) => assignments)) {
     readElement('1', steps, { timezone: 'UTC', notation: {} });
   }
-  for (const { input, value = '' } of terminologyUses(program, environment.settings)) {
-    if (input === 'system') codeProblem({ system: value, code: '?' });
-  }
-  // A record may name any system that has a label.
-  if (program.resources.some(({ calls }) => calls.some(({ type }) => type === 'parseCoding'))) {
-    for (const label of systemLabels()) codeProblem({ system: canonicalSystem(label) ?? '', code: '?' });
-  }
+  for (const system of systemsRead(program, environment.settings)) codeProblem({ system, code: '?' });
 }
 
 /** The job's one operation. It changes the given state, since that is what OpenFn keeps of a step that fails. */
-export async function convert(state: JobState, mapping: string, data: Record<string, string>): Promise<JobState> {
+export async function convert(state: JobState, archive: string, engine: LinkedEngine): Promise<JobState> {
   delete state.bundle;
   delete state.bundleText;
   delete state.skipped;
-  const loaded = load(mapping, (path) => data[path] ?? lack(path));
+  const files = unpack(archive);
+  const loaded = load((path) => files[path] ?? lack(path), engine);
   const { entries, skipped, findings } = await convertData(state.data, loaded).catch(
     (thrown: unknown): RecordOutcome => {
       if (thrown instanceof InputError) return { findings: thrown.findings };

@@ -17,7 +17,12 @@ export class URL {
   }
 }
 
-export function readFileSync({ href }: URL): string {
-  if (!readData) throw new Error(`${href} is read before the data is there.`);
-  return readData(href.replace(/^(\.\.\/)+data\//, ''));
+export function readJobFile(path: string): string {
+  if (!readData) throw new Error(`${path} is read before the data is there.`);
+  return readData(path);
 }
+
+export const readFileSync = ({ href }: URL): string => readJobFile(href.replace(/^(\.\.\/)+data\//, ''));
+
+/** It is asked only about the names of LOINC, SNOMED CT and CVX codes, which a job does not hold. */
+export const existsSync = (): boolean => false;
