@@ -31,10 +31,11 @@ describe.each([
   ['pregnancy-tracker', 'pregnancy-tracker', 2, 3],
   ['antenatal', 'pregnancy-tracker', 31, 3],
   ['child-nutrition', 'pregnancy-tracker', 19, 2],
-  ['postnatal', 'antenatal', 320, 2],
-])('the example %s', (name, reference, resources, records) => {
-  it("passes without a finding, and Medplum's validator accepts its Bundles", () => {
-    expect(generate(name, reference).json).toMatchObject({ ok: true, findings: [], resources, repairCycles: 0 });
+  // Only the target satusehat defines the extension for an address's region codes.
+  ['postnatal', 'antenatal', 320, 2, [{ code: 'profile-unchecked' }]],
+])('the example %s', (name, reference, resources, records, findings = []) => {
+  it("passes, and Medplum's validator accepts its Bundles", () => {
+    expect(generate(name, reference).json).toMatchObject({ ok: true, findings, resources, repairCycles: 0 });
     const bundles = bundlesOf(name);
     expect(bundles).toHaveLength(records);
     for (const bundle of bundles)

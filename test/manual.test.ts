@@ -30,7 +30,7 @@ it("the README's commands work as written", async () => {
   const folder = folderWith();
   for (const name of ['dictionaries', 'reference-templates', 'dist']) symlinkSync(join(ROOT, name), join(folder, name));
   const { stdout } = await shell(folder, jsonAt(ROOT, 'package.json').scripts.demo.replace(/^.*&& /, ''));
-  expect(stdout).toMatch(/Resources +320/);
+  expect(stdout).toMatch(/Resources +322/);
   expect(existsSync(join(folder, 'demo/reports/postnatal/review.html'))).toBe(true);
   await follow('README.md', folder);
   expect(textAt(folder, 'demo/bundles.ndjson').trim().split('\n')).toHaveLength(3);

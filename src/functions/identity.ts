@@ -29,7 +29,7 @@ function personId(value: Value, system: string, context: FunctionContext): strin
   if (!scheme || scheme.isWhole(identifier)) {
     return sharedId('Patient', system || `urn:fhirloom:${context.templateName}`, identifier);
   }
-  const message = `${quote(identifier)} is not ${scheme.malformed.expected}. It is sent, but no other record is matched by it.`;
+  const message = `${quote(identifier)} ${scheme.malformed.fault(identifier)}. It is sent, but no other record is matched by it.`;
   context.warn({ code: scheme.malformed.code, message });
   return undefined;
 }

@@ -76,6 +76,21 @@ export const requireCode = defineFunction({
   },
 });
 
+export const requireElement = defineFunction({
+  description:
+    'The value. As a keyField, it skips a resource that is due and lacks an element that the target requires, with a warning.',
+  inputs: ['value', 'due', 'name'],
+  outputs: ['kept'],
+  example: { input: ['B2401', true, 'lotNumber'], output: ['B2401'] },
+  run: (value, due, name, context) => {
+    if (isBlank(value) && !isBlank(due)) {
+      const message = `The ${context.resourceType} is not sent: the target requires its ${textOf(name)}, which has no value.`;
+      context.warn({ code: 'value-not-sent', message });
+    }
+    return [value];
+  },
+});
+
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 export const toNarrative = defineFunction({

@@ -131,6 +131,10 @@ export interface PlannedResource {
   readonly isMentioned?: boolean;
   /** For an Encounter: the form speaks of an admission, or the samples show one that lasts days. */
   readonly isStay?: boolean;
+  /** For a Condition: its rows speak of the past, so it may be over. */
+  readonly isPast?: boolean;
+  /** For an Immunization without a row that says so: whether the sender gave the vaccine. */
+  readonly isPrimarySource?: boolean;
   /** What the resource is about: a code, or failing that a text. */
   readonly coding?: Coding;
   readonly text?: string;

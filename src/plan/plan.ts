@@ -13,10 +13,12 @@ import { fillsPanels, planKey, withSharing } from './build/keys.js';
 import { placeInVisits } from './build/profiles.js';
 import { planResources } from './build/resources.js';
 import { keyFromSamples, planItemKeys } from './build/sample-keys.js';
+import { fitToTarget } from './build/target-needs.js';
 import { reportContradictions } from './infer/contradictions.js';
 import { inferFields } from './infer/infer.js';
 import { planLanguage } from './infer/language.js';
 import { fieldNotation, generalNotation, planNotation, planTimezone } from './infer/notation.js';
+import { placeOwnQuestions } from './infer/own-questions.js';
 import { chooseResourceType } from './infer/resource-type.js';
 import { matchSamples } from './infer/samples.js';
 import type { Mapping } from './mapping.js';
@@ -46,7 +48,10 @@ export function planMapping(
     });
   }
   const { rows: matched, unlisted, sampled } = matchSamples(dictionary, samples, planning);
-  const rows = matched.map((row) => chooseResourceType(row, planning));
+  const rows = placeOwnQuestions(
+    matched.map((row) => chooseResourceType(row, planning)),
+    planning,
+  );
   const fields = inferFields(
     rows.filter(({ resourceType }) => resourceType !== IGNORE && resourceType !== SKIP),
     planning,
@@ -70,7 +75,7 @@ export function planMapping(
   }
   const identity = planIdentity(planning);
   const episodes = planEpisodes(fields, planning);
-  const planned = placeInVisits(planResources(fields, episodes, planning), planning);
+  const planned = fitToTarget(placeInVisits(planResources(fields, episodes, planning), planning), rows, planning);
   const formIds = FORM_ID_FIELDS.filter((field) => samples.some(({ record }) => record.has(field)));
   const key =
     planKey(rows, planned, formIds, planning) ??

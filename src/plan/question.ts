@@ -12,7 +12,9 @@ export type QuestionKind =
   | 'programme'
   | 'profile'
   | 'belongs-to'
-  | 'required-code';
+  | 'required-code'
+  | 'new-patients'
+  | 'vaccine-source';
 
 /** What the planner cannot settle. The answer is always one of the candidates. */
 export interface Question {

@@ -1,4 +1,5 @@
 import type { Resource } from '../fhir/check/checker.js';
+import type { Coding } from '../fhir/structure.js';
 import type { Finding } from '../finding.js';
 import type { Reading, Value } from '../input/value.js';
 import type { IdentifierScheme } from './national/scheme.js';
@@ -6,6 +7,16 @@ import type { IdentifierScheme } from './national/scheme.js';
 /** The resources that a server holds already, and that every visit must name. Each is also the name of a setting. */
 export const PARTIES = { organization: 'Organization', practitioner: 'Practitioner', location: 'Location' } as const;
 export type Party = keyof typeof PARTIES;
+
+/** An element that only a row of the dictionary can fill. */
+export interface NeededRow {
+  /** As the column `path` has it. */
+  path: string;
+  /** As a sentence calls it, where that is not its path. */
+  name?: string;
+  /** What the row holds, where the path does not say. */
+  holds?: string;
+}
 
 /** What a server asks of a Bundle that no profile can say. Each stands by itself, and none need be there. */
 export interface ServerRequirements {
@@ -17,6 +28,26 @@ export interface ServerRequirements {
   needsWholeName?: boolean;
   /** The types whose code cannot be text alone. */
   codedTypes?: readonly string[];
+  /** For a type that takes no text alone and has one: the code that is true of any resource of it. */
+  generalCodes?: Record<string, Coding>;
+  /** For each resource type, the concepts that it has unless the dictionary or a pattern gives another. */
+  usualCodes?: Record<string, Record<string, Coding>>;
+  /** A Condition of the present is active. */
+  needsClinicalStatus?: boolean;
+  /** The types that take their first row's description as a title. */
+  titledTypes?: readonly string[];
+  /** For each resource type, the rows without which the server refuses it. */
+  neededRows?: Record<string, readonly NeededRow[]>;
+  /** The rows without which it creates no Patient. */
+  rowsForNewPatient?: readonly NeededRow[];
+  /** An Immunization says whether the sender gave the vaccine, and then needs these rows. */
+  rowsForGivenVaccine?: readonly NeededRow[];
+  /** The start of the URLs of the only Questionnaires to which it takes answers. */
+  questionnaireBase?: string;
+  /** An EpisodeOfCare has a start, and lists its statuses. */
+  needsEpisodeHistory?: boolean;
+  /** The types that need an Encounter, whatever their profiles say. */
+  visitTypes?: readonly string[];
   /** For each resource type, the references that name a party. */
   parties?: Record<string, Record<string, Party>>;
   /** For each resource type, further elements that take the time of the visit. */

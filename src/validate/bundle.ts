@@ -45,6 +45,9 @@ function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): C
   const located = [...inLayer('schema', findings), ...inLayer('terminology', wrongCodes)].map((finding) => ({
     ...finding,
     path: templatePath(finding.path ?? '') || undefined,
+    ...(finding.code === 'target-habit' && {
+      fix: `Add a row for ${finding.path?.replace('.', ' ')}, or fill its field.`,
+    }),
   }));
   const all = [...located, ...checkMandatory(entry.source.type, resource, findings)];
   return {

@@ -163,9 +163,14 @@ function judgeRefusal({ findings }: Conversion): LayerFinding[] {
   return inLayer('mandatory-fields', [(isMeasurement(refusal) ? error : warning)(problem, place)]);
 }
 
-function asDerived(finding: LayerFinding, { description, field, isWrongKind }: Partial<Variation>): LayerFinding[] {
+function asDerived(
+  finding: LayerFinding,
+  { description, field, isWrongKind, changes }: Partial<Variation>,
+): LayerFinding[] {
   // The full record mixes samples, so its periods may end before they start.
   if (finding.invariant === 'per-1') return [];
+  // A field that is blanked on purpose is no gap in the dictionary.
+  if (finding.code === 'target-habit' && changes) return [];
   // A code that the record itself supplies can be no better than the record.
   const severity = isWrongKind && finding.layer === 'terminology' ? 'warning' : finding.severity;
   return [{ ...(field !== undefined && { field }), ...finding, severity, derived: description }];

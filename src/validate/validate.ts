@@ -172,6 +172,7 @@ function foldRepeats(findings: LayerFinding[]): LayerFinding[] {
     invariant,
     withheld,
   }: LayerFinding): string => {
+    if (code === 'target-habit') return message;
     if (layer === 'static' || layer === 'terminology')
       return JSON.stringify([code, resource, message, layer === 'static' && path]);
     // A derived record's field is only what brought the fault out.

@@ -81,10 +81,10 @@ it('finds a woman without a NIK by her details, and creates nobody without a NIK
   const { counts, finding } = await run([
     visit(1, { nik: '' }),
     visit(2, { nik: '', nama: 'Dewi' }),
-    visit(3, { alamat: '' }),
+    visit(3, { jalan: '' }),
   ]);
   expect([counts, amounts('Patient')]).toEqual([{ sent: 1, held: 2 }, [1]]);
-  expect(finding('incomplete-patient')).toMatchObject({ field: 'alamat', record: 3 });
+  expect(finding('incomplete-patient')).toMatchObject({ field: 'jalan', record: 3 });
 });
 
 it('does not take "success": false for a new Patient', async () => {

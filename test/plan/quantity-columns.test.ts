@@ -16,7 +16,7 @@ describe.each(['r4', 'satusehat'])('under %s, a unit in a column of its own', (t
     expect(all('Observation')).toHaveLength(2);
     expect(coded('29463-7')[0].valueQuantity).toMatchObject({ value: 115, system: UCUM, code: '[lb_av]' });
     expect(coded('718-7')[0].valueQuantity).toEqual({ value: 11.2, unit: 'g/dL', system: UCUM, code: 'g/dL' });
-    expect(decisions).toEqual([]);
+    expect(decisions.filter(({ kind }) => kind !== 'new-patients')).toEqual([]);
   });
 
   it('is never guessed', async () => {

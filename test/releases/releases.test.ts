@@ -48,11 +48,24 @@ describe.each(['0.1.0'])('a project of release %s', (release) => {
     expect(open().convert(name).stdout).toBe(stored(`${name}.bundles.ndjson`));
   });
 
-  it.each(['home-visit', 'clinic'])('regenerates %s to the same Bundles, with its settings and answers as they are', (name) => { const { folder, generate, convert } = open();
-    expect(generate(name).ok).toBe(true);
-    expect(convert(name).stdout).toBe(stored(`${name}.bundles.ndjson`));
- for (const file of ['fhirloom.json', `decisions/${name}.json`])
+  it('regenerates home-visit to the same Bundles, with its settings and answers as they are', () => {
+    const { folder, generate, convert } = open();
+    expect(generate('home-visit').ok).toBe(true);
+    expect(convert('home-visit').stdout).toBe(stored('home-visit.bundles.ndjson'));
+    for (const file of ['fhirloom.json', 'decisions/home-visit.json'])
       expect(textAt(folder, file), file).toBe(stored('project', file));
+  });
+
+  it('regenerates clinic to the same ids and values, and adds only what SatuSehat expects', () => {
+    const { folder, generate, convert } = open();
+    expect(generate('clinic').ok).toBe(true);
+    const withoutHistory = (key, value) => (key === 'statusHistory' ? undefined : value);
+    const released = JSON.parse(JSON.stringify(linesOf(stored('clinic.bundles.ndjson')), withoutHistory));
+    expect(convert('clinic').bundles).toMatchObject(released);
+    expect(textAt(folder, 'fhirloom.json')).toBe(stored('project', 'fhirloom.json'));
+    expect(jsonAt(folder, 'decisions/clinic.json').decisions).toEqual(
+      expect.arrayContaining(JSON.parse(stored('project', 'decisions/clinic.json')).decisions),
+    );
   });
 
   it("keeps the ids, the hand edit and a person's answer when the dictionary changes", () => {

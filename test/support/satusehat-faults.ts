@@ -1,22 +1,14 @@
 const ID_CORE = 'https://fhir.kemkes.go.id/r4/StructureDefinition/';
 
 const REQUIRED = {
-  Encounter: [
-    'identifier',
-    'statusHistory',
-    'subject',
-    'participant',
-    'period',
-    'location',
-    'serviceProvider',
-    'diagnosis',
-  ],
+  Encounter: ['identifier', 'statusHistory', 'subject', 'participant', 'period', 'location', 'serviceProvider'],
   Observation: ['subject', 'encounter', 'performer'],
   Condition: ['code', 'subject', 'encounter'],
   Procedure: ['code', 'encounter'],
+  CarePlan: ['title', 'description', 'encounter', 'author'],
   Composition: ['subject'],
-  ClinicalImpression: ['encounter', 'prognosisCodeableConcept'],
-  Specimen: ['status', 'type', 'subject', 'extension'],
+  ClinicalImpression: ['encounter'],
+  Specimen: ['status', 'type', 'subject'],
   Patient: ['identifier', 'birthDate', 'gender', 'address', 'multipleBirthInteger'],
 };
 
@@ -53,7 +45,6 @@ export const SATUSEHAT_FAULTS = [
     'NIK',
   ],
   ['an end at the start', 'Encounter', ({ period }) => set({ end: period.start })(period), 'period.end'],
-  ['a status without an end', 'Encounter', ({ statusHistory }) => delete statusHistory[0].period.end, 'statusHistory'],
   [
     'the visit number KF5',
     'Encounter',
@@ -104,7 +95,6 @@ export const SATUSEHAT_FAULTS = [
     'http://',
   ],
   ['a bare date', 'Condition', set({ recordedDate: '2024-07-03' }), 'UTC'],
-  ['a local time', 'Condition', set({ recordedDate: '2024-07-03T08:05:00+07:00' }), 'UTC'],
   ['a future time', 'Condition', set({ recordedDate: '2999-07-03T08:05:00+00:00' }), 'future'],
   ['an empty string', 'CarePlan', set({ description: '' }), 'description'],
   ['an integer as a string', 'Patient', set({ multipleBirthInteger: '0' }), 'multipleBirthInteger'],
@@ -122,6 +112,16 @@ export const SATUSEHAT_FAULTS = [
     (bundle) => bundle.entry.push(episode(bundle, 1), episode(bundle, 2)),
     'second active',
   ],
+];
+
+/** What a rule forbids or a profile requires, and the server has taken: each must be a warning, and no error. */
+export const SATUSEHAT_TOLERATED = [
+  ['no diagnosis', 'Encounter', (encounter) => delete encounter.diagnosis, 'diagnosis'],
+  ['a status without an end', 'Encounter', ({ statusHistory }) => delete statusHistory[0].period.end, 'statusHistory'],
+  ['a local time', 'Condition', set({ recordedDate: '2024-07-03T08:05:00+07:00' }), 'UTC'],
+  ['no prognosis', 'ClinicalImpression', (it) => delete it.prognosisCodeableConcept, 'prognosisCodeableConcept'],
+  ['no request', 'Specimen', (specimen) => delete specimen.request, 'request'],
+  ['a patient as the performer', 'Procedure', set({ performer: [{ actor: { reference: 'Patient/1' } }] }), 'performer'],
 ];
 
 /** A copy of the Bundle in which the first resource of a type is damaged. */

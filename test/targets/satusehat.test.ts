@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { builtInStandards, checkerFor } from '../../src/targets/standards.js';
 import { jsonAt, ROOT, textAt } from '../support/files.js';
 import { codesOf, NIK, ROWS, visitForm, weave } from '../support/forms.js';
-import { SATUSEHAT_FAULTS, withFault } from '../support/satusehat-faults.js';
+import { SATUSEHAT_FAULTS, SATUSEHAT_TOLERATED, withFault } from '../support/satusehat-faults.js';
 
 const SETTINGS = { organization: '100000001', practitioner: 'N10000001', location: 'room-1' };
 const OPTIONS = { target: 'satusehat', timezone: 'Asia/Jakarta', files: { 'fhirloom.json': { settings: SETTINGS } } };
@@ -163,6 +163,13 @@ describe('the hospital visit', async () => {
   it("keeps a record's markup text in a narrative", () => {
     const [composition] = form.convert({ ...record, resume: '<b>&' }).all('Composition');
     expect(composition.section[0].text.div).toBe('<div xmlns="http://www.w3.org/1999/xhtml">&lt;b&gt;&amp;</div>');
+  });
+
+  it.each(SATUSEHAT_TOLERATED)('is only warned of with %s', (_, type, damage, place) => {
+    const { findings } = checkerFor(builtInStandards('satusehat')).check(withFault(bundle, type, damage));
+    expect(findings.map(({ severity, path, message }) => `${severity} ${path} ${message}`)).toEqual([
+      expect.stringMatching(`^warning .*${place}`),
+    ]);
   });
 
   it.each(SATUSEHAT_FAULTS)('is caught with %s', (_, type, damage, place) => {

@@ -16,7 +16,7 @@ export const WORDED_WITHOUT_RECORDS: ReadonlySet<string> = new Set(
   part-without-number uncoded-resource class-inferred key-inferred options-unused value-unused function-not-taken
   timezone-assumed no-unit unit-assumed visit-without-date baby-assumed second-name about-a-relative about-the-past
   invalid-constant unit-converted unknown-visit-number condition-never-holds field-renamed identifier-not-shared
-  unlinked-identifier
+  unlinked-identifier own-questions missing-row new-patients-held target-habit
 
   terminology-server-failed terminology-server-lacks-system unknown-code-system wrong-code wrong-display
   wrong-system retired-code code-not-allowed vital-sign-without-loinc wrong-place code-differs field-not-in-samples

@@ -1,13 +1,18 @@
+import { unique } from '../../collections.js';
 import type { Value } from '../../input/value.js';
 import { textOf } from '../../input/value.js';
 import type { Mapping } from '../../plan/mapping.js';
 import type { ServerRequirements } from '../../targets/target.js';
 import type { Draft } from '../draft.js';
 import { stayOf, unlessStay } from '../stay.js';
+import { writeEpisodeStart, writeStatusHistory } from './history.js';
+import { completeImmunization, skipWithout } from './needed-rows.js';
 import { Parties } from './parties.js';
+import { writeUsual } from './usual.js';
 
 /** Completes wired drafts with what the target's server asks for. Returns what that makes the Bundles say and no record does. */
-export function meetRequirements(drafts: readonly Draft[], { defaults, requirements }: Mapping): string[] {
+export function meetRequirements(drafts: readonly Draft[], mapping: Mapping): string[] {
+  const { defaults, requirements } = mapping;
   const { utc, needsWholeName, identifiers, encounter, visitNumber, visitTimes = {} } = requirements;
   const parties = new Parties(drafts, requirements.parties ?? {});
   const encounters = drafts.filter(({ plan }) => plan.resourceType === 'Encounter');
@@ -23,6 +28,15 @@ export function meetRequirements(drafts: readonly Draft[], { defaults, requireme
     if (encounter) completeEncounter(draft, drafts, encounter.minutes);
   }
   const time = defaults['visit-time'] === 'none' ? utc?.defaultTime : defaults['visit-time'];
+  const episodes = requirements.needsEpisodeHistory
+    ? drafts.filter(({ plan }) => plan.resourceType === 'EpisodeOfCare')
+    : [];
+  const starts = episodes.flatMap((episode) => writeEpisodeStart(episode, drafts, mapping, utc && time));
+  for (const episode of episodes) writeStatusHistory(episode, 'active');
+  const usual = drafts.flatMap((draft) => {
+    skipWithout(draft, requirements.neededRows?.[draft.plan.resourceType] ?? []);
+    return [...writeUsual(draft, requirements), ...completeImmunization(draft, requirements)];
+  });
   const ofVisits = [
     encounter && `A visit without a later end lasts ${encounter.minutes} minutes.`,
     encounter &&
@@ -32,6 +46,7 @@ export function meetRequirements(drafts: readonly Draft[], { defaults, requireme
   return [
     utc && `A day without a time is sent as ${time} local time.`,
     ...(encounters.length > 0 ? ofVisits : []),
+    ...unique([...starts, ...usual]),
     parties.settings.length > 0 && `Every record has the ${parties.settings.join(', ')} of the project's settings.`,
   ].filter((assumption) => typeof assumption === 'string');
 }
@@ -115,8 +130,5 @@ function completeEncounter(encounter: Draft, drafts: readonly Draft[], minutes: 
   const usual =
     signs.length === 0 ? 'finished' : encounter.any([finished ?? [], 'in-progress'].flat(), `${encounter.stem}_status`);
   if (!encounter.has('status')) encounter.require('status', usual);
-  if (encounter.has('statusHistory')) return;
-  encounter.require('statusHistory.0.status', encounter.valueAt('status'));
-  encounter.offer('statusHistory.0.period.start', start);
-  encounter.offer('statusHistory.0.period.end', end);
+  writeStatusHistory(encounter, 'in-progress');
 }

@@ -32,6 +32,9 @@ export function isMain(field: InferredField): boolean {
   return isValue(field) || field.steps[0]?.key === codeElement(field.resourceType)?.key;
 }
 
+/** A code in a second system adds to the first. */
+const startsResource = (field: InferredField): boolean => isMain(field) && !/\.coding\.[1-9]/.test(field.path);
+
 /** Sorts the fields of one type, subject and visit into resources, and gives each its place in any list. */
 export function groupFields(fields: Group, planning: Planning): Group[] {
   if (traitsOf(fields[0].resourceType).isSingle) return [fillOne(fields, planning)];
@@ -71,11 +74,11 @@ function sortIntoGroups(fields: readonly InferredField[], planning: Planning): G
     ...single.filter(({ coding }) => coding).reduce(withCode, []),
   ];
   let uncoded: Group[] = [];
-  const mains = codeless.filter(isMain).map((field): Group => [field]);
+  const mains = codeless.filter(startsResource).map((field): Group => [field]);
   const standsAlone = groups.length === 0 || mains.length > 0;
   for (const field of codeless) {
     const similar = closestByName(field.field, [...groups, ...mains], true);
-    const isAddition = !standsAlone || (!isMain(field) && similar !== undefined && groups.includes(similar));
+    const isAddition = !standsAlone || (!startsResource(field) && similar !== undefined && groups.includes(similar));
     const { owners, basis } = isAddition ? ownersOf(field, groups, planning) : { owners: [] as Group[] };
     const added = revise(field, {}, { instance: basis });
     const grown = groups.map((group) => (owners.includes(group) && joined(added, group)) || group);

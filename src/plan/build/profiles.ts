@@ -44,7 +44,7 @@ const needsEncounter = (profile: Profile | undefined): boolean =>
 /** Reports what the dictionary lacks for the target, and marks the resources that must join a visit. */
 export function placeInVisits(resources: readonly PlannedResource[], planning: Planning): PlannedResource[] {
   const { registry } = planning.conventions.standards;
-  const { codedTypes, visitNumber } = planning.requirements;
+  const { visitTypes = [], visitNumber } = planning.requirements;
   const encounters = resources.filter(({ resourceType }) => resourceType === 'Encounter');
   const dated = encounters.filter(
     ({ fields, repeat }) => repeat === undefined && fields.some(({ path }) => path === 'period.start'),
@@ -52,30 +52,14 @@ export function placeInVisits(resources: readonly PlannedResource[], planning: P
   const loose = resources.filter(
     (resource) =>
       resource.visit === undefined &&
-      resource.profile &&
-      needsEncounter(registry.profile(resource.profile)) &&
+      !resource.isPatch &&
+      (visitTypes.includes(resource.resourceType) || needsEncounter(registry.profile(resource.profile ?? ''))) &&
       !referenceAt(resource, encounterElement),
   );
   if (loose.length > 0 && dated.length === 0) {
     const fields = listSome(loose.flatMap((resource) => resource.fields[0]?.field ?? []));
-    const message = `The profiles require an Encounter for ${fields}, and no row gives one outside a repeat.`;
+    const message = `The target requires an Encounter for ${fields}, and no row gives one outside a repeat.`;
     planning.fail(undefined, { code: 'missing-encounter', message, fix: 'Add a row for Encounter period.start.' });
-  }
-  for (const { resourceType, coding, fields } of resources) {
-    const isCoded =
-      coding !== undefined ||
-      fields.some(
-        ({ path, system, systemField, concept, options }) =>
-          /^code(\.coding\.\d+)?$/.test(path) &&
-          (system || systemField || concept || options?.some(({ code }) => code)),
-      );
-    if (isCoded || !fields[0] || !codedTypes?.includes(resourceType)) continue;
-    const message = `The target takes no ${resourceType} without a code, and no row gives this one any.`;
-    planning.fail(fields[0], {
-      code: 'uncoded-resource',
-      message,
-      fix: 'Give it a code, a code_system or coded options.',
-    });
   }
   for (const { visit = '', fields, profile = '' } of encounters) {
     if (registry.profile(profile)?.root.child('period')?.min && !fields.some(({ path }) => path === 'period.start')) {

@@ -115,8 +115,12 @@ function complete({ fields: loose, ...outline }: Outline, name: string, planning
   const text = needsText
     ? (isComponent(main) && main.instance) || main.entry.display || main.description || main.field
     : undefined;
-  if (needsText) {
-    const message = `The ${outline.resourceType} has no code, so it is named by its text alone.`;
+  const general = planning.requirements.generalCodes?.[outline.resourceType];
+  // The row of a question that the target takes only as an Observation has been told of that.
+  const isQuestion = main?.entry.resources.includes('QuestionnaireResponse') && general;
+  if (needsText && !isQuestion && (general || !planning.requirements.codedTypes?.includes(outline.resourceType))) {
+    const named = general ? `, under the general code ${general.code} (${general.display})` : ' alone';
+    const message = `The ${outline.resourceType} has no code, so it is named by its text${named}.`;
     planning.warn(main.entry, { code: 'uncoded-resource', message, fix: 'Give the row a code_system and a code.' });
   }
   const fixed = outline.isPatch ? { fixedCodes: {}, basis: {} } : fixedCodesFor(outline.resourceType, fields, planning);

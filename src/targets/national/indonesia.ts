@@ -1,5 +1,10 @@
 import type { Country, IdentifierScheme } from './scheme.js';
 
+function fault(text: string): string {
+  if (/^\d{16}$/.test(text)) return 'ends in 0000, and the last four digits of a NIK count from 0001';
+  return /^\d+$/.test(text) ? `has ${text.length} digits, and a NIK has 16` : 'is not a whole NIK of 16 digits';
+}
+
 export const NIK: IdentifierScheme = {
   name: 'NIK',
   system: 'https://fhir.kemkes.go.id/id/nik',
@@ -13,7 +18,7 @@ export const NIK: IdentifierScheme = {
   },
   // It has no check digit. Its last four digits count from 0001.
   isWhole: (text) => /^\d{12}(?!0000)\d{4}$/.test(text),
-  malformed: { code: 'malformed-nik', expected: 'a whole NIK of 16 digits' },
+  malformed: { code: 'malformed-nik', fault },
 };
 
 export const CLINICAL_TERM = 'http://terminology.kemkes.go.id/CodeSystem/clinical-term';

@@ -11,8 +11,8 @@ export interface IdentifierScheme {
   clean(text: string): string | undefined;
   /** Whether a clean number can be someone's. */
   isWhole(text: string): boolean;
-  /** The finding for one that is not. `expected` completes "… is not". */
-  malformed: { code: string; expected: string };
+  /** The finding for one that is not. `fault` says what is wrong, after the number itself. */
+  malformed: { code: string; fault(text: string): string };
 }
 
 /** What a country's records hold, whichever server receives them. */

@@ -1,6 +1,9 @@
 import { PROFILE_BASE } from './systems.js';
 
-/** What ID Core requires beyond R4. Its package has no open licence, so the rules are stated here as our own data. */
+/**
+ * What ID Core requires beyond R4, as far as the server insists on it. Its package has no open licence, so the rules
+ * are stated here as our own data.
+ */
 const REQUIRED: Record<string, string[]> = {
   Patient: ['identifier', 'name', 'name.text', 'gender', 'birthDate', 'address', 'multipleBirth[x]'],
   Encounter: [
@@ -19,7 +22,7 @@ const REQUIRED: Record<string, string[]> = {
   Condition: ['code', 'encounter'],
   Procedure: ['code', 'encounter'],
   Composition: ['subject'],
-  ClinicalImpression: ['encounter', 'prognosisCodeableConcept'],
+  ClinicalImpression: ['encounter'],
   Specimen: ['status', 'type', 'subject'],
   Practitioner: [],
   CarePlan: [],
@@ -34,22 +37,19 @@ const extension = (name: string): object => ({ type: [{ code: 'Extension', profi
 
 const FURTHER: Record<string, ElementConstraint[]> = {
   Patient: [['multipleBirth[x]', only('integer')]],
-  Specimen: [['extension:transportedTime', { ...extension('TransportedTime'), min: 1, max: '1' }]],
+  Specimen: [['extension:transportedTime', { ...extension('TransportedTime'), max: '1' }]],
   Practitioner: [['address.extension:administrativeCode', extension('administrativeCode')]],
 };
 
-const region = (name: string, min: number): ElementConstraint[] => [
-  [`extension:${name}`, { min, max: '1' }],
+const region = (name: string): ElementConstraint[] => [
+  [`extension:${name}`, { max: '1' }],
   [`extension:${name}.url`, { fixedUri: name }],
   [`extension:${name}.value[x]`, { min: 1, ...only('code') }],
 ];
 
 const EXTENSIONS: Record<string, ElementConstraint[]> = {
   TransportedTime: [['value[x]', { min: 1, ...only('dateTime') }]],
-  administrativeCode: [
-    ...['province', 'city'].flatMap((name) => region(name, 1)),
-    ...['district', 'village', 'rt', 'rw'].flatMap((name) => region(name, 0)),
-  ],
+  administrativeCode: ['province', 'city', 'district', 'village', 'rt', 'rw'].flatMap(region),
   PolicyClass: [],
   EligibilityStatus: [],
 };

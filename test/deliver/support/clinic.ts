@@ -14,11 +14,23 @@ import { ROWS, VISIT_ROWS, weave } from '../../support/forms.js';
 
 export const NIK_SYSTEM = 'https://fhir.kemkes.go.id/id/nik';
 
+const REGIONS = { province: '31', city: '3174', district: '317402', village: '3174021002' };
+const REGION_CODES = 'address.extension(https://fhir.kemkes.go.id/r4/StructureDefinition/administrativeCode)';
+
+/** What SatuSehat needs of a new Patient's address. A baby lives with its mother. */
+const addressRows = (subject) =>
+  [
+    'jalan,Street,Patient,address.line',
+    'kota,City,Patient,address.city',
+    ...Object.keys(REGIONS).map((name) => `kode_${name},,Patient,${REGION_CODES}.extension(${name}).valueCode`),
+  ].map((row) => `${row},,,,text,,,,${subject}`);
+
 const FORM = [
   ...VISIT_ROWS,
   'lahir,Date of birth,Patient,birthDate,,,,date',
   'kelamin,Sex,Patient,gender,,,,coded,,L=male; P=female',
   'alamat,Address,Patient,address.text,,,,text',
+  ...addressRows(''),
   'urutan,Birth order,Patient,multipleBirthInteger,,,,integer',
   ROWS.weight,
   ROWS.temperature,
@@ -27,6 +39,7 @@ const FORM = [
   'lahir_bayi,Date of birth of the baby,Patient,birthDate,,,,date,,,,baby',
   'kelamin_bayi,Sex of the baby,Patient,gender,,,,coded,,L=male; P=female,,baby',
   'alamat_bayi,Address of the baby,Patient,address.text,,,,text,,,,baby',
+  ...addressRows('baby'),
   'urutan_bayi,Birth order of the baby,Patient,multipleBirthInteger,,,,integer,,,,baby',
   'hpht,Last menstrual period,Observation,valueDateTime,LOINC,8665-2,Last menstrual period start date,date',
 ];
@@ -41,6 +54,9 @@ export const visit = (number, changes = {}) => ({
   lahir: '1995-07-05',
   kelamin: 'P',
   alamat: 'Jl. Contoh 1',
+  jalan: 'Jl. Contoh 1',
+  kota: 'Jakarta',
+  ...Object.fromEntries(Object.entries(REGIONS).map(([name, code]) => [`kode_${name}`, code])),
   urutan: 0,
   tanggal: '2024-03-05T09:00:00+07:00',
   hpht: '2023-06-01',
