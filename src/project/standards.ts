@@ -1,4 +1,4 @@
-import { loadPackages } from '../fhir/packages/load.js';
+import { downloadUrl, loadPackages } from '../fhir/packages/load.js';
 import { type Finding, type Place, rejectInput } from '../finding.js';
 import { type Standards, withTargetDefinitions } from '../targets/standards.js';
 import { DEFAULT_TARGET, targetNamed } from '../targets/targets.js';
@@ -22,7 +22,7 @@ export async function openStandards(
   const registry = withTargetDefinitions(loaded.registry, target);
   if (target.package && !registry.profiles().some(({ url }) => url.startsWith(target.profileBase ?? ''))) {
     const message = `The target ${target.name} needs the package ${target.package}.`;
-    const fix = 'Give it and the packages that it builds on with --ig, as a .tgz or as name#version.';
+    const fix = `Give it and the packages that it builds on with --ig, as a .tgz or as name#version. It is at ${downloadUrl(target.package)}.`;
     rejectInput({ code: 'package-not-found', message, fix }, place);
   }
   const terminology = await openTerminology(project, registry.loaded('CodeSystem'));

@@ -1,4 +1,5 @@
 /** The limits that a question sets on each of its answers, nearly all of them by extensions. */
+import { isResourceType } from '../definitions.js';
 import { CORE } from '../profiles/canonical.js';
 import { isMember } from './bindings.js';
 import type { Item } from './item.js';
@@ -79,8 +80,12 @@ const attachment: AnswerLimit = (value, question) => {
 };
 
 const target: AnswerLimit = (value, question, run) => {
+  if (value.type.code !== 'Reference') return undefined;
+  const [, named] =
+    /(?:^|\/)([A-Z][A-Za-z]+)\/[\w.-]+(?:\/_history\/[\w.-]+)?$/.exec(value.text('reference') ?? '') ?? [];
+  if (named && !isResourceType(named)) return `The answer refers to a ${named}, which is no resource type of R4.`;
   const types = settings(question, 'questionnaire-referenceResource');
-  const type = types.length > 0 && value.type.code === 'Reference' && targetTypeOf(value, run);
+  const type = types.length > 0 && targetTypeOf(value, run);
   return type && !types.includes(type) ? `The answer must refer to a ${types.join(' or ')}, not a ${type}.` : undefined;
 };
 

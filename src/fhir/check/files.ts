@@ -31,6 +31,7 @@ export async function checkFiles(
   const said = new Set<string>();
   const isNews = ({ message }: Finding): boolean => !said.has(message) && Boolean(said.add(message));
   const codes = new Map<string, Coding>();
+  const supplemented = new Map(registry.loaded('CodeSystem').map(({ url, supplements }) => [url, supplements]));
   let [resources, invalid] = [0, 0];
 
   async function check(json: unknown): Promise<Finding[]> {
@@ -38,7 +39,12 @@ export async function checkFiles(
     const ofServer = await terminology.prefetch(codings);
     const ofCodes = codings.flatMap(({ path, ...coding }) => {
       codes.set(`${coding.system} ${coding.code}`, coding);
-      const { problem, severity } = terminology.judge(coding);
+      const base = supplemented.get(coding.system);
+      if (base) {
+        const message = `${coding.system} only supplements a code system, and has no codes of its own.`;
+        return error({ code: 'wrong-system', message, fix: `Write ${base}.` }, { path });
+      }
+      const { problem = terminology.foreignDisplay(coding), severity = 'warning' } = terminology.judge(coding);
       if (!problem) return [];
       if (severity === 'warning') return warning(problem, { path });
       if (!mayBeSuperseded('CodeSystem', coding.system, registry)) return error(problem, { path });

@@ -34,7 +34,10 @@ const BY_HAND: Record<string, (item: Item) => boolean> = {
   },
 };
 
-const ERRATA: Record<string, [typo: string, meant: string]> = { 'que-7': ['is Boolean', 'is boolean'] };
+const ERRATA: Record<string, [typo: string, meant: string]> = {
+  'que-7': ['is Boolean', 'is boolean'],
+  'que-12': ['> 2', '> 1'],
+};
 
 export const concernsOnlyContained = ({ key }: Invariant): boolean => /^dom-[2-5]$/.test(key);
 

@@ -1,10 +1,13 @@
-/** Checks a QuestionnaireResponse against its Questionnaire, when that is loaded or contained. */
+/** Checks a QuestionnaireResponse against its Questionnaire, when that is at hand. */
 import { groupBy } from '../../collections.js';
 import { quote } from '../../wording.js';
+import { every } from '../profiles/value-sets.js';
 import { limitFault, setting, valueSetFault } from './answer-limits.js';
 import { Unsupported } from './fhirpath/parse.js';
 import { order } from './fhirpath/values.js';
+import { checkFormConstraints, isEnabledByExpression } from './form-expressions.js';
 import { Item } from './item.js';
+import { reportWrongType } from './references.js';
 import { resolveReference } from './resolve.js';
 import type { Run } from './run.js';
 
@@ -20,6 +23,8 @@ const ANSWER_TYPES: Record<string, string[]> = {
   quantity: ['Quantity'],
 };
 
+const OTHER_DEFINITIONS = ['StructureDefinition', 'ValueSet', 'CodeSystem'] as const;
+
 const COMPARISONS: Record<string, (gap: number) => boolean> = {
   '>': (gap) => gap > 0,
   '<': (gap) => gap < 0,
@@ -27,20 +32,28 @@ const COMPARISONS: Record<string, (gap: number) => boolean> = {
   '<=': (gap) => gap <= 0,
 };
 
-const extensionOf = (item: Item, name: string): Item | undefined =>
-  item
-    .get('extension')
-    .find((one) => one.text('url')?.endsWith(name))
-    ?.one('value');
+/** The Questionnaire that is loaded, contained, or in the same Bundle. */
+function formAt(link: Item, canonical: string, run: Run): Item | undefined {
+  const loaded = run.registry.definition('Questionnaire', canonical);
+  if (loaded) return new Item(loaded, { code: 'Questionnaire' });
+  const isMeant = (one: Item): boolean =>
+    one.type.code === 'Questionnaire' &&
+    [one.text('url'), `${one.text('url')}|${one.text('version')}`].includes(canonical);
+  return resolveReference(link, run) ?? run.document.resources.find(isMeant);
+}
 
 export function checkResponse(response: Item, run: Run): void {
   const link = response.one('questionnaire');
   if (typeof link?.value !== 'string') return;
-  const loaded = run.registry.definition('Questionnaire', link.value);
-  const form = loaded ? new Item(loaded, { code: 'Questionnaire' }) : resolveReference(link, run);
-  if (form?.type.code === 'Questionnaire') checkItems(response, form, run);
+  const url = link.value;
+  const form = formAt(link, url, run);
+  const type = form?.type.code ?? OTHER_DEFINITIONS.find((other) => run.registry.definition(other, url));
+  if (form && type === 'Questionnaire') {
+    checkItems(response, form, run);
+    checkFormConstraints(response, form, run);
+  } else if (type) reportWrongType(link, type, ['Questionnaire'], run);
   else {
-    const message = `The Questionnaire ${link.value} is not loaded, so the answers are not checked against it.`;
+    const message = `The Questionnaire ${url} is not loaded, so the answers are not checked against it.`;
     run.skip(link, { code: 'questionnaire-unchecked', message, fix: 'Give it with --ig.' });
   }
 }
@@ -62,8 +75,9 @@ function checkItems(holder: Item, asked: Item, run: Run): void {
   for (const question of questions) {
     const name = quote(question.text('linkId') ?? '');
     const items = given.get(question.text('linkId')) ?? [];
-    const isEnabled = enablement(question, holder);
     const isAnswered = items.some((item) => item.fields.answer ?? item.fields.item);
+    if (items.length === 0 && !(isFinished && question.fields.required)) continue;
+    const isEnabled = every([enablement(question, holder), isEnabledByExpression(question, items[0] ?? holder, run)]);
     if (isEnabled && isFinished && question.fields.required && !isAnswered) {
       failAt(items[0] ?? holder, run, `The item ${name} is required, and has no answer.`);
     }
@@ -87,6 +101,7 @@ function checkItem(item: Item, question: Item, run: Run): void {
   const answers = item.get('answer');
   if (answers[1] && !question.fields.repeats) failAt(answers[1], run, 'This question takes only one answer.');
   if (question.text('type') === 'group' || item.fields.item) checkItems(item, question, run);
+  checkFormConstraints(item, question, run);
   for (const answer of answers) {
     const value = answer.one('value');
     const fault = value && answerFault(value, question, run);
@@ -124,9 +139,8 @@ function isSame(a: Item, b: Item): boolean {
   return parts ? parts.every((name) => a.fields[name] === b.fields[name]) : a.value === b.value;
 }
 
-/** Nothing when it cannot be told, as with an expression of Structured Data Capture. */
+/** Nothing when it cannot be told. */
 function enablement(question: Item, holder: Item): boolean | undefined {
-  if (extensionOf(question, 'enableWhenExpression')) return undefined;
   try {
     const verdicts = question.get('enableWhen').map((condition) => isMet(condition, holder));
     return question.text('enableBehavior') === 'any' && verdicts.length > 0

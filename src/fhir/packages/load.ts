@@ -15,6 +15,15 @@ export interface LoadOptions {
 
 const label = ({ name, version }: PackageId): string => `${name}#${version}`;
 
+/** As `hl7.fhir.au.core`, and unlike `guide.tgz`. */
+const PACKAGE_NAME = /^[a-z][\w-]*(\.[\w-]+){2,}(?<!\.(json|tgz|gz|zip|xml))$/;
+
+/** Where HL7's registry has `name#version`. A version that is not exact is left for the reader to fill in. */
+export function downloadUrl(spec: string): string {
+  const [name, version = 'x'] = spec.split('#');
+  return `https://packages.fhir.org/${name}/${/^\d+\.\d+\.\d/.test(version) ? version : 'VERSION'}`;
+}
+
 /** Reads what `--ig` names, and its dependencies where the cache has them. `named` is without those. Nothing is downloaded. */
 export async function loadPackages(
   specs: readonly string[],
@@ -46,7 +55,7 @@ export async function loadPackages(
       warning({
         code: 'missing-dependency',
         message: `What these packages define cannot be checked, since they are not loaded: ${missingPackages.join(', ')}.`,
-        fix: 'Give each with --ig, or put it in ~/.fhir/packages.',
+        fix: `Download each, as from ${downloadUrl(missingPackages[0] ?? '')}, and give it with --ig or unpack it in ~/.fhir/packages.`,
       }),
     );
   }
@@ -60,20 +69,27 @@ function locate(spec: string, cache: string): string {
   const [, name, version = 'x'] = /^([\w.-]+)(?:#([\w.+-]+))?$/.exec(spec) ?? [];
   const folder = name && inCache({ name, version }, cache);
   if (folder) return folder;
-  const problem = spec.includes('#')
-    ? { message: `The package is not in ${cache}.`, fix: 'fhirloom downloads nothing. Fetch it, and give its .tgz.' }
-    : { message: 'There is no such file or folder.', fix: 'Give a .tgz, a folder, a JSON file, or name#version.' };
+  const problem =
+    spec.includes('#') || PACKAGE_NAME.test(spec)
+      ? {
+          message: `The package is not in ${cache}.`,
+          fix: `fhirloom downloads nothing. Save ${downloadUrl(spec)} as a .tgz, and give that with --ig.`,
+        }
+      : { message: 'There is no such file or folder.', fix: 'Give a .tgz, a folder, a JSON file, or name#version.' };
   return rejectInput({ code: 'package-not-found', ...problem }, { file: spec });
 }
 
-/** A version may end in a wildcard, as in `2.0.x`, which stands for the highest that matches. */
+/** A version may end in a wildcard, as in `2.0.x`, which stands for the highest release that matches, or else the highest ballot. */
 function inCache({ name, version }: PackageId, cache: string): string | undefined {
   const wanted = label({ name, version });
   const prefix = wanted.replace(/(?<=[#.])(x|\*|latest)(\.[x*])*$/, '');
   const matches = (existsSync(cache) ? readdirSync(cache) : []).filter((folder) =>
     prefix === wanted ? folder === wanted : folder.startsWith(prefix),
   );
-  const highest = matches.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
+  const isRelease = (folder: string): number => Number(/#[\d.]+$/.test(folder));
+  const highest = matches
+    .sort((a, b) => isRelease(a) - isRelease(b) || a.localeCompare(b, 'en', { numeric: true }))
+    .at(-1);
   return highest && join(cache, highest);
 }
 

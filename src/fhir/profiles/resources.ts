@@ -114,6 +114,7 @@ const codeSystem = z.object({
   resourceType: z.literal('CodeSystem'),
   ...canonical,
   content: text,
+  supplements: text,
   caseSensitive: z.boolean().optional(),
   concept: list(concept),
 });

@@ -86,3 +86,27 @@ export function displayProblem(coding: Coding, concept: Concept, held: HeldCodes
     fix: `Did you mean ${meant.slice(0, 3).join(' or ')}? If the code is right, correct its display.`,
   };
 }
+
+/** Enough to let "Weights" meet "weight", and "haemorrhage" meet "haemorrhagic". */
+const STEM = 4;
+
+/** A problem when a display shares no word, stem or initials with the concept's names, its usual labels and its code. */
+export function foreignDisplayProblem({ system, code, display = '' }: Coding, concept: Concept): Problem | undefined {
+  const [name] = concept.names;
+  const words = nameKey(display).split(' ');
+  if (name === undefined || name === code || words[0] === '') return undefined;
+  const names = [...namesAndLabels(system, concept), code].map((known) => nameKey(known).split(' '));
+  const isIn = (known: string[], word: string): boolean =>
+    known.some((other) => other.slice(0, STEM) === word.slice(0, STEM)) ||
+    (word.length > 1 &&
+      known
+        .map(([initial]) => initial)
+        .join('')
+        .includes(word));
+  if (names.some((known) => words.some((word) => isIn(known, word)))) return undefined;
+  return {
+    code: 'wrong-display',
+    message: `${labelOfSystem(system)} code ${code} is ${JSON.stringify(name)}, which shares no word with its display ${quote(display)}.`,
+    fix: 'Check the code. If it is right, give its own display, and put your words in "text".',
+  };
+}

@@ -6,7 +6,7 @@ import { builtInTables } from './built-in.js';
 import { codeSystemTable, systemListedBy } from './code-system.js';
 import { type CodeTable, type Concept, describeConcept, HeldCodes, listedCode } from './code-table.js';
 import { type CodeFault, formFault, systemProblem, wrongCode } from './codes.js';
-import { displayProblem } from './displays.js';
+import { displayProblem, foreignDisplayProblem } from './displays.js';
 import { labelOfSystem, SNOMED_CT, UCUM } from './systems.js';
 
 export type CodeStatus = 'verified' | 'wrong' | 'unverified';
@@ -58,6 +58,12 @@ export class Terminology {
   judge(coding: Coding): Judgement {
     const key = JSON.stringify([coding.system, coding.code, coding.display]);
     return remember(this.#judged, key, () => this.#judge(coding));
+  }
+
+  /** A display that has nothing in common with the names of its code. A dictionary may give one, and HL7's validator refuses it. */
+  foreignDisplay(coding: Coding): Problem | undefined {
+    const concept = coding.display ? this.#heldIn(coding.system).find(listedCode(coding)) : undefined;
+    return concept && foreignDisplayProblem(coding, concept);
   }
 
   /** Asks the terminology server, if there is one, about the codes that are not held, so that `judge` need not wait. */

@@ -16,6 +16,9 @@ const cached = (name, version, dependencies) => packageFiles(name, version, depe
 const cache = folderWith({
   ...cached('guide', '1.9.0'),
   ...cached('guide', '1.10.0'),
+  ...cached('guide', '1.10.0-ballot'),
+  ...cached('guide', '1.11.0-ballot'),
+  ...cached('young', '0.1.0-ballot'),
   ...cached('upper', '1.0.0', { guide: '1.9.0', gone: '2.0.0' }),
 });
 
@@ -39,7 +42,10 @@ describe('--ig', () => {
     ['a file with a byte-order mark', fileWith('a.json', `\ufeff${JSON.stringify(profile('a', 'Patient'))}`), 'a'],
     ['a Bundle', fileWith('a.json', { resourceType: 'Bundle', entry: [{ resource: profile('a', 'Patient') }] }), 'a'],
     ['name#version', 'guide#1.9.0', 'guide-1.9.0'],
-    ['the highest version that fits', 'guide#1.x', 'guide-1.10.0'],
+    ['the highest release that fits', 'guide#1.x', 'guide-1.10.0'],
+    ['a release before any ballot', 'guide', 'guide-1.10.0'],
+    ['a ballot that is asked for', 'guide#1.11.0-ballot', 'guide-1.11.0-ballot'],
+    ['a ballot when there is no release', 'young', 'young-0.1.0-ballot'],
   ])('reads %s', async (_, spec, name) => {
     expect(await namesIn(spec)).toEqual([name]);
   });
@@ -51,6 +57,15 @@ describe('--ig', () => {
     );
     expect(registry.profiles().map((one) => one.package.name)).toEqual(['guide', 'upper', 'a']);
     expect(findings).toMatchObject([{ code: 'missing-dependency', message: expect.stringContaining(': gone#2.0.0.') }]);
+  });
+
+  it.each([
+    ['hl7.fhir.au.core#2.0.0', 'https://packages.fhir.org/hl7.fhir.au.core/2.0.0'],
+    ['hl7.fhir.au.core', 'https://packages.fhir.org/hl7.fhir.au.core/VERSION'],
+  ])('says where to get %s', async (spec, url) => {
+    await expect(loadPackages([spec], { cache })).rejects.toMatchObject({
+      findings: [{ code: 'package-not-found', fix: expect.stringContaining(url) }],
+    });
   });
 
   it('names a broken file of a package, and loads the rest', async () => {

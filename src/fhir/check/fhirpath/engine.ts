@@ -18,7 +18,12 @@ const engine = lazy(() => {
 const compiled = new Map<string, EngineExpression>();
 
 /** Evaluates any FHIRPath with HL7's fhirpath.js. Throws when that cannot. */
-export function evaluateWithEngine(expression: string, item: Item, resource = item.resource): unknown[] {
+export function evaluateWithEngine(
+  expression: string,
+  item: Item,
+  resource = item.resource,
+  variables = {},
+): unknown[] {
   const { parent, member, index = 0 } = item;
   // The engine cannot start from a bare primitive, so that is reached through its parent.
   const [start, whole] =
@@ -30,5 +35,10 @@ export function evaluateWithEngine(expression: string, item: Item, resource = it
     const { fhirpath, model } = engine();
     return fhirpath.compile({ base, expression: whole }, model, { traceFn: () => {} }) as EngineExpression;
   });
-  return evaluate(start.value, { ...CONSTANTS, resource: resource.value, rootResource: resource.rootResource.value });
+  return evaluate(start.value, {
+    ...CONSTANTS,
+    ...variables,
+    resource: resource.value,
+    rootResource: resource.rootResource.value,
+  });
 }
