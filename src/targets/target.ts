@@ -28,10 +28,12 @@ export interface ServerRequirements {
   needsWholeName?: boolean;
   /** The types whose code cannot be text alone. */
   codedTypes?: readonly string[];
-  /** For a type that takes no text alone and has one: the code that is true of any resource of it. */
+  /** For a type whose code may be text: the code that is true of any resource of it, which must stand beside that text. */
   generalCodes?: Record<string, Coding>;
   /** For each resource type, the concepts that it has unless the dictionary or a pattern gives another. */
   usualCodes?: Record<string, Record<string, Coding>>;
+  /** An Observation has a category. */
+  needsCategory?: boolean;
   /** A Condition of the present is active. */
   needsClinicalStatus?: boolean;
   /** The types that take their first row's description as a title. */

@@ -5,6 +5,8 @@ import { valuesAt } from '../../../src/fhir/paths.js';
 import { type Finding, isError } from '../../../src/finding.js';
 import { SATUSEHAT_FAULTS, withFault } from '../../../test/support/satusehat-faults.js';
 import { parseLines } from '../bundles.js';
+import { accountFor, type PublishedRule, type RuleVerdict } from '../satusehat/account.js';
+import { NOT_CHECKED } from '../satusehat/exceptions.js';
 import { fhirloom, type Measurement, type Suite, unless } from '../suite.js';
 
 const EXAMPLES = join(import.meta.dirname, '../../../dictionaries');
@@ -81,7 +83,7 @@ export const suite: Suite = async ({ data, scratch }) => {
     proven(scratch, 'postnatal', ['--target', 'satusehat'], ['Patient', 'Encounter', 'Observation']),
     proven(scratch, 'hospital-visit', ['--target', 'satusehat'], idCore),
   ];
-  return [...measurements, brokenRules(scratch)];
+  return [...measurements, brokenRules(scratch), publishedRules(join(data, 'satusehat', 'rules.json'))];
 };
 
 function brokenRules(scratch: string): Measurement {
@@ -100,5 +102,26 @@ function brokenRules(scratch: string): Measurement {
   return {
     claim: `${files.length - missed.length} of ${files.length} broken SatuSehat rules are caught`,
     faults: missed,
+  };
+}
+
+function publishedRules(file: string): Measurement {
+  const rules: PublishedRule[] = JSON.parse(readFileSync(file, 'utf8'));
+  const accounts = rules.map((rule) => ({ ...rule, ...accountFor(rule) }));
+  const having = (wanted: RuleVerdict): typeof accounts => accounts.filter(({ verdict }) => verdict === wanted);
+  const [errors, warnings, listed] = [having('error'), having('warning'), having('listed')];
+  const unknown = NOT_CHECKED.flatMap((group) => group.rules).filter((it) => !rules.some(({ rule }) => rule === it));
+  return {
+    claim: `Of ${rules.length} published SatuSehat rules, breaking ${errors.length} is an error and ${warnings.length} a warning; ${listed.length} are not checked`,
+    faults: [
+      ...having('missed').map(
+        ({ rule, path, missed }) => `${rule} on ${path}: ${JSON.stringify(missed[0]?.resource ?? 'not tried')}`,
+      ),
+      ...unknown.map((rule) => `${rule} is listed, and is no published rule`),
+    ],
+    notes: [
+      `A warning: ${warnings.map(({ rule }) => rule).join(', ')}`,
+      ...NOT_CHECKED.map(({ reason, rules }) => `${reason}: ${rules.join(', ')}`),
+    ],
   };
 }

@@ -1,11 +1,12 @@
 /** What a target wants in every resource of a type, and no record says. Each writer returns what it assumes. */
-import { stepsOf, withoutIndexes } from '../../fhir/paths.js';
+import { formatPath, stepsOf, withoutIndexes } from '../../fhir/paths.js';
 import { ownCodeKey } from '../../fhir/resource-types.js';
 import type { Coding } from '../../fhir/structure.js';
+import { measureOf } from '../../fhir/terminology/measures.js';
 import { vitalSignProfiles } from '../../fhir/vital-signs.js';
 import type { Value } from '../../input/value.js';
 import type { ServerRequirements } from '../../targets/target.js';
-import { literal, parseExpression } from '../../template/expression.js';
+import { literal } from '../../template/expression.js';
 import type { Draft } from '../draft.js';
 import { hl7Coding } from '../patterns.js';
 
@@ -14,43 +15,57 @@ type Writer = (draft: Draft, requirements: ServerRequirements) => string[];
 const isStated = ({ plan }: Draft, element: string): boolean =>
   plan.fields.some(({ path }) => `${path}.`.startsWith(`${element}.`));
 
-/** Adds a concept to a list, for the records in which `guard` has a value. */
-function offerConcept(draft: Draft, path: string, coding: Coding, guard: Value): void {
-  const code = draft.compute(
-    'addValueIfNotEmpty',
-    [guard, literal(coding.code)],
-    `${draft.stem}_${coding.code.replace(/\W/g, '_').toLowerCase()}`,
-  );
-  draft.offer(`${path}.coding.0.code`, code);
-  draft.code(`${path}.coding.0`, coding, 'offer');
+/** Writes a Coding for the records in which `guard` is empty. */
+function offerUnless(draft: Draft, path: string, coding: Coding, guard: Value): void {
+  draft.offer(`${path}.code`, draft.compute('addValueIfEmpty', [guard, literal(coding.code)], `${draft.stem}_general`));
+  draft.code(path, coding, 'offer');
 }
 
 /** The text still says what is meant. The general code only makes it a concept that the server takes. */
 const generalCode: Writer = (draft, { generalCodes }) => {
-  const { resourceType, text } = draft.plan;
+  const { resourceType, coding } = draft.plan;
   const [general, key] = [generalCodes?.[resourceType], ownCodeKey(resourceType)];
-  const isWorded = text !== undefined || isStated(draft, `${key}.text`);
-  if (!general || !isWorded || draft.slots.some(({ path }) => path.startsWith(`${key}.coding`))) return [];
-  draft.code(`${key}.coding.0`, general);
-  if (resourceType === 'Observation' && !draft.has('category'))
-    draft.code('category.0.coding.0', hl7Coding('observation-category', 'survey'));
+  const text = draft.valueAt(`${key}.text`);
+  if (!general || coding || text === undefined) return [];
+  const codes = draft.slots.filter(({ path }) => path.startsWith(`${key}.coding.`) && path.endsWith('.code'));
+  const at = `${key}.coding.${draft.freeIndex(`${key}.coding`)}`;
+  if (codes.length === 0) draft.code(at, general);
+  else {
+    const given = draft.any(
+      codes.map(({ value }) => value),
+      `${draft.stem}_any_code`,
+    );
+    offerUnless(draft, at, general, given);
+  }
   return [
-    `${resourceType}s without a code have the general code ${general.code} (${general.display}), and their question as its text.`,
+    `${resourceType}s without a code have the general code ${general.code} (${general.display}) beside their text.`,
+  ];
+};
+
+/** An amount in a volume is a laboratory's result. */
+const CONCENTRATION = /\/([mdu]?L|mm3)$/;
+
+/** Where the record gives the code, no one category is true of all. */
+const observationCategory: Writer = (draft, { needsCategory }) => {
+  const { resourceType, coding, text, fields } = draft.plan;
+  if (resourceType !== 'Observation' || !needsCategory) return [];
+  // A vital sign has its category from R4's profile.
+  const isSettled = draft.has('category') || (coding ? vitalSignProfiles([coding]).length > 0 : text === undefined);
+  if (isSettled) return [];
+  const isOfSpecimen = draft.has('specimen') || fields.some(({ unit = '' }) => CONCENTRATION.test(unit));
+  const category = measureOf(coding)?.category ?? (isOfSpecimen ? 'laboratory' : coding ? 'exam' : 'survey');
+  draft.code('category.0.coding.0', hl7Coding('observation-category', category));
+  return [
+    'Without a row on its category, an Observation of a concentration or a specimen is laboratory, one without a code is survey, and any other that is no known measure is exam.',
   ];
 };
 
 const usualCodes: Writer = (draft, { usualCodes = {} }) => {
-  const { resourceType, coding: own, isPast } = draft.plan;
-  // A vital sign has its category from R4's profile.
-  if (isPast || (own && vitalSignProfiles([own]).length > 0)) return [];
+  const { resourceType, isPast } = draft.plan;
   return Object.entries(usualCodes[resourceType] ?? {}).flatMap(([element, coding]) => {
-    const held = draft.valueAt(`${element}.0.coding.0.code`);
-    if (isStated(draft, element) || (held !== undefined && parseExpression(held).kind === 'constant')) return [];
-    const isList = stepsOf(resourceType, element).at(-1)?.element.repeats;
-    const at = isList ? `${element}.${draft.freeIndex(element)}` : element;
-    if (held === undefined) draft.code(`${at}.coding.0`, coding);
-    else offerConcept(draft, at, coding, draft.compute('addValueIfEmpty', [held, true], `${draft.stem}_is_usual`));
-    return `Unless a row or its code says otherwise, ${resourceType}.${withoutIndexes(element)} is ${coding.code} (${coding.display}).`;
+    if (isPast || draft.slots.some(({ path }) => path.startsWith(`${element}.`))) return [];
+    draft.code(`${formatPath(stepsOf(resourceType, element))}.coding.0`, coding);
+    return `Unless a row says otherwise, ${resourceType}.${withoutIndexes(element)} is ${coding.code} (${coding.display}).`;
   });
 };
 
@@ -86,6 +101,6 @@ const title: Writer = (draft, { titledTypes }) => {
   return [];
 };
 
-const WRITERS: readonly Writer[] = [generalCode, usualCodes, clinicalStatus, title];
+const WRITERS: readonly Writer[] = [generalCode, observationCategory, usualCodes, clinicalStatus, title];
 
 export const writeUsual: Writer = (draft, requirements) => WRITERS.flatMap((write) => write(draft, requirements));

@@ -118,7 +118,7 @@ function complete({ fields: loose, ...outline }: Outline, name: string, planning
   const general = planning.requirements.generalCodes?.[outline.resourceType];
   // The row of a question that the target takes only as an Observation has been told of that.
   const isQuestion = main?.entry.resources.includes('QuestionnaireResponse') && general;
-  if (needsText && !isQuestion && (general || !planning.requirements.codedTypes?.includes(outline.resourceType))) {
+  if (needsText && !isQuestion && !planning.requirements.codedTypes?.includes(outline.resourceType)) {
     const named = general ? `, under the general code ${general.code} (${general.display})` : ' alone';
     const message = `The ${outline.resourceType} has no code, so it is named by its text${named}.`;
     planning.warn(main.entry, { code: 'uncoded-resource', message, fix: 'Give the row a code_system and a code.' });

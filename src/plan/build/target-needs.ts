@@ -62,7 +62,7 @@ const requireRows: Fitting = (resource, first, planning) => {
 };
 
 const requireCode: Fitting = ({ resourceType, coding, fields }, first, planning) => {
-  const { codedTypes, generalCodes } = planning.requirements;
+  const { codedTypes } = planning.requirements;
   const key = ownCodeKey(resourceType);
   const isCoded = fields.some(
     ({ path, system, systemField, concept, options }) =>
@@ -70,7 +70,7 @@ const requireCode: Fitting = ({ resourceType, coding, fields }, first, planning)
       (path.replace(/\.coding\.\d+$/, '') === key &&
         (system || systemField || concept || options?.some(({ code }) => code))),
   );
-  if (coding || isCoded || !codedTypes?.includes(resourceType) || generalCodes?.[resourceType]) return undefined;
+  if (coding || isCoded || !codedTypes?.includes(resourceType)) return undefined;
   const message = `The target takes no ${resourceType} without a code, and no row gives this one any.`;
   planning.fail(first, { code: 'uncoded-resource', message, fix: 'Give it a code, a code_system or coded options.' });
   return undefined;

@@ -11,6 +11,12 @@ const RESPONSE = 'QuestionnaireResponse';
 const isAnswer = (row: PlanRow): boolean =>
   !isConstantRow(row) && /^((item\.)*(item|answer(\..*)?))?$/i.test(withoutIndexes(row.path));
 
+/** Choices without codes go as text, and not as a concept that has no coding. */
+function valuePath({ type, options, system, code }: PlanRow): string {
+  const hasCodes = options.some((option) => option.code) || (system !== undefined && code === undefined);
+  return (type === 'coded' || type === 'multi-select') && !hasCodes ? 'valueString' : '';
+}
+
 /** A target that takes answers only to its own Questionnaires gets a form's own questions as Observations. */
 export function placeOwnQuestions(rows: readonly PlanRow[], planning: Planning): readonly PlanRow[] {
   const { questionnaireBase: base } = planning.requirements;
@@ -44,7 +50,7 @@ export function placeOwnQuestions(rows: readonly PlanRow[], planning: Planning):
     if (others.includes(row)) return revise(row, { resourceType: IGNORE }, basis);
     return revise(
       row,
-      { resourceType: 'Observation', path: answers.includes(row) ? '' : row.path, instance: undefined },
+      { resourceType: 'Observation', path: answers.includes(row) ? valuePath(row) : row.path, instance: undefined },
       basis,
     );
   });

@@ -21,7 +21,7 @@ const idOf = (element: string, type: string): NeededRow => ({
 });
 const MEDICATION: NeededRow = {
   path: 'medicationReference.reference',
-  holds: 'the id of a Medication with a KFA code',
+  holds: 'the id of a Medication with a KFA code, or of the type reference(Medication)',
 };
 
 const NEEDED_ROWS: Record<string, NeededRow[]> = {
@@ -34,6 +34,7 @@ const NEEDED_ROWS: Record<string, NeededRow[]> = {
   MedicationDispense: [MEDICATION],
   MedicationRequest: [MEDICATION],
   PractitionerRole: rows('code'),
+  VisionPrescription: rows('lensSpecification.product'),
 };
 
 function visitNumber(visit: string): Reading<{ system: string; value: string }> | undefined {
@@ -98,7 +99,6 @@ export const REQUIREMENTS: ServerRequirements = {
   ),
   codedTypes: [
     'Condition',
-    'Observation',
     'Procedure',
     'Immunization',
     'AllergyIntolerance',
@@ -112,12 +112,12 @@ export const REQUIREMENTS: ServerRequirements = {
   generalCodes: { Observation: { system: SNOMED_CT, code: '363787002', display: 'Observable entity' } },
   usualCodes: {
     Encounter: { 'participant.0.type': { system: hl7('v3-ParticipationType'), code: 'ATND', display: 'attender' } },
-    Observation: { category: { system: hl7('observation-category'), code: 'exam', display: 'Exam' } },
     Condition: {
       category: { system: hl7('condition-category'), code: 'encounter-diagnosis', display: 'Encounter Diagnosis' },
     },
     Procedure: { category: { system: SNOMED_CT, code: '71388002', display: 'Procedure' } },
   },
+  needsCategory: true,
   needsClinicalStatus: true,
   needsEpisodeHistory: true,
   titledTypes: ['CarePlan'],

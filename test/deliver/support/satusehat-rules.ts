@@ -1,5 +1,6 @@
 /**
- * What a stand-in for SatuSehat refuses: the published rules, less what the sandbox's saved replies show it to take.
+ * What a stand-in for SatuSehat refuses: the published rules, less most of what the sandbox's saved replies show it to
+ * take. It keeps to the rules on UTC and on empty text, which the sandbox has let pass at times.
  * It shares nothing with the product's checker, so that a mistake in one does not hide in the other.
  */
 

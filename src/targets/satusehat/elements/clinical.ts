@@ -2,6 +2,7 @@ import { CVX, ICD_10, LOINC, SNOMED_CT, UCUM } from '../../../fhir/terminology/s
 import { hl7, ICD_9_CM, KFA, SYS_IDS } from '../systems.js';
 import { ONLY_KEMKES, PATIENT, PRACTITIONER, type TypeRules } from './type-rules.js';
 
+const WHO_ANC = 'http://fhir.org/guides/who/anc-cds/CodeSystem/anc-custom-codes';
 const SNOMED = [SNOMED_CT];
 const INTERPRETATIONS = [hl7('v3-ObservationInterpretation'), SNOMED_CT, LOINC];
 
@@ -38,7 +39,7 @@ export const CLINICAL: Record<string, TypeRules> = {
       'event.code': SNOMED,
     },
     references: { 'attester.party': PRACTITIONER, 'event.detail': PRACTITIONER },
-    unenforced: ['section.code', 'section.section.code', 'attester.party', 'event.detail'],
+    unenforced: ['section.code', 'attester.party'],
   },
   Condition: {
     required: ['code.coding'],
@@ -120,7 +121,7 @@ export const CLINICAL: Record<string, TypeRules> = {
     usual: ['category', 'effectiveDateTime', 'issued'],
     systems: {
       category: [hl7('observation-category')],
-      code: [LOINC, SNOMED_CT],
+      code: [LOINC, SNOMED_CT, WHO_ANC],
       valueCodeableConcept: [LOINC, SNOMED_CT, ICD_10],
       interpretation: INTERPRETATIONS,
       bodySite: SNOMED,

@@ -16,6 +16,7 @@ const DOSAGE: TypeRules['systems'] = {
 
 export const MEDICINES: Record<string, TypeRules> = {
   Medication: {
+    usual: ['status', 'form', 'extension'],
     systems: {
       code: [KFA, SNOMED_CT],
       form: ONLY_KEMKES,
@@ -38,7 +39,14 @@ export const MEDICINES: Record<string, TypeRules> = {
       'dosage.rateRatio.numerator': [UCUM],
       'dosage.rateRatio.denominator': [UCUM],
     },
-    references: { subject: PATIENT, context: ENCOUNTER, 'performer.actor': PRACTITIONER },
+    references: {
+      partOf: ['MedicationAdministration'],
+      subject: PATIENT,
+      context: ENCOUNTER,
+      'performer.actor': PRACTITIONER,
+      reasonReference: ['Condition', 'Observation'],
+    },
+    unenforced: ['partOf'],
   },
   MedicationDispense: {
     required: ['identifier', 'medicationReference', 'subject', 'context'],

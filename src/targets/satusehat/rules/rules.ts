@@ -44,6 +44,9 @@ function observationFaults(observation: Resource): Finding[] {
     textsAt(observation, 'code.coding.code').some((code) => BLOOD_PRESSURE_PANELS.includes(code));
   const isNameless = has(observation, 'performer') && !has(observation, 'performer.reference');
   return [
+    ...unless(!has(observation, 'valueCodeableConcept') || has(observation, 'valueCodeableConcept.coding'), () =>
+      unusual('Observation.valueCodeableConcept.coding'),
+    ),
     ...unless(!isNameless, () => broken('Observation.performer', 'One performer must refer to a Practitioner.')),
     ...unless(!isPanel, () =>
       broken('Observation.component', 'SatuSehat takes a blood pressure as two Observations, not as a panel.'),
