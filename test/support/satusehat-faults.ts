@@ -114,12 +114,13 @@ export const SATUSEHAT_FAULTS = [
   ],
 ];
 
-/** What a rule forbids or a profile requires, and the server has taken: each must be a warning, and no error. */
+/** What the server has taken against a rule, or needs only at times: each must be a warning, and no error. */
 export const SATUSEHAT_TOLERATED = [
   ['no diagnosis', 'Encounter', (encounter) => delete encounter.diagnosis, 'diagnosis'],
   ['a status without an end', 'Encounter', ({ statusHistory }) => delete statusHistory[0].period.end, 'statusHistory'],
   ['a local time', 'Condition', set({ recordedDate: '2024-07-03T08:05:00+07:00' }), 'UTC'],
   ['no prognosis', 'ClinicalImpression', (it) => delete it.prognosisCodeableConcept, 'prognosisCodeableConcept'],
+  ['an address in one text', 'Patient', set({ address: [{ text: 'Jl. Contoh 2' }] }), 'address.line'],
   ['no request', 'Specimen', (specimen) => delete specimen.request, 'request'],
   ['a patient as the performer', 'Procedure', set({ performer: [{ actor: { reference: 'Patient/1' } }] }), 'performer'],
 ];

@@ -21,7 +21,7 @@ export const NIK: IdentifierScheme = {
   malformed: { code: 'malformed-nik', fault },
 };
 
-export const CLINICAL_TERM = 'http://terminology.kemkes.go.id/CodeSystem/clinical-term';
+const CLINICAL_TERM = 'http://terminology.kemkes.go.id/CodeSystem/clinical-term';
 
 export const INDONESIA: Country = {
   identifier: NIK,

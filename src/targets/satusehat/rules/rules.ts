@@ -2,7 +2,7 @@
 import type { Resource } from '../../../fhir/check/checker.js';
 import { valuesAt } from '../../../fhir/paths.js';
 import { BLOOD_PRESSURE_PANELS } from '../../../fhir/terminology/measures.js';
-import type { Finding } from '../../../finding.js';
+import { type Finding, warning } from '../../../finding.js';
 import { EPISODE_CODES, EPISODE_TYPE, KEMKES_QUESTIONNAIRES, KFA, REGION_CODES } from '../systems.js';
 import { bundleFaults } from './bundle.js';
 import { datatypeFaults } from './datatypes.js';
@@ -113,13 +113,24 @@ function regionFaults(resource: Resource): Finding[] {
   );
 }
 
+function addressFaults(patient: Resource): Finding[] {
+  const isGiven = ['text', 'line', 'city'].some((part) => has(patient, `address.${part}`));
+  const hasRegions = textsAt(patient, 'address.extension.url').includes(REGION_CODES);
+  const lacking =
+    ['line', 'city'].find((part) => !has(patient, `address.${part}`)) ?? (hasRegions ? undefined : 'extension');
+  const message = 'SatuSehat creates a Patient only with a line, a city and region codes in the address.';
+  return unless(!isGiven || lacking === undefined, () =>
+    warning({ code: 'target-habit', message }, { path: `Patient.address.${lacking}` }),
+  );
+}
+
 const BY_TYPE: Record<string, ResourceRule> = {
   Bundle: bundleFaults,
   Encounter: encounterFaults,
   EpisodeOfCare: episodeFaults,
   Immunization: immunizationFaults,
   Observation: observationFaults,
-  Patient: misplacedNik,
+  Patient: (patient) => [...misplacedNik(patient), ...addressFaults(patient)],
   QuestionnaireResponse: responseFaults,
 };
 
