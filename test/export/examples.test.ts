@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { stringify } from 'lossless-json';
 import { expect, it } from 'vitest';
 import { generateSource } from '../../src/agent/flow.js';
+import { groupBy } from '../../src/collections.js';
 import { readSamples } from '../../src/input/records.js';
 import { openProject } from '../../src/project/project.js';
 import { readSource } from '../../src/project/source.js';
@@ -10,10 +11,10 @@ import { fhirServer } from '../deliver/support/fhir-server.js';
 import { serve } from '../deliver/support/loopback.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { exported, runWorkflow } from './support/openfn.js';
+import { SETTINGS, satuSehat } from './support/satusehat.js';
 
 const FOLDER = join(ROOT, 'dictionaries');
 const EXAMPLES = readdirSync(FOLDER).filter((file) => file.includes('.samples.'));
-const SETTINGS = { organization: '100000001', practitioner: 'N10000001', location: 'ab12' };
 
 async function exampleOf(samplesFile, target) {
   const project = await openProject(folderWith({ 'fhirloom.json': { settings: SETTINGS } }));
@@ -38,10 +39,16 @@ const acceptAll = () =>
     json: { resourceType: 'Bundle', entry: JSON.parse(body).entry.map(() => ({ response: { status: '200 OK' } })) },
   }));
 
-it.each([...EXAMPLES.map((file) => [file, 'r4']), ['antenatal.samples.ndjson', 'satusehat']])(
-  "the export of %s for %s gives convert's Bundles and findings, and uploads their bytes",
-  async (file, target) => {
-    const { job, records } = await exampleOf(file, target);
+const withLiteralReferences = (text) =>
+  JSON.parse(text).entry.reduce(
+    (all, { fullUrl, request }) => all.replaceAll(`"reference":"${fullUrl}"`, `"reference":"${request.url}"`),
+    text,
+  );
+
+it.each(EXAMPLES)(
+  "the export of %s gives convert's Bundles and findings, and uploads them with literal references",
+  async (file) => {
+    const { job, records } = await exampleOf(file, 'r4');
     const parsed = (record) => JSON.parse(stringify(record));
     const posted = [stringify(records[0]), ...records.map(parsed), ...withGaps(records[0]).map(parsed)];
     const expected = await Promise.all(posted.map(job.convert));
@@ -56,7 +63,10 @@ it.each([...EXAMPLES.map((file) => [file, 'r4']), ['antenatal.samples.ndjson', '
       if (bundle) expect(states[at].errors).toBeUndefined();
       else expect(states[at].errors.convert.message).toContain(findings.at(-1).message);
     }
-    expect(server.requests.map(({ body }) => body)).toEqual(expected.flatMap(({ bundle }) => bundle ?? []));
+    expect(server.requests.map(({ body }) => body)).toEqual(
+      expected.flatMap(({ bundle }) => bundle ?? []).map(withLiteralReferences),
+    );
+    expect(server.requests[0].body).not.toContain('"reference":"urn:');
 
     const { entry } = states[0].bundle;
     if (entry.some(({ request }) => request.method === 'PATCH')) return;
@@ -67,6 +77,20 @@ it.each([...EXAMPLES.map((file) => [file, 'r4']), ['antenatal.samples.ndjson', '
     expect((await store.all(resourceType)).map((stored) => stored.id)).toContain(id);
   },
 );
+
+it("the postnatal example gives convert's Bundles for SatuSehat, which stores them whole", async () => {
+  const { job, records } = await exampleOf('postnatal.samples.json', 'satusehat');
+  const posted = records.map((record) => stringify(record));
+  const server = await satuSehat();
+  const states = await job.post(posted, server);
+  const expected = await Promise.all(posted.map(job.convert));
+
+  expect(states.map(({ errors, bundleText }) => errors ?? bundleText)).toEqual(expected.map(({ bundle }) => bundle));
+  const types = states.flatMap(({ bundle }) => bundle.entry.map(({ resource }) => resource.resourceType));
+  for (const [type, { length }] of groupBy(types, (it) => it)) expect(server.all(type), type).toHaveLength(length);
+  // The time to compile it grows with its length.
+  expect(job.files.get('jobs/convert.js').length).toBeLessThan(330_000);
+});
 
 it('a FHIR server stores the upload with its references resolved, and once when it is sent twice', async () => {
   const { job, records } = await exampleOf('antenatal.samples.ndjson', 'r4');

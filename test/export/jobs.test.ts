@@ -240,7 +240,7 @@ describe('the workflow', () => {
     const bundle = { ...JSON.parse(bundleText), id: 'changed' };
     const server = await serve(() => transactionReply(['200', '200', '200']));
     const [state] = await runWorkflow(job.folder, [{ state: { bundle, bundleText }, start: 'upload' }], server);
-    expect(server.requests.map(({ body }) => JSON.parse(body))).toEqual([bundle]);
+    expect(server.requests.map(({ body }) => JSON.parse(body).id)).toEqual(['changed']);
     expect(state.warnings).toEqual([expect.stringContaining('trailing zeros')]);
   });
 

@@ -13,13 +13,12 @@ const USE_RUN = 'Where that matters, send the records with fhirloom run.';
 
 /** What a template does in `run`, and cannot do in an exported job. */
 export function checkLimits(program: Program, settings: ValueObject, unsettled: readonly string[]): Finding[] {
+  const title = findTarget(program.template.target)?.server?.title;
   return [
     ...projectFunctions(program),
     ...openSystems(program, settings),
     ...recordChecks(program),
-    ...patientSearches(program),
-    ...merges(program),
-    ...serverSteps(program),
+    ...(title === undefined ? [...patientSearches(program), ...merges(program)] : [noCorrections(title)]),
     ...panels(program),
     ...unsettled.map(placeholder),
   ];
@@ -55,14 +54,11 @@ function merges({ resources }: Program): Finding[] {
   return [warning({ code: 'merge-not-exported', message, fix: USE_RUN })];
 }
 
-function serverSteps({ template }: Program): Finding[] {
-  const title = findTarget(template.target)?.server?.title;
-  if (title === undefined) return [];
+function noCorrections(title: string): Finding {
   const message =
-    `The upload gets no token from ${title} and looks up no Patient there. It posts convert's Bundle, with the ` +
-    `Patients in it and with fhirloom's ids, and ${title} takes neither.`;
-  const fix = `Upload to a FHIR server or a mediator of your own, or send to ${title} with fhirloom run.`;
-  return [warning({ code: 'target-not-exported', message, fix })];
+    `The upload only adds to ${title}. It fails on a record that was sent before, changes no Patient, and closes no ` +
+    'episode, so the next episode of the same type is held.';
+  return warning({ code: 'target-not-exported', message, fix: USE_RUN });
 }
 
 function panels({ resources }: Program): Finding[] {

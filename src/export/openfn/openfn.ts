@@ -1,9 +1,10 @@
+import { unique } from '../../collections.js';
 import { type Finding, isError } from '../../finding.js';
 import { PURE_FUNCTIONS } from '../../functions/table.js';
 import type { ValueObject } from '../../input/value.js';
 import type { Project } from '../../project/project.js';
 import { builtInStandards } from '../../targets/standards.js';
-import { DEFAULT_TARGET } from '../../targets/targets.js';
+import { DEFAULT_TARGET, findTarget } from '../../targets/targets.js';
 import { bindTemplate } from '../../template/bind.js';
 import { checkProgram, stopsConversion } from '../../template/check.js';
 import { unsettledSettings } from '../../template/placeholders.js';
@@ -11,9 +12,10 @@ import type { Program } from '../../template/program.js';
 import type { Template } from '../../template/schema.js';
 import { fieldsNamed, operandsWithin, recordOperands } from '../../template/trace.js';
 import { convertJob } from './convert-job.js';
-import { FAILURE_JOB, uploadJob } from './jobs.js';
+import { assigningUploadJob, FAILURE_JOB, uploadJob } from './jobs.js';
 import { checkLimits } from './limits.js';
 import type { JobMapping } from './sandbox/engine.js';
+import type { JobServer } from './sandbox/upload/connection.js';
 import { type Credential, JOB_FILES, localWorkflow, projectSpec } from './workflow.js';
 
 export interface Export {
@@ -45,11 +47,12 @@ export function exportToOpenFn(
     functions: functionsCalled(program),
     target: checkedTarget(template),
   };
+  const server = jobServer(template);
   const files = new Map([
     ['project.yaml', projectSpec(template.name, credential)],
     ['workflow.json', localWorkflow(template.name)],
     [JOB_FILES.convert, convertJob(mapping, fieldsNamed(program))],
-    [JOB_FILES.upload, uploadJob(unsettled)],
+    [JOB_FILES.upload, server ? assigningUploadJob(server, unsettled) : uploadJob(unsettled)],
     [JOB_FILES.failure, FAILURE_JOB],
   ]);
   return { files, findings };
@@ -65,6 +68,24 @@ function checkedTarget({ target: name = DEFAULT_TARGET, resources }: Template): 
   const { target, registry } = builtInStandards(name);
   const definitions = registry.loaded('StructureDefinition').map((definition) => JSON.stringify(definition));
   return { name, profileBase: target.profileBase, definitions };
+}
+
+function jobServer({ target, resources }: Template): JobServer | undefined {
+  const server = findTarget(target)?.server;
+  if (!server) return undefined;
+  const { title, mediaType, neededForPatient, registeredTypes, ownSystemPrefix, token } = server;
+  const mergedTypes = unique(
+    resources.filter((it) => it.mergeWithExistingData).map(({ resourceType }) => resourceType),
+  );
+  return {
+    title,
+    mediaType,
+    neededForPatient,
+    registeredTypes,
+    ownSystemPrefix,
+    tokenPath: token.url(''),
+    mergedTypes,
+  };
 }
 
 /** The project's other settings are none of OpenFn's business. */

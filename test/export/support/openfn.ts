@@ -27,7 +27,8 @@ afterAll(() => openFn.kill());
 
 /** Runs the workflow.json of a folder once for each `{ state, start, end }`. Without a server, it only converts. */
 export async function runWorkflow(folder, runs, server) {
-  const credential = server && { baseUrl: server.origin, apiPath: 'fhir', access_token: 'dummy' };
+  const credential =
+    server && (server.credential ?? { baseUrl: server.origin, apiPath: 'fhir', access_token: 'dummy' });
   const range = server ? {} : { end: 'convert' };
   openFn.send({ folder, credential, runs: runs.map((run) => ({ ...range, ...run })) });
   const [states] = await Promise.race([once(openFn, 'message'), ended]);

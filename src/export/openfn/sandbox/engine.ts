@@ -28,6 +28,7 @@ import { PURE_FUNCTIONS } from './table.js';
 import type { jobVerifier } from './verifier.js';
 
 export { pack } from './pack.js';
+export { upload } from './upload/upload.js';
 export { jobVerifier } from './verifier.js';
 
 /** All that a job knows of its project. It travels as JSON text, which keeps the digits of a constant. */
