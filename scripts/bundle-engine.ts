@@ -80,8 +80,8 @@ export async function bundleForSandbox(source: string): Promise<EngineParts> {
     format: 'esm',
     mainFields: ['module', 'main'],
     platform: 'neutral',
-    // The oldest syntax that any release of OpenFn's compiler reads.
-    target: 'es2019',
+    // recast's tokenizer cannot read a class's private members.
+    target: 'es2020',
     // recast's scope lookup fails on a `catch` without a parameter.
     supported: { 'template-literal': false, 'optional-catch-binding': false },
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },

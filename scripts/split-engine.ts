@@ -1,6 +1,19 @@
 /** Cuts a bundle into its top-level declarations, so that an export can take those that it needs without a bundler. */
-import { type ModuleDeclaration, type Node, parse, type Statement, type Token, tokTypes } from 'acorn';
+import { isDeepStrictEqual } from 'node:util';
+import { runInThisContext } from 'node:vm';
+import {
+  type ModuleDeclaration,
+  type Node,
+  parse,
+  type Statement,
+  type Token,
+  tokTypes,
+  type VariableDeclarator,
+} from 'acorn';
 import type { EngineParts } from '../src/export/openfn/link.js';
+import { stringLiteral } from '../src/export/openfn/literals.js';
+
+const SMALLEST_TABLE = 100;
 
 interface Piece {
   node: Node;
@@ -34,7 +47,7 @@ function piecesOf(statement: Statement | ModuleDeclaration): Piece[] {
 function isVariable({ type }: Token, at: number, tokens: readonly Token[]): boolean {
   const [before, after] = [tokens[at - 1]?.type, tokens[at + 1]?.type];
   const isKey = after === tokTypes.colon && (before === tokTypes.braceL || before === tokTypes.comma);
-  return type === tokTypes.name && before !== tokTypes.dot && !isKey;
+  return type === tokTypes.name && before !== tokTypes.dot && before !== tokTypes.questionDot && !isKey;
 }
 
 /** OpenFn's compiler reads `$` as the state, so nothing may have that name. */
@@ -49,10 +62,21 @@ function withSafeNames(code: string, tokens: readonly Token[]): string {
   return texts.join('');
 }
 
+/** A table of plain data as `JSON.parse` of one string, since recast takes its time for each token. */
+function asJson(node: Node, code: string, variables: readonly string[]): string | undefined {
+  const { id, init } = node as Partial<VariableDeclarator>;
+  const isTable = init?.type === 'ObjectExpression' || init?.type === 'ArrayExpression';
+  if (id?.type !== 'Identifier' || !isTable || variables.length > 1) return undefined;
+  const table = runInThisContext(`(${code.slice(init.start, init.end)})`);
+  const json = JSON.stringify(table);
+  if (json.length < SMALLEST_TABLE || !isDeepStrictEqual(JSON.parse(json), table)) return undefined;
+  return `${safeName(id.name)}=JSON.parse(${stringLiteral(json)})`;
+}
+
 /** `code` is a minified module, in which esbuild gives no inner variable the name of a top-level one. */
 export function splitEngine(code: string): EngineParts {
   const all: Token[] = [];
-  const { body } = parse(code, { ecmaVersion: 2019, sourceType: 'module', onToken: all });
+  const { body } = parse(code, { ecmaVersion: 2020, sourceType: 'module', onToken: all });
   const isFunction = ({ node }: Piece): number => Number(node.type === 'FunctionDeclaration');
   // Functions become variables, so they must come first.
   const pieces = body.flatMap(piecesOf).sort((a, b) => isFunction(b) - isFunction(a));
@@ -65,7 +89,7 @@ export function splitEngine(code: string): EngineParts {
   ];
   const declared = new Set(pieces.flatMap(({ prefix, target }) => (prefix ? variablesIn(target) : [])));
   const parts = pieces.map(({ node, prefix, target }) => ({
-    code: `${prefix}${withSafeNames(code, tokensIn(node))};`,
+    code: `${prefix}${asJson(node, code, variablesIn(node)) ?? withSafeNames(code, tokensIn(node))};`,
     sets: variablesIn(target).filter((name) => declared.has(name)),
     needs: variablesIn(node).filter((name) => declared.has(name)),
   }));

@@ -16,10 +16,10 @@ import { SETTINGS, satuSehat } from './support/satusehat.js';
 const FOLDER = join(ROOT, 'dictionaries');
 const EXAMPLES = readdirSync(FOLDER).filter((file) => file.includes('.samples.'));
 
-async function exampleOf(samplesFile, target) {
+async function exampleOf(samplesFile, target, dictionaryFile = samplesFile.replace(/\.samples\.\w+$/, '.csv')) {
   const project = await openProject(folderWith({ 'fhirloom.json': { settings: SETTINGS } }));
   const samples = join(FOLDER, samplesFile);
-  const dictionary = samples.replace(/\.samples\.\w+$/, '.csv');
+  const dictionary = join(FOLDER, dictionaryFile);
   const source = await readSource(project, { dictionary, samples, target, timezone: 'Asia/Jakarta' });
   const { proof } = await generateSource(project, source);
   const records = (await readSamples(samples, [])).samples.map(({ record }) => Object.fromEntries(record));
@@ -75,6 +75,20 @@ it.each(EXAMPLES)(
     expect(errors).toBeUndefined();
     const { resourceType, id } = entry.at(-1).resource;
     expect((await store.all(resourceType)).map((stored) => stored.id)).toContain(id);
+  },
+);
+
+it.each(['results', 'vitals', 'diagnoses'])(
+  "the hospital's long table of %s gives convert's Bundles",
+  async (table) => {
+    const { job, records } = await exampleOf(`hospital/export/${table}.csv`, 'r4', `hospital/${table}.csv`);
+    const posted = records.slice(0, 8).map((record) => stringify(record));
+    const states = await job.post(posted);
+    const expected = await Promise.all(posted.map(job.convert));
+    expect(expected.filter(({ bundle }) => bundle).length).toBeGreaterThan(1);
+    expect(states.map(({ bundleText, skipped }) => (skipped ? undefined : bundleText))).toEqual(
+      expected.map(({ bundle }) => bundle),
+    );
   },
 );
 

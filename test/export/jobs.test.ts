@@ -51,7 +51,7 @@ describe('the convert job', () => {
 
   it('is one object and one fn, and names nothing $', () => {
     const tokens = [];
-    const { body } = parseJs(job.files.get('jobs/convert.js'), { ecmaVersion: 2019, onToken: tokens });
+    const { body } = parseJs(job.files.get('jobs/convert.js'), { ecmaVersion: 2020, onToken: tokens });
     expect(body.map((it) => it.expression?.callee.name ?? it.declarations[0].init.type)).toEqual([
       'ObjectExpression',
       'fn',

@@ -20,13 +20,13 @@ export interface AdaptorCredential {
   access_token?: string;
 }
 
-type Query = Record<string, string>;
+type JobQuery = Record<string, string>;
 
 /** The FHIR adaptor's operation `request`. */
 export type AdaptorRequest = (
   method: string,
   path: string,
-  options: { headers: Record<string, string>; query?: Query; body?: string; errors: false },
+  options: { headers: Record<string, string>; query?: JobQuery; body?: string; errors: false },
 ) => (state: { configuration: AdaptorCredential }) => Promise<{ data: Value; response: { statusCode: number } }>;
 
 export interface ServerReply {
@@ -44,13 +44,13 @@ export function complaintIn({ status, json }: ServerReply): string {
   return [`(${status})`, ...issues, ...textsAt(json, 'message'), ...textsAt(json, 'create_patient.message')].join(' ');
 }
 
-function queryOf(url: string): Query {
+function queryOf(url: string): JobQuery {
   const pairs = url.slice(url.indexOf('?') + 1).split('&');
   return Object.fromEntries(pairs.map((pair) => pair.replaceAll('+', ' ').split(/=(.*)/, 2).map(decodeURIComponent)));
 }
 
 /** Requests to the credential's host, and to no other. */
-export class Connection {
+export class JobConnection {
   #token: string | undefined;
 
   constructor(
@@ -70,7 +70,7 @@ export class Connection {
     return reply.status === 404 ? undefined : this.#expect(type, reply);
   }
 
-  async search(type: string, first: Query): Promise<ExactResource[]> {
+  async search(type: string, first: JobQuery): Promise<ExactResource[]> {
     const found: ExactResource[] = [];
     let query = first;
     for (let page = 0; page < MOST_PAGES; page++) {
@@ -90,7 +90,7 @@ export class Connection {
     throw new Error(`${this.server.title} did not answer with a ${type}: ${complaintIn(reply)}`);
   }
 
-  async #authorised(method: string, path: string, options: { query?: Query; body?: string }): Promise<ServerReply> {
+  async #authorised(method: string, path: string, options: { query?: JobQuery; body?: string }): Promise<ServerReply> {
     this.#token ??= await this.#newToken();
     const { mediaType } = this.server;
     const headers = { Authorization: `Bearer ${this.#token}`, accept: mediaType, 'content-type': mediaType };

@@ -1,14 +1,14 @@
 import { addressOf, type ExactResource, isId } from '../../../../deliver/resource.js';
 import { textOf } from '../../../../input/value.js';
 import { listSome } from '../../../../wording.js';
-import type { Connection } from './connection.js';
+import type { JobConnection } from './connection.js';
 
 /** A person's answers: `Type/id` in the Bundle → the id on the server, or `new`. */
-export type Settled = Readonly<Record<string, string>>;
+export type SettledIds = Readonly<Record<string, string>>;
 
 export interface Upload {
-  connection: Connection;
-  settled: Settled;
+  connection: JobConnection;
+  settled: SettledIds;
 }
 
 export const NEW = 'new';

@@ -13,14 +13,14 @@ import {
 import { textOf, type Value } from '../../../../input/value.js';
 import { SERVER_FILE } from '../archive.js';
 import { unpack } from '../pack.js';
-import { type AdaptorCredential, type AdaptorRequest, Connection, complaintIn } from './connection.js';
+import { type AdaptorCredential, type AdaptorRequest, complaintIn, JobConnection } from './connection.js';
 import { counterpartOf, linksIn, targetOf } from './counterparts.js';
 import { placePatient } from './patients.js';
-import { hold, type Settled, type Upload } from './settling.js';
+import { hold, type SettledIds, type Upload } from './settling.js';
 
 interface UploadState {
   configuration?: AdaptorCredential;
-  settle?: Settled;
+  settle?: SettledIds;
   data?: unknown;
 }
 
@@ -102,7 +102,7 @@ export async function upload(
 ): Promise<UploadState> {
   const server = JSON.parse(unpack(archive)[SERVER_FILE] as string);
   const context = {
-    connection: new Connection(server, state.configuration ?? {}, request),
+    connection: new JobConnection(server, state.configuration ?? {}, request),
     settled: state.settle ?? {},
   };
   const entries = objectsAt(parseResource(bundle), 'entry') as unknown as BundleEntry[];
