@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { isBigQuery } from '../deliver/bigquery/table.js';
+import type { Completeness } from '../deliver/due.js';
 import { describeProgress, formatDuration, formatRate, showProgress } from '../deliver/progress.js';
 import { isId } from '../deliver/resource.js';
 import type { RunRequest } from '../deliver/run.js';
 import { runDelivery } from '../deliver/run.js';
 import { serverBase } from '../deliver/server/address.js';
-import { NEW_PATIENT } from '../deliver/submission.js';
+import { CHANGES, CONFLICT_SIDES, NEW_PATIENT } from '../deliver/submission.js';
 import { FATES, type Fate, Tally } from '../deliver/tally.js';
 import { InputError, rejectInput, warning } from '../finding.js';
 import { fromStoredPath } from '../project/layout.js';
@@ -27,16 +28,21 @@ const MEANINGS: Record<Fate, string> = {
   unchanged: 'sent by an earlier run',
   joined: 'part of a panel that a later record carries',
   skipped: 'left out by a condition of the dictionary',
-  retracted: 'void now, and marked so on the server',
-  replaced: 'a later record has the same key',
+  retracted: 'void or gone from the source, and marked so on the server',
+  replaced: 'there is a later version of it',
   refused: 'did not convert, or did not pass the check',
-  held: 'it waits for what it refers to, or a person must settle who the patient is',
+  held: 'it waits for what it refers to, or for a person to settle a doubt or a conflict',
   rejected: 'refused by the server',
   failed: 'the server did not answer; run again',
   untried: 'the run stopped first; run again',
 };
 
-interface RunOptions extends ProjectOptions, ReportOptions {
+const DRY_MEANINGS: Partial<typeof MEANINGS> = {
+  retracted: 'would be marked as entered in error',
+  held: `would be held: ${MEANINGS.held}`,
+};
+
+interface RunOptions extends ProjectOptions, ReportOptions, Completeness {
   from: string[];
   all?: boolean;
   server?: string;
@@ -68,11 +74,13 @@ export function buildCommand(): Command {
     .option('--workers <number>', 'how many batches are under way at once', positiveInteger, WORKERS)
     .option('--batch <number>', 'how many records a batch has', positiveInteger, 25)
     .option('--queue <url>', 'hand the batches to fhirloom worker processes through this Redis')
-    .option('--dry-run', 'convert and check, but ask no FHIR server and write no log')
+    .option('--dry-run', 'show what would be created, updated, retracted and held, and write nothing')
+    .option('--complete', 'the source is whole: retract the records that the log has and the source lacks')
+    .option('--allow-mass-retraction', 'with --complete: do so even for more than a fifth of the records')
     .option('--log <location>', `a folder, or bigquery:project.dataset.table (default: ${RUNS_FOLDER}/ in the project)`)
     .option(
-      '--settle <case=id>',
-      "say who a held record's patient is: a Patient's id, or new; may be repeated",
+      '--settle <case=answer>',
+      "answer for a held record: a Patient's id or new, or in a conflict source or server; may be repeated",
       addAnswer,
     )
     .option(
@@ -95,10 +103,12 @@ export function buildCommand(): Command {
 const addText = (given: string, earlier: string[] = []): string[] => [...earlier, given];
 
 function addAnswer(given: string, earlier: [string, string][] = []): [string, string][] {
-  const [, caseId, id = ''] = /^([0-9a-f]{12})=(?:Patient\/)?(.*)$/.exec(given) ?? [];
+  const [, caseId, type, id = ''] = /^([0-9a-f]{12})=(Patient\/)?(.*)$/.exec(given) ?? [];
   if (!caseId || !isId(id))
-    throw new InvalidArgumentError(`Write it as the finding does: CASE=ID or CASE=${NEW_PATIENT}.`);
-  return [...earlier, [caseId, id === NEW_PATIENT ? id : `Patient/${id}`]];
+    throw new InvalidArgumentError(
+      `Write it as the finding does: CASE=ID, CASE=${NEW_PATIENT}, CASE=source or CASE=server.`,
+    );
+  return [...earlier, [caseId, !type && [NEW_PATIENT, ...CONFLICT_SIDES].includes(id) ? id : `Patient/${id}`]];
 }
 
 function logLocation({ folder, config }: Project): string {
@@ -122,7 +132,16 @@ async function run(names: string[], options: RunOptions): Promise<void> {
   if (!sources.every(({ from }) => isBigQuery(from)) && (options.where || options.orderBy)) {
     rejectInput({ code: 'usage', message: '--where and --order-by are for a BigQuery table, not for a file.' });
   }
-  const given = { server, log: options.log ?? logLocation(project), answers: new Map(options.settle) };
+  if (options.complete && options.where)
+    rejectInput({ code: 'usage', message: '--where reads a part of the table, so it cannot be --complete.' });
+  if (options.allowMassRetraction && !options.complete)
+    rejectInput({ code: 'usage', message: '--allow-mass-retraction goes with --complete.' });
+  const given = {
+    server,
+    log: options.log ?? logLocation(project),
+    answers: new Map(options.settle),
+    foreseen: new Set<string>(),
+  };
   const runs: SourceRun[] = [];
   for (const source of sources) {
     const request = { ...options, ...given, ...source, project, variables: process.env };
@@ -163,8 +182,9 @@ function reportRuns(
   options: RunOptions & { answers: string[] },
 ): void {
   const { server, dryRun = false, answers } = options;
-  const figures = runs.map(({ tally: { records, counts, findingsLeftOut }, seconds }) => ({
+  const figures = runs.map(({ tally: { records, gone, counts, findingsLeftOut }, seconds }) => ({
     records,
+    gone,
     ...counts,
     seconds,
     findingsLeftOut,
@@ -173,7 +193,10 @@ function reportRuns(
     key,
     figures.reduce((sum, own) => sum + own[key as keyof typeof own], 0),
   ]);
-  const sources = runs.map(({ name, log }, at) => ({ name, log, ...figures[at] }));
+  const sources = runs.map(({ name, log, tally: { resources } }, at) => ({ name, log, ...figures[at], resources }));
+  const resources = Object.fromEntries(
+    CHANGES.map((change) => [change, runs.reduce((sum, { tally }) => sum + tally.resources[change], 0)]),
+  );
   const isAlone = runs.length + untried.length === 1;
   const unused = answers.filter(
     (caseId) => !runs.some(({ tally }) => tally.settled.has(caseId) || tally.due === undefined),
@@ -189,22 +212,42 @@ function reportRuns(
   ];
   const summary = [
     ...runs.flatMap(({ name, tally, seconds, log }) => {
-      const [headline, ...rest] = summarise(tally, seconds, dryRun ? undefined : log);
+      const [headline, ...rest] = summarise(tally, seconds, dryRun, log);
       return [isAlone ? (headline ?? '') : `${name}: ${headline}`, ...rest];
     }),
     ...untried.map(({ name }) => `${name}: not tried, since the run stopped first.`),
   ];
-  const data = { server, log: isAlone ? runs[0]?.log : undefined, dryRun, ...Object.fromEntries(totals), sources };
+  const data = {
+    server,
+    log: isAlone ? runs[0]?.log : undefined,
+    dryRun,
+    ...Object.fromEntries(totals),
+    resources,
+    sources,
+  };
   report({ findings, data, summary }, options);
 }
 
-function summarise(tally: Tally, seconds: number, log: string | undefined): string[] {
-  const { records, counts, done, secondsSending, findingsLeftOut } = tally;
+function summarise(tally: Tally, seconds: number, isDryRun: boolean, log: string | undefined): string[] {
+  const { records, gone, counts, resources, done, secondsSending, findingsLeftOut } = tally;
   const rate = done > 0 ? `, ${formatRate(done / secondsSending)}` : '';
-  return [
-    `${count(records, 'record')} in ${formatDuration(seconds)}${rate}.${counts.sent + counts.retracted === 0 ? ' Nothing was sent.' : ''}`,
-    ...table(FATES.filter((fate) => counts[fate] > 0).map((fate) => [fate, String(counts[fate]), MEANINGS[fate]])),
-    ...(findingsLeftOut > 0 ? [`${count(findingsLeftOut, 'more finding')} of the same kinds are not shown.`] : []),
-    ...(log === undefined ? [] : [`Log: ${log}`]),
+  const meanings = { ...MEANINGS, ...(isDryRun && DRY_MEANINGS) };
+  const changes = CHANGES.map((change) => `${resources[change]} ${change}`).join(', ');
+  const isUnconfirmed = tally.mayHaveWritten && counts.failed + counts.untried > 0;
+  const lines = [
+    `${count(records, 'record')}${gone > 0 ? `, and ${gone} gone from the source,` : ''} in ${formatDuration(seconds)}${rate}.${tally.mayHaveWritten ? '' : ' Nothing was sent.'}`,
+    ...table(FATES.filter((fate) => counts[fate] > 0).map((fate) => [fate, String(counts[fate]), meanings[fate]])),
+    done > 0 &&
+      (isDryRun
+        ? `Resources that would be written: ${changes}. --verbose names them.`
+        : tally.mayHaveWritten && `Resources: ${changes}.`),
+    isUnconfirmed && 'More may have reached the server. The next run looks, and stores nothing twice.',
+    isDryRun &&
+      done > 0 &&
+      !tally.hasAskedServer &&
+      'This is from the log alone. The server was not asked, so no patient is matched and nothing is held.',
+    findingsLeftOut > 0 && `${count(findingsLeftOut, 'more finding')} of the same kinds are not shown.`,
+    !isDryRun && log !== undefined && `Log: ${log}`,
   ];
+  return lines.filter((line) => typeof line === 'string');
 }

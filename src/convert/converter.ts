@@ -37,6 +37,8 @@ export interface Conversion<E = Entry> {
   /** Absent when the record is skipped or refused. The last finding of a refused one says why. */
   entries?: E[];
   key?: string;
+  /** The key of a refused record, where it has one. */
+  refusedKey?: string;
   /** Which of the template's keys that is, or -1 for the record's content. */
   keyIndex?: number;
   /** The record under the names that the template reads. */
@@ -154,9 +156,20 @@ export function compileConverterTo<E extends Entry>(
       return excerpt ? converted(evaluation, entriesOf(evaluation, makersOf(excerpt))) : wholeRecord(evaluation);
     } catch (thrown) {
       if (!(thrown instanceof Refusal)) throw thrown;
-      return { findings: [...evaluation.findings, error(thrown.problem, thrown.place)] };
+      const findings = [...evaluation.findings, error(thrown.problem, thrown.place)];
+      return excerpt ? { findings } : { findings, refusedKey: keyIfAny(evaluation) };
     }
   };
+}
+
+function keyIfAny(evaluation: Evaluation): string | undefined {
+  try {
+    const { key } = evaluation;
+    return evaluation.keyIndex >= 0 ? key : undefined;
+  } catch (thrown) {
+    if (thrown instanceof Refusal) return undefined;
+    throw thrown;
+  }
 }
 
 /** A skipped record has a key too, by which an earlier version of it is retracted. Nothing else that is wrong with it matters. */

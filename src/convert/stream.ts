@@ -94,6 +94,11 @@ export class SourceConverter<E extends Entry> {
     this.#convert = compile(options);
   }
 
+  /** The resources that a void record would give, by which its earlier version can be found. */
+  asIfLive(linked: SourceRecord, key: string): E[] {
+    return this.#convert(linked, { key, resources: new Set(this.program.resources) }).entries ?? [];
+  }
+
   /** With `wanted`, the records at other positions are passed over, unless those need them. */
   async *each(records: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<RecordConversion<E>> {
     const { program, options } = this;
@@ -117,9 +122,9 @@ export class SourceConverter<E extends Entry> {
         this.#convert = this.compile({ ...options, columns: this.#columns });
         conversion = this.#convert(record);
       }
-      const { entries, key, linked, skipped, replaces, panel, findings }: SequencedConversion<E> =
+      const { entries, key, keyIndex, refusedKey, linked, skipped, replaces, panel, findings }: SequencedConversion<E> =
         sequence?.admit(conversion, place.record ?? position, this.#convert) ?? conversion;
-      yield { position, record, linked, place, entries, key, skipped, replaces, panel, findings };
+      yield { position, record, linked, place, entries, key, keyIndex, refusedKey, skipped, replaces, panel, findings };
     }
     if (sequence) this.#standAlone = !sequence.hasAmended;
   }

@@ -1,35 +1,29 @@
-import { unique } from '../collections.js';
-import { retractionOf } from '../fhir/resource-types.js';
-import { error, type Finding, type Place, warning } from '../finding.js';
+import type { Finding, Place } from '../finding.js';
+import { error, info } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Program } from '../template/program.js';
-import { listSome } from '../wording.js';
-import type { LogLine } from './log/log.js';
+import { listSome, quote } from '../wording.js';
+import type { LogLine, RecordAbout, RecordState } from './log/log.js';
 import { VOID } from './pack.js';
-import { type RunAccounts, recordText } from './preflight.js';
-import { typeIn } from './resource.js';
-import { sharedTypesOf } from './retraction.js';
-import {
-  type BatchSender,
-  idKeyOf,
-  NEW_PATIENT,
-  type Receipt,
-  type ServerIds,
-  type Submission,
-  type SubmittedResource,
-} from './submission.js';
+import type { RunAccounts } from './preflight.js';
+import { recordText } from './preflight.js';
+import type { BatchSender, Receipt, Submission } from './submission.js';
+import { CHANGES } from './submission.js';
+import type { Fate } from './tally.js';
 import { traceToField } from './trace.js';
 
 /** After this many records in a row have failed, the server is taken to be down. */
 const MOST_FAILURES_IN_A_ROW = 10;
 
-/** A record that is due, converted and checked. */
+/** A record that is due, converted and checked. One that has left the source has neither record nor place. */
 export interface DueRecord {
-  key: string;
+  submission: Submission;
   hash: string;
-  items: SubmittedResource[];
-  record: SourceRecord;
-  place: Place;
+  about?: RecordAbout;
+  /** What the log said of it before this run. */
+  earlier?: RecordState;
+  record?: SourceRecord;
+  place?: Place;
   /** The warnings of its conversion. */
   findings: Finding[];
 }
@@ -38,56 +32,46 @@ export interface DueRecord {
 export class BatchRunner {
   readonly #stop = new AbortController();
   readonly signal: AbortSignal = this.#stop.signal;
-  readonly #isShared: (type: string) => boolean;
   #failuresInARow = 0;
 
   constructor(
     private readonly program: Program,
     private readonly accounts: RunAccounts,
     private readonly sender: BatchSender,
-    /** A person's answers, by case. */
-    private readonly answers: ReadonlyMap<string, string>,
-  ) {
-    this.#isShared = sharedTypesOf(program);
-  }
+    private readonly isDryRun: boolean,
+  ) {}
 
   async run(batch: readonly DueRecord[]): Promise<void> {
-    const { log } = this.accounts;
-    const earlier = await log.idsOf(batch.map(({ key }) => key));
-    const packed = batch.map((due) => {
-      const { key, items } = due;
-      const { status } = log.stateOf(key) ?? {};
-      const ids = this.#withAnswers(earlier.get(key) ?? {}, items);
-      const isInDoubt = status === 'sending' || status === 'failed';
-      const submission: Submission = {
-        key,
-        items,
-        ids,
-        isInDoubt,
-        ...(due.hash === VOID && { retracts: this.#leftBehind(ids, []) }),
-      };
-      return { due, submission, hasFailedBefore: status === 'failed' };
-    });
+    const { log, tally } = this.accounts;
     await log.append(
-      packed.map(({ due: { key, hash }, submission: { ids } }) => ({ key, status: 'sending', hash, ids })),
+      batch.map(({ submission: { key, ids, written, pending, trail }, hash, about }) => ({
+        key,
+        status: 'sending',
+        hash,
+        about,
+        ids,
+        written,
+        pending,
+        trail,
+      })),
     );
-    const byKey = new Map(packed.map((one) => [one.submission.key, one]));
+
+    const byKey = new Map(batch.map((due) => [due.submission.key, due]));
     const writes: Promise<void>[] = [];
     const onReceipt = (receipt: Receipt): void => {
-      const one = byKey.get(receipt.key);
-      if (!one) return;
-      const write = log.append([this.#account(one.due, receipt)]);
+      const due = byKey.get(receipt.key);
+      if (!due) return;
+      const write = log.append([this.#account(due, receipt)]);
       writes.push(write);
       write.catch(() => this.#stop.abort());
-      this.#watch(receipt, one.hasFailedBefore);
+      this.#watch(receipt, due.earlier?.status === 'failed');
     };
     try {
-      await this.sender.send(
-        packed.map(({ submission }) => submission),
-        onReceipt,
-        this.signal,
-      );
+      const submissions = batch.map(({ submission }) => submission);
+      await this.sender.send(submissions, { onReceipt, signal: this.signal, guard: () => log.checkOwned() });
     } catch (thrown) {
+      // A queue that fails does not say how far its workers came.
+      tally.mayHaveWritten ||= !this.isDryRun;
       this.#stop.abort();
       throw thrown;
     } finally {
@@ -95,35 +79,37 @@ export class BatchRunner {
     }
   }
 
-  #withAnswers(logged: ServerIds, items: readonly SubmittedResource[]): ServerIds {
-    const ids = { ...logged };
-    for (const key of items.map(idKeyOf)) {
-      const answer = this.answers.get(key);
-      // "New" has been acted on once there is an id.
-      if (answer !== undefined && (answer !== NEW_PATIENT || ids[key] === undefined)) ids[key] = answer;
-    }
-    return ids;
-  }
-
-  #account({ key, hash, items, record, place, ...due }: DueRecord, { status, ids, ...receipt }: Receipt): LogLine {
+  #account(due: DueRecord, receipt: Receipt): LogLine {
     const { tally } = this.accounts;
+    const {
+      hash,
+      about,
+      record,
+      place,
+      submission: { key, pending, trail },
+    } = due;
+    const { status, ids, written, changes, isOpen } = receipt;
     const findings = [
       ...due.findings,
       ...receipt.findings.map((finding) => traceToField(this.program, finding)),
-      ...(status === 'sent' && hash !== VOID ? warnOfLeft(this.#leftBehind(ids, items)) : []),
-    ].map((finding) => ({ ...finding, ...place }));
+      ...(this.isDryRun ? forecastOf(changes) : []),
+    ].map((finding) => (place ? { ...finding, ...place } : ofGoneRecord(finding, key)));
     tally.done++;
-    tally.count(status === 'sent' && hash === VOID ? (Object.keys(ids).length > 0 ? 'retracted' : 'skipped') : status);
+    tally.count(this.#fateOf(due, receipt));
     tally.note(findings);
-    return { key, status, hash, ids, place, findings, ...(status !== 'sent' && { record: recordText(record) }) };
+    tally.mayHaveWritten ||= receipt.hasWritten ?? false;
+    for (const change of CHANGES) tally.resources[change] += changes[change].length;
+    for (const caseId of receipt.settled ?? []) tally.settled.add(caseId);
+    const line = { key, status, hash, about: { ...about, isOpen }, ids, written, place, findings };
+    return status === 'sent' ? line : { ...line, pending, trail, record: record && recordText(record) };
   }
 
-  /** What earlier versions of a record have stored, and this one does not give. */
-  #leftBehind(ids: ServerIds, items: readonly SubmittedResource[]): string[] {
-    const current = new Set(items.map((item) => ids[idKeyOf(item)]));
-    return Object.values(ids).filter(
-      (address) => !current.has(address) && address !== NEW_PATIENT && !this.#isShared(typeIn(address)),
-    );
+  #fateOf({ hash, earlier }: DueRecord, { status, changes, hasWritten }: Receipt): Exclude<Fate, 'untried'> {
+    if (status !== 'sent') return status;
+    const hasChanged = hasWritten || CHANGES.some((change) => changes[change].length > 0);
+    if (hash === VOID) return hasChanged ? 'retracted' : 'skipped';
+    if (!hasChanged && earlier?.status === 'sent' && earlier.hash === hash) return 'unchanged';
+    return this.isDryRun ? 'ready' : 'sent';
   }
 
   /** Records that failed before do not count, or a few that the server chokes on would bar the way for good. */
@@ -137,13 +123,14 @@ export class BatchRunner {
   }
 }
 
-/** An edit may take a resource out of a record, as when a diagnosis is withdrawn. Deleting is left to a person. */
-function warnOfLeft(left: readonly string[]): Finding[] {
-  if (left.length === 0) return [];
-  const message = `The record no longer gives ${listSome(left, 20)}, which an earlier version left on the server.`;
-  const ways = unique(left.map(typeIn)).map((type) => {
-    const retraction = retractionOf(type);
-    return retraction ? `set ${type}.${retraction.key} to ${retraction.value}` : `delete the ${type}`;
-  });
-  return [warning({ code: 'left-on-server', message, fix: `On the server, ${ways.join(', and ')}.` })];
+const ofGoneRecord = (finding: Finding, key: string): Finding => ({
+  ...finding,
+  message: `The record ${quote(decodeURIComponent(key))} has left the source. ${finding.message}`,
+});
+
+function forecastOf(changes: Receipt['changes']): Finding[] {
+  const parts = CHANGES.filter((change) => changes[change].length > 0).map(
+    (change) => `${change}: ${listSome(changes[change], 10)}`,
+  );
+  return parts.length === 0 ? [] : [info({ code: 'would-change', message: `Would be ${parts.join('; ')}.` })];
 }

@@ -3,15 +3,17 @@ import { isUuid, readIdentifier, sharedId } from '../fhir/identifiers.js';
 import { readDate } from '../input/dates.js';
 import { listOf, textOf } from '../input/value.js';
 import { IMPLIED_SCHEME } from '../targets/national/countries.js';
+import type { ProgramResource } from '../template/program.js';
 import { operandAt } from '../template/trace.js';
 import { linksIn } from './links.js';
 import { motherIdOf, nationalIdOf, type Person, personIn } from './patients/person.js';
 import type { IdCall } from './reading.js';
-import { idIn, parseResource, withReferences } from './resource.js';
+import { mayBeOrphaned } from './reconcile/orphans.js';
+import { identifiersOf, idIn, parseResource, textAt, withReferences } from './resource.js';
 import type { Claims } from './schedule.js';
-import { digest, type PatientCase, type SubmittedResource } from './submission.js';
+import type { Submission, Trail } from './submission.js';
+import { caseIdOf, digest, type PatientCase, type SubmittedResource } from './submission.js';
 
-const CASE_ID_LENGTH = 12;
 const GENDERS = ['male', 'female', 'other'];
 
 /** What has been sent is known by this. */
@@ -26,6 +28,7 @@ export function packItems(
   entries: readonly Entry[],
   calls: ReadonlyMap<string, IdCall>,
   scope: string[],
+  isOwn: (source: ProgramResource) => boolean,
 ): SubmittedResource[] {
   const inRecord = new Map(
     entries
@@ -48,6 +51,7 @@ export function packItems(
       json,
       merges,
       patches,
+      isOwn: isOwn(source),
       ...(links.length > 0 && { links }),
       ...(value && system && { sharedBy: { system, value } }),
     };
@@ -64,7 +68,7 @@ function caseOf({ source, id, json }: Entry, call: IdCall | undefined, scope: st
   const primary = person.identifiers.find(({ system, value }) => sharedId('Patient', system, value) === id);
   const operand = operandAt(source, 'id');
   const isGiven = isFuzzy ? textOf(call.inputs[0]) !== '' : operand !== undefined && operand.producer === undefined;
-  const caseId = digest([...scope, source.name, id, JSON.stringify(person)], CASE_ID_LENGTH);
+  const caseId = caseIdOf([...scope, source.name, id, JSON.stringify(person)]);
   return { ...person, caseId, primary, isFuzzy, hasStatedId: !primary && (isGiven || !isUuid(id)) };
 }
 
@@ -85,10 +89,11 @@ function withInputs(person: Person, { inputs, notation }: IdCall): Person {
 }
 
 /** Two records that may look up and then write the same resource must not be on their way together. */
-export function claimsOf(items: readonly SubmittedResource[]): Claims {
-  const claims: Claims = { alone: [], shared: [] };
-  for (const { id, merges, patches, patient, sharedBy, links = [] } of items) {
-    if (merges || patches || patient || sharedBy) claims.alone.push(patches ?? id);
+export function claimsOf({ items, ids }: Pick<Submission, 'items' | 'ids'>): Claims {
+  // A Patient that the record lets go of may be withdrawn.
+  const claims: Claims = { alone: Object.values(ids).filter(mayBeOrphaned).map(idIn), shared: [] };
+  for (const { id, isOwn, patches, patient, sharedBy, links = [] } of items) {
+    if (!isOwn || sharedBy) claims.alone.push(patches ?? id);
     claims.shared.push(...links.map(({ reference }) => idIn(reference)));
     if (!patient) continue;
     const own = nationalIdOf(patient);
@@ -97,4 +102,23 @@ export function claimsOf(items: readonly SubmittedResource[]): Claims {
     if (patient.isFuzzy) claims[own ? 'shared' : 'alone'].push(`born ${patient.birthDate}`);
   }
   return claims;
+}
+
+/** A record that has a visit of its own is found by that. `key` must end a source for that to name the record alone. */
+export function trailOf(items: readonly SubmittedResource[], key: string): Trail {
+  const own = items.filter(({ isOwn }) => isOwn);
+  const visits = own.filter(({ type }) => type === 'Encounter');
+  const anchors = (visits.length > 0 ? visits : own).map(({ type, id, json }) => ({
+    type,
+    id,
+    resource: parseResource(json),
+  }));
+  const source = textAt(anchors[0]?.resource ?? parseResource(items[0]?.json ?? '{}'), 'meta.source');
+  return {
+    source: source?.endsWith(`/${key}`) ? source : undefined,
+    anchors: anchors.map(({ type, id, resource }) => {
+      const identifiers = identifiersOf(resource);
+      return { type, id, ...(identifiers.length > 0 && { identifiers }) };
+    }),
+  };
 }

@@ -49,6 +49,10 @@ export class RecordReader {
     yield* joinPanels(() => this.#each(source), withJson);
   }
 
+  asIfLive({ linked, key }: ReadRecord): Entry[] {
+    return linked && key !== undefined ? this.#converter.asIfLive(linked, key) : [];
+  }
+
   async *#each(source: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<ReadRecord> {
     for await (const conversion of this.#converter.each(source, wanted)) {
       const calls = this.#calls;

@@ -2,7 +2,7 @@ import { stringify } from 'lossless-json';
 import { valuesAt } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { parseJson } from '../input/json.js';
-import { isObject, textOf, type Value, type ValueObject } from '../input/value.js';
+import { isList, isObject, textOf, type Value, type ValueObject } from '../input/value.js';
 
 /** A FHIR resource, parsed so that its numbers keep their digits. */
 export type ExactResource = ValueObject;
@@ -52,7 +52,14 @@ export function withReferences(json: string, addresses: ReadonlyMap<string, stri
   });
 }
 
-/** The converter's text under another id, or under none. */
-export function withId(json: string, id: string | undefined): string {
-  return json.replace(/,"id":"[^"]*"/, () => (id === undefined ? '' : `,"id":${JSON.stringify(id)}`));
+export function referencesIn(value: Value): string[] {
+  if (isList(value)) return value.flatMap(referencesIn);
+  if (!isObject(value)) return [];
+  return Object.entries(value).flatMap(([key, inner]) =>
+    key === 'reference' && typeof inner === 'string' ? inner : referencesIn(inner),
+  );
 }
+
+/** Whether a resource came from this record. HAPI adds the id of the request after a `#`. */
+export const isFrom = (resource: ExactResource, { source }: { source?: string } = {}): boolean =>
+  source !== undefined && [source, `${source}#`].includes(textAt(resource, 'meta.source')?.replace(/#\w*$/, '#') ?? '');

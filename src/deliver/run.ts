@@ -1,11 +1,10 @@
 import { join } from 'node:path';
-import type { Entry } from '../convert/converter.js';
 import { error, type Finding, InputError, isError, warning } from '../finding.js';
 import { slug } from '../input/names.js';
 import { openRecords } from '../input/records.js';
 import { isSourceName } from '../project/layout.js';
 import type { Project } from '../project/project.js';
-import { limitsSchema } from '../project/settings/delivery.js';
+import { limitsSchema, policySchema } from '../project/settings/delivery.js';
 import type { TemplateFile } from '../project/templates.js';
 import { readValidationInput } from '../project/validation-input.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
@@ -14,26 +13,29 @@ import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import { unsettledSettings } from '../template/placeholders.js';
 import { outgoingChecker } from '../validate/outgoing.js';
-import { BatchRunner, type DueRecord } from './batch-runner.js';
+import { BatchRunner } from './batch-runner.js';
 import { openTableRecords, type Selection } from './bigquery/source.js';
 import { isBigQuery } from './bigquery/table.js';
+import type { Completeness } from './due.js';
+import { dueWork } from './due.js';
 import { ServiceFailure } from './failure.js';
+import { Forecaster } from './forecast.js';
 import { openBigQueryLog } from './log/bigquery.js';
 import { openFileLog } from './log/file.js';
 import type { RunLog } from './log/log.js';
-import { claimsOf, contentHash, packItems, VOID } from './pack.js';
-import { doubtsAbout, preflight, type RecordSource, type RunAccounts, refuse } from './preflight.js';
+import { claimsOf } from './pack.js';
+import { preflight, type RecordSource } from './preflight.js';
 import { openDispatcher } from './queue/dispatch.js';
 import { RecordReader } from './reading.js';
 import { inBatches } from './schedule.js';
 import { Sender } from './sender.js';
 import { isInTheClear } from './server/address.js';
 import { readCredentials, type Variables } from './server/credentials.js';
-import { type BatchSender, digest, idKeyOf } from './submission.js';
+import { type BatchSender, digest } from './submission.js';
+import { dueRecords } from './submissions.js';
 import type { Tally } from './tally.js';
-import { traceToField } from './trace.js';
 
-export interface RunRequest extends Selection {
+export interface RunRequest extends Selection, Completeness {
   project: Project;
   stored: TemplateFile;
   /** A file, or `bigquery:project.dataset.table`. */
@@ -45,7 +47,9 @@ export interface RunRequest extends Selection {
   batch: number;
   queue?: string;
   dryRun?: boolean;
-  /** A person's answers about patients: case → `Patient/id` or `new`. */
+  /** In a dry run of several sources: the ids that those before this one would have created. */
+  foreseen?: Set<string>;
+  /** A person's answers by case: `Patient/id` or `new` about a patient, `source` or `server` about a conflict. */
   answers: ReadonlyMap<string, string>;
   variables: Variables;
   say(note: string): void;
@@ -65,15 +69,31 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
     const source = await openSource(request, fieldsKnown(reader.program));
     log = await openLog(request);
     tally.note([...source.findings, ...log.findings]);
-    sender = dryRun ? undefined : await openSender(request, tally);
+    sender = await openSender(request, log, tally);
     const accounts = { log, tally };
-    const due = dueRecords(request, source, reader, check, accounts);
-    if (sender) await sendAll(request, due, new BatchRunner(reader.program, accounts, sender, request.answers));
-    else await countAll(due, tally);
+    const survey = await preflight(source, reader, accounts);
+    if (tally.records === 0)
+      tally.note([warning({ code: 'no-records', message: 'The source holds no records.' }, { file: request.from })]);
+    const due = dueRecords(await dueWork(survey, accounts, request), {
+      ...request,
+      ...accounts,
+      source,
+      reader,
+      survey,
+      check,
+    });
+    const runner = new BatchRunner(reader.program, accounts, sender, dryRun ?? false);
+    await inBatches(due, {
+      ...request,
+      perform: (batch) => runner.run(batch),
+      claimsOf: ({ submission }) => claimsOf(submission),
+      signal: runner.signal,
+    });
   } catch (thrown) {
     // Once a record has left, the account of the run matters more than the exit code for bad input.
     if (thrown instanceof InputError && tally.done > 0) tally.note(thrown.findings);
-    else if (thrown instanceof ServiceFailure) tally.note([thrown.finding]);
+    else if (thrown instanceof ServiceFailure)
+      tally.note(tally.findings.some(({ code }) => code === thrown.finding.code) ? [] : [thrown.finding]);
     else throw thrown;
     tally.hasServiceFailed ||= thrown instanceof ServiceFailure;
   } finally {
@@ -105,7 +125,7 @@ async function openSource(request: RunRequest, fields: string[]): Promise<Record
   const records = await (isTable
     ? openTableRecords(from, fields, request, variables)
     : openRecords(from, fields, project.config));
-  return { ...records, entries: () => records.entries(), isOrdered: !isTable || orderBy !== undefined };
+  return { ...records, entries: () => records.entries(), isOrdered: !isTable || orderBy !== undefined, order: orderBy };
 }
 
 async function openLog({ log: location, server, stored, variables, dryRun }: RunRequest): Promise<RunLog> {
@@ -122,75 +142,24 @@ function withoutWriting(log: RunLog): RunLog {
   return Object.assign(log, { append: async () => {} });
 }
 
-async function openSender(
-  { project, stored, server, queue, variables, say }: RunRequest,
-  tally: Tally,
-): Promise<BatchSender> {
+async function openSender(request: RunRequest, log: RunLog, tally: Tally): Promise<BatchSender> {
+  const { project, stored, server, queue, variables, say, dryRun, foreseen = new Set() } = request;
   const { name: template, target = DEFAULT_TARGET } = stored.template;
-  const limits = limitsSchema.parse(project.config.delivery ?? {});
-  if (isInTheClear(server)) {
+  const { delivery = {} } = project.config;
+  const [limits, policy] = [limitsSchema.parse(delivery), policySchema.parse(delivery)];
+  const connection = {
+    server,
+    limits,
+    say,
+    credentials: queue !== undefined && !dryRun ? undefined : readCredentials(variables),
+  };
+  // With neither credentials nor an earlier run, as in a check of the template in CI, a dry run stays offline.
+  const isOffline = dryRun && !connection.credentials && [...log.states()].length === 0;
+  if (isInTheClear(server) && !isOffline) {
     const message = 'The server is reached without TLS, so patient data and credentials travel unencrypted.';
     tally.note([warning({ code: 'unencrypted-server', message, fix: 'Use its https:// address.' })]);
   }
-  if (queue !== undefined) return openDispatcher(queue, variables, { template, server, target, limits }, say);
-  return new Sender(target, { server, limits, credentials: readCredentials(variables) });
-}
-
-/** The preflight has told which record replaces which. */
-const isOwn = ({ code }: Finding): boolean => code !== 'repeated-record-key';
-
-async function* dueRecords(
-  { server, stored, answers, from }: RunRequest,
-  source: RecordSource,
-  reader: RecordReader,
-  check: (entries: readonly Entry[]) => Finding[],
-  accounts: RunAccounts,
-): AsyncGenerator<DueRecord> {
-  const { tally } = accounts;
-  const due = await preflight(source, reader, accounts);
-  if (tally.records === 0)
-    tally.note([warning({ code: 'no-records', message: 'The source holds no records.' }, { file: from })]);
-  for await (const { position, place, record, key = '', entries = [], skipped, findings: said, calls } of due.size > 0
-    ? reader.conversions(source, due)
-    : []) {
-    const expected = due.get(position);
-    if (!expected || !record) continue;
-    const [hash, findings] = skipped ? [VOID, []] : [contentHash(entries), said.filter(isOwn)];
-    const errors = [
-      ...doubtsAbout(expected, key),
-      ...check(entries).map((fault) => traceToField(reader.program, fault)),
-    ];
-    due.delete(position);
-    if (errors.length > 0) {
-      tally.done++;
-      await refuse(accounts, { key, hash, record, place, findings: [...findings, ...errors] });
-      continue;
-    }
-    const items = packItems(entries, calls, [server, stored.template.name, key]);
-    for (const item of items) if (answers.has(idKeyOf(item))) tally.settled.add(idKeyOf(item));
-    yield { key, hash, items, record, place, findings };
-  }
-  if (due.size > 0) {
-    const message = 'Records went missing from the source while the run was reading.';
-    tally.note([error({ code: 'source-changed', message, fix: 'Run again.' }, { file: from })]);
-  }
-}
-
-function sendAll({ workers, batch }: RunRequest, due: AsyncIterable<DueRecord>, runner: BatchRunner): Promise<void> {
-  const perform = (chosen: DueRecord[]): Promise<void> => runner.run(chosen);
-  return inBatches(due, {
-    workers,
-    batch,
-    perform,
-    claimsOf: ({ items }) => claimsOf(items),
-    signal: runner.signal,
-  });
-}
-
-async function countAll(due: AsyncIterable<DueRecord>, tally: Tally): Promise<void> {
-  for await (const { findings, place } of due) {
-    tally.done++;
-    tally.count('ready');
-    tally.note(findings.map((finding) => ({ ...finding, ...place })));
-  }
+  if (dryRun) return new Forecaster(isOffline ? undefined : connection, { target, policy, foreseen }, tally);
+  if (queue !== undefined) return openDispatcher(queue, variables, { template, server, target, limits, policy }, say);
+  return new Sender(connection, { target, policy });
 }

@@ -19,7 +19,7 @@ interface Waiting<T> {
   claims: Claims;
 }
 
-class ClaimSet {
+export class ClaimSet {
   readonly #alone = new Set<string>();
   readonly #shared = new Set<string>();
 

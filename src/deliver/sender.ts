@@ -1,31 +1,53 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import type { AssigningServer } from '../targets/target.js';
 import { findTarget } from '../targets/targets.js';
-import { assignedIds } from './dialects/assigned-ids.js';
-import type { Attempt, Dialect } from './dialects/dialect.js';
-import { plainFhir } from './dialects/plain.js';
-import { ServiceFailure } from './failure.js';
-import { LinkFinder } from './links.js';
-import { retract } from './retraction.js';
-import { type Connection, FhirClient } from './server/client.js';
-import { type BatchSender, type Receipt, type Submission, Undeliverable } from './submission.js';
+import type { DeliveryContext } from './delivery.js';
+import { RecordDelivery, setbackOf } from './delivery.js';
+import { conventionsOf, NationalDialect } from './dialects/national.js';
+import { STANDARD_CONVENTIONS, StandardDialect } from './dialects/standard.js';
+import { claimsOf } from './pack.js';
+import { Committer } from './reconcile/commit.js';
+import { ClaimSet } from './schedule.js';
+import { readCapabilities } from './server/capabilities.js';
+import type { Connection } from './server/client.js';
+import { FhirClient } from './server/client.js';
+import { ServerView } from './server/view.js';
+import type { BatchControl, BatchSender, Submission } from './submission.js';
+import { noChanges } from './submission.js';
+
+export type SenderOptions = Pick<DeliveryContext, 'policy' | 'foreseen'> & { target: string };
 
 /** Takes submissions to one server, from this process. */
 export class Sender implements BatchSender {
-  readonly #dialect: Dialect;
+  readonly #server: AssigningServer | undefined;
   readonly #client: FhirClient;
-  readonly #links: LinkFinder;
+  #connected?: Promise<Pick<DeliveryContext, 'dialect' | 'committer'>>;
 
-  constructor(target: string, connection: Connection) {
-    const server = findTarget(target)?.server;
-    this.#dialect = server ? assignedIds(server) : plainFhir;
-    this.#client = new FhirClient(connection, this.#dialect);
-    this.#links = new LinkFinder(this.#client, this.#dialect.keepsIds);
+  constructor(
+    connection: Connection,
+    private readonly options: SenderOptions,
+  ) {
+    this.#server = findTarget(options.target)?.server;
+    this.#client = new FhirClient(connection, this.#server ? conventionsOf(this.#server) : STANDARD_CONVENTIONS);
   }
 
-  async send(submissions: Submission[], onReceipt: (receipt: Receipt) => void, signal?: AbortSignal): Promise<void> {
-    for (const submission of submissions) {
+  async send(submissions: Submission[], { onReceipt, signal, guard }: BatchControl): Promise<void> {
+    this.#connected ??= this.#connect();
+    const connected = await this.#connected.catch((thrown: unknown) => {
+      this.#connected = undefined;
+      for (const { key, ids, written } of submissions.slice(0, 1))
+        onReceipt({ key, ids, written, changes: noChanges(), ...setbackOf(thrown, this.#client.secrets) });
+    });
+    if (!connected) return;
+
+    const { takesLists } = connected.dialect;
+    const context = { ...this.options, ...connected, guard, view: new ServerView(this.#client, takesLists) };
+    const deliveries = takesLists
+      ? await planTogether(submissions, context)
+      : submissions.map((it) => new RecordDelivery(it, context));
+    for (const delivery of deliveries) {
       if (signal?.aborted) return;
-      const receipt = await this.deliver(submission);
+      if (!takesLists) context.view.forget();
+      const receipt = await delivery.finish();
       onReceipt(receipt);
       if (receipt.stopsRun) return;
     }
@@ -33,32 +55,29 @@ export class Sender implements BatchSender {
 
   async close(): Promise<void> {}
 
-  async deliver(submission: Submission): Promise<Receipt> {
-    const client = this.#client;
-    const { key } = submission;
-    const ids = { ...submission.ids };
-    for (let retries = 0; ; retries++) {
-      const attempt: Attempt = {
-        ...submission,
-        client,
-        ids,
-        isInDoubt: submission.isInDoubt || retries > 0,
-        warnings: [],
-      };
-      try {
-        const items = await this.#links.resolve(submission.items);
-        if (items.length > 0) await this.#dialect.store({ ...attempt, items });
-        await retract(attempt);
-        return { key, status: 'sent', ids, findings: attempt.warnings };
-      } catch (thrown) {
-        if (thrown instanceof Undeliverable) return { key, status: thrown.status, ids, findings: thrown.findings };
-        if (!(thrown instanceof ServiceFailure)) throw thrown;
-        if (thrown.kind !== 'unsettled' || retries === client.transport.retries) {
-          const finding = { ...thrown.finding, message: client.secrets.hide(thrown.message) };
-          return { key, status: 'failed', ids, findings: [finding], stopsRun: thrown.kind === 'lasting' };
-        }
-      }
-      await sleep(client.transport.backoff(retries));
-    }
+  async #connect(): Promise<Pick<DeliveryContext, 'dialect' | 'committer'>> {
+    const { policy } = this.options;
+    const isAsked = !this.#server && policy.readCapabilities !== false;
+    const capabilities = readCapabilities(isAsked ? await this.#client.capabilities() : undefined);
+    const dialect = this.#server ? new NationalDialect(this.#server) : new StandardDialect(capabilities, policy);
+    return { dialect, committer: new Committer(dialect, policy) };
   }
+}
+
+/**
+ * Plans all records at once, which makes their lookups of each kind one search. A record that may touch the same as one
+ * before it only looks things up now, and is planned again in its turn.
+ */
+async function planTogether(submissions: readonly Submission[], context: DeliveryContext): Promise<RecordDelivery[]> {
+  const claimed = new ClaimSet();
+  return Promise.all(
+    submissions.map(async (submission) => {
+      const claims = claimsOf(submission);
+      const mustWait = claimed.blocks(claims);
+      claimed.add(claims);
+      const delivery = new RecordDelivery(submission, context);
+      await delivery.planAhead();
+      return mustWait ? new RecordDelivery(submission, context) : delivery;
+    }),
+  );
 }

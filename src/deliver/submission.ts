@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Finding } from '../finding.js';
+import type { TemplateOutline } from './outline.js';
 import type { Person } from './patients/person.js';
+import type { ColumnGaps } from './reconcile/gaps.js';
 import type { Identifier } from './resource.js';
 
 /** One resource of a record, as `convert` gives it. */
@@ -13,6 +15,8 @@ export interface SubmittedResource {
   json: string;
   /** The template's `mergeWithExistingData`. */
   merges: boolean;
+  /** No other record gives it, so it goes when this record no longer does. */
+  isOwn?: boolean;
   /** The inputs of `deriveId`, where that made its id. One of them may be a Patient's id. */
   idParts?: string[];
   /** On a shared resource: the identifier from which its id derives. */
@@ -51,26 +55,81 @@ export type ServerIds = Record<string, string>;
 /** What stands in `ServerIds` for a patient whom a person has found to be none of the server's. */
 export const NEW_PATIENT = 'new';
 
-/** A converted and checked record, with all that is needed to send it. It is plain JSON, and holds no secret. */
-export interface Submission {
-  key: string;
-  items: SubmittedResource[];
-  /** What an earlier version of the record left on the server, and is to be retracted, as `Type/id`. */
-  retracts?: string[];
-  /** From earlier runs, and from a person's answers. */
-  ids: ServerIds;
-  /** Whether an earlier attempt may have stored more than `ids` shows. */
-  isInDoubt: boolean;
+/** What a record last wrote to one resource. */
+export interface LastWrite {
+  /** The server's version of it. */
+  version?: string;
+  /** Of the resource as the record gave it. Nothing is written while that stays the same. */
+  given?: string;
+  /** The [stamp](./reconcile/stamp.ts) that went with it. */
+  stamp?: string;
+  /** Of a resource that is the record's own: its name in the template. */
+  name?: string;
+  /** Of a merged resource: a digest of each value that the record gave. */
+  values?: string[];
+  isRetracted?: boolean;
 }
+
+/** What the log knows of a record's resources. */
+export interface RecordHistory {
+  ids: ServerIds;
+  /** By `Type/id`. */
+  written: Record<string, LastWrite>;
+  /** The digests of what attempts without a known outcome may have written. */
+  pending?: string[];
+  trail?: Trail;
+}
+
+/** How to find a record on the server when no log says where it is. */
+export interface Trail {
+  /** Its `meta.source`, where that names this record alone. */
+  source?: string;
+  /** Resources of which the server has one if it has the record. */
+  anchors: { type: string; id: string; identifiers?: Identifier[] }[];
+}
+
+/** A person's answer to a conflict: whose value counts. */
+export const CONFLICT_SIDES = ['source', 'server'] as const;
+
+/** A converted and checked record, with all that is needed to send it. It is plain JSON, and holds no secret. */
+export interface Submission extends RecordHistory {
+  key: string;
+  /** None for a record that is void, or has left the source. */
+  items: SubmittedResource[];
+  outline: TemplateOutline;
+  /** Whether an earlier attempt may have stored more than the history shows. */
+  isInDoubt: boolean;
+  /** Whether the last attempt ended without an outcome. */
+  wasCutShort?: boolean;
+  /** A form's own id names one submission, so an edit may correct who its patient is. */
+  mayChangePatient?: boolean;
+  gaps?: ColumnGaps;
+  /** What the history has and a record of the source still gives, by address. For a Patient: as whom. */
+  kept?: Record<string, Pick<Person, 'names' | 'birthDate'>>;
+  /** A person's answers, by case. */
+  answers?: Record<string, string>;
+}
+
+export const CUT_SHORT = { isInDoubt: true, wasCutShort: true };
+
+export const CHANGES = ['created', 'updated', 'retracted'] as const;
+export type WriteKind = (typeof CHANGES)[number];
 
 /** A finding from the server's side. `suspects` are the template's resources that it may be about, if several. */
 export type Objection = Finding & { suspects?: string[] };
 
-export interface Receipt {
+export interface Receipt extends Pick<RecordHistory, 'ids' | 'written'> {
   key: string;
   status: 'sent' | 'held' | 'rejected' | 'failed';
-  ids: ServerIds;
   findings: Objection[];
+  /** What the server has confirmed, or in a dry run would be asked, as `Type/id`. */
+  changes: Record<WriteKind, string[]>;
+  /** Whether any write has left for the server, confirmed or not. */
+  hasWritten?: boolean;
+  /** The server still differs from the record, so every run looks at it again. */
+  isOpen?: boolean;
+  /** The cases for which a person's answer was used. */
+  settled?: string[];
   /** Set when no other record would fare better. */
   stopsRun?: boolean;
 }
@@ -85,12 +144,21 @@ export class Undeliverable extends Error {
   }
 }
 
+export interface BatchControl {
+  onReceipt(receipt: Receipt): void;
+  signal?: AbortSignal;
+  /** Asked just before anything is written. It throws when a newer run has taken over. */
+  guard?(): Promise<void>;
+}
+
 /** Takes batches to the server: in this process, or through a queue. */
 export interface BatchSender {
-  /** Sends the submissions in order. It may end early after a receipt that stops the run, or on `signal`. */
-  send(submissions: Submission[], onReceipt: (receipt: Receipt) => void, signal: AbortSignal): Promise<void>;
+  /** Sends the submissions in order. It may end early after a receipt that stops the run, or on the signal. */
+  send(submissions: Submission[], control: BatchControl): Promise<void>;
   close(): Promise<void>;
 }
+
+export const noChanges = (): Receipt['changes'] => ({ created: [], updated: [], retracted: [] });
 
 export const idKeyOf = ({ id, patient }: SubmittedResource): string => patient?.caseId ?? id;
 
@@ -99,3 +167,6 @@ export function digest(parts: Iterable<string>, length = 32): string {
   for (const part of parts) hash.update(`${part.length}:`).update(part);
   return hash.digest().toString('hex', 0, length / 2);
 }
+
+/** The name by which `--settle` answers a question. It changes with anything that the question is about. */
+export const caseIdOf = (parts: readonly string[]): string => digest(parts, 12);

@@ -1,4 +1,5 @@
 import { type Finding, isError } from '../finding.js';
+import type { WriteKind } from './submission.js';
 
 /** How many findings of one code are kept in memory. The log has those of every record. */
 const MOST_KEPT = { error: 1000, other: 100 };
@@ -25,6 +26,8 @@ export type Fate = (typeof FATES)[number];
 export class Tally {
   /** Records read so far. */
   records = 0;
+  /** Records that have left the source and are to be retracted. They have a fate too. */
+  gone = 0;
   /** How many of them are to be sent. Known once all are read. */
   due?: number;
   /** How many of those have an outcome. */
@@ -32,6 +35,12 @@ export class Tally {
   findingsLeftOut = 0;
   /** Whether the server, the queue or BigQuery is why something was not sent. */
   hasServiceFailed = false;
+  /** Whether a write may have reached the server. */
+  mayHaveWritten = false;
+  /** In a dry run: whether the server was asked. */
+  hasAskedServer = false;
+  /** How many resources were written, or in a dry run would be. */
+  readonly resources: Record<WriteKind, number> = { created: 0, updated: 0, retracted: 0 };
   readonly findings: Finding[] = [];
   /** The cases for which a person's answer was used. */
   readonly settled = new Set<string>();
@@ -64,7 +73,7 @@ export class Tally {
   }
 
   get counts(): Record<Fate, number> {
-    const untried = [...this.#fates.values()].reduce((rest, amount) => rest - amount, this.records);
+    const untried = [...this.#fates.values()].reduce((rest, amount) => rest - amount, this.records + this.gone);
     const counted = Object.fromEntries(FATES.map((fate) => [fate, this.#fates.get(fate) ?? 0]));
     return { ...(counted as Record<Fate, number>), untried };
   }

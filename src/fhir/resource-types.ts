@@ -135,13 +135,17 @@ export function codeElement(resourceType: string): Member | undefined {
 export const ownCodeKey = (resourceType: string): string | undefined =>
   traitsOf(resourceType).isSingle ? undefined : codeElement(resourceType)?.key;
 
+/** The first that a type has is its nearest to "this should never have been sent". */
+const RETRACTED_STATUSES = ['entered-in-error', 'inactive', 'cancelled', 'retired', 'withdrawn'];
+
 /** The element and the value by which a resource says that it should never have been sent, if the type has a way. */
 export function retractionOf(resourceType: string): { key: string; value: string | false } | undefined {
   const members = membersOf(structureAt(resourceType));
   for (const key of ['status', 'verificationStatus', 'lifecycleStatus']) {
     const element = members.get(key)?.element;
     const concepts = (element && requiredConcepts(element)) ?? [];
-    if (concepts.some(({ code }) => code === 'entered-in-error')) return { key, value: 'entered-in-error' };
+    const value = RETRACTED_STATUSES.find((status) => concepts.some(({ code }) => code === status));
+    if (value) return { key, value };
   }
   return members.get('active')?.type.code === 'boolean' ? { key: 'active', value: false } : undefined;
 }

@@ -86,3 +86,42 @@ export function withoutUnopenedBoxes(record: SourceRecord): SourceRecord {
 }
 
 const formsByHeader = new WeakMap<Header, boolean>();
+
+/** What a record says of how recent it is. */
+export interface SourceVersion {
+  /** By field: a time, or a count of edits. */
+  marks: Record<string, number>;
+  /** Kobo's id of this version, and of the one that it replaces. */
+  id?: string;
+  replaces?: string;
+}
+
+const VERSION_FIELD =
+  /^_*(system\/)?(submission_?(time|date)|edits|last_?(edited|updated|modified)|(updated|modified)_?(at|on)|date_(modified|changed|updated))$/i;
+
+/** `order` is a column that the user has named as growing with each version. */
+export function sourceVersionOf(record: SourceRecord, order?: string): SourceVersion | undefined {
+  const isForm = record.has('_uuid') || record.has('__id') || record.has(ROOT_ID);
+  const marks: Record<string, number> = {};
+  for (const field of record.keys()) {
+    // In a table, "end" is more likely the end of a stay.
+    if (!VERSION_FIELD.test(field) && field !== order && !(isForm && field === 'end')) continue;
+    const text = textOf(record.get(field));
+    const time = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*$/.test(text) ? `${text}Z` : text;
+    const mark = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(time) : Number(text);
+    if (!Number.isNaN(mark)) marks[field] = mark;
+  }
+  const [id, replaces] = [bare(record.get('_uuid')), bare(record.get(REPLACED_ID))];
+  if (Object.keys(marks).length === 0 && !replaces) return id ? { marks, id } : undefined;
+  return { marks, ...(id && { id }), ...(replaces && { replaces }) };
+}
+
+/** Whether the first is certainly an earlier version of a record than the second. */
+export function isOlder(a: SourceVersion | undefined, b: SourceVersion | undefined): boolean {
+  if (!a || !b) return false;
+  if (a.id !== undefined && a.id !== b.id && a.id === b.replaces) return true;
+  const steps = Object.entries(a.marks).flatMap(([field, mark]) =>
+    b.marks[field] === undefined ? [] : b.marks[field] - mark,
+  );
+  return steps.some((step) => step > 0) && !steps.some((step) => step < 0);
+}

@@ -362,6 +362,9 @@ export const en = {
     /** What stands in a column of codes where there is none. */
     noCode: 'not classifiable*, not applicable*, does not need*, none',
   },
-  /** How a server's refusal says that an element is not there. */
-  server: { missing: 'missing, required, mandatory, not found, minimum' },
+  /** How a server's refusal says that an element is not there, or that a transaction is too large. */
+  server: {
+    missing: 'missing, required, mandatory, not found, minimum',
+    tooLarge: 'too many entries, too large, than allowed, exceeded the limit, exceeds the limit',
+  },
 };

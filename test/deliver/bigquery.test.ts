@@ -34,7 +34,7 @@ it('reads a table page by page, logs to another, and later sends only what has c
   const [encounter] = await server.all('Encounter');
   expect(Date.parse(encounter.period.start)).toBe(Date.parse('2024-03-05T02:00:00Z'));
   const logged = bigQuery.tables.log.rows.find(({ ids }) => ids.includes(encounter.id));
-  expect(logged).toMatchObject({ format_version: 1, status: 'sent', template: 'anc', revision: 2 });
+  expect(logged).toMatchObject({ format_version: 2, status: 'sent', template: 'anc', revision: 2 });
 
   bigQuery.tables.anc.rows[2].bb = '60';
   expect((await run()).json).toMatchObject({ ok: true, sent: 1, unchanged: 8 });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { plainFhir } from '../../src/deliver/dialects/plain.js';
+import { STANDARD_CONVENTIONS } from '../../src/deliver/dialects/standard.js';
 import { loadPeer } from '../../src/deliver/failure.js';
 import { Sender } from '../../src/deliver/sender.js';
 import { FhirClient } from '../../src/deliver/server/client.js';
@@ -20,7 +20,7 @@ function clientOf({ origin }, limits = {}, variables = { FHIRLOOM_TOKEN: 't0ken-
     credentials: readCredentials(variables),
     limits: { backoffSeconds: 0.001, retries: 2, ...limits },
   };
-  return new FhirClient(connection, plainFhir);
+  return new FhirClient(connection, STANDARD_CONVENTIONS);
 }
 
 it('escapes the values of a search, and reads every page', async () => {
@@ -33,6 +33,7 @@ it('escapes the values of a search, and reads every page', async () => {
   expect([...server.requests[0].url.searchParams]).toEqual([
     ['name', 'A\\,B&_id=1#\\\\'],
     ['identifier', 'urn:x|1\\|2\\$'],
+    ['_count', '1000'],
   ]);
 });
 
@@ -56,7 +57,7 @@ it('does not carry a client secret along a redirect', async () => {
 
 it('follows a redirect within the server', async () => {
   const server = await serve(({ path }) => (path === '/' ? { status: 308, headers: { location: '/r4' } } : page('a')));
-  await clientOf(server).post('', '{}');
+  await clientOf(server).write('', '{}');
   expect(server.requests.at(-1)).toMatchObject({ method: 'POST', path: '/r4', body: '{}' });
 });
 
@@ -68,9 +69,9 @@ it.each([
   'gives up on %s after its retries, and repeats a create only if it cannot have arrived',
   async (_, answer, creates) => {
     const server = await serve(answer);
-    await expect(clientOf(server).post('', '{}')).rejects.toMatchObject({ kind: 'passing' });
+    await expect(clientOf(server).read('Patient', 'a')).rejects.toMatchObject({ kind: 'passing' });
     expect(server.requests).toHaveLength(3);
-    await expect(clientOf(server).post('', '{}', { isOnceOnly: true })).rejects.toThrow('no usable answer');
+    await expect(clientOf(server).write('', '{}')).rejects.toThrow('no usable answer');
     expect(server.requests).toHaveLength(3 + creates);
   },
 );
@@ -132,8 +133,11 @@ it('does not add to a list twice when the reply to a patch is lost', async () =>
   ];
   const json = JSON.stringify({ resourceType: 'Parameters', id: 'p', parameter: [{ name: 'operation', part }] });
   const items = [{ name: 'patch', type: 'Parameters', id: 'p', fullUrl: 'urn:uuid:p', json, patches: 'Condition/c' }];
-  const sender = new Sender('r4', { server: server.origin, limits: { backoffSeconds: 0 } });
-  const { status } = await sender.deliver({ key: 'r1', items, ids: {}, isInDoubt: false });
+  const sender = new Sender({ server: server.origin, limits: { backoffSeconds: 0 } }, { target: 'r4', policy: {} });
+  const outline = { name: 'notes', elements: {}, ownTypes: [] };
+  const receipts = [];
+  await sender.send([{ key: 'r1', items, outline, ids: {}, written: {} }], { onReceipt: (it) => receipts.push(it) });
+  const [{ status }] = receipts;
   expect([status, condition.note]).toEqual(['sent', [{ text: 'Healed' }]]);
 });
 

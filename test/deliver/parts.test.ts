@@ -1,8 +1,8 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { mergeResources } from '../../src/deliver/merge.js';
 import { describeProgress } from '../../src/deliver/progress.js';
+import { mergeResources } from '../../src/deliver/reconcile/merge.js';
 import { inBatches } from '../../src/deliver/schedule.js';
 import { compareNames } from '../../src/input/person-names.js';
 import { seeded } from '../support/arbitraries.js';

@@ -34,6 +34,13 @@ describe('a patient', () => {
     expect(finding('server-value-kept')).toMatchObject({ field: 'lahir' });
   });
 
+  it('who has married is still herself', async () => {
+    const { server, run } = await setUp();
+    await server.add(known('p1', { ...withNik(1), name: [{ text: 'Sari Hartono' }] }));
+    await run([visit(1)]);
+    expect(await subjects(server)).toEqual(['Patient/p1']);
+  });
+
   it('keeps what somebody else wrote between the lookup and the merge', async () => {
     const { server, run } = await setUp();
     await server.add(known('p1', withNik(1)));
@@ -61,6 +68,10 @@ describe('a patient', () => {
     ['another gender', [known('a', { gender: 'male' })], { nik: '' }],
     ['no birth date', [known('a')], { nik: '', lahir: '' }],
     ['two holders of the NIK', [known('a', withNik(1)), known('b', withNik(1))], {}],
+    ["a stranger's NIK and no birth date", [known('a', { ...withNik(1), name: [{ text: 'Budi' }] })], { lahir: '' }],
+    ['the NIK of someone born on the same day', [known('a', { ...withNik(1), name: [{ text: 'Dewi Teladan' }] })], {}],
+    ['no name, and another birth date', [known('a', withNik(1))], { nama: '', lahir: '1996-07-05' }],
+    ['only another sex to go by', [known('a', { ...withNik(1), gender: 'male' })], { nama: '', lahir: '' }],
     ["a stranger's NIK", [known('a', { ...withNik(1), name: [{ text: 'Budi' }], birthDate: '1960-01-01' })], {}],
   ])('is held with %s, until a person settles it', async (_, patients, changes) => {
     const { server, run } = await setUp();

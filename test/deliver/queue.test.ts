@@ -1,31 +1,28 @@
-import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { Redis } from 'ioredis';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { folderWith } from '../support/files.js';
+import { describe, expect, it } from 'vitest';
 import { clinic, clinicTemplate, nikNumber, start, visits } from './support/clinic.js';
 import { fhirServer } from './support/fhir-server.js';
-import { CLIENT, serve } from './support/loopback.js';
-
-const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
-const PASSWORD = 'qu3ue-pass';
+import { CLIENT } from './support/loopback.js';
+import { hasRedis, PASSWORD, startRedis } from './support/redis.js';
 
 it.runIf(process.env.FHIRLOOM_REQUIRE_REDIS)('redis-server is installed', () => expect(hasRedis).toBe(true));
 
-async function freePort() {
-  const { origin, close } = await serve(() => ({}));
-  await close();
-  return new URL(origin).port;
+/** Every value in Redis that a batch may be in, by its key. */
+async function contents(port) {
+  const client = new Redis({ host: '127.0.0.1', port, password: PASSWORD });
+  const read = { string: 'get', hash: 'hgetall' };
+  const entries = [];
+  for (const key of await client.keys('*')) {
+    const command = read[await client.type(key)];
+    if (command)
+      entries.push({ key, text: JSON.stringify(await client[command](key)), seconds: await client.ttl(key) });
+  }
+  client.disconnect();
+  return entries;
 }
 
-async function startRedis() {
-  const port = await freePort();
-  const args = ['--port', port, '--bind', '127.0.0.1', '--save', '', '--requirepass', PASSWORD];
-  const redis = spawn('redis-server', args, { cwd: folderWith() });
-  onTestFinished(() => void redis.kill('SIGKILL'));
-  for (let said = ''; !said.includes('Ready to accept'); ) said += await once(redis.stdout, 'data');
-  return { redis, port, queue: `redis://:${PASSWORD}@127.0.0.1:${port}` };
-}
+const withPatients = async (port) => (await contents(port)).filter(({ text }) => /Sari|99010145/.test(text));
 
 describe.skipIf(!hasRedis)('with a queue', async () => {
   const template = await clinicTemplate();
@@ -40,6 +37,7 @@ describe.skipIf(!hasRedis)('with a queue', async () => {
       ...redis,
       server,
       ageLock: project.ageLock,
+      project,
       run: () => project.command('--queue', redis.queue, '--batch', '3', '--json'),
       worker: (args = ['--server', server.base]) =>
         start(project.folder, ['worker', '--queue', redis.queue, '--json', ...args], credentials),
@@ -57,16 +55,13 @@ describe.skipIf(!hasRedis)('with a queue', async () => {
     };
     const running = run();
     await doomed.ended;
-    const client = new Redis({ host: '127.0.0.1', port, password: PASSWORD });
-    const batches = await Promise.all((await client.keys('bull:fhirloom:run-*[^k]')).map((key) => client.hgetall(key)));
-    expect(JSON.stringify(batches)).toContain('Sari');
-    expect(JSON.stringify(batches)).not.toMatch(/t0ken|s3cr3t|qu3ue/);
+    expect(await withPatients(port)).not.toEqual([]);
+    expect(JSON.stringify(await contents(port))).not.toMatch(/t0ken|s3cr3t|qu3ue/);
 
     const heir = worker();
     expect((await running.ended).json).toMatchObject({ ok: true, sent: 24 });
     expect(await stored()).toEqual([12, 24]);
-    expect(await client.keys('bull:fhirloom:run-*')).toEqual([]);
-    client.disconnect();
+    expect((await contents(port)).filter(({ key }) => key.includes('run-'))).toEqual([]);
     heir.child.kill('SIGTERM');
     const { status, json, stderr } = await heir.ended;
     expect([status, json.ok, stderr.includes(PASSWORD)]).toEqual([0, true, false]);
@@ -85,6 +80,37 @@ describe.skipIf(!hasRedis)('with a queue', async () => {
     const { status, json, stderr } = await run().ended;
     expect([status, json.sent + json.unchanged, await stored()]).toEqual([0, 24, [12, 24]]);
     expect(stderr).toContain('earlier run');
+  });
+
+  async function interrupted(signal) {
+    const { run, port } = await setUp();
+    const waiting = run();
+    await expect.poll(() => withPatients(port), { timeout: 20_000 }).not.toEqual([]);
+    waiting.child.kill(signal);
+    await waiting.ended;
+    return withPatients(port);
+  }
+
+  it('Ctrl-C leaves no patient data in Redis', async () => {
+    expect(await interrupted('SIGINT')).toEqual([]);
+  });
+
+  it('what a killed run leaves in Redis lapses within a minute', async () => {
+    const left = await interrupted('SIGKILL');
+    expect(left.map(({ seconds }) => seconds > 0 && seconds <= 60)).toEqual(left.map(() => true));
+    expect(left).not.toEqual([]);
+  });
+
+  it('does not say that nothing was sent when Redis goes while a worker sends', async () => {
+    const { server, redis, queue, worker, project } = await setUp();
+    worker();
+    server.interfere = (request, proceed) => {
+      if (request.isTransaction) redis.kill('SIGKILL');
+      return proceed();
+    };
+    const { status, stdout } = await project.command('--queue', queue).ended;
+    expect([status, stdout.includes('Nothing was sent')]).toEqual([3, false]);
+    expect(stdout).toContain('may have reached the server');
   });
 
   it("a worker's credentials go to its own server only", async () => {

@@ -33,12 +33,14 @@ describe('a run', () => {
     expect((await server.all('Observation')).filter((it) => it.valueQuantity?.value === 61)).toHaveLength(1);
   });
 
-  it('sends the very Bundle that convert gives, with a date settled by a later record', async () => {
-    const { server, run, folder } = await setUp();
+  it('sends the Bundle that convert gives with literal references, and a date settled by a later record', async () => {
+    const { server, run, folder } = await setUp({ delivery: { stamp: false } });
     await run([visit(1, { hpht: '03/04/2023' }), visit(2, { hpht: '25/04/2023' })]);
     const { stdout } = await start(folder, ['convert', 'anc', 'records.ndjson']).ended;
     expect(stdout).toContain('2023-04-03');
-    expect(server.transactions().map(({ body }) => body)).toEqual(stdout.trim().split('\n'));
+    const literal = (line) =>
+      line.replace(/"reference":"urn:uuid:(.*?)"/g, (_, id) => `"reference":"${new RegExp(`\\w+/${id}`).exec(line)}"`);
+    expect(server.transactions().map(({ body }) => body)).toEqual(stdout.trim().split('\n').map(literal));
   });
 
   it('sends only the last version of a record that the source repeats', async () => {
@@ -49,13 +51,6 @@ describe('a run', () => {
     expect(first.finding('repeated-record-key')).toMatchObject({ record: 2 });
     expect((await run(versions)).counts).toEqual({ replaced: 1, unchanged: 1 });
     expect(server.transactions().map(({ body }) => body.includes('"value":51,'))).toEqual([true]);
-  });
-
-  it('names what an edit leaves behind on the server', async () => {
-    const { server, run } = await setUp();
-    await run([visit(1, { anemia: 'ya' })]);
-    const [{ id }] = await server.all('Condition');
-    expect((await run([visit(1, { anemia: 'tidak' })])).finding('left-on-server').message).toContain(`Condition/${id}`);
   });
 
   it('keeps a rejected record with the field behind the message, goes on, and tries it again', async () => {
@@ -158,8 +153,8 @@ describe('the log', () => {
     expect(log()).toHaveLength(8);
     appendFileSync(logFile, 'rubbish\n');
     expect((await run([visit(2)])).finding('damaged-log')).toMatchObject({ row: 9 });
-    appendFileSync(logFile, '{"formatVersion":2}\n');
-    await expect(run([visit(2)])).rejects.toThrow('format version 2');
+    appendFileSync(logFile, '{"formatVersion":3}\n');
+    await expect(run([visit(2)])).rejects.toThrow('format version 3');
   });
 
   it('keeps servers apart', async () => {
@@ -170,7 +165,7 @@ describe('the log', () => {
 });
 
 describe('the command', () => {
-  it('asks no server and writes nothing in a dry run', async () => {
+  it('asks no server and writes nothing in a first dry run without credentials', async () => {
     const { server, write, command, folder } = await setUp();
     write(visits(3));
     const { status, stdout } = await command('--dry-run').ended;

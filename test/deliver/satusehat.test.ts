@@ -5,17 +5,12 @@ import { generateSource } from '../../src/agent/flow.js';
 import { isError } from '../../src/finding.js';
 import { openProject } from '../../src/project/project.js';
 import { readSource } from '../../src/project/source.js';
-import { bindTemplate } from '../../src/template/bind.js';
-import { unsettledSettings } from '../../src/template/placeholders.js';
 import { folderWith, jsonAt, ROOT, textAt } from '../support/files.js';
-import { PLAIN } from '../support/forms.js';
-import { baby, clinic, clinicTemplate, NIK_SYSTEM, nikNumber, visit, visits } from './support/clinic.js';
+import { baby, clinic, clinicTemplate, NIK_SYSTEM, nikNumber, settingsFor, visit, visits } from './support/clinic.js';
 import { CLIENT, makeFlaky, outcome } from './support/loopback.js';
 import { satuSehatServer } from './support/satusehat.js';
 
 const template = await clinicTemplate('satusehat');
-const settingsFor = (given) =>
-  Object.fromEntries(unsettledSettings(bindTemplate(given, PLAIN.functions), {}).map((name) => [name, '10000004']));
 
 async function setUp(variables = CLIENT) {
   const server = await satuSehatServer();

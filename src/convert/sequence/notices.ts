@@ -90,6 +90,11 @@ export class ColumnWatcher {
     for (const field of this.#link(record).keys()) this.#unseen.delete(field);
   }
 
+  /** The fields outside repeats that no record so far has shown to be columns. */
+  get unseen(): string[] {
+    return [...this.#unseen];
+  }
+
   /** Once all records are seen. */
   get absent(): string[] {
     return this.#isTable && this.#records >= (this.header ? 1 : 2) ? [...this.#unseen] : [];

@@ -59,7 +59,7 @@ export class RecordSequence {
     const said: Finding[] = [];
     for (const [{ findings }] of meetings) said.push(...findings);
     const refusal = said.find(isError) ?? (version?.finding && isError(version.finding) ? version.finding : undefined);
-    if (refusal) return { findings: [...conversion.findings, refusal] };
+    if (refusal) return { refusedKey: key, findings: [...conversion.findings, refusal] };
     version?.keep();
     for (const [{ keep, blanks }, at] of meetings) {
       keep();

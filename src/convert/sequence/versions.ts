@@ -34,10 +34,13 @@ function patientFields({ resources }: Program): string[] {
   );
 }
 
+export const isFormId = ([first]: readonly Operand[]): boolean =>
+  first?.kind === 'field' && [SUBMISSION_NUMBER, ...FORM_ID_FIELDS].includes(first.name);
+
 /** A form's id names one submission. A stated key or a visit's number may come again for someone else, and a patient and a day for anything. */
 function samenessUnder(parts: readonly Operand[], program: Program, areVersions: boolean): Sameness {
   const [first] = parts;
-  if (first?.kind === 'field' && [SUBMISSION_NUMBER, ...FORM_ID_FIELDS].includes(first.name)) return ANY;
+  if (isFormId(parts)) return ANY;
   const patient = patientFields(program);
   if (areVersions || first?.producer?.call.type === 'joinKey')
     return { fields: patient, difference: 'another patient' };

@@ -110,7 +110,7 @@ export class BigQueryTable {
 export const statusOf = (thrown: unknown): unknown => (thrown as { code?: unknown }).code;
 
 /** A refused insert has no message of its own, and its details hold the rows. */
-function reasonOf(thrown: unknown): string {
+export function reasonOf(thrown: unknown): string {
   const { errors } = thrown as { errors?: { errors?: { message?: string }[] }[] };
   return errors?.[0]?.errors?.[0]?.message || messageOf(thrown);
 }

@@ -1,39 +1,30 @@
-import { type Finding, warning } from '../../finding.js';
-import { mergeResources } from '../merge.js';
-import { addressOf, type ExactResource, formatResource, parseResource, textAt } from '../resource.js';
-import type { FhirClient, ServerConventions } from '../server/client.js';
-import type { Write } from '../server/transaction.js';
-import type { ServerIds, Submission, SubmittedResource } from '../submission.js';
+import type { Attempt, Placement } from '../reconcile/attempt.js';
+import type { Write } from '../reconcile/commit.js';
+import type { ExactResource } from '../resource.js';
+import type { FhirClient } from '../server/client.js';
+import type { EntryResult, TransactionEntry } from '../server/transaction.js';
+import type { ServerView } from '../server/view.js';
 
-/** One attempt at storing a submission. */
-export interface Attempt extends Submission {
-  client: FhirClient;
-  /** A dialect enters each id as soon as it is certain, so that it is logged even if the rest fails. */
-  ids: ServerIds;
-  warnings: Finding[];
+/** Where a record stands on the server. */
+export interface Whereabouts {
+  placements: Placement[];
+  /** What the server has from the record, where the log may not know all of it. */
+  found: ExactResource[];
 }
 
 /** All that differs between kinds of server, once a record is converted. */
-export interface Dialect extends ServerConventions {
-  /** Whether a resource keeps the id that we give it. */
-  keepsIds: boolean;
-  /** Stores the submission such that doing it again stores nothing twice. Throws `Undeliverable` or `ServiceFailure`. */
-  store(attempt: Attempt): Promise<void>;
-}
-
-/** The write that adds `json` to the server's resource, if it adds anything. */
-export function mergeWrite(
-  { warnings }: Attempt,
-  item: SubmittedResource,
-  json: string,
-  existing: ExactResource,
-): Write | undefined {
-  const address = addressOf(existing);
-  const { merged, conflicts } = mergeResources(existing, parseResource(json));
-  for (const path of conflicts) {
-    const message = `${address} holds another value, which stays.`;
-    const fix = 'If the record is right, correct it on the server.';
-    warnings.push(warning({ code: 'server-value-kept', message, fix }, { resource: item.name, path }));
-  }
-  return merged && { item, json: formatResource(merged), address, version: textAt(existing, 'meta.versionId') };
+export interface Dialect {
+  /** Whether a search takes a list of values. Then nothing is written before a record's commit, and a batch is looked up at once. */
+  takesLists: boolean;
+  /** Whether the server is known to keep an extension in `meta`. */
+  keepsStamps: boolean;
+  /** The resource that was sent under this id of ours. */
+  copyOf(view: ServerView, type: string, id: string): Promise<ExactResource | undefined>;
+  /** Throws `Undeliverable` for a record that must be held. */
+  locate(attempt: Attempt): Promise<Whereabouts>;
+  /** Puts writes that are in the order of their references into the order in which the server wants them. */
+  inOrder?(writes: Write[]): Write[];
+  /** How many of the first writes may go together. */
+  takesTogether?(writes: readonly Write[]): number;
+  send(client: FhirClient, entries: readonly TransactionEntry[], guard: () => Promise<void>): Promise<EntryResult[]>;
 }

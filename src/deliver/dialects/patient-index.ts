@@ -3,23 +3,17 @@ import { error, warning } from '../../finding.js';
 import { isObject, type Value } from '../../input/value.js';
 import type { AssigningServer } from '../../targets/target.js';
 import { ServiceFailure } from '../failure.js';
-import { saysAbsent } from '../merge.js';
 import { hold, isPatient, PatientFinder, type PatientIndex, type PatientItem } from '../patients/match.js';
 import { motherIdOf, nationalIdOf } from '../patients/person.js';
-import { addressOf, formatResource, idIn, isId, parseResource, withId, withReferences } from '../resource.js';
-import type { FhirClient } from '../server/client.js';
+import type { Attempt, Placement } from '../reconcile/attempt.js';
+import { saysAbsent } from '../reconcile/merge.js';
+import { addressOf, formatResource, idIn, isId, parseResource, withReferences } from '../resource.js';
 import { objectionsIn } from '../server/objections.js';
+import type { ServerView } from '../server/view.js';
 import { idKeyOf, NEW_PATIENT, Undeliverable } from '../submission.js';
-import type { Attempt } from './dialect.js';
 
-export interface AssignedAttempt extends Attempt {
-  server: AssigningServer;
-}
-
-function registryOf(client: FhirClient): PatientIndex {
+function registryOf({ client }: ServerView): PatientIndex {
   return {
-    client,
-    keepsIds: false,
     // A search leaves out the gender and the birth order.
     complete: async (found) =>
       found.gender ? found : { ...found, ...(await client.read('Patient', idIn(addressOf(found)))) },
@@ -36,31 +30,37 @@ function registryOf(client: FhirClient): PatientIndex {
   };
 }
 
-/** Finds or creates each Patient, mother before baby, and gives their `Type/id` by the references that mean them. */
-export async function settlePatients(attempt: AssignedAttempt): Promise<Map<string, string>> {
-  const { client, items, ids } = attempt;
-  const finder = new PatientFinder(registryOf(client));
+/** Finds or creates each Patient, mother before baby. None is ever updated. */
+export async function settlePatients(attempt: Attempt, server: AssigningServer): Promise<Placement[]> {
+  const { view, items, ids } = attempt;
+  const finder = new PatientFinder(attempt, registryOf(view));
   const addresses = new Map<string, string>();
+  const placements: Placement[] = [];
   const isBaby = ({ patient }: PatientItem): number => Number(motherIdOf(patient) !== undefined);
   for (const item of items.filter(isPatient).sort((a, b) => isBaby(a) - isBaby(b))) {
     // An answer of "new" is good for one Patient, and the attempt that was cut short may have created it.
-    if (attempt.isInDoubt && ids[idKeyOf(item)] === NEW_PATIENT) delete ids[idKeyOf(item)];
+    if (attempt.wasCutShort && ids[idKeyOf(item)] === NEW_PATIENT) delete ids[idKeyOf(item)];
     const { existing } = await finder.find(item, ids[idKeyOf(item)]);
-    const address = existing ? addressOf(existing) : await create(attempt, item, addresses, finder);
+    const address = existing ? addressOf(existing) : await create(attempt, server, item, addresses, finder);
+    placements.push({ item, use: 'refer', address });
+    if (address === undefined) continue;
     finder.claim(address);
     ids[idKeyOf(item)] = address;
     addresses.set(item.fullUrl, address).set(`Patient/${item.id}`, address);
   }
-  return addresses;
+  return placements;
 }
 
+/** Gives the new Patient's address, which a dry run does not have. */
 async function create(
-  attempt: AssignedAttempt,
+  attempt: Attempt,
+  server: AssigningServer,
   item: PatientItem,
   known: Map<string, string>,
   finder: PatientFinder,
-): Promise<string> {
-  const { client, ids, server } = attempt;
+): Promise<string | undefined> {
+  const { view, ids, guard, changes } = attempt;
+  const { client } = view;
   if (!nationalIdOf(item.patient) && !motherIdOf(item.patient)) {
     const { name } = server.scheme;
     const why = `${server.title} does not know this person, and takes no new Patient without a ${name} or a mother's ${name}`;
@@ -68,10 +68,15 @@ async function create(
   }
   rejectIncomplete(item, server);
   const body = standingAlone(attempt, item, known);
-  const reply = await client.post('Patient', body, { isOnceOnly: true });
+  if (!guard) return void changes.created.push(`Patient/${item.id}`);
+  const reply = await client.write('Patient', body, { guard });
+  view.forget();
   const id = reply.status >= 400 ? undefined : server.createdId(reply.json);
   if (id !== undefined) {
-    if (isId(id)) return `Patient/${id}`;
+    if (isId(id)) {
+      changes.created.push(`Patient/${id}`);
+      return `Patient/${id}`;
+    }
     const message = 'The server did not say which id it gave the new Patient.';
     throw new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
   }
@@ -95,12 +100,12 @@ function rejectIncomplete({ json, name }: PatientItem, { title, neededForPatient
 }
 
 /** A Patient is created before the Bundle, so it cannot refer to anything in it. */
-function standingAlone({ warnings }: Attempt, item: PatientItem, known: Map<string, string>): string {
-  const patient = parseResource(withId(withReferences(item.json, known), undefined));
+function standingAlone({ findings }: Attempt, item: PatientItem, known: Map<string, string>): string {
+  const { id: _, ...patient } = parseResource(withReferences(item.json, known));
   const kept = Object.entries(patient).filter(([path, value]) => {
     if (!formatResource({ value }).includes('"reference":"urn:uuid:')) return true;
     const message = 'This refers to a resource that does not exist yet, so the Patient is created without it.';
-    warnings.push(warning({ code: 'value-not-sent', message }, { resource: item.name, path }));
+    findings.push(warning({ code: 'value-not-sent', message }, { resource: item.name, path }));
     return false;
   });
   return formatResource(Object.fromEntries(kept));

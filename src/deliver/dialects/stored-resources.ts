@@ -1,7 +1,8 @@
-import { remember, sole } from '../../collections.js';
+import { remember, sole, unique } from '../../collections.js';
 import { subjectElement } from '../../fhir/resource-types.js';
 import { textOf } from '../../input/value.js';
-import { covers } from '../merge.js';
+import type { Attempt } from '../reconcile/attempt.js';
+import { covers } from '../reconcile/merge.js';
 import {
   addressOf,
   type ExactResource,
@@ -9,11 +10,13 @@ import {
   type Identifier,
   identifiersOf,
   idIn,
+  isFrom,
   objectsAt,
   subjectOf,
   textAt,
 } from '../resource.js';
-import { type FhirClient, type Search, UnsupportedSearch } from '../server/client.js';
+import { type Search, UnsupportedSearch } from '../server/client.js';
+import type { ServerView } from '../server/view.js';
 
 const typesOf = (episode: ExactResource): string[] =>
   objectsAt(episode, 'type.coding').map(({ system, code }) => `${textOf(system)}|${textOf(code)}`);
@@ -24,9 +27,28 @@ export class StoredResources {
   readonly #taken = new Set<string>();
 
   constructor(
-    private readonly client: FhirClient,
+    private readonly view: ServerView,
     private readonly ownSystemPrefix: string,
   ) {}
+
+  /** All that a record has left: under its patients, and under those of the resources by which it can be found. */
+  async from({ trail, outline }: Attempt, patients: readonly string[]): Promise<ExactResource[]> {
+    const anchors: ExactResource[] = [];
+    for (const { type, identifiers = [] } of trail?.anchors ?? []) {
+      const identifier = identifiers.find(({ system }) => system.startsWith(this.ownSystemPrefix));
+      const anchor = identifier && (await this.withIdentifier(type, identifier));
+      if (anchor && isFrom(anchor, trail)) anchors.push(anchor);
+    }
+    const subjects = unique([...patients, ...anchors.flatMap((anchor) => subjectOf(anchor) ?? [])]);
+    const found = [...anchors];
+    for (const type of outline.ownTypes.filter(subjectElement)) {
+      for (const subject of subjects.filter((it) => it.startsWith('Patient/'))) {
+        const list = await this.#search(type, this.view.client.conventions.patientSearch(type, subject));
+        if (!(list instanceof UnsupportedSearch)) found.push(...list.filter((it) => isFrom(it, trail)));
+      }
+    }
+    return found;
+  }
 
   /** The copy that an earlier attempt at this record has left. */
   async copyOf(ours: ExactResource): Promise<ExactResource | undefined> {
@@ -59,7 +81,7 @@ export class StoredResources {
 
   /** The episode that the record joined before, unless the record has since become another patient's. */
   async episodeAt(address: string | undefined, ours: ExactResource): Promise<ExactResource | undefined> {
-    const theirs = address === undefined ? undefined : await this.client.read('EpisodeOfCare', idIn(address));
+    const theirs = address === undefined ? undefined : await this.view.read(address);
     return theirs && subjectOf(theirs) === subjectOf(ours) ? theirs : undefined;
   }
 
@@ -89,7 +111,7 @@ export class StoredResources {
     if (identifier) searches.push({ identifier });
     const refusals: UnsupportedSearch[] = [];
     for (const search of searches) {
-      const found = await remember(this.#searches, type + JSON.stringify(search), () => this.#search(type, search));
+      const found = await this.#search(type, search);
       if (found instanceof UnsupportedSearch) refusals.push(found);
       else if (found.some(fits)) return found.find(fits);
     }
@@ -98,9 +120,11 @@ export class StoredResources {
   }
 
   #search(type: string, search: Search): Promise<ExactResource[] | UnsupportedSearch> {
-    return this.client.search(type, search).catch((thrown: unknown) => {
-      if (thrown instanceof UnsupportedSearch) return thrown;
-      throw thrown;
-    });
+    return remember(this.#searches, type + JSON.stringify(search), () =>
+      this.view.client.search(type, search).catch((thrown: unknown) => {
+        if (thrown instanceof UnsupportedSearch) return thrown;
+        throw thrown;
+      }),
+    );
   }
 }

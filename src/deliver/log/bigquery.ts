@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { TableField } from '@google-cloud/bigquery';
 import { z } from 'zod';
 import { rejectInput } from '../../finding.js';
 import { parseJson, parseShape, rejectNewerFormat } from '../../input/json.js';
+import type { ValueObject } from '../../input/value.js';
 import { textOf } from '../../input/value.js';
 import { listSome } from '../../wording.js';
-import { BigQueryTable, statusOf } from '../bigquery/table.js';
+import { BigQueryTable, reasonOf, statusOf } from '../bigquery/table.js';
 import type { Variables } from '../server/credentials.js';
-import type { ServerIds } from '../submission.js';
+import type { RecordHistory } from '../submission.js';
 import {
-  idsSchema,
+  aboutSchema,
+  historySchema,
   inGroups,
   LOG_FORMAT,
   type LogLine,
@@ -16,6 +19,7 @@ import {
   type RecordState,
   type RunLog,
   statusSchema,
+  supersededRun,
 } from './log.js';
 
 const COLUMNS = {
@@ -31,13 +35,18 @@ const COLUMNS = {
   place: 'STRING',
   findings: 'STRING',
   record: 'STRING',
+  about: 'STRING',
+  history: 'STRING',
 };
+
+/** A table of format 1 gets these when it is first written to. */
+const LATER_COLUMNS = ['about', 'history'];
 
 /** Well within the 10 MB of one insert. */
 const MOST_CHARACTERS = 2_000_000;
 const MOST_ROWS = 500;
 
-/** For a while after its creation, a table may be unknown to streaming inserts. */
+/** For a while after its creation, a table or a column may be unknown to streaming inserts. */
 const NEW_TABLE_PAUSES = [1, 2, 4, 8, 15, 30, 60];
 
 const IN_SCOPE = 'template = @template AND server = @server';
@@ -47,6 +56,7 @@ const rowSchema = z.object({
   revision: z.number(),
   status: statusSchema,
   content_hash: z.string(),
+  about: z.string().nullish(),
 });
 
 type LogRow = Record<keyof typeof COLUMNS, string | number | undefined>;
@@ -55,18 +65,21 @@ type LogRow = Record<keyof typeof COLUMNS, string | number | undefined>;
 class BigQueryLog implements RunLog {
   readonly findings = [];
   readonly location: string;
-  readonly #states = new Map<string, RecordState & { revision: number }>();
+  readonly #states = new Map<string, RecordState & { revision: number; rows: number }>();
+  #isSuperseded = false;
 
   constructor(
     private readonly table: BigQueryTable,
     private readonly scope: LogScope,
+    /** The columns of a table that lacks the later ones. */
+    private outdated?: TableField[],
   ) {
     this.location = table.location;
   }
 
   async load(): Promise<void> {
     const { table, scope, location: file } = this;
-    const columns = 'format_version, record_key, revision, status, content_hash';
+    const columns = `format_version, record_key, revision, status, content_hash${this.outdated ? '' : ', about'}`;
     const rows = await table.query(`SELECT ${columns} FROM ${table.name} WHERE ${IN_SCOPE}`, { ...scope });
     for await (const row of rows()) {
       rejectNewerFormat({ formatVersion: row.format_version }, LOG_FORMAT, { file });
@@ -75,30 +88,63 @@ class BigQueryLog implements RunLog {
         revision,
         status,
         content_hash: hash,
+        about,
       } = parseShape(rowSchema, row, 'damaged-log', { file });
-      if (revision >= (this.#states.get(key)?.revision ?? 0)) this.#states.set(key, { status, hash, revision });
+      const known = this.#states.get(key);
+      const latest =
+        known && known.revision > revision
+          ? known
+          : {
+              status,
+              hash,
+              revision,
+              about: about ? parseShape(aboutSchema, parseJson(about, { file }), 'damaged-log', { file }) : undefined,
+            };
+      this.#states.set(key, { ...latest, rows: (known?.rows ?? 0) + 1 });
     }
+    // More rows than revisions: two runs had the record at once, and the older may have written last.
+    for (const state of this.#states.values())
+      if (state.rows > state.revision && state.status === 'sent') state.status = 'sending';
   }
 
   stateOf(key: string): RecordState | undefined {
     return this.#states.get(key);
   }
 
-  async idsOf(wanted: readonly string[]): Promise<Map<string, ServerIds>> {
+  states(): Iterable<[string, RecordState]> {
+    return this.#states;
+  }
+
+  async historiesOf(wanted: readonly string[]): Promise<Map<string, RecordHistory>> {
     const { table, scope, location: file } = this;
-    const ids = new Map<string, ServerIds>();
+    const histories = new Map<string, RecordHistory>();
     const keys = wanted.filter((key) => this.#states.has(key));
-    if (keys.length === 0) return ids;
-    const query = `SELECT record_key, revision, ids FROM ${table.name} WHERE ${IN_SCOPE} AND record_key IN UNNEST(@keys)`;
+    if (keys.length === 0) return histories;
+    const columns = `record_key, revision, ids${this.outdated ? '' : ', history'}`;
+    const query = `SELECT ${columns} FROM ${table.name} WHERE ${IN_SCOPE} AND record_key IN UNNEST(@keys)`;
     for await (const row of (await table.query(query, { ...scope, keys }))()) {
       const key = textOf(row.record_key);
-      if (row.revision !== this.#states.get(key)?.revision) continue;
-      ids.set(key, parseShape(idsSchema, parseJson(textOf(row.ids), { file }), 'damaged-log', { file }));
+      const { revision = 0 } = this.#states.get(key) ?? {};
+      this.#isSuperseded ||= Number(row.revision) > revision;
+      if (row.revision !== revision) continue;
+      const [ids, rest] = [row.ids, row.history].map((cell) => parseJson(textOf(cell) || '{}', { file }));
+      histories.set(key, parseShape(historySchema, { ...(rest as ValueObject), ids }, 'damaged-log', { file }));
     }
-    return ids;
+    await this.checkOwned();
+    return histories;
+  }
+
+  /** A table has no lock, so a newer run shows only when a batch's histories are read. */
+  async checkOwned(): Promise<void> {
+    if (this.#isSuperseded) throw supersededRun(this.location);
   }
 
   readonly append = inGroups(async (lines) => {
+    if (this.outdated) {
+      const schema = { fields: [...this.outdated, ...LATER_COLUMNS.map((name) => ({ name, type: 'STRING' }))] };
+      await this.table.ask(() => this.table.table.setMetadata({ schema }));
+      this.outdated = undefined;
+    }
     let rows: LogRow[] = [];
     let size = 0;
     for (const [at, line] of lines.entries()) {
@@ -112,9 +158,10 @@ class BigQueryLog implements RunLog {
 
   async close(): Promise<void> {}
 
-  #enter({ key, status, hash, ids, place, findings, record }: LogLine): LogRow {
-    const revision = (this.#states.get(key)?.revision ?? 0) + 1;
-    this.#states.set(key, { status, hash, revision });
+  #enter({ key, status, hash, about, ids, place, findings, record, ...history }: LogLine): LogRow {
+    const { revision: last = 0, rows = 0 } = this.#states.get(key) ?? {};
+    const revision = Math.max(last, rows) + 1;
+    this.#states.set(key, { status, hash, about, revision, rows: rows + 1 });
     return {
       format_version: LOG_FORMAT,
       logged_at: new Date().toISOString(),
@@ -127,6 +174,8 @@ class BigQueryLog implements RunLog {
       place: place && JSON.stringify(place),
       findings: findings && JSON.stringify(findings),
       record,
+      about: about && JSON.stringify(about),
+      history: JSON.stringify(history),
     };
   }
 
@@ -135,7 +184,8 @@ class BigQueryLog implements RunLog {
       await this.table.table.insert(rows.map((row) => JSON.parse(JSON.stringify(row))));
     } catch (thrown) {
       const [pause, ...later] = pauses;
-      if (statusOf(thrown) !== 404 || pause === undefined) throw thrown;
+      const isTooEarly = statusOf(thrown) === 404 || /no such field/i.test(reasonOf(thrown));
+      if (!isTooEarly || pause === undefined) throw thrown;
       await sleep(pause * 1000);
       await this.#insert(rows, later);
     }
@@ -150,10 +200,11 @@ export async function openBigQueryLog(
   { isReadOnly = false } = {},
 ): Promise<RunLog> {
   const table = await BigQueryTable.open(file, variables);
-  const log = new BigQueryLog(table, scope);
   const columns = await table.columns();
+  const absent = Object.keys(COLUMNS).filter((name) => columns && !columns.some((column) => column.name === name));
+  const log = new BigQueryLog(table, scope, absent.length > 0 ? columns : undefined);
   if (columns) {
-    const missing = Object.keys(COLUMNS).filter((name) => !columns.some((column) => column.name === name));
+    const missing = absent.filter((name) => !LATER_COLUMNS.includes(name));
     if (missing.length > 0) {
       const message = `The table is not a log: it lacks ${listSome(missing)}.`;
       rejectInput({ code: 'damaged-log', message, fix: 'Name a table that does not exist yet.' }, { file });

@@ -1,14 +1,25 @@
-import { createReadStream, existsSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import {
+  appendFileSync,
+  createReadStream,
+  existsSync,
+  fstatSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { lock } from 'proper-lockfile';
 import { z } from 'zod';
 import { type Finding, rejectInput, warning } from '../../finding.js';
-import { rejectNewerFormat } from '../../input/json.js';
+import { parseShape, rejectNewerFormat } from '../../input/json.js';
 import { writeText, writing } from '../../project/files.js';
-import type { ServerIds } from '../submission.js';
+import type { RecordHistory } from '../submission.js';
 import {
-  idsSchema,
+  aboutSchema,
+  historySchema,
   inGroups,
   LOG_FORMAT,
   type LogLine,
@@ -16,23 +27,28 @@ import {
   type RecordState,
   type RunLog,
   statusSchema,
+  supersededRun,
 } from './log.js';
 
 const LOG_FILE = 'log.ndjson';
 const LINE_FEED = 0x0a;
+const DOUBTS = '.doubts';
 
 /** A live run renews its lock every second. The retries outlast the lock of one that was killed. */
 const LOCK = { realpath: false, stale: 5000, update: 1000, retries: { retries: 35, minTimeout: 200, maxTimeout: 200 } };
 
 const lineSchema = z.object({
-  formatVersion: z.literal(LOG_FORMAT),
+  formatVersion: z.literal([1, LOG_FORMAT]),
   template: z.string(),
   server: z.string(),
   key: z.string(),
   status: statusSchema,
   hash: z.string(),
-  ids: idsSchema,
+  about: aboutSchema.optional(),
+  ids: z.record(z.string(), z.string()),
 });
+
+const doubtsSchema = z.object({ template: z.string(), server: z.string(), keys: z.array(z.string()) });
 
 /** The ids of a large form would not fit into memory, so they are read again from where the line is. */
 interface Indexed extends RecordState {
@@ -68,6 +84,8 @@ class FileLog implements RunLog {
   #handle?: FileHandle;
   #release?: () => Promise<void>;
   #hasLostLock = false;
+  /** The records that this run has announced, and whose outcome it has not logged. */
+  readonly #underWay = new Set<string>();
 
   constructor(
     readonly location: string,
@@ -99,41 +117,81 @@ class FileLog implements RunLog {
     this.#handle = await open(this.location, 'a+', 0o600);
     await this.load();
     await this.#handle.truncate(this.#size);
+    await this.#takeInDoubts();
   }
 
   stateOf(key: string): RecordState | undefined {
     return this.#index.get(key);
   }
 
-  async idsOf(keys: readonly string[]): Promise<Map<string, ServerIds>> {
-    const ids = new Map<string, ServerIds>();
+  states(): Iterable<[string, RecordState]> {
+    return this.#index;
+  }
+
+  async historiesOf(keys: readonly string[]): Promise<Map<string, RecordHistory>> {
+    const histories = new Map<string, RecordHistory>();
     for (const key of keys) {
       const at = this.#index.get(key);
-      if (!at || !this.#handle) continue;
+      if (!at) continue;
+      this.#handle ??= await open(this.location, 'r');
       const { buffer } = await this.#handle.read(Buffer.alloc(at.length), 0, at.length, at.start);
-      ids.set(key, lineSchema.parse(jsonIn(buffer)).ids);
+      histories.set(key, parseShape(historySchema, jsonIn(buffer), 'damaged-log', { file: this.location }));
     }
-    return ids;
+    return histories;
+  }
+
+  /** The lock's own timer may not have run since a suspension, but a newer run adds a line before it writes anything. */
+  async checkOwned(): Promise<void> {
+    const size = this.#handle ? fstatSync(this.#handle.fd).size : 0;
+    this.#hasLostLock ||= size !== this.#size;
+    if (this.#hasLostLock) throw supersededRun(this.location);
   }
 
   readonly append = inGroups(async (lines) => {
-    if (this.#hasLostLock) this.#rejectRival();
+    await this.checkOwned();
     const heading = { formatVersion: LOG_FORMAT, at: new Date().toISOString(), ...this.scope };
     const texts = lines.map((line) => `${JSON.stringify({ ...heading, ...line })}\n`);
     await writing(this.location, async () => {
-      await this.#handle?.appendFile(texts.join(''));
+      // At once, so that the file's size and the index never differ.
+      appendFileSync(this.#handle?.fd ?? -1, texts.join(''));
+      for (const [at, line] of lines.entries()) {
+        this.#enter(line, Buffer.byteLength(texts[at] ?? ''));
+        if (line.status === 'sending') this.#underWay.add(line.key);
+        else this.#underWay.delete(line.key);
+      }
       await this.#handle?.datasync();
     });
-    for (const [at, line] of lines.entries()) this.#enter(line, Buffer.byteLength(texts[at] ?? ''));
   });
 
   async close(): Promise<void> {
     await this.#handle?.close();
-    if (!this.#hasLostLock) await this.#release?.();
+    if (!this.#hasLostLock) return this.#release?.();
+    // The log is no longer ours to add to, and a write of ours may have landed after the newer run's.
+    const doubts = JSON.stringify({ formatVersion: LOG_FORMAT, ...this.scope, keys: [...this.#underWay] });
+    if (this.#underWay.size > 0) writeFileSync(`${this.location}.${randomUUID()}${DOUBTS}`, doubts, { mode: 0o600 });
   }
 
-  #enter({ key, status, hash }: Pick<LogLine, 'key' | 'status' | 'hash'>, length: number): void {
-    this.#index.set(key, { status, hash, start: this.#size, length });
+  /** Marks as under way the records that a superseded run may have written. */
+  async #takeInDoubts(): Promise<void> {
+    const folder = dirname(this.location);
+    for (const file of readdirSync(folder)
+      .filter((name) => name.endsWith(DOUBTS))
+      .map((name) => join(folder, name))) {
+      const { data: doubts } = doubtsSchema.safeParse(jsonIn(readFileSync(file)));
+      if (doubts?.template !== this.scope.template || doubts.server !== this.scope.server) continue;
+      const histories = [...(await this.historiesOf(doubts.keys))];
+      const lineOf = ([key, history]: [string, RecordHistory]): LogLine => {
+        const { hash = '', about } = this.stateOf(key) ?? {};
+        return { key, status: 'sending', hash, about, ...history };
+      };
+      await this.append(histories.map(lineOf));
+      rmSync(file);
+    }
+    this.#underWay.clear();
+  }
+
+  #enter({ key, status, hash, about }: RecordState & { key: string }, length: number): void {
+    this.#index.set(key, { status, hash, about, start: this.#size, length });
     this.#size += length;
   }
 

@@ -4,17 +4,19 @@ import { error } from '../../finding.js';
 import { textOf } from '../../input/value.js';
 import { ownScheme } from '../../targets/national/countries.js';
 import { listSome } from '../../wording.js';
+import type { Attempt } from '../reconcile/attempt.js';
+import { chartOf } from '../reconcile/orphans.js';
+import { isWithdrawn } from '../reconcile/stamp.js';
 import {
   addressOf,
   type ExactResource,
   type Identifier,
   identifiersOf,
-  idIn,
+  isFrom,
   parseResource,
   textAt,
   textsAt,
 } from '../resource.js';
-import type { FhirClient } from '../server/client.js';
 import { NEW_PATIENT, type PatientCase, type SubmittedResource, Undeliverable } from '../submission.js';
 import {
   areRivals,
@@ -35,9 +37,8 @@ export const isPatient = (item: SubmittedResource): item is PatientItem => item.
 
 /** How one kind of server is asked for Patients. */
 export interface PatientIndex {
-  client: FhirClient;
-  /** Whether a Patient that we create keeps the id that we give it. */
-  keepsIds: boolean;
+  /** The Patient that was sent under this id of ours, on a server that can say. */
+  own?(id: string): Promise<ExactResource | undefined>;
   /** Those who may be the person by name or birth date. More are no harm. */
   namesakes(person: Person): Promise<ExactResource[]>;
   /** The whole of a Patient that a search returned. */
@@ -73,7 +74,10 @@ export const isReplaced = (patient: ExactResource): boolean => textsAt(patient, 
 export class PatientFinder {
   readonly #taken = new Set<string>();
 
-  constructor(private readonly registry: PatientIndex) {}
+  constructor(
+    private readonly attempt: Attempt,
+    private readonly registry: PatientIndex,
+  ) {}
 
   /** Notes a Patient that was created for this record. */
   claim(address: string): void {
@@ -94,59 +98,71 @@ export class PatientFinder {
   }
 
   async #find(item: PatientItem, answer: string | undefined): Promise<Match> {
-    const { client, keepsIds } = this.registry;
     const { patient } = item;
     if (answer !== undefined && answer !== NEW_PATIENT) {
-      const existing = await client.read('Patient', idIn(answer));
-      if (existing) return { existing };
-      if (answer !== `Patient/${item.id}`) throw hold(item, `The server has no ${answer}`, [], true);
+      const existing = await this.attempt.view.read(answer);
+      if (existing && !isWithdrawn(existing)) return { existing };
+      if (!existing && answer !== `Patient/${item.id}`) throw hold(item, `The server has no ${answer}`, [], true);
     }
     const isNew = answer === NEW_PATIENT;
     const isIdentified = patient.primary !== undefined || patient.hasStatedId;
     // The derived id may belong to the very Patient whom a person has ruled out.
-    const newId = isNew && !isIdentified ? deriveUuid('settled', patient.caseId) : item.id;
-    const own = keepsIds || patient.hasStatedId ? await client.read('Patient', newId) : undefined;
-    const identified = await this.#byIdentifier(item, own);
+    const [{ newId, own, withdrawn }, holders] = await Promise.all([
+      this.#underOwnId(item, isNew && !isIdentified ? deriveUuid('settled', patient.caseId) : item.id),
+      this.#holders(nationalIdOf(patient) ?? patient.primary),
+    ]);
+    const identified = byIdentifier(item, own, holders);
     if (identified) return { existing: identified };
-    if (own && !isNew && (isIdentified ? isMisnamed(patient, personIn(own)) : contradicts(patient, personIn(own)))) {
+    if (own && !isNew && !(await this.#fits(patient, own, isIdentified))) {
       throw hold(item, "The record's details are not those of the Patient with its id", [own], !isIdentified);
     }
-    const existing = own ?? (await this.#byDetails(item, isNew));
+    const existing = own ?? (await this.#byDetails(item, isNew)) ?? withdrawn;
     return existing ? { existing } : { newId };
   }
 
-  /** A server that ignores a parameter returns everyone, so each match is verified. */
-  async #holders(identifier: Identifier): Promise<ExactResource[]> {
-    const found = await this.registry.client.search('Patient', { identifier });
-    return found.filter((patient) => holdsIdentifier(patient, identifier));
+  /** A Patient that was withdrawn comes back only for the same person. Anybody else gets the next id, and none of its past. */
+  async #underOwnId(
+    item: PatientItem,
+    id: string,
+  ): Promise<{ newId: string; own?: ExactResource; withdrawn?: ExactResource }> {
+    const isStated = item.patient.hasStatedId && id === item.id;
+    const [stated, sent] = await Promise.all([
+      isStated ? this.attempt.view.read(`Patient/${id}`) : undefined,
+      this.registry.own?.(id),
+    ]);
+    const own = stated ?? sent;
+    if (!own || !isWithdrawn(own)) return { newId: id, own };
+    if (!isStranger(item.patient, personIn(own))) return { newId: id, withdrawn: own };
+    return this.#underOwnId(item, deriveUuid('successor', id));
   }
 
-  async #byIdentifier(item: PatientItem, own: ExactResource | undefined): Promise<ExactResource | undefined> {
-    const { patient } = item;
-    const national = nationalIdOf(patient);
-    const identifier = national ?? patient.primary;
-    if (!identifier) return undefined;
-    const what = ownScheme(national?.system)?.name ?? 'identifier';
-    const all = await this.#holders(identifier);
-    const holders = all.every(isReplaced) ? all : all.filter((holder) => !isReplaced(holder));
-    const [holder] = holders;
-    if (!holder) return undefined;
-    if (holders.length > 1) throw hold(item, `Several Patients have this ${what}`, holders, false);
-    if (own && patient.hasStatedId && own.id !== holder.id) {
-      throw hold(item, `The record's id and its ${what} belong to two Patients`, [own, holder], false);
-    }
-    if (isMisnamed(patient, personIn(holder))) {
-      throw hold(item, `This ${what} belongs to someone whose other details are not the record's`, holders, false);
-    }
-    return holder;
+  /** Without an identifier, a detail may differ only as a correction of a Patient whom no other record has. */
+  async #fits(ours: Person, own: ExactResource, isIdentified: boolean): Promise<boolean> {
+    const theirs = personIn(own);
+    if (isIdentified) return !isMisnamed(ours, theirs);
+    if (!contradicts(ours, theirs)) return true;
+    const { trail } = this.attempt;
+    if (isStranger(ours, theirs) || !isFrom(own, trail)) return false;
+    const chart = await chartOf(this.attempt, addressOf(own));
+    return chart?.every((resource) => isFrom(resource, trail)) ?? false;
+  }
+
+  /** A server that ignores a parameter returns everyone, so each match is verified. */
+  async #holders(identifier: Identifier | undefined): Promise<ExactResource[]> {
+    if (!identifier) return [];
+    const found = await this.attempt.view.find('Patient', 'identifier', identifier);
+    return found.filter((patient) => holdsIdentifier(patient, identifier));
   }
 
   async #byDetails(item: PatientItem, isNew: boolean): Promise<ExactResource | undefined> {
     const { patient } = item;
     const mother = motherIdOf(patient);
-    const isFree = (found: ExactResource): boolean => !this.#taken.has(addressOf(found)) && !isReplaced(found);
-    const children = mother ? await this.#holders(mother) : [];
-    const namesakes = patient.isFuzzy && !isNew ? await this.registry.namesakes(patient) : [];
+    const isFree = (found: ExactResource): boolean =>
+      !this.#taken.has(addressOf(found)) && !isReplaced(found) && !isWithdrawn(found);
+    const [children, namesakes] = await Promise.all([
+      this.#holders(mother),
+      patient.isFuzzy && !isNew ? this.registry.namesakes(patient) : [],
+    ]);
     const others = namesakes.filter(({ id }) => !children.some((child) => child.id === id));
     const judged = [];
     for (const found of [...children, ...others].filter(isFree)) {
@@ -162,6 +178,26 @@ export class PatientFinder {
     const candidates = possible.map(({ candidate }) => candidate);
     throw hold(item, 'Nothing shows for certain whether the server knows this person, who may be', candidates, true);
   }
+}
+
+function byIdentifier(
+  item: PatientItem,
+  own: ExactResource | undefined,
+  all: readonly ExactResource[],
+): ExactResource | undefined {
+  const { patient } = item;
+  const what = ownScheme(nationalIdOf(patient)?.system)?.name ?? 'identifier';
+  const holders = all.every(isReplaced) ? all : all.filter((holder) => !isReplaced(holder));
+  const [holder] = holders;
+  if (!holder) return undefined;
+  if (holders.length > 1) throw hold(item, `Several Patients have this ${what}`, holders, false);
+  if (own && patient.hasStatedId && own.id !== holder.id) {
+    throw hold(item, `The record's id and its ${what} belong to two Patients`, [own, holder], false);
+  }
+  if (isMisnamed(patient, personIn(holder))) {
+    throw hold(item, `This ${what} belongs to someone whose other details are not the record's`, holders, false);
+  }
+  return holder;
 }
 
 /** Whether an id or an identifier has led to someone else. */

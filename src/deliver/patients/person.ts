@@ -1,3 +1,5 @@
+import type { PersonDetails } from '../../convert/sequence/same-person.js';
+import { comparePeople } from '../../convert/sequence/same-person.js';
 import type { Likeness } from '../../input/person-names.js';
 import { compareNames, isRealName } from '../../input/person-names.js';
 import { motherScheme, ownScheme } from '../../targets/national/countries.js';
@@ -88,12 +90,29 @@ function haveRivalIdentifiers(ours: Person, theirs: Person): boolean {
   });
 }
 
-/** Whether both the name and the birth date are someone else's, as when a baby is entered under its mother's number. */
+const detailsOf = ({ birthDate = '', gender = '' }: Person, name = ''): PersonDetails => ({ name, birthDate, gender });
+
+/**
+ * Whether two people under one identifier may be two. A detail that disagrees is a doubt unless the name or the birth
+ * date confirms the person. The sex confirms nobody, and a birth date does not make up for a wholly different name.
+ */
 export function isStranger(ours: Person, theirs: Person): boolean {
-  const mayBeRenamed = realNames(ours).length === 0 || realNames(theirs).length === 0;
-  const yearsApart = Math.abs(Date.parse(ours.birthDate ?? '') - Date.parse(theirs.birthDate ?? '')) / (365 * DAY);
-  if (mayBeRenamed) return ours.names.length > 0 && theirs.names.length > 0 && yearsApart > 1;
-  return likeness(realNames(ours), realNames(theirs)) === 'different' && datesDiffer(ours, theirs);
+  const namesOf = (person: Person): string[] => (realNames(person).length > 0 ? realNames(person) : ['']);
+  const names = likeness(realNames(ours), realNames(theirs));
+  const isConfirmed =
+    (names !== undefined && names !== 'different') || (isDay(ours.birthDate) && ours.birthDate === theirs.birthDate);
+  return namesOf(ours).every((name) =>
+    namesOf(theirs).every((other) => {
+      const { differing, areTwo } = comparePeople(detailsOf(theirs, other), detailsOf(ours, name));
+      return areTwo || (differing.length > 0 && !isConfirmed);
+    }),
+  );
+}
+
+/** Whether the name and the day of birth are both the same. */
+export function isNamesake(ours: Person, theirs: Person): boolean {
+  const names = likeness(realNames(ours), realNames(theirs));
+  return (names === 'equal' || names === 'close') && isDay(ours.birthDate) && ours.birthDate === theirs.birthDate;
 }
 
 /** Whether any detail that both have differs. A baby that has since been named does not differ. */

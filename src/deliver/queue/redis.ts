@@ -1,21 +1,30 @@
 import type { Redis } from 'ioredis';
 import { messageOf, rejectInput } from '../../finding.js';
-import type { Limits } from '../../project/settings/delivery.js';
+import type { DeliveryPolicy, Limits } from '../../project/settings/delivery.js';
 import { loadPeer, Secrets, ServiceFailure } from '../failure.js';
 import type { Variables } from '../server/credentials.js';
-import type { Submission } from '../submission.js';
+import type { Receipt, Submission } from '../submission.js';
 
 export const QUEUE_NAME = 'fhirloom';
-export const JOB_FORMAT = 2;
+export const JOB_FORMAT = 3;
 
-/** One batch on its way to a worker. It holds patient data, and no secret. */
+/**
+ * BullMQ has no timer that would remove a job, so a job holds no patient data. That is under a key of its own, which
+ * lapses after this many seconds unless the run is alive and renews it.
+ */
+export const CONTENT_SECONDS = 60;
+export const contentKeyOf = (jobId: string): string => `${QUEUE_NAME}:batch:${jobId}`;
+
+/** A batch until a worker has done it, and then its receipts. It holds no secret. */
+export type BatchContent = { submissions: Submission[]; receipts?: undefined } | { receipts: Receipt[] };
+
+/** Where a batch is to go. */
 export interface JobData {
   formatVersion: number;
   server: string;
   target: string;
   limits: Limits;
-  /** Under the key that every worker of this format reads. */
-  parcels: Submission[];
+  policy: DeliveryPolicy;
 }
 
 export interface QueueConnection {

@@ -6,7 +6,9 @@ import { count } from '../../wording.js';
 import { Sender } from '../sender.js';
 import { readCredentials, type Variables } from '../server/credentials.js';
 import type { Receipt } from '../submission.js';
-import { connectQueue, JOB_FORMAT, type JobData, QUEUE_NAME } from './redis.js';
+import { CUT_SHORT } from '../submission.js';
+import type { BatchContent } from './redis.js';
+import { CONTENT_SECONDS, connectQueue, contentKeyOf, JOB_FORMAT, type JobData, QUEUE_NAME } from './redis.js';
 
 const MOST_TAKEOVERS = 5;
 
@@ -38,35 +40,40 @@ export async function startWorker(request: WorkerRequest): Promise<RunningWorker
   const { bullmq, redis, name, failure } = await connectQueue(request.queue, variables, Number.POSITIVE_INFINITY);
   const senders = new Map<string, Sender>();
   const done = { batches: 0, records: 0 };
+  const lockDuration = Math.round(stallSeconds * 1000);
 
-  const work = async ({ data, attemptsStarted }: Job<JobData>): Promise<Receipt[]> => {
+  const work = async (job: Job<JobData>, token = ''): Promise<void> => {
+    const { id = '', data, attemptsStarted } = job;
     if (data.formatVersion !== JOB_FORMAT) throw new Error('A worker is of another version of fhirloom than the run.');
-    const { server, target } = data;
+    const { server, target, policy } = data;
     if (server !== (request.server ?? server))
       throw new Error(`A worker sends only to ${request.server}, not to ${server}.`);
+    const key = contentKeyOf(id);
+    const content: BatchContent | null = JSON.parse((await redis.get(key)) ?? 'null');
+    // Its run has ended, or a worker has done it and died before saying so.
+    if (!content || content.receipts) return;
+
     const limits = { ...data.limits, ...request.limits };
-    const sender = remember(
-      senders,
-      JSON.stringify([server, target, limits]),
-      () => new Sender(target, { server, credentials, limits }),
-    );
+    const kind = JSON.stringify([server, target, limits, policy]);
+    const sender = remember(senders, kind, () => new Sender({ server, credentials, limits, say }, { target, policy }));
     // A worker that died with this batch may have sent any part of it.
-    const submissions = data.parcels.map((submission) => ({
-      ...submission,
-      isInDoubt: submission.isInDoubt || attemptsStarted > 1,
-    }));
+    const submissions = content.submissions.map((it) => (attemptsStarted > 1 ? { ...it, ...CUT_SHORT } : it));
+    const guard = async (): Promise<void> => {
+      const [isLocked, isWanted] = await Promise.all([job.extendLock(token, lockDuration), redis.exists(key)]);
+      if (!isLocked || !isWanted) throw new Error('Its run has ended, or another worker has it.');
+    };
     const receipts: Receipt[] = [];
-    await sender.send(submissions, (receipt) => receipts.push(receipt));
+    await sender.send(submissions, { guard, onReceipt: (receipt) => receipts.push(receipt) });
+    await redis.set(key, JSON.stringify({ receipts }), 'EX', CONTENT_SECONDS, 'XX');
     done.batches++;
     done.records += receipts.length;
     say(`Sent ${receipts.filter(({ status }) => status === 'sent').length} of ${count(submissions.length, 'record')}.`);
-    return receipts;
   };
 
   const worker = new bullmq.Worker(QUEUE_NAME, work, {
     connection: redis,
     concurrency: request.workers,
-    lockDuration: Math.round(stallSeconds * 1000),
+    lockDuration,
     stalledInterval: Math.round(stallSeconds * 500),
     maxStalledCount: MOST_TAKEOVERS,
   });

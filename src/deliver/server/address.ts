@@ -25,7 +25,7 @@ export function serverBase(text: string): string {
   return url.origin + url.pathname.replace(/\/+$/, '');
 }
 
-export function isInTheClear(address: string): boolean {
-  const { protocol, hostname } = new URL(address);
-  return protocol === 'http:' && !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-}
+export const isLoopback = (address: string): boolean =>
+  /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(address).hostname);
+
+export const isInTheClear = (address: string): boolean => new URL(address).protocol === 'http:' && !isLoopback(address);

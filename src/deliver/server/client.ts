@@ -3,8 +3,10 @@ import type { Limits } from '../../project/settings/delivery.js';
 import { Secrets, ServiceFailure } from '../failure.js';
 import { addressOf, type ExactResource, type Identifier, isId, objectsAt, textAt } from '../resource.js';
 import { Undeliverable } from '../submission.js';
-import { type Credentials, type TokenConventions, type TokenSource, tokenSource } from './credentials.js';
+import type { Credentials, TokenConventions } from './credentials.js';
 import { objectionsIn } from './objections.js';
+import type { TokenSource } from './tokens.js';
+import { tokenSource } from './tokens.js';
 import { type Reply, type Request, Transport } from './transport.js';
 
 const MOST_PAGES = 200;
@@ -15,14 +17,21 @@ export interface Connection {
   server: string;
   credentials?: Credentials;
   limits: Limits;
+  /** Tells a person of a long wait. */
+  say?(note: string): void;
 }
 
 export interface ServerConventions {
   mediaType: string;
   token: TokenConventions;
+  /** The search for a patient's resources of one type. */
+  patientSearch(type: string, patient: string): Search;
+  /** How many matches to ask for on one page, if the server lets a client say. */
+  pageSize?: number;
 }
 
-export type Search = Record<string, string | Identifier>;
+/** A list of values finds what has any of them. */
+export type Search = Record<string, string | Identifier | (string | Identifier)[]>;
 
 /** In a search, a comma means "or", and a bar and a dollar sign part a value (R4 search, "Escaping Search Parameters"). */
 function searchValue(value: string | Identifier): string {
@@ -33,6 +42,9 @@ function searchValue(value: string | Identifier): string {
 /** The server does not know the search. */
 export class UnsupportedSearch extends Undeliverable {}
 
+/** The credentials are good, and do not reach this far. */
+class Forbidden extends ServiceFailure {}
+
 export class FhirClient {
   readonly secrets = new Secrets();
   readonly transport: Transport;
@@ -40,11 +52,11 @@ export class FhirClient {
   readonly #tokens: TokenSource;
 
   constructor(
-    { server, credentials, limits }: Connection,
-    private readonly conventions: ServerConventions,
+    { server, credentials, limits, say }: Connection,
+    readonly conventions: ServerConventions,
   ) {
     this.#base = server;
-    this.transport = new Transport(limits, this.secrets);
+    this.transport = new Transport(limits, this.secrets, say);
     const { transport, secrets } = this;
     this.#tokens = tokenSource(credentials, { base: server, conventions: conventions.token, transport, secrets });
   }
@@ -59,8 +71,15 @@ export class FhirClient {
   }
 
   /** Every match, from all pages: a part of them could hide the second candidate that makes a match uncertain. */
-  async search(type: string, search: Search): Promise<ExactResource[]> {
-    const query = Object.entries(search).map(([name, value]) => `${name}=${encodeURIComponent(searchValue(value))}`);
+  async search(type: string, search: Search, { mayBeUnknown = false } = {}): Promise<ExactResource[]> {
+    const query = Object.entries(search).map(
+      ([name, values]) =>
+        `${name}=${[values]
+          .flat()
+          .map((value) => encodeURIComponent(searchValue(value)))
+          .join()}`,
+    );
+    if (this.conventions.pageSize) query.push(`_count=${this.conventions.pageSize}`);
     const found = new Map<string, ExactResource>();
     let url: string | undefined = `${this.#base}/${type}?${query.join('&')}`;
     for (let pages = 0; url !== undefined; pages++) {
@@ -69,10 +88,9 @@ export class FhirClient {
         throw new ServiceFailure({ code: 'unexpected-reply', message }, 'passing');
       }
       const reply = await this.#send({ method: 'GET', url });
-      if ([400, 403, 422].includes(reply.status)) {
-        const Refusal = reply.status === 403 || pages > 0 ? Undeliverable : UnsupportedSearch;
-        throw new Refusal('rejected', objectionsIn(reply, [], this.secrets));
-      }
+      if ([400, 422].includes(reply.status))
+        throw new (pages > 0 ? Undeliverable : UnsupportedSearch)('rejected', objectionsIn(reply, [], this.secrets));
+      if (reply.status === 404 && mayBeUnknown) throw new UnsupportedSearch('rejected', []);
       const page = this.expect('Bundle', reply);
       for (const resource of objectsAt(page, 'entry.resource')) {
         if (resource.resourceType === type && isId(textOf(resource.id))) found.set(addressOf(resource), resource);
@@ -82,9 +100,25 @@ export class FhirClient {
     return [...found.values()];
   }
 
-  /** Posts to a type, or with an empty path to the base. */
-  post(path: string, body: string, { isOnceOnly = false } = {}): Promise<Reply> {
-    return this.#send({ method: 'POST', url: path ? `${this.#base}/${path}` : this.#base, body, isOnceOnly });
+  /** Nothing when the server does not know the search, or does not allow it. */
+  searchIfAble(type: string, search: Search): Promise<ExactResource[] | undefined> {
+    return this.search(type, search, { mayBeUnknown: true }).catch((thrown: unknown) => {
+      if (thrown instanceof UnsupportedSearch || thrown instanceof Forbidden) return undefined;
+      throw thrown;
+    });
+  }
+
+  /** What the server says of itself, if it does. Only a server that cannot be reached at all is a failure. */
+  async capabilities(): Promise<ExactResource | undefined> {
+    const headers = async (): Promise<Record<string, string>> => this.#headers(await this.#tokens.current(), false);
+    const reply = await this.transport.send({ method: 'GET', url: `${this.#base}/metadata`, headers, isAside: true });
+    return isObject(reply.json) && reply.json.resourceType === 'CapabilityStatement' ? reply.json : undefined;
+  }
+
+  /** Writes to a path, or with an empty one to the base. A write that may have arrived is never repeated blindly. */
+  write(path: string, body: string, options: Partial<Pick<Request, 'method' | 'guard'>> = {}): Promise<Reply> {
+    const url = path ? `${this.#base}/${path}` : this.#base;
+    return this.#send({ method: 'POST', url, body, isOnceOnly: true, ...options });
   }
 
   /** The reply's resource. A proxy's or a portal's page must never pass for a server's consent. */
@@ -106,20 +140,29 @@ export class FhirClient {
     throw new ServiceFailure({ code: 'foreign-address', message, fix });
   }
 
+  #headers(token: string | undefined, hasBody: boolean): Record<string, string> {
+    const { mediaType } = this.conventions;
+    return {
+      accept: mediaType,
+      // A cached search would not show the Patient that the record before has just created.
+      ...(hasBody ? { 'content-type': mediaType } : { 'cache-control': 'no-cache' }),
+      ...(token && { authorization: `Bearer ${token}` }),
+    };
+  }
+
   async #send(request: Omit<Request, 'headers'>): Promise<Reply> {
     let token: string | undefined;
     const headers = async (): Promise<Record<string, string>> => {
       token = await this.#tokens.current();
-      const { mediaType } = this.conventions;
-      return {
-        accept: mediaType,
-        // A cached search would not show the Patient that the record before has just created.
-        ...(request.body === undefined ? { 'cache-control': 'no-cache' } : { 'content-type': mediaType }),
-        ...(token && { authorization: `Bearer ${token}` }),
-      };
+      return this.#headers(token, request.body !== undefined);
     };
     for (let renewals = 0; ; renewals++) {
       const reply = await this.transport.send({ ...request, headers });
+      if (reply.status === 403) {
+        const [refusal] = objectionsIn(reply, [], this.secrets);
+        const fix = 'Check the credentials, and that they may read, search, create and update these resources.';
+        throw new Forbidden({ code: 'not-authorised', message: refusal?.message ?? '', fix });
+      }
       if (reply.status !== 401) return reply;
       if (renewals < MOST_RENEWALS && this.#tokens.discard(token)) continue;
       const message = `The server ${token ? 'does not accept the token' : 'asks for credentials'} (HTTP 401).`;

@@ -1,59 +1,85 @@
+import type { ValueObject } from '../../input/value.js';
+import { isObject } from '../../input/value.js';
+import { anyOf } from '../../locales/locale.js';
+import { WORDS } from '../../locales/words.js';
 import { ServiceFailure } from '../failure.js';
-import { isId, objectsAt, textAt } from '../resource.js';
+import type { ExactResource } from '../resource.js';
+import { formatResource, isId, objectsAt, textAt } from '../resource.js';
 import { type SubmittedResource, Undeliverable } from '../submission.js';
 import type { FhirClient } from './client.js';
 import { issuesIn, objectionsIn } from './objections.js';
 import { isTransient, type Reply } from './transport.js';
 
 /** One entry of a transaction. */
-export interface Write {
+export interface TransactionEntry {
   item: SubmittedResource;
-  json: string;
+  resource: ExactResource;
   /** `Type/id` for a PUT or a PATCH. Without it, the entry is a POST. */
   address?: string;
-  /** The version that a merge started from. */
+  /** The version that the write is to replace. */
+  version?: string;
+  /** The search that must find nothing for a POST to create. */
+  ifNoneExist?: string;
+}
+
+/** Where the server has put an entry. */
+export interface EntryResult {
+  address: string;
   version?: string;
 }
 
 /** The server holds some of the Bundle already. */
 export class Duplicate extends Undeliverable {}
 
-function entryText({ item, json, address, version }: Write): string {
+/** The server takes no transaction of this size. */
+export class TooLarge extends Undeliverable {}
+
+const TOO_LARGE = new RegExp(anyOf(WORDS.server.tooLarge), 'i');
+
+function entryOf({ item, resource, address, version, ifNoneExist }: TransactionEntry): ValueObject {
   const method = item.patches ? 'PATCH' : address ? 'PUT' : 'POST';
-  const request = { method, url: address ?? item.type, ifMatch: version && `W/"${version}"` };
-  return `{"fullUrl":"${item.fullUrl}","resource":${json},"request":${JSON.stringify(request)}}`;
+  const request = { method, url: address ?? item.type, ifMatch: version && `W/"${version}"`, ifNoneExist };
+  return { fullUrl: item.fullUrl, resource, request };
 }
 
-/** Sends a transaction, and gives the `Type/id` of each write. */
-export async function transact(client: FhirClient, writes: readonly Write[]): Promise<Map<SubmittedResource, string>> {
-  if (writes.length === 0) return new Map();
-  const bundle = `{"resourceType":"Bundle","type":"transaction","entry":[${writes.map(entryText).join(',')}]}`;
-  const reply = await client.post('', bundle, {
-    isOnceOnly: writes.some(({ item, address }) => !address || item.patches),
-  });
-  const items = writes.map(({ item }) => item);
+/** Sends a transaction, and gives what became of each entry. */
+export async function transact(
+  client: FhirClient,
+  entries: readonly TransactionEntry[],
+  guard?: () => Promise<void>,
+): Promise<EntryResult[]> {
+  const bundle = formatResource({ resourceType: 'Bundle', type: 'transaction', entry: entries.map(entryOf) });
+  const reply = await client.write('', bundle, { guard });
+  const items = entries.map(({ item }) => item);
   const isRefusal = reply.status >= 400 && (![404, 405].includes(reply.status) || isAboutAnEntry(reply));
   if (isRefusal) throw refusalOf(client, [{ reply, items }]);
-  const responses = objectsAt(client.expect('Bundle', reply), 'entry.response');
-  if (responses.length !== writes.length) throw incomplete(`${responses.length} of ${writes.length} entries`);
+  const answers = objectsAt(client.expect('Bundle', reply), 'entry').filter(({ response }) => isObject(response));
+  if (answers.length !== entries.length) throw incomplete(`${answers.length} of ${entries.length} entries`);
 
+  const statuses = answers.map((answer) => Number.parseInt(textAt(answer, 'response.status') ?? '', 10));
+  if (statuses.some(Number.isNaN)) throw incomplete('an entry without a status');
   // Some servers answer 200 for the whole, and refuse single entries.
-  const refused = responses.flatMap((response, at) => {
-    const status = Number.parseInt(textAt(response, 'status') ?? '', 10);
-    if (Number.isNaN(status)) throw incomplete('an entry without a status');
-    return status < 300 ? [] : { reply: { status, json: response.outcome, text: '' }, items: items.slice(at, at + 1) };
+  const refused = statuses.flatMap((status, at) => {
+    const [json] = objectsAt(answers[at], 'response.outcome');
+    return status < 300 ? [] : { reply: { status, json, text: '' }, items: items.slice(at, at + 1) };
   });
   if (refused.length > 0) throw refusalOf(client, refused);
-  return new Map(
-    writes.map(({ item, address }, at) => {
-      const id = textAt(responses[at], 'resourceID') ?? idInLocation(textAt(responses[at], 'location'));
-      if (!address && !isId(id)) throw incomplete('an entry without an id');
-      return [item, address ?? `${item.type}/${id}`];
-    }),
-  );
+  if (entries.some(({ ifNoneExist }, at) => ifNoneExist && statuses[at] !== 201))
+    throw incomplete('an entry that was there already');
+
+  return entries.map(({ item, address }, at) => {
+    const answer = answers[at];
+    const [path = '', inLocation] = (textAt(answer, 'response.location') ?? '').split('/_history/');
+    const id =
+      textAt(answer, 'response.resourceID') ?? (path.replace(/.*\//, '') || textAt(answer, 'resource.id')) ?? '';
+    if (!address && !isId(id)) throw incomplete('an entry without an id');
+    const version =
+      versionIn(textAt(answer, 'response.etag')) ?? inLocation ?? textAt(answer, 'resource.meta.versionId');
+    return { address: address ?? `${item.type}/${id}`, version };
+  });
 }
 
-const idInLocation = (location = ''): string => location.replace(/\/_history\/.*/, '').replace(/.*\//, '');
+export const versionIn = (etag: string | undefined): string | undefined => /^(?:W\/)?"(.+)"$/.exec(etag ?? '')?.[1];
 
 /** A 404 for a reference that leads nowhere is the record's fault, and one for the base is the address's. */
 function isAboutAnEntry({ json }: Reply): boolean {
@@ -65,10 +91,13 @@ function incomplete(what: string): ServiceFailure {
   return new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
 }
 
-function refusalOf(client: FhirClient, refused: readonly { reply: Reply; items: SubmittedResource[] }[]): Error {
+export function refusalOf(client: FhirClient, refused: readonly { reply: Reply; items: SubmittedResource[] }[]): Error {
   const findings = refused.flatMap(({ reply, items }) => objectionsIn(reply, items, client.secrets));
   const issues = refused.flatMap(({ reply }) => issuesIn(reply.json));
   if (issues.some(({ code }) => code === 'duplicate')) return new Duplicate('rejected', findings);
+  const isTooLarge = ({ status, text }: Reply): boolean => status === 413 || (status === 400 && TOO_LARGE.test(text));
+  if (issues.some(({ code }) => code === 'too-costly') || refused.some(({ reply }) => isTooLarge(reply)))
+    return new TooLarge('rejected', findings);
   const mayPass = ({ status }: Reply): boolean => status === 409 || status === 412 || isTransient(status);
   if (!refused.every(({ reply }) => mayPass(reply))) return new Undeliverable('rejected', findings);
   return new ServiceFailure({ code: 'server-unavailable', message: findings[0]?.message ?? '' }, 'unsettled');

@@ -8,9 +8,11 @@ import { Tally } from '../../../src/deliver/tally.js';
 import { formatJson } from '../../../src/input/json.js';
 import { openProject } from '../../../src/project/project.js';
 import { readTemplate } from '../../../src/project/templates.js';
+import { bindTemplate } from '../../../src/template/bind.js';
+import { unsettledSettings } from '../../../src/template/placeholders.js';
 import { BARE_ENV, BIN } from '../../support/command.js';
 import { folderWith, ROOT, textAt } from '../../support/files.js';
-import { ROWS, VISIT_ROWS, weave } from '../../support/forms.js';
+import { PLAIN, ROWS, VISIT_ROWS, weave } from '../../support/forms.js';
 
 export const NIK_SYSTEM = 'https://fhir.kemkes.go.id/id/nik';
 
@@ -142,8 +144,20 @@ export function clinic(template, server, { variables = {}, delivery = {}, settin
       await runDelivery({ ...places, workers: 4, batch: 2, answers, variables, say() {}, ...options }, tally);
       const counts = Object.fromEntries(Object.entries(tally.counts).filter(([, amount]) => amount > 0));
       const finding = (code) => tally.findings.find((it) => it.code === code);
-      const heldCase = /--settle (\w+)=/.exec(finding('uncertain-patient')?.fix)?.[1];
-      return { counts, findings: tally.findings, finding, heldCase, hasServiceFailed: tally.hasServiceFailed };
+
+      const caseOf = (code) => /--settle (\w+)=/.exec(finding(code)?.fix)?.[1];
+      return {
+        counts,
+        findings: tally.findings,
+        finding,
+        heldCase: caseOf('uncertain-patient'),
+        caseOf,
+        resources: tally.resources,
+        hasServiceFailed: tally.hasServiceFailed,
+      };
     },
   };
 }
+
+export const settingsFor = (given) =>
+  Object.fromEntries(unsettledSettings(bindTemplate(given, PLAIN.functions), {}).map((name) => [name, '10000004']));

@@ -1,7 +1,7 @@
-import { resolvePath } from '../fhir/paths.js';
-import { isList, isObject, textOf, type Value } from '../input/value.js';
-import { ownScheme } from '../targets/national/countries.js';
-import { type ExactResource, textsAt } from './resource.js';
+import { resolvePath } from '../../fhir/paths.js';
+import { isList, isObject, textOf, type Value } from '../../input/value.js';
+import { ownScheme } from '../../targets/national/countries.js';
+import { type ExactResource, textsAt } from '../resource.js';
 
 const DATA_ABSENT = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
 

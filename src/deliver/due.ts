@@ -1,0 +1,119 @@
+import type { Finding } from '../finding.js';
+import { error, warning } from '../finding.js';
+import { isOlder } from '../input/form-marks.js';
+import { count, quote } from '../wording.js';
+import type { RecordState } from './log/log.js';
+import { REFUSAL_PREFIX } from './log/log.js';
+import { VOID } from './pack.js';
+import type { Latest, RunAccounts, SourceSurvey } from './preflight.js';
+
+/** Holds the source against the log: what is to be sent, and what has left the source. */
+
+/** More than both is more likely a cut-off export than a clean-up. */
+const MASS_RETRACTION = { share: 1 / 5, records: 5 };
+
+export interface Completeness {
+  /** The source is whole, so what the log has and it lacks is retracted. */
+  complete?: boolean;
+  allowMassRetraction?: boolean;
+}
+
+export interface DueWork {
+  /** By position in the source. */
+  records: Map<number, Latest>;
+  /** The keys of the records to be retracted. */
+  gone: string[];
+}
+
+const isSettled = (state: RecordState | undefined): boolean => state?.status === 'sent' && !state.about?.isOpen;
+
+export async function dueWork(
+  survey: SourceSurvey,
+  { log, tally }: RunAccounts,
+  options: Completeness,
+): Promise<DueWork> {
+  const records = new Map<number, Latest>();
+  const newer: Latest[] = [];
+  let outdated = 0;
+  for (const [key, last] of survey.latest) {
+    const state = log.stateOf(key);
+    const isSame = state?.hash === last.hash && !last.isContested;
+    const isOld = isOlder(last.about.version, state?.about?.version);
+    if (isOld) outdated++;
+    if (isOld && !isSame) {
+      tally.count('replaced');
+      const message =
+        'An earlier run had a later version of this record, by the times in the two. This one is not sent.';
+      tally.note([warning({ code: 'older-version', message, fix: 'Send a new export.' }, last.place)]);
+    } else if (isSame && isSettled(state)) {
+      tally.count(last.hash === VOID ? 'skipped' : 'unchanged');
+      if (isOlder(state.about?.version, last.about.version)) newer.push(last);
+    } else
+      records.set(last.position, isOld ? { ...last, about: { ...last.about, version: state?.about?.version } } : last);
+  }
+  // An edit that changes nothing for the server still dates every version before it.
+  const histories = await log.historiesOf(newer.map(({ key }) => key));
+  await log.append(
+    newer.map(({ key, hash, about }) => ({ key, status: 'sent', hash, about, ids: {}, ...histories.get(key) })),
+  );
+
+  const live = [...log.states()].filter(
+    ([key, state]) => !key.startsWith(REFUSAL_PREFIX) && !(state.hash === VOID && isSettled(state)),
+  );
+  const lacking = live.filter(([key]) => !survey.latest.has(key) && !survey.refusedKeys.has(key));
+  const refusal = options.complete
+    ? reasonToKeep(lacking.length, live.length, { ...survey, outdated, ...options })
+    : undefined;
+  if (refusal) tally.note([refusal]);
+  if (!options.complete || refusal) tally.note(signsOfCorrection(survey, lacking));
+  // A retraction that was begun goes on, whatever this source is.
+  const gone = lacking.filter(([, { hash }]) => hash === VOID || (options.complete && !refusal)).map(([key]) => key);
+  tally.gone = gone.length;
+  tally.startSending(records.size + gone.length);
+  return { records, gone };
+}
+
+function reasonToKeep(
+  lacking: number,
+  live: number,
+  { keyless, outdated, allowMassRetraction }: Completeness & { keyless: number; outdated: number },
+): Finding | undefined {
+  if (lacking === 0) return undefined;
+  const start = `The source lacks ${lacking} of the log's ${count(live, 'record')}`;
+  if (keyless > 0) {
+    const message = `${start}, but ${count(keyless, 'refused record')} may be among them. None is retracted.`;
+    return error({ code: 'incomplete-source', message, fix: 'Mend what is refused, and run again.' });
+  }
+  if (outdated > 0) {
+    const message = `${start}, but it is older than an export that was sent. None is retracted.`;
+    return error({ code: 'incomplete-source', message, fix: 'Send a new export.' });
+  }
+  if (allowMassRetraction || lacking <= Math.max(MASS_RETRACTION.records, live * MASS_RETRACTION.share))
+    return undefined;
+  const fix = 'If the export is whole, run again with --allow-mass-retraction. --dry-run shows what that would do.';
+  return error({ code: 'mass-retraction', message: `${start}. That is so many that none is retracted.`, fix });
+}
+
+const SEND_ALL = 'Send the whole source with --complete, which retracts what it no longer has.';
+
+/** A record whose key has changed is on the server twice. */
+function signsOfCorrection({ latest }: SourceSurvey, lacking: readonly [string, RecordState][]): Finding[] {
+  const standing = lacking.filter(([, { hash }]) => hash !== VOID);
+  const [first] = latest.values();
+  const rekeyed = standing.filter(
+    ([, { about }]) => first && about?.keyRule !== undefined && about.keyRule !== first.about.keyRule,
+  );
+  if (rekeyed.length > 0) {
+    const message = `The template makes its record keys from other fields than when ${count(rekeyed.length, 'record')} in the log were sent. Any of those that this source has is on the server twice.`;
+    return [warning({ code: 'record-keys-changed', message, fix: SEND_ALL })];
+  }
+  const byLikeness = new Map(
+    standing.flatMap(([key, { about }]) => about?.likeness?.map((it) => [it, key] as const) ?? []),
+  );
+  return [...latest.values()].flatMap(({ about, place }) => {
+    const former = about.likeness?.map((it) => byLikeness.get(it)).find(Boolean);
+    if (former === undefined) return [];
+    const message = `This looks like a correction of the record with the key ${quote(decodeURIComponent(former))}, which stays on the server beside it.`;
+    return warning({ code: 'corrected-key', message, fix: SEND_ALL }, place);
+  });
+}
