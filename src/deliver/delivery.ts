@@ -35,6 +35,7 @@ export function setbackOf(thrown: unknown, secrets: Secrets): Pick<Receipt, 'sta
 export class RecordDelivery {
   readonly #receipt: Omit<Receipt, 'status' | 'findings'>;
   #planned?: Promise<Attempt>;
+  readonly #beforeCreating = new Map<string, string[]>();
 
   constructor(
     private readonly submission: Submission,
@@ -83,6 +84,7 @@ export class RecordDelivery {
       written,
       changes,
       ...(isRetry && CUT_SHORT),
+      beforeCreating: this.#beforeCreating,
       view,
       policy,
       guard,

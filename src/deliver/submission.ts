@@ -99,6 +99,8 @@ export interface Submission extends RecordHistory {
   outline: TemplateOutline;
   /** Whether an earlier attempt may have stored more than the history shows. */
   isInDoubt: boolean;
+  /** Whether the log has it from a release that never retracted. */
+  isFromFormat1?: boolean;
   /** Whether the last attempt ended without an outcome. */
   wasCutShort?: boolean;
   /** A form's own id names one submission, so an edit may correct who its patient is. */

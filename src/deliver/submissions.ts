@@ -132,6 +132,7 @@ function submitter({
       ]),
       trail: trail ?? history.trail,
       isInDoubt: earlier !== undefined && earlier.status !== 'sent',
+      isFromFormat1: earlier !== undefined && earlier.about === undefined,
       wasCutShort: earlier?.status === 'sending' || earlier?.status === 'failed',
       mayChangePatient,
       gaps: items.length === 0 ? undefined : (absent ?? (isEdited ? undefined : unanswered)),

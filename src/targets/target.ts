@@ -68,6 +68,18 @@ export interface ServerRequirements {
   episodeTypes?: { system: string; codes: Record<string, string> };
 }
 
+/** A kind of episode of which a patient has one at a time, and that ends. */
+export interface CareProgramme {
+  /** The code of its EpisodeOfCare's type. */
+  code: string;
+  /** The longest that it lasts. */
+  days: number;
+  /** The identifier's value of the visit that ends it. */
+  lastVisit?: string;
+  /** The programme that is over when this one starts. */
+  follows?: string;
+}
+
 /** A server that gives the ids itself, and whose Patients exist before any Bundle. */
 export interface AssigningServer {
   /** As messages call it. */
@@ -78,8 +90,9 @@ export interface AssigningServer {
   scheme: IdentifierScheme;
   /** The elements without which it creates no Patient. */
   neededForPatient: readonly string[];
-  /** The id in its reply to a new Patient: empty when it names none, and nothing when the reply is a refusal. */
-  createdId(reply: Value): string | undefined;
+  /** What its reply to a new Patient says. The id of one that was created is empty when it names none. */
+  readCreation(reply: Value): { created?: string; existing?: string };
+  programmes: readonly CareProgramme[];
   /** The types with registers of their own, which a record refers to and does not change. */
   registeredTypes: readonly string[];
   /** The start of the systems whose identifiers name one resource each. Others, such as a visit's number, are shared. */

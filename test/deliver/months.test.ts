@@ -145,6 +145,17 @@ class Clinic {
     server.behave();
   }
 
+  /** Where the server keeps no stamp, a lost log makes our own retraction look like a clinician's, and a person says which. */
+  async settleOwnRetractions({ findings }) {
+    const ours = findings.filter(
+      ({ code, message }) => code === 'changed-on-server' && !this.theirs.has(/\w+\/[\w-]+/.exec(message)[0]),
+    );
+    if (this.options.canWithdraw) return expect(ours).toEqual([]);
+    await this.run(this.records, {
+      settle: Object.fromEntries(ours.map(({ fix }) => [/--settle (\w+)=/.exec(fix)[1], 'source'])),
+    });
+  }
+
   /** Nobody has two names, and nothing is filed under another woman than its record's. */
   async expectNobodyMerged() {
     const patients = await this.server.all('Patient');
@@ -208,6 +219,7 @@ async function play(open, amount = MONTHS) {
     const results = [];
     for (let runs = 0; runs < 5 && (results.at(-1)?.finding('uncertain-patient') || runs === 0); runs++)
       results.push(await month.run());
+    await month.settleOwnRetractions(results.at(-1));
     await month.expectNobodyMerged();
     // What a clinician has changed keeps a false Patient alive, until a person settles it.
     const isBlocked = results.at(-1).finding('uncertain-patient') && (month.theirs.size > 0 || month.hasLostLogInDoubt);

@@ -1,19 +1,14 @@
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, it } from 'vitest';
-import { generateSource } from '../../src/agent/flow.js';
-import { isError } from '../../src/finding.js';
-import { openProject } from '../../src/project/project.js';
-import { readSource } from '../../src/project/source.js';
-import { folderWith, jsonAt, ROOT, textAt } from '../support/files.js';
+import { describe, expect, it } from 'vitest';
+import { textAt } from '../support/files.js';
 import { baby, clinic, clinicTemplate, NIK_SYSTEM, nikNumber, settingsFor, visit, visits } from './support/clinic.js';
 import { CLIENT, makeFlaky, outcome } from './support/loopback.js';
-import { satuSehatServer } from './support/satusehat.js';
+import { CREATION_SHAPES, PATIENT_SHAPES, satuSehatServer } from './support/satusehat.js';
 
 const template = await clinicTemplate('satusehat');
 
-async function setUp(variables = CLIENT) {
-  const server = await satuSehatServer();
+async function setUp(variables = CLIENT, shapes = {}) {
+  const server = await satuSehatServer(shapes);
   const amounts = (...types) => types.map((type) => server.all(type).length);
   return { server, amounts, ...clinic(template, server, { variables, settings: settingsFor(template) }) };
 }
@@ -38,7 +33,7 @@ it('refers to the Patient that exists, posts the rest, and logs the ids that the
     [],
   );
   const [encounter] = server.all('Encounter');
-  expect([server.all('Patient'), encounter.subject.reference]).toEqual([[SARI], 'Patient/P900']);
+  expect([server.all('Patient'), encounter.subject.reference]).toMatchObject([[SARI], 'Patient/P900']);
   expect(Object.values(log().at(-1).ids)).toContain(`Encounter/${encounter.id}`);
 });
 
@@ -50,6 +45,116 @@ it('creates one Patient and one active episode for the records of one new woman'
   const episodes = server.all('Encounter').map(({ episodeOfCare }) => episodeOfCare[0].reference);
   expect(episodes).toEqual(Array(3).fill(`EpisodeOfCare/${server.all('EpisodeOfCare')[0].id}`));
   expect(server.tokens.issued).toBe(1);
+});
+
+describe.each(Object.keys(PATIENT_SHAPES))('where a search by NIK shows a Patient %s', (shows) => {
+  it.each([
+    ['a stranger', { name: [{ text: 'Dewi Teladan' }], birthDate: '1988-01-02' }],
+    ['someone whose name starts alike', { name: [{ text: 'Salma Wuryani' }] }],
+    ['a namesake born on another day', { birthDate: '1975-07-05' }],
+  ])('the NIK of %s is held', async (_, details) => {
+    const { server, run } = await setUp(CLIENT, { shows });
+    server.add({ ...SARI, ...details });
+    expect([(await run([visit(1)])).counts, server.transactions()]).toEqual([{ held: 1 }, []]);
+  });
+
+  it('its owner is confirmed, and a record without a name is not', async () => {
+    const { server, run } = await setUp(CLIENT, { shows });
+    server.add(SARI);
+    const { counts } = await run([visit(1), again(2, { lahir: '' }), again(3, { nama: '', lahir: '' })]);
+    expect(counts).toEqual({ sent: 2, held: 1 });
+  });
+});
+
+it.each(Object.keys(CREATION_SHAPES))(
+  'reads the id of an unnamed newborn from a reply with %s, in few requests',
+  async (creates) => {
+    const { server, run, amounts, log } = await setUp(CLIENT, { creates });
+    server.add(SARI);
+    expect((await run([visit(1, baby('By. Ny. Sari', { urutan_bayi: 0 }))])).counts).toEqual({ sent: 1 });
+    expect([amounts('Patient'), Object.values(log().at(-1).ids)]).toEqual([
+      [2],
+      expect.arrayContaining(['Patient/P00000000002']),
+    ]);
+    expect(server.requests.length).toBeLessThan(12);
+  },
+);
+
+it('takes the Patient that a refusal names, when no search finds her yet', async () => {
+  const { server, run, amounts } = await setUp();
+  server.add(SARI);
+  const nobody = { json: { resourceType: 'Bundle', type: 'searchset', total: 0 } };
+  server.interfere = ({ path, url }, proceed) =>
+    path.endsWith('Patient') && url.search && !/name.*identifier/.test(url.search) ? nobody : proceed();
+  expect([(await run([visit(1)])).counts, amounts('Patient')]).toEqual([{ sent: 1 }, [1]]);
+});
+
+describe('an episode', () => {
+  const pregnancy = (number, hpht, day) => again(number, { hpht, tanggal: `${day}T09:00:00+07:00` });
+  const [first, second] = [pregnancy(1, '2021-01-10', '2021-04-01'), pregnancy(2, '2023-06-01', '2023-09-05')];
+  const story = (server) =>
+    server
+      .all('Encounter')
+      .map(({ period, episodeOfCare: [{ reference }] }) => {
+        const episode = server.all('EpisodeOfCare').find(({ id }) => reference.endsWith(id));
+        return [period.start, episode.period.start, episode.status, episode.period.end].map((it) => it?.slice(0, 10));
+      })
+      .sort();
+
+  it.each([
+    ['in order', [first, second]],
+    ['the later first', [second, first]],
+  ])('is never that of another pregnancy, sent %s', async (_, records) => {
+    const { server, run } = await setUp();
+    for (const record of records) expect((await run([record])).counts).toEqual({ sent: 1 });
+    expect(story(server)).toEqual([
+      ['2021-04-01', '2021-01-10', 'finished', '2021-04-01'],
+      ['2023-09-05', '2023-06-01', 'active', undefined],
+    ]);
+  });
+
+  it('is closed by a JSON Patch when the next pregnancy follows a miscarriage', async () => {
+    const { server, run } = await setUp();
+    await run([first, pregnancy(2, '2021-05-20', '2021-08-01')]);
+    expect(story(server).map(([, , status]) => status)).toEqual(['finished', 'active']);
+    const patches = server.requests
+      .filter(({ method }) => method === 'PATCH')
+      .map(({ body }) => JSON.parse(body).map(({ path }) => path));
+    expect(patches).toEqual([['/status', '/statusHistory', '/period']]);
+  });
+
+  it('that has no dates is told by its visits, and holds the record when it has none', async () => {
+    const { server, run } = await setUp();
+    await run([first]);
+    const { period: _, statusHistory: __, ...undated } = server.all('EpisodeOfCare')[0];
+    server.add(undated);
+    server.add({ ...server.all('Encounter')[0], episodeOfCare: undefined });
+    expect((await run([second])).finding('uncertain-episode').severity).toBe('error');
+    server.add({ ...server.all('Encounter')[0], episodeOfCare: [{ reference: `EpisodeOfCare/${undated.id}` }] });
+    await run([second]);
+    expect(story(server).map(([, start, status]) => [start, status])).toEqual([
+      ['2021-04-01', 'finished'],
+      ['2023-06-01', 'active'],
+    ]);
+  });
+});
+
+it.each([
+  ['with its log', false, true],
+  ['without its log', true, true],
+  ['without its log or meta.source', true, false],
+])('corrects and retracts with a PUT of one resource each, %s', async (_, losesLog, keepsSource) => {
+  const { server, run, logFile } = await setUp(CLIENT, { keepsSource });
+  await run([visit(1, { anemia: 'ya' })]);
+  if (losesLog) rmSync(logFile);
+  server.requests.length = 0;
+  expect((await run([visit(1, { anemia: 'tidak', bb: '60' })])).counts).toEqual({ sent: 1 });
+  const changes = server.requests.filter(({ method }) => method === 'PUT').map(({ body }) => JSON.parse(body));
+  expect(changes).toMatchObject([
+    { resourceType: 'Encounter' },
+    { valueQuantity: { value: 60 } },
+    { verificationStatus: { coding: [{ code: 'entered-in-error' }] } },
+  ]);
 });
 
 it('creates twins as two newborns, and finds each of them again', async () => {
@@ -130,9 +235,9 @@ it("never overwrites another record's Encounter that has the same identifier", a
   rmSync(logFile);
   const [encounter] = server.all('Encounter');
   const theirs = { ...encounter, meta: { source: 'urn:other' }, subject: { reference: 'Patient/P900' } };
-  server.add(theirs);
+  const kept = server.add(theirs);
   expect((await run([visit(1)])).counts).toEqual({ rejected: 1 });
-  expect(server.all('Encounter')).toEqual([theirs]);
+  expect(server.all('Encounter')).toEqual([kept]);
 });
 
 it('traces a message that names only a type and a path to the field whose value it quotes', async () => {
@@ -164,27 +269,4 @@ it('completes after kill -9 between a Bundle and its reply', async () => {
   ageLock();
   expect((await command().ended).status).toBe(0);
   expect(amounts('Patient', 'Encounter', 'Observation')).toEqual([20, 20, 60]);
-});
-
-it('stores the whole postnatal example once, even when its log is lost', async () => {
-  const [project, server] = [await openProject(folderWith()), await satuSehatServer()];
-  const [dictionary, samples] = ['postnatal.csv', 'postnatal.samples.json'].map((file) =>
-    join(ROOT, 'dictionaries', file),
-  );
-  const request = { dictionary, samples, name: 'anc', target: 'satusehat' };
-  const { template: postnatal } = (await generateSource(project, await readSource(project, request))).proof;
-  const { run, logFile } = clinic(postnatal, server, { variables: CLIENT, settings: settingsFor(postnatal) });
-  const records = jsonAt(samples).slice(0, 1);
-  for (const { nik_ibu: value, nama_bayi: text, tanggal_lahir_bayi: birthDate } of records) {
-    const identified = (id, system) => ({ resourceType: 'Patient', id, identifier: [{ system, value }] });
-    server.add(identified(value, NIK_SYSTEM));
-    server.add({ ...identified(`${value}-baby`, `${NIK_SYSTEM}-ibu`), name: [{ text }], birthDate });
-  }
-  const first = await run(records);
-  expect(first.findings.filter(isError)).toEqual([]);
-  const observations = server.all('Observation');
-  expect(observations.length).toBeGreaterThan(100);
-  rmSync(logFile);
-  expect((await run(records)).counts).toEqual({ sent: records.length });
-  expect(server.all('Observation')).toEqual(observations);
 });

@@ -1,22 +1,42 @@
 import { valuesAt } from '../../fhir/paths.js';
 import { error, warning } from '../../finding.js';
+import type { ValueObject } from '../../input/value.js';
 import { isObject, type Value } from '../../input/value.js';
 import type { AssigningServer } from '../../targets/target.js';
 import { ServiceFailure } from '../failure.js';
 import { hold, isPatient, PatientFinder, type PatientIndex, type PatientItem } from '../patients/match.js';
-import { motherIdOf, nationalIdOf } from '../patients/person.js';
+import { contradicts, isNamesake, motherIdOf, nationalIdOf, personIn } from '../patients/person.js';
 import type { Attempt, Placement } from '../reconcile/attempt.js';
 import { saysAbsent } from '../reconcile/merge.js';
+import type { ExactResource } from '../resource.js';
 import { addressOf, formatResource, idIn, isId, parseResource, withReferences } from '../resource.js';
+import type { Search } from '../server/client.js';
 import { objectionsIn } from '../server/objections.js';
 import type { ServerView } from '../server/view.js';
 import { idKeyOf, NEW_PATIENT, Undeliverable } from '../submission.js';
 
+/** A search by number shows little of a Patient, and a read often no more. Only a search by her details gives all. */
 function registryOf({ client }: ServerView): PatientIndex {
+  const among = async ({ id }: ExactResource, search: Search): Promise<ExactResource | undefined> =>
+    (await client.searchIfAble('Patient', search))?.find((found) => found.id === id);
   return {
-    // A search leaves out the gender and the birth order.
-    complete: async (found) =>
-      found.gender ? found : { ...found, ...(await client.read('Patient', idIn(addressOf(found)))) },
+    async complete(found, { names: [name], birthDate, gender }) {
+      const isBornApart = found.birthDate !== undefined && found.birthDate !== birthDate;
+      if (found.gender || isBornApart) return found;
+      const whole =
+        name && birthDate && gender ? await among(found, { name, birthdate: birthDate, gender }) : undefined;
+      return whole ?? { ...(await client.read('Patient', idIn(addressOf(found)))), ...found };
+    },
+    async confirm(holder, person) {
+      const {
+        names: [name],
+        birthDate,
+      } = person;
+      const identifier = nationalIdOf(person);
+      if (!identifier || isNamesake(person, personIn(holder))) return holder;
+      if (name === undefined) return birthDate !== undefined && holder.birthDate === birthDate ? holder : undefined;
+      return among(holder, { name, ...(birthDate && { birthdate: birthDate }), identifier });
+    },
     async namesakes(person) {
       const {
         names: [name],
@@ -69,9 +89,14 @@ async function create(
   rejectIncomplete(item, server);
   const body = standingAlone(attempt, item, known);
   if (!guard) return void changes.created.push(`Patient/${item.id}`);
+  const mother = motherIdOf(item.patient);
+  const children = mother ? await view.find('Patient', 'identifier', mother) : [];
+  attempt.beforeCreating.set(idKeyOf(item), children.map(addressOf));
   const reply = await client.write('Patient', body, { guard });
   view.forget();
-  const id = reply.status >= 400 ? undefined : server.createdId(reply.json);
+  const { created: id, existing: heldId = '' } = server.readCreation(
+    reply.status >= 400 ? { ...(reply.json as ValueObject), success: false } : reply.json,
+  );
   if (id !== undefined) {
     if (isId(id)) {
       changes.created.push(`Patient/${id}`);
@@ -80,9 +105,18 @@ async function create(
     const message = 'The server did not say which id it gave the new Patient.';
     throw new ServiceFailure({ code: 'unexpected-reply', message }, 'unsettled');
   }
+  attempt.beforeCreating.delete(idKeyOf(item));
   // Another sender may have registered the person in the meantime.
   const { existing } = await finder.find(item, ids[idKeyOf(item)]);
   if (existing) return addressOf(existing);
+  // The refusal may name a Patient whom no search finds yet.
+  const named =
+    ids[idKeyOf(item)] === NEW_PATIENT || Object.values(ids).includes(`Patient/${heldId}`)
+      ? undefined
+      : await view.read(`Patient/${heldId}`);
+  if (named && contradicts(item.patient, personIn(named)))
+    throw hold(item, `${server.title} takes this person for someone with other details`, [named], false);
+  if (named) return addressOf(await finder.confirmed(item, named));
   throw new Undeliverable('rejected', objectionsIn(reply, [item], client.secrets));
 }
 

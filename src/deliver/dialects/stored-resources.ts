@@ -1,4 +1,5 @@
 import { remember, sole, unique } from '../../collections.js';
+import { isUuid } from '../../fhir/identifiers.js';
 import { subjectElement } from '../../fhir/resource-types.js';
 import { textOf } from '../../input/value.js';
 import type { Attempt } from '../reconcile/attempt.js';
@@ -11,15 +12,15 @@ import {
   identifiersOf,
   idIn,
   isFrom,
-  objectsAt,
+  referencesIn,
   subjectOf,
   textAt,
 } from '../resource.js';
 import { type Search, UnsupportedSearch } from '../server/client.js';
 import type { ServerView } from '../server/view.js';
 
-const typesOf = (episode: ExactResource): string[] =>
-  objectsAt(episode, 'type.coding').map(({ system, code }) => `${textOf(system)}|${textOf(code)}`);
+/** An id that fhirloom derives is a UUID of version 5. */
+const isDerived = (value: string): boolean => isUuid(value) && value[14] === '5';
 
 /** What the server already holds of one record. Each search is made once. */
 export class StoredResources {
@@ -34,17 +35,23 @@ export class StoredResources {
   /** All that a record has left: under its patients, and under those of the resources by which it can be found. */
   async from({ trail, outline }: Attempt, patients: readonly string[]): Promise<ExactResource[]> {
     const anchors: ExactResource[] = [];
-    for (const { type, identifiers = [] } of trail?.anchors ?? []) {
+    for (const { type, id, identifiers = [] } of trail?.anchors ?? []) {
       const identifier = identifiers.find(({ system }) => system.startsWith(this.ownSystemPrefix));
       const anchor = identifier && (await this.withIdentifier(type, identifier));
-      if (anchor && isFrom(anchor, trail)) anchors.push(anchor);
+      if (anchor && (isFrom(anchor, trail) || identifier.value === id)) anchors.push(anchor);
     }
     const subjects = unique([...patients, ...anchors.flatMap((anchor) => subjectOf(anchor) ?? [])]);
     const found = [...anchors];
+    // The server may not keep meta.source. Then a resource is the record's by its visit and its identifier.
+    const isOurs = (resource: ExactResource): boolean =>
+      isFrom(resource, trail) ||
+      (textAt(resource, 'meta.source') === undefined &&
+        isDerived(this.#ownIdentifier(resource)?.value ?? '') &&
+        anchors.some((anchor) => referencesIn(resource).includes(addressOf(anchor))));
     for (const type of outline.ownTypes.filter(subjectElement)) {
       for (const subject of subjects.filter((it) => it.startsWith('Patient/'))) {
         const list = await this.#search(type, this.view.client.conventions.patientSearch(type, subject));
-        if (!(list instanceof UnsupportedSearch)) found.push(...list.filter((it) => isFrom(it, trail)));
+        if (!(list instanceof UnsupportedSearch)) found.push(...list.filter(isOurs));
       }
     }
     return found;
@@ -79,19 +86,13 @@ export class StoredResources {
     return this.#first({ resourceType }, identifier, (theirs) => hasIdentifier(theirs, identifier));
   }
 
-  /** The episode that the record joined before, unless the record has since become another patient's. */
-  async episodeAt(address: string | undefined, ours: ExactResource): Promise<ExactResource | undefined> {
-    const theirs = address === undefined ? undefined : await this.view.read(address);
-    return theirs && subjectOf(theirs) === subjectOf(ours) ? theirs : undefined;
-  }
-
-  /** The patient's active episode of the same type, beside which the server allows no second one. */
-  activeEpisode(ours: ExactResource): Promise<ExactResource | undefined> {
-    const isRival = (theirs: ExactResource): boolean =>
-      theirs.status === 'active' &&
-      subjectOf(theirs) === subjectOf(ours) &&
-      typesOf(theirs).some((type) => typesOf(ours).includes(type));
-    return this.#first(ours, undefined, isRival);
+  /** All resources of the same type and patient. */
+  async allOf(like: ExactResource): Promise<ExactResource[]> {
+    const [type, subject] = [textOf(like.resourceType), subjectOf(like)];
+    if (!subject?.startsWith('Patient/')) return [];
+    const found = await this.#search(type, this.view.client.conventions.patientSearch(type, subject));
+    if (found instanceof UnsupportedSearch) throw found;
+    return found.filter((theirs) => subjectOf(theirs) === subject);
   }
 
   #ownIdentifier(resource: ExactResource): Identifier | undefined {

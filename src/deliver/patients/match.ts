@@ -1,7 +1,6 @@
 import { sole } from '../../collections.js';
 import { deriveUuid } from '../../fhir/identifiers.js';
 import { error } from '../../finding.js';
-import { textOf } from '../../input/value.js';
 import { ownScheme } from '../../targets/national/countries.js';
 import { listSome } from '../../wording.js';
 import type { Attempt } from '../reconcile/attempt.js';
@@ -14,7 +13,6 @@ import {
   identifiersOf,
   isFrom,
   parseResource,
-  textAt,
   textsAt,
 } from '../resource.js';
 import { NEW_PATIENT, type PatientCase, type SubmittedResource, Undeliverable } from '../submission.js';
@@ -42,7 +40,9 @@ export interface PatientIndex {
   /** Those who may be the person by name or birth date. More are no harm. */
   namesakes(person: Person): Promise<ExactResource[]>;
   /** The whole of a Patient that a search returned. */
-  complete(found: ExactResource): Promise<ExactResource>;
+  complete(found: ExactResource, person: Person): Promise<ExactResource>;
+  /** For a server whose replies show too little to see a stranger: the holder of a number, if she is the person. */
+  confirm?(holder: ExactResource, person: Person): Promise<ExactResource | undefined>;
 }
 
 /** The server's Patient, or else the id for a new one. */
@@ -112,12 +112,23 @@ export class PatientFinder {
       this.#holders(nationalIdOf(patient) ?? patient.primary),
     ]);
     const identified = byIdentifier(item, own, holders);
-    if (identified) return { existing: identified };
+    if (identified) return { existing: await this.confirmed(item, identified) };
     if (own && !isNew && !(await this.#fits(patient, own, isIdentified))) {
       throw hold(item, "The record's details are not those of the Patient with its id", [own], !isIdentified);
     }
     const existing = own ?? (await this.#byDetails(item, isNew)) ?? withdrawn;
     return existing ? { existing } : { newId };
+  }
+
+  /** Holds the record unless the server's Patient is shown to be its person. */
+  async confirmed(item: PatientItem, holder: ExactResource): Promise<ExactResource> {
+    const { patient } = item;
+    if (!this.registry.confirm) return holder;
+    const whole = await this.registry.confirm(holder, patient);
+    if (whole && !isMisnamed(patient, personIn(whole))) return whole;
+    const lacks =
+      patient.names.length === 0 ? ', since the record has no name' : " by the record's name and birth date";
+    throw hold(item, `The server does not confirm the holder of this number as this person${lacks}`, [holder], false);
   }
 
   /** A Patient that was withdrawn comes back only for the same person. Anybody else gets the next id, and none of its past. */
@@ -166,8 +177,8 @@ export class PatientFinder {
     const others = namesakes.filter(({ id }) => !children.some((child) => child.id === id));
     const judged = [];
     for (const found of [...children, ...others].filter(isFree)) {
-      const candidate = await this.registry.complete(found);
-      if (children.includes(found) && wasCreatedFrom(item, candidate)) return candidate;
+      const candidate = await this.registry.complete(found, patient);
+      if (children.includes(found) && wasCreatedFrom(item, candidate, this.attempt)) return candidate;
       const compare = children.includes(found) ? compareSiblings : compareByDetails;
       judged.push({ candidate, verdict: compare(patient, personIn(candidate)) });
     }
@@ -207,13 +218,17 @@ function isMisnamed(ours: Person, theirs: Person): boolean {
   return isStranger(ours, theirs) || (areRivals(own, nationalIdOf(theirs)) && !holdsOurs);
 }
 
-/** Whether an attempt whose reply was lost has created this very baby from this very record. */
-function wasCreatedFrom(item: SubmittedResource, candidate: ExactResource): boolean {
-  const ours = parseResource(item.json);
-  const source = textAt(ours, 'meta.source');
-  const details = (patient: ExactResource): string => {
-    const { names, birthDate, gender, birthOrder } = personIn(patient);
-    return textOf([names, birthDate, gender, birthOrder]);
-  };
-  return source !== undefined && source === textAt(candidate, 'meta.source') && details(ours) === details(candidate);
+/**
+ * Whether an attempt whose reply was lost has created this very baby from this very record. Not every server keeps
+ * `meta.source`, but a baby with these details who was not there just before we asked for one is ours.
+ */
+function wasCreatedFrom(item: PatientItem, candidate: ExactResource, { trail, beforeCreating }: Attempt): boolean {
+  const [ours, theirs] = [personIn(parseResource(item.json)), personIn(candidate)];
+  const isNew = beforeCreating.get(item.patient.caseId)?.includes(addressOf(candidate)) === false;
+  return (
+    (isNew || isFrom(candidate, trail)) &&
+    ours.birthDate === theirs.birthDate &&
+    !contradicts(ours, theirs) &&
+    (isNew || String(ours.names) === String(theirs.names))
+  );
 }

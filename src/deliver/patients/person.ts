@@ -23,6 +23,7 @@ const DAY = 86_400_000;
 /** No woman gives birth twice within this time, unless to twins. */
 const ONE_DELIVERY = 140 * DAY;
 
+/** A name that the server has masked is no name. */
 export function personIn(patient: ExactResource): Person {
   const gender = textAt(patient, 'gender');
   const birthOrder = Number(textAt(patient, 'multipleBirthInteger')) || undefined;
@@ -33,7 +34,7 @@ export function personIn(patient: ExactResource): Person {
         textAt(name, 'text') ?? '',
         [...textsAt(name, 'given'), ...textsAt(name, 'family')].join(' '),
       ])
-      .filter(Boolean),
+      .filter((name) => name !== '' && !name.includes('**')),
     birthDate: textAt(patient, 'birthDate'),
     gender: gender === 'unknown' ? undefined : gender,
     birthOrder,

@@ -20,6 +20,8 @@ export interface Attempt extends Submission {
   findings: Finding[];
   settled: string[];
   changes: Receipt['changes'];
+  /** By case: the mother's children at the time when an earlier attempt asked for a new Patient. */
+  beforeCreating: Map<string, string[]>;
   /** Asked just before each write leaves. A dry run has none, and writes nothing. */
   guard?(): Promise<void>;
   /** Set when the server will still differ from the record. */
@@ -35,6 +37,8 @@ export interface Placement {
   stored?: ExactResource;
   /** Whether the server is known not to have it. Otherwise it is read when that matters. */
   isNew?: boolean;
+  /** What is to be written, where the server needs more or less than the item says. */
+  json?: string;
   /** What a server that gives the ids will know it by. */
   label?: Label;
 }

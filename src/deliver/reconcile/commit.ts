@@ -106,6 +106,7 @@ export class Committer {
       item,
       address,
       resource: { ...stamped, id: address && idIn(address) },
+      replaces: stored,
       version: stored && versionOf(stored),
       ifNoneExist: !address && label ? `${label.parameter}=${LABEL_SYSTEM}|${label.value}` : undefined,
     };

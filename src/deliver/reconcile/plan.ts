@@ -22,8 +22,9 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
   // Side by side, so that their reads go as one search.
   await allSettled(
     placements.map(async (placement) => {
-      if (placement.use === 'merge') planMerge(attempt, placement, jsonOf(placement.item));
-      if (placement.use === 'replace') await planReplacement(attempt, placement, jsonOf(placement.item));
+      const json = withReferences(placement.json ?? placement.item.json, addresses);
+      if (placement.use === 'merge') planMerge(attempt, placement, json);
+      if (placement.use === 'replace') await planReplacement(attempt, placement, json);
     }),
   );
   const order = new Map(attempt.items.map((item, at) => [item, at]));

@@ -3,7 +3,7 @@ import type { Value, ValueObject } from '../../input/value.js';
 import { textOf } from '../../input/value.js';
 import type { ExactResource } from '../resource.js';
 import { addressOf, parseResource } from '../resource.js';
-import type { LastWrite, SubmittedResource } from '../submission.js';
+import type { SubmittedResource } from '../submission.js';
 import { digest } from '../submission.js';
 import type { Attempt, Placement } from './attempt.js';
 import { leaveOpen, overrules } from './attempt.js';
@@ -38,11 +38,19 @@ export function saysTheSame(stored: ExactResource, wanted: ExactResource): boole
 }
 
 /** Whether the record says anything that it did not say when it was last written. */
-function hasNews(stored: ExactResource, wanted: ExactResource, last: LastWrite | undefined, given: string): boolean {
+function hasNews(
+  { written, isFromFormat1 }: Attempt,
+  stored: ExactResource,
+  wanted: ExactResource,
+  given: string,
+): boolean {
+  const last = written[addressOf(stored)];
   const stamp = stampOf(stored) ?? last?.stamp;
   if (last?.given === given && last.stamp === stamp) return false;
   if (stamp !== undefined) return !isDigestOf(stamp, contentOf(wanted));
-  return !covers(stored, contentOf(isRetracted(stored) ? withoutStatus(wanted) : wanted));
+  // Otherwise the retraction may be ours, from before the log was lost.
+  const isTheirs = isRetracted(stored) && !last && isFromFormat1;
+  return !covers(stored, contentOf(isTheirs ? withoutStatus(wanted) : wanted));
 }
 
 /** The resource with the server's values in the elements whose columns the source lacks. */
@@ -80,7 +88,7 @@ export async function planReplacement(attempt: Attempt, placement: Placement, js
   }
   if (address && (stored ? !isUntouched(attempt, stored) : last?.stamp !== undefined)) {
     const cause = `Somebody else has ${stored ? 'changed' : 'deleted'} ${address}, and the record now says otherwise.`;
-    const isNews = stored ? hasNews(stored, wanted, last, given) : last?.given !== given;
+    const isNews = stored ? hasNews(attempt, stored, wanted, given) : last?.given !== given;
     const follows = isNews && overrules(attempt, cause, [stored && contentOf(stored), wanted], place);
     if (follows === false) attempt.written[address] = { ...entry, stamp: (stored && stampOf(stored)) ?? last?.stamp };
     if (!follows) return;

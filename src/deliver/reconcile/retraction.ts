@@ -3,6 +3,7 @@ import { retractionOf } from '../../fhir/resource-types.js';
 import type { Value } from '../../input/value.js';
 import { textOf } from '../../input/value.js';
 import type { ExactResource } from '../resource.js';
+import { objectsAt, textAt } from '../resource.js';
 import { covers } from './merge.js';
 
 /** The element and the value by which a resource of the type says that it should never have been sent. */
@@ -30,5 +31,10 @@ export function withoutStatus(resource: ExactResource): ExactResource {
 /** The resource as it says that it should never have been sent. Nothing when its type cannot. */
 export function retracted(resource: ExactResource): ExactResource | undefined {
   const retraction = markOf(textOf(resource.resourceType));
-  return retraction && { ...withoutStatus(resource), [retraction.key]: retraction.mark };
+  if (!retraction) return undefined;
+  // A history ends with the present status.
+  const history = objectsAt(resource, 'statusHistory');
+  const time = textAt(history.at(-1), 'period.end') ?? textAt(history.at(-1), 'period.start');
+  const statusHistory = time && [...history, { status: retraction.mark, period: { start: time, end: time } }];
+  return { ...withoutStatus(resource), [retraction.key]: retraction.mark, ...(statusHistory && { statusHistory }) };
 }

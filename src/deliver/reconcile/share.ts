@@ -70,7 +70,7 @@ export function planMerge(attempt: Attempt, placement: Placement, json: string):
   const author = recordMark(attempt.outline.name, attempt.key);
   const digestsIn = (text: string): string[] => valuesOf(parseResource(text)).map(({ digest }) => digest);
   const wanted = parseResource(json);
-  if (!stored || isWithdrawn(stored)) {
+  if (!stored || isWithdrawn(stored, attempt.written[address]?.stamp)) {
     const stamp = formatAuthorship(new Map(valuesOf(wanted).map(({ digest }) => [digest, author])));
     const account: Write['account'] = (resolve) => ({ values: digestsIn(resolve(json)) });
     const change = stored ? 'updated' : 'created';

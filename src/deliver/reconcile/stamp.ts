@@ -56,8 +56,8 @@ export const stampOf = (resource: ExactResource): string | undefined =>
 
 export const versionOf = (resource: ExactResource): string | undefined => textAt(resource, 'meta.versionId');
 
-export const isWithdrawn = (resource: ExactResource): boolean =>
-  stampOf(resource) === WITHDRAWN && isRetracted(resource);
+export const isWithdrawn = (resource: ExactResource, logged?: string): boolean =>
+  (stampOf(resource) ?? logged) === WITHDRAWN && isRetracted(resource);
 
 /** The resource as it is sent: with this stamp or none, and without the server's own parts of `meta`. */
 export function withStamp(resource: ExactResource, stamp: string | undefined): ExactResource {

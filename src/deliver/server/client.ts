@@ -39,6 +39,12 @@ function searchValue(value: string | Identifier): string {
   return value.toWellFormed().replace(/[\\,|$]/g, '\\$&');
 }
 
+interface WriteOptions extends Partial<Pick<Request, 'method' | 'guard'>> {
+  mediaType?: string;
+  /** The version that the write is to replace. */
+  version?: string;
+}
+
 /** The server does not know the search. */
 export class UnsupportedSearch extends Undeliverable {}
 
@@ -116,9 +122,10 @@ export class FhirClient {
   }
 
   /** Writes to a path, or with an empty one to the base. A write that may have arrived is never repeated blindly. */
-  write(path: string, body: string, options: Partial<Pick<Request, 'method' | 'guard'>> = {}): Promise<Reply> {
+  write(path: string, body: string, { method = 'POST', guard, mediaType, version }: WriteOptions = {}): Promise<Reply> {
     const url = path ? `${this.#base}/${path}` : this.#base;
-    return this.#send({ method: 'POST', url, body, isOnceOnly: true, ...options });
+    const more = { ...(mediaType && { 'content-type': mediaType }), ...(version && { 'if-match': `W/"${version}"` }) };
+    return this.#send({ method, url, body, isOnceOnly: true, guard }, more);
   }
 
   /** The reply's resource. A proxy's or a portal's page must never pass for a server's consent. */
@@ -150,11 +157,11 @@ export class FhirClient {
     };
   }
 
-  async #send(request: Omit<Request, 'headers'>): Promise<Reply> {
+  async #send(request: Omit<Request, 'headers'>, more: Record<string, string> = {}): Promise<Reply> {
     let token: string | undefined;
     const headers = async (): Promise<Record<string, string>> => {
       token = await this.#tokens.current();
-      return this.#headers(token, request.body !== undefined);
+      return { ...this.#headers(token, request.body !== undefined), ...more };
     };
     for (let renewals = 0; ; renewals++) {
       const reply = await this.transport.send({ ...request, headers });

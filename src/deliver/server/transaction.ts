@@ -16,7 +16,8 @@ export interface TransactionEntry {
   resource: ExactResource;
   /** `Type/id` for a PUT or a PATCH. Without it, the entry is a POST. */
   address?: string;
-  /** The version that the write is to replace. */
+  /** The resource that the write is to replace, and its version. */
+  replaces?: ExactResource;
   version?: string;
   /** The search that must find nothing for a POST to create. */
   ifNoneExist?: string;

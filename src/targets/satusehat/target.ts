@@ -1,12 +1,25 @@
 import { valuesAt } from '../../fhir/paths.js';
-import type { Value } from '../../input/value.js';
-import { textOf } from '../../input/value.js';
+import type { Value, ValueObject } from '../../input/value.js';
+import { isObject, textOf } from '../../input/value.js';
 import { NIK } from '../national/indonesia.js';
 import type { AssigningServer, Target } from '../target.js';
 import { DEFINITIONS } from './profiles.js';
 import { REQUIREMENTS } from './requirements.js';
 import { RULES } from './rules/rules.js';
-import { PROFILE_BASE, SYS_IDS } from './systems.js';
+import { EPISODE_CODES, PROFILE_BASE, SYS_IDS } from './systems.js';
+
+/**
+ * The reply is a Patient, or `{ success, message, data }` with status 200 whether or not it succeeded. A newborn's has
+ * that under `create_patient`, beside the mother's id. The key of the id is spelt in four ways.
+ */
+function readCreation(reply: Value): { created?: string; existing?: string } {
+  const [outcome = reply] = valuesAt(reply, 'create_patient') as Value[];
+  const { success, data, id }: ValueObject = isObject(outcome) ? outcome : {};
+  const members = Object.entries(isObject(data) ? data : {});
+  const under = (key: RegExp): string | undefined => textOf(members.find(([name]) => key.test(name))?.[1]) || undefined;
+  if (textOf(success) === 'false') return { existing: under(/^resourceID$/) };
+  return { created: under(/^(patient[ _])?id:?$/i) ?? textOf(id) };
+}
 
 const SERVER: AssigningServer = {
   title: 'SatuSehat',
@@ -25,13 +38,13 @@ const SERVER: AssigningServer = {
     'address.extension',
     'multipleBirthInteger',
   ],
-  // The reply is a Patient, or `{ success, message, data }` with status 200 whether or not it succeeded.
-  createdId(reply) {
-    const [success, ...ids] = ['success', 'data.patient_id', 'data.id', 'id'].map(
-      (path) => valuesAt(reply, path)[0] as Value,
-    );
-    return textOf(success) === 'false' ? undefined : (ids.map(textOf).find(Boolean) ?? '');
-  },
+  readCreation,
+  programmes: [
+    // A pregnancy has ended by 44 weeks. The puerperium lasts 42 days, and a child is a neonate for 28.
+    { code: EPISODE_CODES.anc, days: 308 },
+    { code: EPISODE_CODES.pnc, days: 42, lastVisit: 'KF4', follows: EPISODE_CODES.anc },
+    { code: EPISODE_CODES.neonatal, days: 28, lastVisit: 'KN3' },
+  ],
   registeredTypes: ['Practitioner', 'Organization', 'Location'],
   ownSystemPrefix: SYS_IDS,
 };
