@@ -156,6 +156,20 @@ it("joins its own episode, and is held by another pregnancy's", async () => {
   );
 });
 
+it.each([
+  ['is closed', { status: 'finished' }],
+  ['began two years ago', { period: { start: '2022-03-01' } }],
+])('an episode that %s is not joined, though it has the same identifier', async (_, change) => {
+  const server = await satuSehat(mother({ id: 'M' }), {
+    ...episode('one', { reference: 'Patient/M' }),
+    id: 'E',
+    ...change,
+  });
+  const ours = { ...episode('one', to(0)), period: { start: '2024-03-01' } };
+  expect((await upload(server, [mother(), ours, visit()])).error).toMatch(/is held.*EpisodeOfCare\/E/);
+  expect(subjectsOn(server)).toEqual([]);
+});
+
 it('refers to what the server has of a shared resource, and waits for what it lacks', async () => {
   const identifier = { system: 'https://example.org/staff', value: '7' };
   const midwife = { resourceType: 'Practitioner', identifier: [identifier] };

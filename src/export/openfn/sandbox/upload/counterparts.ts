@@ -12,6 +12,7 @@ import {
 } from '../../../../deliver/resource.js';
 import { sharedId } from '../../../../fhir/identifiers.js';
 import { isList, isObject, textOf, type Value } from '../../../../input/value.js';
+import { DAY_IN_MS } from '../../../../input/zones.js';
 import { quote } from '../../../../wording.js';
 import { hold, settledAs, type Upload } from './settling.js';
 
@@ -21,6 +22,16 @@ async function holderOf(address: string, identifier: Identifier, upload: Upload)
   const holders = found.filter((resource) => hasIdentifier(resource, identifier));
   if (holders.length > 1) hold(address, `Several resources have the identifier ${quote(identifier.value)}`, holders);
   return holders[0];
+}
+
+/** No pregnancy lasts longer. */
+const LONGEST_EPISODE = 44 * 7 * DAY_IN_MS;
+
+/** A form that gives nothing to tell pregnancies apart gives each the same identifier. */
+function isEarlierEpisode(theirs: ExactResource, ours: ExactResource): boolean {
+  const startOf = (episode: ExactResource): number => Date.parse(textAt(episode, 'period.start') ?? '');
+  const isOver = ours.status === 'active' && theirs.status !== 'active';
+  return isOver || startOf(ours) - startOf(theirs) > LONGEST_EPISODE;
 }
 
 /** The server allows one active episode of a type. Another may be of an earlier pregnancy, so it is never joined unasked. */
@@ -33,6 +44,8 @@ async function episodeOf(
   const found = await upload.connection.search('EpisodeOfCare', { patient: patient.replace('Patient/', '') });
   const episodes = found.filter((episode) => textAt(episode, 'patient.reference') === patient);
   const same = own && episodes.find((episode) => hasIdentifier(episode, own));
+  if (same && isEarlierEpisode(same, ours))
+    hold(addressOf(ours), "The episode with this identifier is over, or began too long before the record's", [same]);
   const types = textsAt(ours, 'type.coding.code');
   const rivals = episodes.filter(
     (episode) => episode.status === 'active' && textsAt(episode, 'type.coding.code').some((it) => types.includes(it)),
