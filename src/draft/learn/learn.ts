@@ -80,7 +80,8 @@ function fitted(row: DraftRow, own: FieldTraits, lesson: Lesson, learner: Learne
 function targetOf({ cells }: LearntRow): string {
   const { resource, path = '', code_system, code, subject, value } = cells;
   const element = withoutIndexes(path).replace(/^value(\[x\]|[A-Z]\w+)?(\.value)?$/, 'value');
-  return [resource, element, code_system, code, subject, value].filter(Boolean).join(' ');
+  // A form without a baby does not say that its patient is the mother.
+  return [resource, element, code_system, code, subject !== 'mother' && subject, value].filter(Boolean).join(' ');
 }
 
 /** The things on which the rows differ, each as a way to tell what a row says of it. */
