@@ -6,6 +6,7 @@ export default mergeConfig(whole, {
   test: {
     exclude: [
       'test/{cli,deliver,export,properties,releases}/**',
+      'test/report/browser.test.ts',
       'test/tables/{hospital,project,long-tables}.test.ts',
       'test/{examples,manual,index,schemas,decide/claude,decide/privacy,convert/reuse,input/limits}.test.ts',
       'test/fhir/{check/fhirpath*,terminology/releases,terminology/server}.test.ts',

@@ -10,7 +10,7 @@ import { filesOf, type SourceFiles } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
-import { reviewPage } from '../report/page.js';
+import { reviewPage } from '../report/page/review.js';
 import { validationReport } from '../validate/report.js';
 import { outgoingOf } from './consult.js';
 import type { Settled } from './regenerate.js';
@@ -48,7 +48,7 @@ export async function saveGeneration(
   await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));
   await write('report', validationReport(ok, findings, proof?.validation, proof?.cycles));
   written.decisions = await saveDecisions(project, source, decisionsToKeep(decisions, source.saved, ok));
-  await writeText(files.page, reviewPage(reviewOf(project, source, generation, ok)));
+  await writeText(files.page, reviewPage(reviewOf(source, generation, ok), 'Review'));
   written.page = files.page;
   if (proof && !ok) await write('rejected', proof.template);
   else await rm(files.rejected, { force: true });

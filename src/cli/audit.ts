@@ -11,8 +11,9 @@ import { filesOf, isSourceName } from '../project/layout.js';
 import { rejectOverwrite } from '../project/output.js';
 import { openProject } from '../project/project.js';
 import { readTemplate } from '../project/templates.js';
-import { auditPage } from '../report/audit-page.js';
 import { describeReason, describeRecords, remarksOn, sparkline } from '../report/audit-text.js';
+import { dictionaryOf } from '../report/dictionary.js';
+import { auditPage } from '../report/page/audit.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
@@ -70,7 +71,7 @@ async function audit(template: string, file: string, options: AuditOptions): Pro
     found.records.read === 0 ? [warning({ code: 'no-records', message: 'The file holds no records.' }, { file })] : [];
   const result = { ...found, findings: [...project.findings, ...records.findings, ...none, ...found.findings] };
   if (options.out === undefined) await keepReportsOutOfGit(project.folder);
-  await writeText(page, auditPage(name, result));
+  await writeText(page, auditPage(name, result, await dictionaryOf(project, stored.source)));
   const { findings, ...data } = result;
   report(
     { findings, data: { ...data, page }, body: fieldLines(result), summary: summaryOf(file, result, page) },

@@ -2,9 +2,10 @@ import { Command, Option } from 'commander';
 import { compareVersions } from '../agent/compare.js';
 import { openProject } from '../project/project.js';
 import { reviewMarkdown } from '../report/markdown.js';
-import { reviewPage } from '../report/page.js';
+import { reviewPage } from '../report/page/review.js';
 import { bundleLines, changeFindings, changeLines, tallyChanges } from '../report/text.js';
 import { type AnnotationOptions, formatAnnotations, onDictionaryRows, withAnnotations } from './annotations.js';
+import { tally } from './findings.js';
 import { examples, type ProjectOptions, type ReportOptions, withJson, withPackages, withProject } from './options.js';
 import { EXIT, passes, printLines, report } from './outcome.js';
 
@@ -55,7 +56,7 @@ async function diff(older: string, newer: string, options: DiffOptions): Promise
       formatAnnotations([...(dictionary ? onDictionaryRows(notices, dictionary) : notices), ...findings]),
     );
   }
-  if (format === 'html') process.stdout.write(reviewPage(review));
+  if (format === 'html') process.stdout.write(reviewPage(review, 'Diff'));
   else if (format === 'markdown') printLines(process.stdout, reviewMarkdown(review));
   else {
     const data = {
@@ -71,7 +72,10 @@ async function diff(older: string, newer: string, options: DiffOptions): Promise
         findings,
         data,
         body,
-        summary: bundles ? bundleLines(bundles, options.verbose) : review.verdict && [review.verdict.text],
+        summary: [
+          ...(bundles ? bundleLines(bundles, options.verbose) : review.verdict ? [review.verdict.text] : []),
+          ...(findings.some(({ severity }) => severity !== 'info') ? [`${tally(findings)}.`] : []),
+        ],
       },
       { ...options, annotations: false },
     );

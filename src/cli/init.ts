@@ -12,6 +12,7 @@ import { rejectOverwrite } from '../project/output.js';
 import { openProject } from '../project/project.js';
 import { count } from '../wording.js';
 import { usageRows } from './claude.js';
+import { tally } from './findings.js';
 import {
   examples,
   type ProjectOptions,
@@ -81,8 +82,9 @@ async function init(form: string, options: InitOptions): Promise<void> {
   rejectOverwrite(file, [form]);
   await (options.force ? writeText : writeNew)(file, formatDraft(withFilesFoundFrom(rows, form, file)));
   const [suggested, needed] = REVIEW_STATES.map((state) => rows.filter(({ cells }) => cells?.review === state).length);
+  const all = [...findings, ...(claude?.findings ?? [])];
   const summary = [
-    `Wrote ${file}: ${count(rows.length, 'field')} from ${SOURCES[source]}.`,
+    `Wrote ${file}: ${count(rows.length, 'field')} from ${SOURCES[source]}${all.some(({ severity }) => severity !== 'info') ? `, with ${tally(all)}` : ''}.`,
     ...table([['Review', `${suggested} suggested, ${needed} needed`], ...usageRows(claude?.usage)]),
     'Check the suggested rows, fill in the needed ones, and empty their cells "review". Then run fhirloom generate.',
   ];
@@ -94,7 +96,7 @@ async function init(form: string, options: InitOptions): Promise<void> {
     needed,
     ...(claude && { claude: claude.usage }),
   };
-  report({ findings: [...findings, ...(claude?.findings ?? [])], data, summary }, options);
+  report({ findings: all, data, summary }, options);
 }
 
 /** The file system refuses an existing file itself, so none that appears meanwhile is lost. */

@@ -63,7 +63,7 @@ async function validate(name: string, records: string | undefined, options: Vali
     templates.push({ file, ok: passes(findings, options), findings });
   }
   const summary = [
-    `${templates.filter(({ ok }) => ok).length} of ${count(templates.length, 'template')} in ${name} without a failure.`,
+    `${templates.filter(({ ok }) => ok).length} of ${count(templates.length, 'template')} in ${name} without a failure: ${tally(templates.flatMap(({ findings }) => findings))}.`,
     ...table(templates.map(({ file, ok, findings }) => [file, `${ok ? 'passes' : 'fails'}: ${tally(findings)}`])),
   ];
   const data = { templates: templates.map(({ file, ok }) => ({ file, ok })) };

@@ -1,5 +1,6 @@
 import { groupBy, remember, sole, unique } from '../collections.js';
 import type { Conversion, Converter, Entry } from '../convert/converter.js';
+import { withholdingIn } from '../convert/fates.js';
 import { parseJson } from '../input/json.js';
 import type { Sample } from '../input/records.js';
 import { isList, isObject, listOf, type Value } from '../input/value.js';
@@ -25,6 +26,8 @@ export interface Effect {
 export interface BundleDiff {
   records: { total: number; changed: number; newlyRefused: number; newlyAccepted: number; refusedByBoth: number };
   resources: { added: number; removed: number; changed: number; withNewId: number; unchanged: number };
+  /** How many values each version withholds, and how many other warnings its records get. */
+  warnings: Record<'before' | 'after', { withheld: number; others: number }>;
   effects: Effect[];
 }
 
@@ -58,8 +61,17 @@ export function diffBundles(
       : [{ kind: 'refused', message: `now refused (${code})`, before: 'converted', after: message }];
   };
 
-  for (const { record, place } of samples) {
-    const seen = observe(converters.before(record), converters.after(record));
+  const warnings = { before: { withheld: 0, others: 0 }, after: { withheld: 0, others: 0 } };
+  const run = (side: 'before' | 'after', { record }: Sample): Conversion => {
+    const conversion = converters[side](record);
+    for (const finding of conversion.entries ? conversion.findings : [])
+      if (finding.severity === 'warning')
+        warnings[side][withholdingIn(comparison[side])(finding) ? 'withheld' : 'others']++;
+    return conversion;
+  };
+  for (const sample of samples) {
+    const { place } = sample;
+    const seen = observe(run('before', sample), run('after', sample));
     if (seen.length > 0) records.changed++;
     for (const [message, alike] of groupBy(seen, (it) => it.message)) {
       const [{ kind, before, after }] = alike;
@@ -83,7 +95,7 @@ export function diffBundles(
     fields: unique([...spots].flatMap(([source, path]) => sole(comparison.subjects.near(source, path)) ?? [])),
     resources: unique([...spots.keys()].map(({ name }) => name)),
   }));
-  return { records, resources, effects: told };
+  return { records, resources, warnings, effects: told };
 }
 
 function compareEntries(

@@ -42,7 +42,7 @@ export async function reviewDefinitions(
     templates.push({ name, state });
     findings.push(...own);
   }
-  const broken = templates.filter(({ state }) => state === 'no longer passes');
+  const broken = templates.filter(({ state }) => state === 'no longer passes' || state === 'fails with both');
   const states = templates.map(({ name, state }) => `${name} ${state === 'not checked' ? 'is not checked' : state}`);
   const text = `Of ${count(templates.length, 'registered template')}: ${states.join('; ')}.`;
   const verdict = templates.length > 0 ? { ok: broken.length === 0, text } : undefined;

@@ -1,6 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
 import { parse } from 'node:path';
-import { z } from 'zod';
 import { unique } from '../collections.js';
 import type { Converter } from '../convert/converter.js';
 import type { Dictionary } from '../dictionary/dictionary.js';
@@ -10,17 +9,15 @@ import { changesOf } from '../diff/diff.js';
 import { error, type Finding, InputError, rejectInput } from '../finding.js';
 import { openRecords, type Sample } from '../input/records.js';
 import { isObject } from '../input/value.js';
-import { readJsonIfThere } from '../project/files.js';
-import { readSourceDictionary } from '../project/inputs.js';
-import { filesOf, fromStoredPath } from '../project/layout.js';
+import { sourceNamed } from '../project/config.js';
 import type { Project } from '../project/project.js';
 import { readTemplate, type TemplateFile } from '../project/templates.js';
 import { bindTemplate } from '../template/bind.js';
-import { checkProgram } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Template } from '../template/schema.js';
-import { describeFields } from './fields.js';
-import type { Review } from './page.js';
+import { dictionaryOf } from './dictionary.js';
+import { viewOfNewer } from './newer-template.js';
+import type { Review } from './review.js';
 import { converterFor } from './samples.js';
 
 export interface DiffResult {
@@ -31,8 +28,6 @@ export interface DiffResult {
   /** Of two sets of definitions: what becomes of each registered template. */
   templates?: { name: string; state: string }[];
 }
-
-const reasonsSchema = z.object({ fields: z.array(z.object({ field: z.string(), reasons: z.array(z.string()) })) });
 
 /** Compares two stored templates. Git gives an empty file for the side on which one does not exist. */
 export async function reviewTemplates(
@@ -52,35 +47,22 @@ export async function reviewTemplates(
 
   const samples = records === undefined ? [] : await readRecords(project, records, comparison, findings);
   const bundles = records === undefined ? undefined : runBoth(comparison, samples, [older, newer], findings);
-  const source = to?.source ?? from?.source;
+  const { name } = after.template;
+  // A copy of a source's template, such as git's, is known only by its name.
+  const registered = sourceNamed(project.config, name);
+  const source = to?.source ?? from?.source ?? (registered && { ...registered, name });
   const dictionary = await dictionaryOf(project, source);
   // Git's copies have made-up paths.
   const title = unique([before, after].map(({ template }) => template.name)).join(' → ');
   const review: Review = { title, changes: changesOf(comparison), bundles, findings };
   if (!withFields || !to) return { review, file: stored.file, dictionary };
 
-  const reasons =
-    source && reasonsSchema.safeParse(await readJsonIfThere(filesOf(project.folder, source.name).mapping)).data?.fields;
-  // They tell of the template and not of the comparison, so they do not make it fail.
-  const faults = checkProgram(after, environment).map((fault): Finding => ({ ...fault, severity: 'warning' }));
-  const fields = describeFields(after, { environment, rows: dictionary?.rows, samples, reasons });
-  return {
-    review: { ...review, findings: [...findings, ...faults], program: after, fields },
-    file: to.file,
-    dictionary,
-  };
-}
-
-/** It only adds rows and descriptions, so a diff can do without it. */
-async function dictionaryOf(project: Project, source: TemplateFile['source']): Promise<Dictionary | undefined> {
-  const [dictionary, fieldMap] = [source?.dictionary, source?.fieldMap].map(
-    (stored) => stored && fromStoredPath(project.folder, stored),
+  const view = await viewOfNewer(
+    project,
+    { ...to, template: after.template, source },
+    { findings, samples, dictionary },
   );
-  if (!dictionary) return undefined;
-  return readSourceDictionary(project, { dictionary, fieldMap }).catch((thrown: unknown) => {
-    if (thrown instanceof InputError) return undefined;
-    throw thrown;
-  });
+  return { review: { ...review, view }, file: to.file, dictionary };
 }
 
 async function readUnlessEmpty(project: Project, pathOrName: string): Promise<TemplateFile | undefined> {

@@ -1,7 +1,7 @@
 import type { BundleDiff } from '../diff/bundles.js';
 import { subjectsOf } from '../diff/change.js';
 import type { Finding } from '../finding.js';
-import type { Review } from './page.js';
+import type { Review } from './review.js';
 import { impactOf, type Shown, tallyBundles, tallyChanges } from './text.js';
 
 const MOST_SUBJECTS = 12;

@@ -31,7 +31,7 @@ export function changeFindings(changes: readonly Shown[], file: string): Finding
   });
 }
 
-export function tallyBundles({ records, resources }: BundleDiff): string {
+export function tallyBundles({ records, resources, warnings: { before, after } }: BundleDiff): string {
   const some = (amounts: Record<string, number>): string[] =>
     Object.entries(amounts).flatMap(([label, amount]) => (amount > 0 ? `${amount} ${label}` : []));
   const { added, removed, changed, withNewId, unchanged } = resources;
@@ -45,6 +45,12 @@ export function tallyBundles({ records, resources }: BundleDiff): string {
     `The Bundle changes for ${records.changed} of ${count(records.total, 'record')}`,
     ofRecords.length > 0 ? ` (${ofRecords.join(', ')}).` : '.',
     ofResources.length > 0 ? ` Resources: ${ofResources.join(', ')}.` : '',
+    after.withheld > 0
+      ? ` The newer withholds ${count(after.withheld, 'value')}, and the older ${before.withheld}.`
+      : '',
+    after.others > 0
+      ? ` The newer gives ${count(after.others, 'warning')} on what it sends, and the older ${before.others}.`
+      : '',
   ].join('');
 }
 

@@ -100,3 +100,9 @@ it('learns nine in ten of the rows that the shipped dictionaries share', async (
   const [, withLabels] = await evaluateLearning();
   expect(Number(/\((\d+)%\)/.exec(withLabels)[1])).toBeGreaterThanOrEqual(90);
 }, 60_000);
+
+it("a mother's row agrees with that of a form which has only one patient", async () => {
+  const name = (subject) => `field,resource,path,subject\nnama_ibu,Patient,name.text,${subject}\n`;
+  const { cells } = await learnt([{ field: 'nama_ibu' }], { 'a.csv': name(''), 'b.csv': name('mother') });
+  expect(cells).toMatchObject([{ path: 'name.text', review: 'suggested' }]);
+});

@@ -3,14 +3,11 @@ import { formatAnnotations } from '../../src/cli/annotations.js';
 import { diffBundles } from '../../src/diff/bundles.js';
 import { compare } from '../../src/diff/comparison.js';
 import { error } from '../../src/finding.js';
-import { describeFields } from '../../src/report/fields.js';
-import { graphOf } from '../../src/report/graph.js';
 import { reviewMarkdown } from '../../src/report/markdown.js';
-import { reviewPage } from '../../src/report/page.js';
 import { converterFor } from '../../src/report/samples.js';
 import { bindTemplate } from '../../src/template/bind.js';
 import { edited } from '../support/edits.js';
-import { PLAIN, ROWS, visitForm } from '../support/forms.js';
+import { PLAIN } from '../support/forms.js';
 import { handWritten, move, RECORD, validationInputOf } from '../support/hand-written.js';
 
 const bind = (template) => bindTemplate(template, PLAIN.functions);
@@ -18,24 +15,6 @@ const MARKUP = '</script><b onclick="x">&amp; | `a` [l](u) @team\n::error::x';
 const change = { kind: 'value', message: MARKUP, breaking: false, fields: [MARKUP], resources: [] };
 
 describe("users' text stays text", () => {
-  it('in every part of the page', () => {
-    const resources = [
-      { resourceType: 'Observation', fullUrl: MARKUP, optionalFields: { valueString: `[${MARKUP}]` } },
-    ];
-    const program = bind({ name: 'form', resources });
-    const fields = describeFields(program, {
-      environment: PLAIN,
-      ...validationInputOf({ [MARKUP]: MARKUP }),
-      rows: [{ field: MARKUP, row: 2, description: MARKUP }],
-      reasons: [{ field: MARKUP, reasons: [MARKUP] }],
-    });
-    const findings = [error({ code: 'x', message: MARKUP, fix: MARKUP }, { field: MARKUP, path: MARKUP })];
-    const page = reviewPage({ title: MARKUP, changes: [change], findings, program, fields });
-    expect(page.split('&#60;b onclick=&#34;x&#34;&#62;&#38;amp;').length).toBeGreaterThan(12);
-    expect([page.includes('<b onclick'), page.split('</script>').length]).toEqual([false, 2]);
-    expect(page).not.toMatch(/\b(src|href)="(?!#)/);
-  });
-
   it('in a cell of Markdown', () => {
     const cell = '`` </script><b onclick="x">&amp; \\| `a` [l](u) @team ::error::x ``';
     expect(reviewMarkdown({ title: 't', changes: [change], findings: [] }).at(-1)).toBe(`| ${cell} | ${cell} |  |`);
@@ -48,42 +27,6 @@ describe("users' text stays text", () => {
     );
     expect(formatAnnotations([finding])).toEqual([
       '::error file=a%2Cb.json,line=3,title=c%3A%3Ad (x)::50%25%0A::stop%0ADo.',
-    ]);
-  });
-});
-
-describe('the page', () => {
-  it('puts each field beside its destination and what its sample becomes', async () => {
-    const fever = 'demam,Fever,Condition,code,SNOMED CT,386661006,Fever,boolean';
-    const record = { suhu: '36,50', bb: 'Tidak ada', demam: 'tidak', catatan: 'x' };
-    const { template } = await visitForm(
-      [ROWS.temperature, ROWS.weight, fever, 'catatan,,ignore'],
-      [record, { bb: '52' }],
-    );
-    const fields = describeFields(bind(template), {
-      environment: PLAIN,
-      ...validationInputOf({ ...RECORD, ...record, tanggal: '2024-03-05' }),
-    });
-    const view = (name) => fields.find(({ field }) => field === name);
-    expect(view('suhu')).toMatchObject({
-      sample: '36,50',
-      destinations: [
-        { path: 'valueQuantity', coding: { code: '8310-5' }, unit: 'Cel', result: expect.stringMatching(/^36\.50 /) },
-      ],
-    });
-    expect(view('bb').destinations[0].result).toMatch(/^no value/);
-    expect(view('demam').destinations).toMatchObject([{ path: undefined, result: 'nothing is sent' }]);
-    expect(view('nik').destinations).toMatchObject([{ resource: { type: 'Patient' }, path: 'identifier.value' }]);
-    expect(view('catatan')).toMatchObject({ destinations: [], reasons: ['It is left out on purpose.'] });
-  });
-
-  it('draws the resources of a visit as one node, with only the nearest reference', async () => {
-    const { template } = await visitForm([ROWS.temperature, ROWS.weight], { suhu: '36', bb: '52' });
-    const typesOf = ({ resources }) => resources.map(({ type }) => type).join(' ');
-    expect(graphOf(bind(template)).map((node) => `${typesOf(node)} → ${node.targets.map(typesOf)}`)).toEqual([
-      'Patient → ',
-      'Encounter → Patient',
-      'Observation Observation → Encounter',
     ]);
   });
 });
@@ -103,6 +46,11 @@ describe('the diff of Bundles', () => {
     const { records, effects } = run(edit, RECORD, { ...RECORD, lahir: '' }, { ...RECORD, lahir: '' }, {});
     expect(records).toEqual({ total: 4, changed: 2, newlyRefused: 2, newlyAccepted: 0, refusedByBoth: 1 });
     expect(effects).toEqual([['now refused (required-field-empty)', 2]]);
+  });
+
+  it('counts the values that each version withholds', () => {
+    const { warnings } = run(() => {}, RECORD, { ...RECORD, lahir: 'soon' });
+    expect(warnings).toMatchObject({ before: { withheld: 1 }, after: { withheld: 1 } });
   });
 
   it('tells of a new id once, and not at each reference to it', () => {

@@ -19,3 +19,10 @@ function write(content: HtmlContent): string {
 export function html(literals: TemplateStringsArray, ...values: HtmlContent[]): Markup {
   return new Markup(literals.map((literal, at) => literal.replace(/\n\s*/g, '\n') + write(values[at])).join(''));
 }
+
+/** Text for the inside of an element, where quotes need no escape. JSON is full of them. */
+export const verbatim = (text: string): Markup => new Markup(write(text).replaceAll('&#34;', '"'));
+
+/** The items with something between them. */
+export const between = (items: readonly HtmlContent[], mark: HtmlContent): HtmlContent =>
+  items.map((item, at) => [at > 0 && mark, item]);
