@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { indexOptions } from '../dist/functions/options.js';
 import { isBlank, type Value } from '../dist/input/value.js';
 import type { Program } from '../dist/template/program.js';
+import { fieldsBehind } from '../dist/template/trace.js';
 import { readJson, SAMPLES } from './example.js';
 
 type Cell = string | number | null;
@@ -25,9 +26,22 @@ function seededDraw(): Draw {
 
 type Range = readonly [lowest: number, highest: number];
 
-function varied(cell: Cell, days: number, draw: Draw, [lowest, highest]: Range = [0, Infinity]): Cell {
-  const nearby = (amount: number): number =>
-    Math.min(highest, Math.max(lowest, amount * (0.85 + draw(30_001) / 100_000)));
+/** Measurements have the samples' precision, and so come again, or they have six decimals and never do. */
+export type Numbers = 'realistic' | 'unique';
+
+const near = (amount: number, draw: Draw, [lowest, highest]: Range = [0, Infinity]): number =>
+  Math.min(highest, Math.max(lowest, amount * (0.85 + draw(30_001) / 100_000)));
+
+/** Gives a measurement six decimals, also each half of a blood pressure. */
+function refined(cell: Cell, draw: Draw, [, highest]: Range = [0, Infinity]): Cell {
+  const refine = (amount: number): number =>
+    Number((amount + ((amount + 0.5 > highest ? -1 : 1) * (1 + draw(499_999))) / 1e6).toFixed(6));
+  if (typeof cell === 'number') return refine(cell);
+  return cell?.replace(/\d+(\.\d+)?/g, (amount) => String(refine(Number(amount)))) ?? null;
+}
+
+function varied(cell: Cell, days: number, draw: Draw, range?: Range): Cell {
+  const nearby = (amount: number): number => near(amount, draw, range);
   if (typeof cell === 'number') return Number(nearby(cell).toFixed(Number.isInteger(cell) ? 0 : 1));
   if (cell === null) return null;
   if (/^\d+\.\d$/.test(cell)) return String(Number(nearby(Number(cell)).toFixed(1)));
@@ -54,7 +68,7 @@ function constantsByField({ resources }: Program, name: string): [field: string,
  * Records made from the two samples in turn. Each has its own id, NIK, names, days, times, measurements and choices,
  * so that an engine gains no more from an earlier record than it would in production.
  */
-export function* recordsFor(program: Program, amount: number): Generator<PlainRecord> {
+export function* recordsFor(program: Program, amount: number, numbers: Numbers = 'realistic'): Generator<PlainRecord> {
   const samples = readJson<PlainRecord[]>(SAMPLES);
   const answers = new Map(
     constantsByField(program, 'options').map(([field, table]) => [field, indexOptions(table).options]),
@@ -63,6 +77,10 @@ export function* recordsFor(program: Program, amount: number): Generator<PlainRe
     string,
     Range
   >;
+  const quantities = program.resources
+    .flatMap(({ assignments }) => assignments)
+    .filter(({ path }) => path.endsWith('valueQuantity.value'));
+  const refining = new Set(numbers === 'unique' ? fieldsBehind(quantities.map(({ operand }) => operand)) : []);
   const draw = seededDraw();
   for (let number = 1; number <= amount; number++) {
     const sample = samples[(number - 1) % samples.length] ?? {};
@@ -72,6 +90,7 @@ export function* recordsFor(program: Program, amount: number): Generator<PlainRe
     for (const [field, cell] of Object.entries(sample)) {
       const options = cell && draw(2) === 0 ? answers.get(field) : undefined;
       record[field] = options?.[draw(options.length)]?.answer ?? varied(cell, days, draw, ranges.get(field));
+      if (refining.has(field)) record[field] = refined(record[field], draw, ranges.get(field));
     }
     yield Object.assign(record, {
       _uuid: `${serial}-0000-4000-8000-000000000000`,

@@ -18,12 +18,16 @@ function keepPlaces(dist: string): Plugin {
 }
 
 /**
- * Replaces the command's entry, and writes the library's. They share their chunks, so that a project's functions which
+ * Replaces the entries of the command and of its threads, and writes the library's. They share their chunks, so that a project's functions which
  * import the library get the classes of the running command. Every file is one folder below `dist`.
  */
 export async function bundleCommand(dist: string): Promise<void> {
   await build({
-    entryPoints: { 'cli/main': join(dist, 'cli/main.js'), 'chunks/library': join(dist, 'index.js') },
+    entryPoints: {
+      'cli/main': join(dist, 'cli/main.js'),
+      'cli/thread': join(dist, 'cli/thread.js'),
+      'chunks/library': join(dist, 'index.js'),
+    },
     outdir: dist,
     chunkNames: 'chunks/[name]-[hash]',
     allowOverwrite: true,

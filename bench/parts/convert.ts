@@ -50,7 +50,7 @@ export const CONTENDERS = [
   writing('The converter, on records in memory', ({ program, options }, file) => {
     const convert = compileConverterTo(PiecedEntry, program, options);
     return async (records) => {
-      const bundles = each(records, (record) => convert(toRecord(record)).entries ?? []);
+      const bundles = each(records, (record) => ({ entries: convert(toRecord(record)).entries ?? [] }));
       return () =>
         streamToFile(
           file,

@@ -33,6 +33,7 @@ export async function saveGeneration(
   source: Source,
   generation: Settled,
   ok: boolean,
+  finishPage = (page: string): string => page,
 ): Promise<Partial<SourceFiles>> {
   const { folder } = project;
   const { mapping, decisions, findings, proof, replacement } = generation;
@@ -48,7 +49,7 @@ export async function saveGeneration(
   await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));
   await write('report', validationReport(ok, findings, proof?.validation, proof?.cycles));
   written.decisions = await saveDecisions(project, source, decisionsToKeep(decisions, source.saved, ok));
-  await writeText(files.page, reviewPage(reviewOf(source, generation, ok), 'Review'));
+  await writeText(files.page, finishPage(reviewPage(reviewOf(source, generation, ok), 'Review')));
   written.page = files.page;
   if (proof && !ok) await write('rejected', proof.template);
   else await rm(files.rejected, { force: true });

@@ -1,7 +1,8 @@
 import { groupBy, remember } from '../collections.js';
 import { type ConvertOptions, notationFinder } from '../convert/converter.js';
+import type { PiecedEntry } from '../convert/entry.js';
 import { withholdingIn } from '../convert/fates.js';
-import { convertRecords, type RecordOutcome } from '../convert/stream.js';
+import { type ConvertAhead, convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { fieldsOfItem, isRepeat } from '../input/cells.js';
 import { recordLinker, type SourceRecord } from '../input/record.js';
@@ -31,10 +32,11 @@ export async function auditRecords(
   options: ConvertOptions,
   records: RecordFile,
   onRecord: () => void = () => {},
+  ahead?: ConvertAhead<PiecedEntry>,
 ): Promise<Audit> {
   const read = async (replaced: ReadonlySet<number>): Promise<Auditor> => {
     const auditor = new Auditor(program, options, replaced);
-    for await (const outcome of convertRecords(program, options, records)) {
+    for await (const outcome of convertRecords(program, options, records, ahead)) {
       if (auditor.add(outcome)) onRecord();
     }
     return auditor;

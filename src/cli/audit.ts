@@ -30,8 +30,10 @@ import {
 } from './options.js';
 import { report } from './outcome.js';
 import { table } from './summary.js';
+import { type ThreadFlags, withThreads } from './threads.js';
+import { convertOnThreads } from './convert-threads.js';
 
-interface AuditOptions extends ProjectOptions, ReportOptions {
+interface AuditOptions extends ProjectOptions, ReportOptions, ThreadFlags {
   out?: string;
 }
 
@@ -46,7 +48,7 @@ export function buildCommand(): Command {
     .argument('<records>', 'the records, as JSON, NDJSON, CSV or .xlsx')
     .option('--out <file>', 'write the page to this file (default: reports/<name>/audit.html in the project)')
     .addHelpText('after', examples('audit anc export.csv', 'audit anc export.csv --json --strict'));
-  return withProject(withJson(withFindings(command))).action(audit);
+  return withProject(withJson(withFindings(withThreads(command)))).action(audit);
 }
 
 async function audit(template: string, file: string, options: AuditOptions): Promise<void> {
@@ -66,7 +68,9 @@ async function audit(template: string, file: string, options: AuditOptions): Pro
   rejectOverwrite(page, [stored.file, file]);
   const records = await openRecords(file, fieldsKnown(program), project.config);
   const conversion = await conversionOptions(project, stored);
-  const found = await withProgress(records, (onRecord) => auditRecords(program, conversion, records, onRecord));
+  const found = await convertOnThreads({ project, stored, program, threads: options.threads }, (ahead) =>
+    withProgress(records, (onRecord) => auditRecords(program, conversion, records, onRecord, ahead)),
+  );
   const none =
     found.records.read === 0 ? [warning({ code: 'no-records', message: 'The file holds no records.' }, { file })] : [];
   const result = { ...found, findings: [...project.findings, ...records.findings, ...none, ...found.findings] };

@@ -1,8 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
-import type { PiecedEntry } from '../convert/entry.js';
 import { withholdingIn } from '../convert/fates.js';
-import { writeLines } from '../convert/ndjson.js';
+import { type BundleLine, writeLines } from '../convert/ndjson.js';
 import { convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
 import { openRecords } from '../input/records.js';
@@ -25,8 +24,10 @@ import {
   withProject,
 } from './options.js';
 import { EXIT, printLines } from './outcome.js';
+import { type ThreadFlags, withThreads } from './threads.js';
+import { convertOnThreads } from './convert-threads.js';
 
-interface ConvertFlags extends ProjectOptions, Omit<ReportOptions, 'json'> {
+interface ConvertFlags extends ProjectOptions, ThreadFlags, Omit<ReportOptions, 'json'> {
   out?: string;
 }
 
@@ -41,7 +42,7 @@ export function buildCommand(): Command {
     .argument('<records>', 'the records, as JSON, NDJSON or CSV')
     .option('--out <file>', 'write the Bundles to this file')
     .addHelpText('after', examples('convert structure/anc.json export.csv --out bundles.ndjson'));
-  return withProject(withFindings(command)).action(convert);
+  return withProject(withFindings(withThreads(command))).action(convert);
 }
 
 async function convert(template: string, recordsFile: string, options: ConvertFlags): Promise<void> {
@@ -68,16 +69,18 @@ async function convert(template: string, recordsFile: string, options: ConvertFl
     ...checkSettings(program, environment.settings),
     ...records.findings,
   ]);
-  const bundles = log.watch(convertRecords(program, await conversionOptions(project, stored), records), recordsFile);
-  if (options.out === undefined) await writeLines(bundles, process.stdout);
-  else {
-    rejectOverwrite(options.out, [stored.file, recordsFile]);
-    await streamToFile(
-      options.out,
+  const conversion = await conversionOptions(project, stored);
+  const { out, threads } = options;
+  if (out !== undefined) rejectOverwrite(out, [stored.file, recordsFile]);
+  await convertOnThreads({ project, stored, program, threads, writesLines: true }, (ahead) => {
+    const bundles = log.watch(convertRecords(program, conversion, records, ahead), recordsFile);
+    if (out === undefined) return writeLines(bundles, process.stdout);
+    return streamToFile(
+      out,
       (output) => writeLines(bundles, output),
       () => log.converted > 0 || (log.skipped > 0 && log.refused === 0),
     );
-  }
+  });
   log.close();
   process.exitCode = log.refused > 0 || (options.strict && log.warnings > 0) ? EXIT.errors : EXIT.fine;
 }
@@ -98,8 +101,8 @@ class ConversionLog {
     private readonly verbose = false,
   ) {}
 
-  async *watch(outcomes: AsyncIterable<RecordOutcome>, file: string): AsyncGenerator<PiecedEntry[]> {
-    for await (const { entries, skipped, replaces, findings } of outcomes) {
+  async *watch(outcomes: AsyncIterable<RecordOutcome>, file: string): AsyncGenerator<BundleLine> {
+    for await (const { entries, skipped, replaces, findings, remainder } of outcomes) {
       this.say(findings);
       if (findings.some(isError)) this.refused++;
       if (skipped === 'joined') this.converted++;
@@ -108,7 +111,7 @@ class ConversionLog {
       if (entries) {
         if (findings.length > 0) this.#withheld += findings.filter(this.withholds).length;
         this.converted++;
-        yield entries;
+        yield { entries, stretches: remainder?.stretches };
       }
     }
     if (this.converted + this.skipped + this.refused === 0) {

@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource, type Stage } from '../agent/flow.js';
 import { EXAMPLE_ZONE } from '../input/dates.js';
@@ -14,6 +14,13 @@ import { generateUnattended, isUnattended, settleReplacement, withReplacement } 
 export function buildCommand(): Command {
   const command = withReplacement(withPrompts(withSource(new Command('generate'), { mayLackFiles: true })))
     .option('--rekey', 'give the ids of a fresh generation, and say which resources a server will then hold twice')
+    .addOption(
+      new Option('--watch', 'generate again whenever an input is saved, and refresh the open review page').conflicts([
+        'check',
+        'all',
+        'showPrompts',
+      ]),
+    )
     .summary('write a template from a dictionary and samples, and prove it')
     .description(
       'Plans the mapping, writes the template, and runs it on the samples and on records derived from them. ' +
@@ -42,6 +49,7 @@ async function generate(
     return generateInTerminal({ dictionary, samples }, options);
   }
   if (dictionary === undefined || samples === undefined) command.error('error: give a dictionary and samples');
+  if (options.watch) return (await import('./watch.js')).generateOnSave({ ...options, dictionary, samples });
   const project = await openProject(options.project, { mayBeNew: true });
   const source = await readSource(project, { ...options, dictionary, samples });
   if (options.showPrompts)
@@ -54,8 +62,8 @@ async function generate(
 }
 
 /** CI is told by the variables that ink goes by, since ink draws nothing there. */
-function hasPerson({ yes, json, showPrompts }: GenerateOptions): boolean {
+function hasPerson({ yes, json, showPrompts, watch }: GenerateOptions): boolean {
   const { stdin, stdout, env } = process;
   const isCi = [env.CI, env.CONTINUOUS_INTEGRATION].some((set) => set !== undefined && set !== '0' && set !== 'false');
-  return !(yes || json || showPrompts || isCi) && stdin.isTTY && stdout.isTTY && env.TERM !== 'dumb';
+  return !(yes || json || showPrompts || watch || isCi) && stdin.isTTY && stdout.isTTY && env.TERM !== 'dumb';
 }

@@ -16,6 +16,7 @@ import { basisRows, countBy, describeDecisions, table, validationRows } from './
 
 export interface GenerateOptions extends SourceOptions, ProjectOptions, ReportOptions, ReplaceOptions, ClaudeOptions {
   yes?: boolean;
+  watch?: boolean;
 }
 
 /** How `generate` ends, with or without a terminal: the files are written, and this is what there is to say. */
@@ -25,10 +26,11 @@ export async function conclude(
   generation: Settled,
   options: GenerateOptions,
   usage: Usage | undefined,
+  finishPage?: (page: string) => string,
 ): Promise<Outcome & { summary: string[] }> {
   const { findings, proof, mapping, decisions } = generation;
   const ok = passes(findings, options);
-  const files = await saveGeneration(project, source, generation, ok);
+  const files = await saveGeneration(project, source, generation, ok, finishPage);
   const { formatVersion: _, ...validation } = validationReport(ok, findings, proof?.validation, proof?.cycles);
   const { name, target, fromReference } = mapping;
   const resources = proof?.template.resources.length ?? 0;

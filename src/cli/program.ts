@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { error, type Finding, InputError, messageOf } from '../finding.js';
 import { formatFindings } from './findings.js';
 import { EXIT, printJson, printLines } from './outcome.js';
+import { findingsOf } from './thrown.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json');
 
@@ -60,13 +60,4 @@ export async function runCommandLine(args: string[]): Promise<void> {
     if (args.includes('--json')) printJson({ ok: false, findings: findingsOf(thrown) });
     else if (!isUsage) printLines(process.stderr, formatFindings(findingsOf(thrown)));
   }
-}
-
-function findingsOf(thrown: unknown): Finding[] {
-  if (thrown instanceof InputError) return thrown.findings;
-  if (thrown instanceof CommanderError)
-    return [error({ code: 'usage', message: thrown.message.replace(/^error: /, '') })];
-  if (process.env.FHIRLOOM_DEBUG) console.error(thrown);
-  const fix = 'This is a fault in fhirloom. Set FHIRLOOM_DEBUG=1 to see where, and report it.';
-  return [error({ code: 'internal-error', message: messageOf(thrown), fix })];
 }

@@ -48,6 +48,15 @@ export interface Conversion<E = Entry> {
   /** For a void record: the id of the panel that it would have joined. */
   panel?: string;
   findings: Finding[];
+  /** Another thread hands back only the Patients as `entries`. This is what it has made of the others. */
+  remainder?: Remainder;
+}
+
+export interface Remainder {
+  /** The Bundle's line before, between and after the Patients. The bytes last until the next record is asked for. */
+  stretches?: Uint8Array[];
+  /** What `editWatcher` says of all entries. */
+  ofEdit: Finding[];
 }
 
 /** Part of a conversion, for trying a small change to a record that was linked to the fields and converted already. */

@@ -1,7 +1,7 @@
 import { memoised } from '../functions/memo.js';
 import type { Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
-import { fieldIn, type Instance } from './evaluation.js';
+import type { Instance } from './evaluation.js';
 import { joined, Phrase, type Piece, plainText } from './phrase.js';
 
 /** What a Bundle says about a resource. */
@@ -25,31 +25,33 @@ export interface Entry extends EntryHead {
 /** Makes an entry from the pieces of its resource's JSON. Each kind is a class, for the same reason as `Instance`. */
 export type EntryKind<E> = new (source: ProgramResource, instance: Instance, pieces: readonly Piece[]) => E;
 
+type EntryFacts = Pick<Entry, 'id' | 'uuid' | 'patches' | 'read'>;
+
 class Head implements EntryHead {
   readonly id: string;
   readonly uuid: string;
   readonly fullUrl: string;
   readonly patches: string | undefined;
+  readonly read: Entry['read'];
 
   constructor(
     readonly source: ProgramResource,
-    { id, uuid, patches }: Pick<EntryHead, 'id' | 'uuid' | 'patches'>,
+    facts: EntryFacts,
   ) {
-    this.id = id;
-    this.uuid = uuid;
-    this.fullUrl = `urn:uuid:${uuid}`;
-    this.patches = patches;
+    this.id = facts.id;
+    this.uuid = facts.uuid;
+    this.fullUrl = `urn:uuid:${facts.uuid}`;
+    this.patches = facts.patches;
+    this.read = source.repeat === undefined ? undefined : facts.read;
   }
 }
 
 export class TextEntry extends Head implements Entry {
   readonly json: string;
-  readonly read: Entry['read'];
 
   constructor(source: ProgramResource, instance: Instance, pieces: readonly Piece[]) {
     super(source, instance);
     this.json = joined(pieces);
-    this.read = source.repeat === undefined ? undefined : fieldIn.bind(undefined, instance.scope);
   }
 }
 
@@ -57,10 +59,10 @@ export class TextEntry extends Head implements Entry {
 export class PiecedEntry extends Head {
   constructor(
     source: ProgramResource,
-    instance: Pick<EntryHead, 'id' | 'uuid' | 'patches'>,
+    facts: EntryFacts,
     readonly pieces: readonly Piece[],
   ) {
-    super(source, instance);
+    super(source, facts);
   }
 
   get json(): string {

@@ -138,6 +138,10 @@ export class Instance {
     readonly uuid: string,
     readonly patches: string | undefined,
   ) {}
+
+  get read(): (field: string) => Value {
+    return fieldIn.bind(undefined, this.scope);
+  }
 }
 
 /** The id that follows from template, record and resource. `ordinal` tells several ids of one resource apart. */

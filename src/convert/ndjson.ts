@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import type { Writable } from 'node:stream';
 import { type BundleSink, type PiecedEntry, writeBundle } from './entry.js';
-import type { Phrase, Piece } from './phrase.js';
+import { Phrase, type Piece } from './phrase.js';
 
 /** In UTF-8, for one unit of a string. */
 const MOST_BYTES = 3;
@@ -17,8 +17,8 @@ let line = 0;
  */
 export class LineEncoder implements BundleSink<PiecedEntry> {
   length = 0;
-  private buffer = Buffer.allocUnsafeSlow(0);
-  private words = new DataView(this.buffer.buffer);
+  private buffer: Buffer<ArrayBuffer>;
+  private words: DataView;
   /** A stretch of this line that the last bytes repeat. `length` counts them, but they are yet to be copied. */
   private owedFrom = 0;
   private owedTo = 0;
@@ -26,15 +26,31 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
   private lastText = '';
   private lastStart = 0;
 
-  addLine(entries: readonly PiecedEntry[]): void {
+  constructor(memory = new ArrayBuffer(0)) {
+    this.buffer = Buffer.from(memory);
+    this.words = new DataView(memory);
+  }
+
+  /** `sink` may stand between, to keep some resources out. */
+  addLine(entries: readonly PiecedEntry[], sink: BundleSink<PiecedEntry> = this): void {
     line++;
     this.lastText = '';
-    writeBundle(entries, this);
+    writeBundle(entries, sink);
     this.addText('\n');
   }
 
+  /** Adds a line that was written before, but for the resources of `entries`, which go between its stretches. */
+  completeLine(stretches: readonly Uint8Array[], entries: readonly PiecedEntry[]): void {
+    for (const [at, stretch] of stretches.entries()) {
+      this.catchUp(stretch.length);
+      this.buffer.set(stretch, this.length);
+      this.length += stretch.length;
+      this.addPhrase(new Phrase(entries[at]?.json ?? ''));
+    }
+  }
+
   /** The lines since the last call. The next line overwrites them. */
-  take(): Buffer {
+  take(): Buffer<ArrayBuffer> {
     const lines = this.buffer.subarray(0, this.length);
     this.length = 0;
     return lines;
@@ -122,7 +138,13 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
   }
 }
 
-type Bundles = AsyncIterable<readonly PiecedEntry[]> | Iterable<readonly PiecedEntry[]>;
+/** A Bundle's entries, or with `stretches` those that another thread has left out of its line. */
+export interface BundleLine {
+  entries: readonly PiecedEntry[];
+  stretches?: readonly Uint8Array[];
+}
+
+type Bundles = AsyncIterable<BundleLine> | Iterable<BundleLine>;
 
 /**
  * Writes Bundles as NDJSON: one chunk fills while the other is on its way. `output` must be done with a chunk when it
@@ -141,8 +163,9 @@ export async function writeLines(bundles: Bundles, output: Writable): Promise<vo
     sent = new Promise((resolve) => output.write(leaving.take(), resolve));
   };
   try {
-    for await (const entries of bundles) {
-      filling.addLine(entries);
+    for await (const { entries, stretches } of bundles) {
+      if (stretches) filling.completeLine(stretches, entries);
+      else filling.addLine(entries);
       if (filling.length >= CHUNK_BYTES) await send();
     }
   } finally {

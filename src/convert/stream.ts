@@ -3,10 +3,10 @@ import { cellsOf } from '../input/cells.js';
 import type { Notation } from '../input/notation.js';
 import { NotationDetector } from '../input/notation-detector.js';
 import { recordLinker, type SourceRecord } from '../input/record.js';
-import type { RecordFile } from '../input/records.js';
+import type { RecordEntry, RecordFile } from '../input/record-file.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
-import type { Converter } from './converter.js';
+import type { Conversion, Converter } from './converter.js';
 import { type ConvertOptions, compileConverterTo, notationFinder } from './converter.js';
 import type { Entry } from './entry.js';
 import { PiecedEntry } from './entry.js';
@@ -19,13 +19,29 @@ import { RecordSequence } from './sequence/sequence.js';
 /** What became of a record. One without `record` is a finding about the source, or a row that cannot be read. */
 export type RecordOutcome = Pick<
   RecordConversion<PiecedEntry>,
-  'entries' | 'skipped' | 'replaces' | 'findings' | 'record'
+  'entries' | 'skipped' | 'replaces' | 'findings' | 'record' | 'remainder'
 > & {
   /** The record's number in its source. */
   number?: number;
   /** After the last record: the fields for which the source has no column. */
   absent?: readonly string[];
 };
+
+/** A row of a source, as it is to be converted. */
+export interface SourceRow {
+  /** From 1. */
+  position: number;
+  entry: RecordEntry;
+  /** What was known of the columns when it was read. */
+  columns: ConvertOptions['columns'];
+}
+
+/** Gives each row in order, with its conversion if another thread has made it. */
+export type ConvertAhead<E> = (rows: AsyncIterable<SourceRow>) => AsyncIterable<[SourceRow, Conversion<E>?]>;
+
+async function* alone(rows: AsyncIterable<SourceRow>): AsyncGenerator<[SourceRow]> {
+  for await (const row of rows) yield [row];
+}
 
 const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
@@ -44,20 +60,22 @@ export async function* convertRecords(
   program: Program,
   options: ConvertOptions,
   records: RecordFile,
+  ahead?: ConvertAhead<PiecedEntry>,
 ): AsyncGenerator<RecordOutcome> {
   const warnOfUnread = unreadFieldWatcher(program);
   const warnOfEdit = editWatcher(program);
   const columns = new ColumnWatcher(program, records.header);
-  const converter = new SourceConverter(program, options, (given) => compileConverterTo(PiecedEntry, program, given));
+  const compile = (given: ConvertOptions): Converter<PiecedEntry> => compileConverterTo(PiecedEntry, program, given);
+  const converter = new SourceConverter(program, options, compile, ahead);
   const rows = (): AsyncIterable<RecordConversion<PiecedEntry>> => converter.each(records);
   const withJson = (entry: PiecedEntry, json: string): PiecedEntry => new PiecedEntry(entry.source, entry, [json]);
   for await (const row of joinsRecords(program) ? joinPanels(rows, withJson) : rows()) {
-    const { record, linked, place, entries, skipped, replaces } = row;
+    const { record, linked, place, entries, skipped, replaces, remainder } = row;
     if (record) columns.see(record);
     const findings = [
       ...(record ? warnOfUnread(record) : []),
       ...row.findings,
-      ...(linked && entries ? warnOfEdit(linked, entries) : []),
+      ...(linked && entries ? (remainder?.ofEdit ?? warnOfEdit(linked, entries)) : []),
     ];
     yield {
       record,
@@ -65,6 +83,7 @@ export async function* convertRecords(
       entries,
       skipped,
       replaces,
+      remainder,
       findings: findings.map((finding) => ({ ...finding, ...place })),
     };
   }
@@ -90,6 +109,7 @@ export class SourceConverter<E extends Entry> {
     private readonly program: Program,
     private readonly options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>,
     private readonly compile: (options: ConvertOptions) => Converter<E>,
+    private readonly ahead: ConvertAhead<E> = alone,
   ) {
     this.#convert = compile(options);
   }
@@ -105,27 +125,38 @@ export class SourceConverter<E extends Entry> {
     const notationOf = (field: string): Notation =>
       notationFinder(program, { ...options, columns: this.#columns })(field);
     const sequence = wanted && this.#standAlone ? undefined : new RecordSequence(program, { ...options, notationOf });
-    let position = 0;
-    for await (const entry of records.entries()) {
-      position++;
-      if (!sequence && !wanted?.has(position)) continue;
+    for await (const [{ position, entry, columns }, early] of this.ahead(this.#rows(records, sequence, wanted))) {
       const { place } = entry;
       if (entry.unreadable) {
         yield { position, place, findings: [entry.unreadable] };
         continue;
       }
-      const record = sequence?.prepare(entry.record) ?? entry.record;
-      let conversion = this.#convert(record);
+      const { record } = entry;
+      let conversion = early && columns === this.#columns ? early : this.#convert(record);
       // Most files have no 03/04/2024 to settle, and are read only once.
       if (!this.#columns && conversion.findings.some(isAmbiguity)) {
         this.#columns = await readColumns(records, fieldsKnown(program));
         this.#convert = this.compile({ ...options, columns: this.#columns });
         conversion = this.#convert(record);
       }
-      const { entries, key, keyIndex, refusedKey, linked, skipped, replaces, panel, findings }: SequencedConversion<E> =
-        sequence?.admit(conversion, place.record ?? position, this.#convert) ?? conversion;
-      yield { position, record, linked, place, entries, key, keyIndex, refusedKey, skipped, replaces, panel, findings };
+      const admitted = sequence?.admit(conversion, place.record ?? position, this.#convert) ?? conversion;
+      yield { position, record, place, ...admitted };
     }
     if (sequence) this.#standAlone = !sequence.hasAmended;
+  }
+
+  async *#rows(
+    records: RecordFile,
+    sequence: RecordSequence | undefined,
+    wanted: ReadonlyMap<number, unknown> | undefined,
+  ): AsyncGenerator<SourceRow> {
+    let position = 0;
+    for await (const given of records.entries()) {
+      position++;
+      if (!sequence && !wanted?.has(position)) continue;
+      const entry =
+        given.unreadable || !sequence ? given : { record: sequence.prepare(given.record), place: given.place };
+      yield { position, entry, columns: this.#columns };
+    }
   }
 }

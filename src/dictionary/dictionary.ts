@@ -40,6 +40,8 @@ export interface Dictionary {
   findings: Finding[];
   /** A published dictionary that its users cannot correct: a row that R4 cannot hold is left out with a warning. */
   isPublished?: boolean;
+  /** The paths of the files of options that its rows name, if they name any. */
+  optionFiles?: string[];
 }
 
 /** What a project adds to the locales' words. */

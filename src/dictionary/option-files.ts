@@ -28,6 +28,9 @@ interface OptionList {
   findings: Finding[];
 }
 
+export const optionFilePath = (name: string, dictionary: string): string =>
+  isAbsolute(name) ? name : join(dirname(dictionary), name);
+
 /** Gives each row the options in the files that it names. Those in its own cell go first. */
 export async function withOptionFiles(
   rows: readonly ReadRow[],
@@ -41,7 +44,7 @@ export async function withOptionFiles(
     const findings = [...row.findings];
     let { options } = parsed;
     for (const name of optionFiles) {
-      const file = isAbsolute(name) ? name : join(dirname(dictionary), name);
+      const file = optionFilePath(name, dictionary);
       const list = await remember(lists, `${file} ${parsed.system}`, () =>
         readOptionFile(file, parsed.system, reading),
       );

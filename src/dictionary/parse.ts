@@ -11,7 +11,7 @@ import type { Column, DictionaryRow } from './columns.js';
 import { COLUMNS, columnFinder } from './columns.js';
 import type { Dictionary, ProjectWords, ReadRow } from './dictionary.js';
 import { linkFields, readFieldMap } from './field-map.js';
-import { withOptionFiles } from './option-files.js';
+import { optionFilePath, withOptionFiles } from './option-files.js';
 import { readPlainRows } from './plain-layout.js';
 import { type Acceptance, withAcceptedRows } from './review.js';
 import { expressionFields, withExpressionFields } from './row.js';
@@ -39,6 +39,7 @@ export async function readDictionary(file: string, options: DictionaryOptions = 
   const rowsWith = (isFaulty: boolean): DictionaryRow[] =>
     completed.flatMap(({ parsed, findings }) => (parsed && findings.some(isError) === isFaulty ? parsed : []));
   const onRows = completed.flatMap(({ place, findings }) => findings.map((finding) => ({ ...finding, ...place })));
+  const optionFiles = unique(read.flatMap(({ parsed }) => parsed?.optionFiles ?? []));
   return {
     file,
     rows: rowsWith(false).map((row) => withYesNoWords(row, options)),
@@ -49,6 +50,7 @@ export async function readDictionary(file: string, options: DictionaryOptions = 
     ]),
     findings: [...findings, ...ofReview, ...(isPublished ? onRows.map(asWarning) : onRows), ...linked.findings],
     ...(isPublished && { isPublished }),
+    ...(optionFiles.length > 0 && { optionFiles: optionFiles.map((name) => optionFilePath(name, file)) }),
   };
 }
 

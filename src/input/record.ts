@@ -24,6 +24,12 @@ export function toRecord(object: ValueObject): SourceRecord {
   return new Row(lastHeader, cells);
 }
 
+/** A record of these very names, which shares its header with the one before it if it can. */
+export function rowOf(names: readonly string[], cells: readonly Value[]): Row {
+  if (names !== lastHeader.names && !areSame(names, lastHeader.names)) lastHeader = new Header(names);
+  return new Row(lastHeader, cells);
+}
+
 function flattened(object: ValueObject): SourceRecord {
   const record = new Map<string, Value>();
   const add = (group: ValueObject, prefix: string): void => {

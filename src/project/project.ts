@@ -31,7 +31,10 @@ export async function readConfig(folder: string): Promise<Config> {
 export async function openProject(folder = '.', { mayBeNew = false } = {}): Promise<Project> {
   const isUsable = existsSync(folder) ? statSync(folder).isDirectory() : mayBeNew;
   if (!isUsable) rejectInput({ code: 'no-project', message: 'There is no such folder.' }, { file: folder });
-  const config = await readConfig(folder);
+  return projectWith(folder, await readConfig(folder));
+}
+
+export async function projectWith(folder: string, config: Config): Promise<Project> {
   const { functions, settings = {}, dateOrder, decimalMark } = config;
   const environment = {
     functions: functions === undefined ? BUILT_IN_FUNCTIONS : await loadFunctions(fromStoredPath(folder, functions)),

@@ -39,7 +39,7 @@ describe('a line of NDJSON', () => {
       const records = all.map((change) => toRecord({ ...RECORD, ...change }));
       const output = slowOutput();
       await writeLines(
-        records.map((record) => toPieces(record).entries),
+        records.map((record) => toPieces(record)),
         output.stream,
       );
       expect(output.text()).toBe(records.map((record) => `${bundleText(toText(record).entries)}\n`).join(''));
@@ -49,13 +49,13 @@ describe('a line of NDJSON', () => {
 
   it('is an empty Bundle for no entries', async () => {
     const output = slowOutput();
-    await writeLines([[]], output.stream);
+    await writeLines([{ entries: [] }], output.stream);
     expect(JSON.parse(output.text())).toEqual({ resourceType: 'Bundle', type: 'transaction', entry: [] });
   });
 
   it('is written although the input then fails', async () => {
     function* failing() {
-      yield toPieces(toRecord(RECORD)).entries;
+      yield toPieces(toRecord(RECORD));
       throw new Error('cut off');
     }
     const output = slowOutput();
@@ -64,6 +64,6 @@ describe('a line of NDJSON', () => {
   });
 
   it('fails when the output does', async () => {
-    await expect(writeLines([[]], slowOutput(new Error('disk full')).stream)).rejects.toThrow('disk full');
+    await expect(writeLines([{ entries: [] }], slowOutput(new Error('disk full')).stream)).rejects.toThrow('disk full');
   });
 });

@@ -2,7 +2,7 @@ import { type Finding, isError } from '../../finding.js';
 import type { Notation } from '../../input/notation.js';
 import type { SourceRecord } from '../../input/record.js';
 import type { Program } from '../../template/program.js';
-import type { Conversion } from '../converter.js';
+import type { Conversion, Converter } from '../converter.js';
 import type { Entry } from '../entry.js';
 import { type Meeting, People } from './people.js';
 import { RecordVersions } from './versions.js';
@@ -41,7 +41,7 @@ export class RecordSequence {
   admit<E extends Entry>(
     conversion: Conversion<E>,
     place: number,
-    convert: (record: SourceRecord) => Conversion<E>,
+    convert: Converter<E>,
   ): SequencedConversion<E> {
     const { entries, key, keyIndex = -1, linked } = conversion;
     if (!entries || !linked || key === undefined) return conversion;
@@ -66,8 +66,8 @@ export class RecordSequence {
       const { uuid, source } = entries[at] as E;
       if (blanks.length === 0 || source.repeat !== undefined) continue;
       // Only the Patient takes them: to any other resource they would be news.
-      entries[at] =
-        convert(new Map([...linked, ...blanks])).entries?.find((other) => other.uuid === uuid) ?? (entries[at] as E);
+      const filled = convert(new Map([...linked, ...blanks]), { key, resources: new Set([source]) });
+      entries[at] = filled.entries?.find((other) => other.uuid === uuid) ?? (entries[at] as E);
       this.hasAmended = true;
     }
     if (said.length === 0 && !version?.finding) return conversion;

@@ -1,0 +1,23 @@
+import { workerData } from 'node:worker_threads';
+import { Tinypool } from 'tinypool';
+import type { ConvertSetup } from './convert-threads.js';
+
+/** The module that each of a command's threads runs. */
+
+export type ThreadSetup = ConvertSetup;
+
+type TaskHandler = (task: never) => object;
+
+async function setUp(setup: ThreadSetup): Promise<TaskHandler> {
+  return (await import('./convert-threads.js')).setUpConvert(setup);
+}
+
+// Tinypool puts its own data first.
+const handle = await setUp(workerData[1]);
+
+export default function runTask(task: object | undefined): unknown {
+  const reply = task && handle(task as never);
+  if (!reply || !('memory' in reply)) return reply;
+  const movable = { [Tinypool.transferableSymbol]: [reply.memory], [Tinypool.valueSymbol]: reply };
+  return Tinypool.move(movable as never);
+}

@@ -1,0 +1,33 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { Threads } from '../threads.js';
+import type { ThreadSetup } from './thread.js';
+
+export interface ThreadFlags {
+  threads?: number;
+}
+
+const MOST_THREADS = 256;
+
+function threadCount(given: string): number {
+  if (/^[1-9]\d*$/.test(given) && Number(given) <= MOST_THREADS) return Number(given);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${MOST_THREADS}.`);
+}
+
+export function withThreads(command: Command): Command {
+  const about = 'work on this many threads (default: one for each core, up to 8, once the input proves large)';
+  return command.option('--threads <n>', about, threadCount);
+}
+
+/** Runs some work with threads at hand. None is started unless the work asks for it, and none outlasts it. */
+export async function onThreads<T>(
+  setup: () => ThreadSetup,
+  amount: number | undefined,
+  work: (threads: Threads) => Promise<T>,
+): Promise<T> {
+  const threads = new Threads({ module: new URL('./thread.js', import.meta.url), setup, amount });
+  try {
+    return await work(threads);
+  } finally {
+    await threads.close();
+  }
+}
