@@ -18,6 +18,7 @@ import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import { count, quote } from '../wording.js';
+import { convertOnThreads } from './convert-threads.js';
 import { shorten, tally } from './findings.js';
 import {
   examples,
@@ -31,7 +32,6 @@ import {
 import { report } from './outcome.js';
 import { table } from './summary.js';
 import { type ThreadFlags, withThreads } from './threads.js';
-import { convertOnThreads } from './convert-threads.js';
 
 interface AuditOptions extends ProjectOptions, ReportOptions, ThreadFlags {
   out?: string;

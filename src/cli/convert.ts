@@ -14,6 +14,7 @@ import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import { checkSettings } from '../template/placeholders.js';
 import { count } from '../wording.js';
+import { convertOnThreads } from './convert-threads.js';
 import { formatFinding, formatFindings, formatLeftOut, MOST_ALIKE } from './findings.js';
 import {
   examples,
@@ -25,7 +26,6 @@ import {
 } from './options.js';
 import { EXIT, printLines } from './outcome.js';
 import { type ThreadFlags, withThreads } from './threads.js';
-import { convertOnThreads } from './convert-threads.js';
 
 interface ConvertFlags extends ProjectOptions, ThreadFlags, Omit<ReportOptions, 'json'> {
   out?: string;

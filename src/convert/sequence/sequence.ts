@@ -38,11 +38,7 @@ export class RecordSequence {
   }
 
   /** The conversion of the record with this number, as it stands among the others. */
-  admit<E extends Entry>(
-    conversion: Conversion<E>,
-    place: number,
-    convert: Converter<E>,
-  ): SequencedConversion<E> {
+  admit<E extends Entry>(conversion: Conversion<E>, place: number, convert: Converter<E>): SequencedConversion<E> {
     const { entries, key, keyIndex = -1, linked } = conversion;
     if (!entries || !linked || key === undefined) return conversion;
     // The rows of a panel have one key.

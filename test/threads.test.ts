@@ -1,0 +1,54 @@
+import { pathToFileURL } from 'node:url';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Threads } from '../src/threads.js';
+import { fileWith } from './support/files.js';
+
+const SQUARES = 'export default (task) => task?.items.map((item) => item * item);';
+
+function threadsOf(source, amount) {
+  const setup = vi.fn();
+  const threads = new Threads({ module: pathToFileURL(fileWith('thread.mjs', source)), setup, amount });
+  onTestFinished(() => threads.close());
+  return { setup, ahead: (items) => threads.ahead(items, (batch, run) => run({ items: batch })) };
+}
+
+async function* upTo(last, fault?) {
+  for (let item = 1; item <= last; item++) yield item;
+  if (fault) throw fault;
+}
+
+async function taken(pairs, into = []) {
+  for await (const pair of pairs) into.push(pair);
+  return into;
+}
+
+const counted = (last) => Array.from({ length: last }, (_, at) => at + 1);
+
+it('gives every item in order, each with its own result or none', async () => {
+  const pairs = await taken(threadsOf(SQUARES, 3).ahead(upTo(20_000)));
+  expect(pairs.map(([item]) => item)).toEqual(counted(20_000));
+  const done = pairs.filter(([, result]) => result !== undefined);
+  expect(done.length).toBeGreaterThan(0);
+  expect(done.filter(([item, result]) => result !== item * item)).toEqual([]);
+});
+
+it('starts no thread for short work', async () => {
+  const { ahead, setup } = threadsOf(SQUARES, undefined);
+  expect(await taken(ahead(upTo(3)))).toEqual([1, 2, 3].map((item) => [item, undefined]));
+  expect(setup).not.toHaveBeenCalled();
+});
+
+it.each([
+  ['does not load', 'throw new Error("broken");'],
+  ['throws', 'export default (task) => { if (task) throw new Error("broken"); };'],
+  ['crashes', 'export default (task) => task && new Promise(() => setTimeout(() => { throw new Error("broken"); }));'],
+])('leaves the items to the caller when a thread %s', async (_, source) => {
+  const pairs = await taken(threadsOf(source, 2).ahead(upTo(5000)));
+  expect(pairs).toEqual(counted(5000).map((item) => [item, undefined]));
+});
+
+it('gives all that was read before a fault of the input', async () => {
+  const pairs = [];
+  await expect(taken(threadsOf(SQUARES, 2).ahead(upTo(5000, new Error('cut off'))), pairs)).rejects.toThrow('cut off');
+  expect(pairs.map(([item]) => item)).toEqual(counted(5000));
+});
