@@ -19,7 +19,7 @@ const browser = await launchChromium();
 try {
   const flags = ['--target', 'satusehat', '--project', project, '--yes', '--no-llm'];
   execFileSync(process.execPath, ['dist/cli/main.js', 'generate', ...DEMO, ...flags], { cwd: ROOT });
-  const page = await browser.newPage({ viewport: { width: 1100, height: 1000 }, bypassCSP: true });
+  const page = await browser.newPage({ viewport: { width: 1100, height: 965 }, bypassCSP: true });
   // One search shows a question in every part of the page.
   await page.goto(`${pathToFileURL(join(project, 'reports/postnatal/review.html'))}?q=temperature`);
   await page.screenshot({ path: join(ROOT, 'docs/review.png'), style: '#status { display: none }' });

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { table } from '../../src/cli/summary.js';
 import type { DictionaryRow } from '../../src/dictionary/columns.js';
 import { readDictionary } from '../../src/dictionary/parse.js';
+import { extensionsIn } from '../../src/dictionary/resource-cell.js';
 import { type DraftCells, type DraftRow, draftCells } from '../../src/draft/draft.js';
 import { learnRows } from '../../src/draft/learn/learn.js';
 import { splitVisit } from '../../src/draft/learn/likeness.js';
@@ -20,10 +21,14 @@ const VIEWS: Record<string, (row: DictionaryRow) => DraftRow> = {
   'names alone': ({ field, type }) => ({ field, type }),
 };
 
-const targetOf = ({ resources, path, system = '', code = '' }: DictionaryRow): string =>
-  [resources.join(' or '), path, labelOfSystem(system), code].join('|');
-const suggestedTarget = ({ resource, path, code_system, code }: DraftCells): string =>
-  [resource, path, code_system, code].join('|');
+const targetOf = ({ resources, path, extensionUrls = [], system = '', code = '' }: DictionaryRow): string =>
+  [resources.join(' or '), path, extensionUrls, labelOfSystem(system), code].join('|');
+
+/** A row that was read holds its extensions' URLs apart from its path. */
+function suggestedTarget({ resource, path: written = '', code_system, code }: DraftCells): string {
+  const { path, extensionUrls = [] } = extensionsIn(written);
+  return [resource, path, extensionUrls, code_system, code].join('|');
+}
 
 const asksTheSame = (a: DictionaryRow, b: DictionaryRow): boolean =>
   splitVisit(a.field).stem === splitVisit(b.field).stem || fold(a.description) === fold(b.description);

@@ -106,3 +106,9 @@ it("a mother's row agrees with that of a form which has only one patient", async
   const { cells } = await learnt([{ field: 'nama_ibu' }], { 'a.csv': name(''), 'b.csv': name('mother') });
   expect(cells).toMatchObject([{ path: 'name.text', review: 'suggested' }]);
 });
+
+it('a form without a baby learns no row for one', async () => {
+  const both = 'field,resource,path,subject\ncity,Patient,address.city,\ncity,Patient,address.city,baby\n';
+  const { cells } = await learnt([{ field: 'city' }], { 'a.csv': both });
+  expect(cells.map(({ path, subject }) => [path, subject])).toEqual([['address.city', undefined]]);
+});

@@ -43,12 +43,6 @@ async function generated(request) {
   return { template, bundles: bundlesOf(template), bundlesOf };
 }
 
-/** No cell holds a text beside a code, so a question under SatuSehat's general code comes back without its wording. */
-const withoutOwnQuestions = (bundles) =>
-  JSON.parse(JSON.stringify(bundles), (_, value) =>
-    value?.code?.coding?.[0].code === '363787002' ? { ...value, code: undefined, category: undefined } : value,
-  );
-
 function init(template) {
   const folder = folderWith();
   const { json } = fhirloom(folder, ['init', template, '--no-llm', '--json']);
@@ -65,7 +59,7 @@ it.each([...FORMS, ...TABLES, ...FOR_SATUSEHAT])(
     expect(draft.needed, JSON.stringify(draft.findings)).toBe(0);
     expect(first.bundles.filter((bundle) => bundle.entry?.length > 0)).not.toEqual([]);
     const again = await generated({ ...request, dictionary: draft.dictionary });
-    expect(withoutOwnQuestions(again.bundles)).toEqual(withoutOwnQuestions(first.bundles));
+    expect(again.bundles).toEqual(first.bundles);
   },
 );
 

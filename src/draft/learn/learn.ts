@@ -54,7 +54,9 @@ function fitted(row: DraftRow, own: FieldTraits, lesson: Lesson, learner: Learne
   const given = draftCells(row);
   // A part of a key would give different records one id.
   const hasKey = lesson.teacher.rows.every(({ isKey, field }) => !isKey || learner.hasField(field));
-  return lesson.rows.map((known) => {
+  // What a mother shares with her baby, such as an address, must not give a form without one a second patient.
+  const hers = lesson.rows.filter(({ subject }) => subject !== 'baby');
+  return (learner.hasMotherAndBaby || hers.length === 0 ? lesson.rows : hers).map((known) => {
     const { cells, absent } = mappingCells(known, learner.hasField);
     const options = learntOptions(given, known.options, !learner.isFromSamples);
     const isMeasured = known.resources[0] === 'Observation' && !known.path.startsWith('valueInteger');

@@ -76,13 +76,13 @@ async function rowsIn(file: string, context: DraftContext): Promise<DictionaryRo
   return (await readDictionary(file, context.project.config)).rows;
 }
 
-/** A constant status in its resource, such as refuted, is part of what a row means, and would not be learnt with it. */
+/** A constant status or name in its resource, such as refuted, is part of what a row means, and would not be learnt with it. */
 function isLesson({ review, instance, resources }: DictionaryRow, _: number, all: readonly DictionaryRow[]): boolean {
   const isPart = (other: DictionaryRow): boolean =>
     isConstantRow(other) &&
     other.instance === instance &&
     other.resources[0] === resources[0] &&
-    /status$/i.test(other.path);
+    /status$|^code\.text$/i.test(other.path);
   return review === undefined && (instance === undefined || !all.some(isPart));
 }
 

@@ -55,7 +55,9 @@ export function ownCode(resource: ProgramResource, path: string): Pick<Recovered
     fixedAt(resource, `${at}.coding.0.${part}`),
   );
   if (!system || !code) return { cells: {}, holds: [] };
-  return { cells: { code_system: system, code, display }, holds: [`${at}.coding.0`, `${at}.text`] };
+  // A text that says more than the display needs a row of its own.
+  const text = fixedAt(resource, `${at}.text`) === display ? [`${at}.text`] : [];
+  return { cells: { code_system: system, code, display }, holds: [`${at}.coding.0`, ...text] };
 }
 
 const hasCodeFromRecord = (resource: ProgramResource): boolean =>

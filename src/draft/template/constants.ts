@@ -5,7 +5,7 @@ import type { Assignment, ProgramResource } from '../../template/program.js';
 import { fieldsBehind } from '../../template/trace.js';
 import { quote } from '../../wording.js';
 import { elementOf, type RecoveredRow, writtenPath } from './cells.js';
-import { type FieldSource, fixedText, originsOf } from './sources.js';
+import { type FieldSource, fixedAt, fixedText, originsOf } from './sources.js';
 import { isUsual } from './usual.js';
 
 /** The rows for a resource's constants, and the constants that no row can state. */
@@ -50,13 +50,11 @@ function constantRow(resource: ProgramResource, element: string, parts: [Constan
 
 /** `open` are the assignments that no other row stands for. */
 export function recoverConstants(resource: ProgramResource, open: readonly Assignment[]): RecoveredConstants {
-  const hasFixedCode = resource.assignments.some(
-    ({ path, operand }) => path === 'code.coding.0.code' && fixedText(operand),
-  );
-  // `generate` tells an Observation's category by its code.
+  // `generate` tells an Observation's category by its code, unless only the text says what is observed.
+  const hasFixedCode = fixedAt(resource, 'code.coding.0.code') && !open.some(({ path }) => path === 'code.text');
   const comesBack = (path: string, text: string): boolean =>
     isUsual(`${resource.type}.${withoutIndexes(path)}`, text) &&
-    (hasFixedCode || !/^Observation\.category\..*code$/.test(`${resource.type}.${path}`));
+    (Boolean(hasFixedCode) || !/^Observation\.category\..*code$/.test(`${resource.type}.${path}`));
   const lost: string[] = [];
   const constants = open.flatMap((assignment) => {
     const { path, operand } = assignment;
