@@ -20,6 +20,7 @@ export type SenderOptions = Pick<DeliveryContext, 'policy' | 'foreseen'> & { tar
 export class Sender implements BatchSender {
   readonly #server: AssigningServer | undefined;
   readonly #client: FhirClient;
+  readonly #refusedSearches = new Set<string>();
   #connected?: Promise<Pick<DeliveryContext, 'dialect' | 'committer'>>;
 
   constructor(
@@ -40,7 +41,12 @@ export class Sender implements BatchSender {
     if (!connected) return;
 
     const { takesLists } = connected.dialect;
-    const context = { ...this.options, ...connected, guard, view: new ServerView(this.#client, takesLists) };
+    const context = {
+      ...this.options,
+      ...connected,
+      guard,
+      view: new ServerView(this.#client, takesLists ? this.#refusedSearches : undefined),
+    };
     const deliveries = takesLists
       ? await planTogether(submissions, context)
       : submissions.map((it) => new RecordDelivery(it, context));

@@ -55,6 +55,14 @@ it('passes values as parameters, and takes the latest version only when the orde
   expect(bigQuery.queries.map(({ query }) => query).join()).not.toMatch(/Brien|127\.0/);
 });
 
+it('checks again a record that two runs had at once', async () => {
+  const { bigQuery, run } = await setUp(visits(2));
+  await run();
+  bigQuery.tables.log.rows.push({ ...bigQuery.tables.log.rows.at(-1), revision: 1 });
+  expect((await run()).json).toMatchObject({ sent: 1, unchanged: 1, resources: { created: 0, updated: 0 } });
+  expect((await run()).json).toMatchObject({ unchanged: 2 });
+});
+
 it('takes an empty table for a source without records', async () => {
   const { status, json } = await (await setUp([])).run();
   expect([status, json.findings.at(-1).code]).toEqual([0, 'no-records']);

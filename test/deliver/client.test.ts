@@ -111,10 +111,19 @@ it('hides a token that the server quotes back', async () => {
   await expect(clientOf(server).read('Patient', 'a')).rejects.toThrow('No access for Bearer [secret]');
 });
 
-it.each([[{ FHIRLOOM_TOKEN: 'two\nlines' }], [{ FHIRLOOM_CLIENT_ID: 'a' }], [{ FHIRLOOM_TOKEN: 'a', ...CLIENT }]])(
-  'refuses the credentials %j',
-  (variables) => expect(() => readCredentials(variables)).toThrow('FHIRLOOM_'),
-);
+it.each([
+  [{ FHIRLOOM_TOKEN: 'two\nlines' }],
+  [{ FHIRLOOM_CLIENT_ID: 'a' }],
+  [{ FHIRLOOM_CLIENT_ID: 'a', FHIRLOOM_PRIVATE_KEY: '{}' }],
+  [{ FHIRLOOM_AUTH: 'azure' }],
+  [{ FHIRLOOM_TOKEN: 'a', ...CLIENT }],
+])('refuses the credentials %j', (variables) => expect(() => readCredentials(variables)).toThrow('FHIRLOOM_'));
+
+it("gives Google's credentials to no other host", () => {
+  expect(() => clientOf({ origin: 'https://fhir.invalid' }, {}, { FHIRLOOM_AUTH: 'google' })).toThrow(
+    'only to googleapis.com',
+  );
+});
 
 it('does not add to a list twice when the reply to a patch is lost', async () => {
   const condition = { resourceType: 'Condition', id: 'c', note: [] };

@@ -61,8 +61,10 @@ describe.each(Object.keys(PATIENT_SHAPES))('where a search by NIK shows a Patien
   it('its owner is confirmed, and a record without a name is not', async () => {
     const { server, run } = await setUp(CLIENT, { shows });
     server.add(SARI);
-    const { counts } = await run([visit(1), again(2, { lahir: '' }), again(3, { nama: '', lahir: '' })]);
-    expect(counts).toEqual({ sent: 2, held: 1 });
+    const fates = [];
+    for (const record of [visit(1), again(2, { lahir: '' }), again(3, { nama: '', lahir: '' })])
+      fates.push((await run([record])).counts);
+    expect(fates).toEqual([{ sent: 1 }, { sent: 1 }, { held: 1 }]);
   });
 });
 

@@ -6,6 +6,8 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { start } from '../deliver/support/clinic.js';
+import { bigQueryServer } from '../deliver/support/bigquery.js';
+import { ENTERED_IN_ERROR } from '../deliver/support/chart.js';
 import { fhirServer } from '../deliver/support/fhir-server.js';
 import { CLIENT } from '../deliver/support/loopback.js';
 import { satuSehatServer } from '../deliver/support/satusehat.js';
@@ -36,9 +38,9 @@ describe.each(['0.1.0'])('a project of release %s', (release) => {
         fhirloom(folder, ['generate', `forms/${name}.csv`, records(name), '--yes', '--no-llm', '--json']).json,
       // The log names its server, and a test's port is never the same twice.
       moveLog: (name, server) => edit(`runs/${name}/log.ndjson`, /http:\/\/127\.0\.0\.1:\d+/g, server.origin),
-      run: async (name, server, variables) =>
+      run: async (name, server, variables, ...flags) =>
         (
-          await start(folder, ['run', name, '--from', records(name), '--server', server.base, '--json'], variables)
+          await start(folder, ['run', name, '--from', records(name), '--server', server.base, '--json', ...flags], variables)
             .ended
         ).json,
     };
@@ -90,6 +92,35 @@ describe.each(['0.1.0'])('a project of release %s', (release) => {
     moveLog('home-visit', server);
     expect(await run('home-visit', server)).toMatchObject({ ok: true, unchanged: 3, sent: 0 });
     expect(server.requests).toEqual([]);
+  });
+
+  it('resumes its log in BigQuery without sending again, and adds the new columns when it first writes', async () => {
+    const server = await fhirServer();
+    const rows = linesOf(stored('project/runs/home-visit/log.ndjson')).map(({ key, status, hash, ids, template }) => ({
+      ...{ format_version: 1, template, server: server.base, record_key: key, status, content_hash: hash },
+      ...{ revision: status === 'sent' ? 2 : 1, ids: JSON.stringify(ids) },
+    }));
+    const names = 'format_version logged_at template server record_key revision status content_hash ids place findings record';
+    const fields = names.split(' ').map((name) => ({ name, type: /^(format_version|revision)$/.test(name) ? 'INTEGER' : 'STRING' }));
+    const { tables, variables } = await bigQueryServer({ log: { fields, rows } });
+    const { run, edit } = open();
+    const again = () => run('home-visit', server, variables, '--log', 'bigquery:clinic.health.log');
+    expect(await again()).toMatchObject({ ok: true, unchanged: 3, sent: 0 });
+    expect([server.requests, tables.log.fields.length, rows.length]).toEqual([[], 12, 6]);
+    edit('forms/home-visit.records.csv', /\n[^\n]+\n?$/g, (line) => line.replace(/\b36\.\d+/, '37.95'));
+    expect(await again()).toMatchObject({ ok: true, unchanged: 2, sent: 1 });
+    expect(await again()).toMatchObject({ ok: true, unchanged: 3 });
+    expect(tables.log.fields).toHaveLength(14);
+  });
+
+  it("keeps a clinician's verdict on what it has sent, when another value is corrected", async () => {
+    const [{ moveLog, edit, run }, server] = [open(), await satuSehatServer()];
+    linesOf(stored('clinic.server.ndjson')).forEach(server.add);
+    const overruled = server.add({ ...server.all('Condition')[0], verificationStatus: ENTERED_IN_ERROR });
+    moveLog('clinic', server);
+    edit('forms/clinic.records.csv', '52.50', '53.50');
+    expect(await run('clinic', server, CLIENT)).toMatchObject({ ok: true, sent: 1 });
+    expect(server.all('Condition')).toEqual([overruled]);
   });
 
   it('corrects a record under the ids that its log has from the server', async () => {

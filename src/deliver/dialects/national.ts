@@ -80,14 +80,15 @@ export class NationalDialect implements Dialect {
   }
 
   async locate(attempt: Attempt): Promise<Whereabouts> {
-    const patients = await settlePatients(attempt, this.server);
+    const stored = new StoredResources(attempt.view, this.server.ownSystemPrefix);
+    const patients = await settlePatients(attempt, this.server, stored);
     const addresses = new Map(
       patients.flatMap(({ item, address = item.fullUrl }) => [
         [item.fullUrl, address],
         [`Patient/${item.id}`, address],
       ]),
     );
-    const stored = new StoredResources(attempt.view, this.server.ownSystemPrefix);
+
     const placements = [...patients];
     const isUnsure = attempt.isInDoubt || (attempt.items.length === 0 && Object.keys(attempt.ids).length === 0);
     const found = isUnsure ? await stored.from(attempt, [...addresses.values()]) : [];

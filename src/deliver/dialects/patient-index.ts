@@ -9,17 +9,19 @@ import { contradicts, isNamesake, motherIdOf, nationalIdOf, personIn } from '../
 import type { Attempt, Placement } from '../reconcile/attempt.js';
 import { saysAbsent } from '../reconcile/merge.js';
 import type { ExactResource } from '../resource.js';
-import { addressOf, formatResource, idIn, isId, parseResource, withReferences } from '../resource.js';
+import { addressOf, formatResource, idIn, isId, parseResource, subjectOf, withReferences } from '../resource.js';
 import type { Search } from '../server/client.js';
 import { objectionsIn } from '../server/objections.js';
-import type { ServerView } from '../server/view.js';
 import { idKeyOf, NEW_PATIENT, Undeliverable } from '../submission.js';
+import type { StoredResources } from './stored-resources.js';
 
 /** A search by number shows little of a Patient, and a read often no more. Only a search by her details gives all. */
-function registryOf({ client }: ServerView): PatientIndex {
+function registryOf(attempt: Attempt, copies: StoredResources): PatientIndex {
+  const { client } = attempt.view;
   const among = async ({ id }: ExactResource, search: Search): Promise<ExactResource | undefined> =>
     (await client.searchIfAble('Patient', search))?.find((found) => found.id === id);
   return {
+    subjectsSoFar: async () => (await copies.anchorsOf(attempt)).flatMap((anchor) => subjectOf(anchor) ?? []),
     async complete(found, { names: [name], birthDate, gender }) {
       const isBornApart = found.birthDate !== undefined && found.birthDate !== birthDate;
       if (found.gender || isBornApart) return found;
@@ -51,9 +53,13 @@ function registryOf({ client }: ServerView): PatientIndex {
 }
 
 /** Finds or creates each Patient, mother before baby. None is ever updated. */
-export async function settlePatients(attempt: Attempt, server: AssigningServer): Promise<Placement[]> {
-  const { view, items, ids } = attempt;
-  const finder = new PatientFinder(attempt, registryOf(view));
+export async function settlePatients(
+  attempt: Attempt,
+  server: AssigningServer,
+  copies: StoredResources,
+): Promise<Placement[]> {
+  const { items, ids } = attempt;
+  const finder = new PatientFinder(attempt, registryOf(attempt, copies));
   const addresses = new Map<string, string>();
   const placements: Placement[] = [];
   const isBaby = ({ patient }: PatientItem): number => Number(motherIdOf(patient) !== undefined);

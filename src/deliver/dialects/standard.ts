@@ -5,6 +5,7 @@ import { textOf } from '../../input/value.js';
 import type { DeliveryPolicy } from '../../project/settings/delivery.js';
 import { ServiceFailure } from '../failure.js';
 import { isPatient, PatientFinder } from '../patients/match.js';
+import { nationalIdOf } from '../patients/person.js';
 import type { Attempt, Placement } from '../reconcile/attempt.js';
 import type { Label } from '../reconcile/label.js';
 import { isLabel, LABEL_SYSTEM, labelOf } from '../reconcile/label.js';
@@ -94,9 +95,18 @@ export class StandardDialect implements Dialect {
       own: (id) => this.copyOf(view, 'Patient', id),
       complete: async (found) => found,
       // By birth date alone where there is one: a server's search by name would miss another spelling.
-      async namesakes({ names: [name], birthDate }) {
+      async namesakes(person) {
+        const {
+          names: [name],
+          birthDate,
+        } = person;
         if (name === undefined) return [];
-        return birthDate ? view.find('Patient', 'birthdate', birthDate) : view.client.search('Patient', { name });
+        // Medplum takes no list of dates. Somebody with a national identifier can only be one of those without.
+        const system = nationalIdOf(person)?.system;
+        const instead = system === undefined ? undefined : { 'identifier:not': { system, value: '' } };
+        return birthDate
+          ? view.find('Patient', 'birthdate', birthDate, instead)
+          : view.client.search('Patient', { name });
       },
     });
     const placements = [];

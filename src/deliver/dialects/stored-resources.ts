@@ -32,14 +32,21 @@ export class StoredResources {
     private readonly ownSystemPrefix: string,
   ) {}
 
-  /** All that a record has left: under its patients, and under those of the resources by which it can be found. */
-  async from({ trail, outline }: Attempt, patients: readonly string[]): Promise<ExactResource[]> {
+  /** The resources by which a record can be found, as far as the server has them. */
+  async anchorsOf({ trail }: Attempt): Promise<ExactResource[]> {
     const anchors: ExactResource[] = [];
     for (const { type, id, identifiers = [] } of trail?.anchors ?? []) {
       const identifier = identifiers.find(({ system }) => system.startsWith(this.ownSystemPrefix));
       const anchor = identifier && (await this.withIdentifier(type, identifier));
       if (anchor && (isFrom(anchor, trail) || identifier.value === id)) anchors.push(anchor);
     }
+    return anchors;
+  }
+
+  /** All that a record has left: under its patients, and under those of its anchors. */
+  async from(attempt: Attempt, patients: readonly string[]): Promise<ExactResource[]> {
+    const { trail, outline } = attempt;
+    const anchors = await this.anchorsOf(attempt);
     const subjects = unique([...patients, ...anchors.flatMap((anchor) => subjectOf(anchor) ?? [])]);
     const found = [...anchors];
     // The server may not keep meta.source. Then a resource is the record's by its visit and its identifier.

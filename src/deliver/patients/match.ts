@@ -41,6 +41,8 @@ export interface PatientIndex {
   namesakes(person: Person): Promise<ExactResource[]>;
   /** The whole of a Patient that a search returned. */
   complete(found: ExactResource, person: Person): Promise<ExactResource>;
+  /** For a server that does not keep our ids: the Patients under whom it has this record already. */
+  subjectsSoFar?(): Promise<string[]>;
   /** For a server whose replies show too little to see a stranger: the holder of a number, if she is the person. */
   confirm?(holder: ExactResource, person: Person): Promise<ExactResource | undefined>;
 }
@@ -187,6 +189,11 @@ export class PatientFinder {
     const only = sole(possible);
     if (only?.verdict === 'same') return only.candidate;
     const candidates = possible.map(({ candidate }) => candidate);
+    const subjects = (await this.registry.subjectsSoFar?.()) ?? [];
+    const known = sole(
+      candidates.filter((it) => subjects.includes(addressOf(it)) && !contradicts(patient, personIn(it))),
+    );
+    if (known) return known;
     throw hold(item, 'Nothing shows for certain whether the server knows this person, who may be', candidates, true);
   }
 }

@@ -32,9 +32,13 @@ export function isUntouched({ written, pending = [], outline }: Attempt, stored:
   return !isRetracted(stored) && (!possible || Object.keys(elements).every((key) => possible.includes(key)));
 }
 
-export function saysTheSame(stored: ExactResource, wanted: ExactResource): boolean {
+/** A server may drop `meta`, so that counts only where the log shows that the record gives it otherwise than before. */
+function saysTheSame(stored: ExactResource, wanted: ExactResource, isChanged: boolean): boolean {
   const heading = ({ text, meta }: ExactResource): Value => ({ text, meta: { ...(meta as ValueObject), source: '' } });
-  return digestOf(contentOf(stored)) === digestOf(contentOf(wanted)) && covers(heading(stored), heading(wanted));
+  return (
+    digestOf(contentOf(stored)) === digestOf(contentOf(wanted)) &&
+    (!isChanged || covers(heading(stored), heading(wanted)))
+  );
 }
 
 /** Whether the record says anything that it did not say when it was last written. */
@@ -81,7 +85,7 @@ export async function planReplacement(attempt: Attempt, placement: Placement, js
   const entry = { name: item.isOwn ? item.name : undefined, given: wanted === whole ? given : undefined };
   const place = { resource: item.name };
 
-  if (address && stored && saysTheSame(stored, wanted)) {
+  if (address && stored && saysTheSame(stored, wanted, last ? last.given !== given : attempt.isFromFormat1 === true)) {
     const stamp = stampOf(stored) ?? digestOf(contentOf(stored));
     attempt.written[address] = { ...entry, version: versionOf(stored), stamp };
     return;

@@ -77,7 +77,11 @@ export class FhirClient {
   }
 
   /** Every match, from all pages: a part of them could hide the second candidate that makes a match uncertain. */
-  async search(type: string, search: Search, { mayBeUnknown = false } = {}): Promise<ExactResource[]> {
+  async search(
+    type: string,
+    search: Search,
+    { mayBeUnknown = false, isBounded = false } = {},
+  ): Promise<ExactResource[]> {
     const query = Object.entries(search).map(
       ([name, values]) =>
         `${name}=${[values]
@@ -94,7 +98,7 @@ export class FhirClient {
         throw new ServiceFailure({ code: 'unexpected-reply', message }, 'passing');
       }
       const reply = await this.#send({ method: 'GET', url });
-      if ([400, 422].includes(reply.status))
+      if ([400, 414, 422].includes(reply.status))
         throw new (pages > 0 ? Undeliverable : UnsupportedSearch)('rejected', objectionsIn(reply, [], this.secrets));
       if (reply.status === 404 && mayBeUnknown) throw new UnsupportedSearch('rejected', []);
       const page = this.expect('Bundle', reply);
@@ -102,13 +106,15 @@ export class FhirClient {
         if (resource.resourceType === type && isId(textOf(resource.id))) found.set(addressOf(resource), resource);
       }
       url = this.#nextPage(page, url);
+      if (isBounded && (url !== undefined || Number(page.total) > found.size))
+        throw new UnsupportedSearch('rejected', []);
     }
     return [...found.values()];
   }
 
-  /** Nothing when the server does not know the search, or does not allow it. */
-  searchIfAble(type: string, search: Search): Promise<ExactResource[] | undefined> {
-    return this.search(type, search, { mayBeUnknown: true }).catch((thrown: unknown) => {
+  /** Nothing when the server does not know the search or does not allow it, or when one that `isBounded` fills more than a page. */
+  searchIfAble(type: string, search: Search, { isBounded = false } = {}): Promise<ExactResource[] | undefined> {
+    return this.search(type, search, { mayBeUnknown: true, isBounded }).catch((thrown: unknown) => {
       if (thrown instanceof UnsupportedSearch || thrown instanceof Forbidden) return undefined;
       throw thrown;
     });

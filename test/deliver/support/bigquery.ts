@@ -23,6 +23,10 @@ export async function bigQueryServer(tables) {
 
   function evaluate({ query, queryParameters = [] }) {
     const [, columns, name, where, orderBy] = QUERY.exec(query);
+    const unknown = columns
+      .split(', ')
+      .find((column) => column !== '*' && !tables[name].fields.some((it) => it.name === column));
+    if (unknown) throw new Error(`Unrecognized name: ${unknown}`);
     const passes = (row) => (condition) => {
       const [, column, operator, parameter] = CONDITION.exec(condition);
       const { value, arrayValues } = queryParameters.find((it) => it.name === parameter).parameterValue;
@@ -66,7 +70,15 @@ export async function bigQueryServer(tables) {
       return { json };
     }
     if (!tables[name]) return failure(404, 'Not found');
+    if (method === 'PATCH') tables[name].fields = json.schema.fields;
     if (action !== 'insertAll') return { json: { schema: { fields: tables[name].fields } } };
+    const unknown = json.rows
+      .flatMap((row) => Object.keys(row.json))
+      .find((key) => !tables[name].fields.some((it) => it.name === key));
+    if (unknown)
+      return {
+        json: { insertErrors: [{ index: 0, errors: [{ reason: 'invalid', message: `no such field: ${unknown}.` }] }] },
+      };
     tables[name].rows.push(...json.rows.map((row) => row.json));
     return { json: {} };
   });
