@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Finding } from '../finding.js';
 import type { TemplateOutline } from './outline.js';
 import type { Person } from './patients/person.js';
@@ -165,9 +165,9 @@ export const noChanges = (): Receipt['changes'] => ({ created: [], updated: [], 
 export const idKeyOf = ({ id, patient }: SubmittedResource): string => patient?.caseId ?? id;
 
 export function digest(parts: Iterable<string>, length = 32): string {
-  const hash = createHash('sha256');
-  for (const part of parts) hash.update(`${part.length}:`).update(part);
-  return hash.digest().toString('hex', 0, length / 2);
+  let text = '';
+  for (const part of parts) text += `${part.length}:${part}`;
+  return hash('sha256', text).slice(0, length);
 }
 
 /** The name by which `--settle` answers a question. It changes with anything that the question is about. */

@@ -10,7 +10,7 @@ export function parseAddress(text: string, what: string): URL {
     });
   }
   if (url.username !== '' || url.password !== '') {
-    const fix = 'Give credentials in the environment, as docs/production.md describes.';
+    const fix = 'Give credentials in the environment, as docs/servers.md describes.';
     rejectInput({ code: 'invalid-address', message: `${what} must not hold a user name or a password.`, fix });
   }
   return url;

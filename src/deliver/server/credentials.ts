@@ -26,7 +26,7 @@ export interface TokenConventions {
 export const isHeaderSafe = (token: string): boolean => /^[\x21-\x7e]+$/.test(token);
 
 export function rejectCredentials(message: string): never {
-  return rejectInput({ code: 'invalid-credentials', message, fix: 'docs/production.md lists the variables.' });
+  return rejectInput({ code: 'invalid-credentials', message, fix: 'docs/servers.md lists the variables.' });
 }
 
 export function readCredentials(variables: Variables): Credentials | undefined {
