@@ -82,6 +82,12 @@ export const CONFIG_KEYS: Descriptions = {
   'delivery.retries': 'How often a request that may yet succeed is sent again.',
   'delivery.backoffSeconds': 'The pause before the first retry. Each later one is twice as long.',
   'delivery.requestsPerSecond': 'The most requests of each process that sends.',
+  'delivery.quotaWaitSeconds': 'How long the server may answer nothing but 429 before the run stops.',
+  'delivery.retract': 'With false, what the source no longer gives stays on the server, and every run reports it.',
+  'delivery.ids': "Who chooses the ids of new resources, whatever the server's CapabilityStatement says.",
+  'delivery.maxEntries': 'The most entries in one transaction.',
+  'delivery.stamp': 'With false, resources do not carry the digest by which a run knows its own work without the log.',
+  'delivery.readCapabilities': "With false, the server's CapabilityStatement is not read.",
   'delivery.stallSeconds': 'How long a worker may be silent before another takes its batches.',
 
   sources: "For each name, what generate was given. Paths are relative to the project's folder.",
