@@ -1,8 +1,9 @@
+import { isUuid } from '../fhir/identifiers.js';
 import type { Finding } from '../finding.js';
 import { error, warning } from '../finding.js';
 import { isOlder } from '../input/form-marks.js';
 import { count, quote } from '../wording.js';
-import type { RecordState } from './log/log.js';
+import type { RecordState, RunLog } from './log/log.js';
 import { REFUSAL_PREFIX } from './log/log.js';
 import { VOID } from './pack.js';
 import type { Latest, RunAccounts, SourceSurvey } from './preflight.js';
@@ -65,7 +66,7 @@ export async function dueWork(
     ? reasonToKeep(lacking.length, live.length, { ...survey, outdated, ...options })
     : undefined;
   if (refusal) tally.note([refusal]);
-  if (!options.complete || refusal) tally.note(signsOfCorrection(survey, lacking));
+  if (!options.complete || refusal) tally.note(signsOfCorrection(survey, log, lacking));
   // A retraction that was begun goes on, whatever this source is.
   const gone = lacking.filter(([, { hash }]) => hash === VOID || (options.complete && !refusal)).map(([key]) => key);
   tally.gone = gone.length;
@@ -96,15 +97,28 @@ function reasonToKeep(
 
 const SEND_ALL = 'Send the whole source with --complete, which retracts what it no longer has.';
 
+/** A log of format 1 does not say how its keys were made, so there it is told from their looks. */
+const shapeOf = (key: string): string =>
+  key
+    .split('/')
+    .map((part) => (isUuid(part) ? 'uuid' : /^\d+$/.test(part) ? 'number' : 'text'))
+    .join();
+
 /** A record whose key has changed is on the server twice. */
-function signsOfCorrection({ latest }: SourceSurvey, lacking: readonly [string, RecordState][]): Finding[] {
+function signsOfCorrection(
+  { latest }: SourceSurvey,
+  log: RunLog,
+  lacking: readonly [string, RecordState][],
+): Finding[] {
   const standing = lacking.filter(([, { hash }]) => hash !== VOID);
-  const [first] = latest.values();
-  const rekeyed = standing.filter(
-    ([, { about }]) => first && about?.keyRule !== undefined && about.keyRule !== first.about.keyRule,
+  const rules = new Set([...latest.values()].flatMap(({ about }) => about.keyRule ?? []));
+  const shapes = new Set([...latest.keys()].map(shapeOf));
+  const hasNewKeys = rules.size > 0 && [...latest.keys()].some((key) => !log.stateOf(key));
+  const rekeyed = standing.filter(([key, { about }]) =>
+    about?.keyRule ? !rules.has(about.keyRule) : !about && !shapes.has(shapeOf(key)),
   );
-  if (rekeyed.length > 0) {
-    const message = `The template makes its record keys from other fields than when ${count(rekeyed.length, 'record')} in the log were sent. Any of those that this source has is on the server twice.`;
+  if (hasNewKeys && rekeyed.length > 0) {
+    const message = `The log has ${count(rekeyed.length, 'record')} whose keys were made from other fields than this source's. Any of them that the source still has is now on the server twice.`;
     return [warning({ code: 'record-keys-changed', message, fix: SEND_ALL })];
   }
   const byLikeness = new Map(

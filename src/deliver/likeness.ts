@@ -11,7 +11,7 @@ import { digest } from './submission.js';
 /** Gives what the log keeps about a record beside its outcome, so that a later run can tell versions and corrections. */
 export function recordDescriber(program: Program, order: string | undefined): (read: ReadRecord) => RecordAbout {
   const keyFields = program.recordKeys.map((parts) => fieldsBehind(parts));
-  const keyRule = digest(keyFields.map(String), 8);
+  const keyRules = keyFields.map((fields) => digest(fields, 8));
   const answers = [...readersByField(program).keys()].filter((field) => !isFormMetadata(field));
   const fieldsAt = (type: string, path: RegExp): string[] =>
     fieldsBehind(
@@ -28,6 +28,7 @@ export function recordDescriber(program: Program, order: string | undefined): (r
   const identifiers = fieldsAt('Patient', /^identifier\./);
 
   return ({ linked, keyIndex = -1, entries }) => {
+    const keyRule = keyRules[keyIndex];
     if (!linked) return { keyRule };
     const cells = (fields: readonly string[]): string[] => fields.map((field) => textOf(linked.get(field)));
     const parts = keyFields[keyIndex] ?? [];

@@ -268,6 +268,21 @@ describe("a visit's number", async () => {
     expect(await values()).toEqual([70]);
   });
 
+  it('that records share is held for another patient, whatever the form id', async () => {
+    const withId = (record, _uuid) => ({ ...record, _uuid });
+    const sharing = structuredClone(form);
+    const encounter = sharing.resources.find(({ resourceType }) => resourceType === 'Encounter');
+    encounter.extraLogics.push({
+      type: 'deriveSharedId',
+      input: ['[no_kunjungan]', 'https://clinic.example/visits', 'Encounter'],
+      output: ['[visit_id]'],
+    });
+    encounter.requiredFields.id = '[generated/visit_id]';
+    const { run } = await setUp({ form: { ...sharing, recordKey: [['[_uuid]']] } });
+    await run([withId(numbered(1), 'a')]);
+    expect((await run([withId(other, 'b')])).finding('key-of-another-patient')).toBeDefined();
+  });
+
   it('follows a corrected NIK when the name and the birth date show the same person', async () => {
     const { run, live } = await setUp({ form });
     await run([numbered(1)]);

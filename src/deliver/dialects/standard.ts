@@ -25,6 +25,8 @@ export const STANDARD_CONVENTIONS: ServerConventions = {
   mediaType: 'application/fhir+json',
   token: {},
   pageSize: 1000,
+  // A server that ignored a parameter would return all that it has.
+  headers: { prefer: 'handling=strict' },
   patientSearch: (_type, patient) => ({ patient }),
 };
 

@@ -47,7 +47,7 @@ export const aboutSchema = z.object({
   version: z.object({ marks: z.record(z.string(), z.number()), id: text, replaces: text }).optional(),
   /** Digests that stay the same when only the record's key is corrected. */
   likeness: texts,
-  /** A digest of the fields from which the template made its keys. */
+  /** A digest of the fields from which its key was made. */
   keyRule: text,
   /** The server still differs from the record. */
   isOpen: z.boolean().optional(),

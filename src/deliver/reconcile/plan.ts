@@ -23,7 +23,7 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
   await allSettled(
     placements.map(async (placement) => {
       const json = withReferences(placement.json ?? placement.item.json, addresses);
-      if (placement.use === 'merge') planMerge(attempt, placement, json);
+      if (placement.use === 'merge') await planMerge(attempt, placement, json);
       if (placement.use === 'replace') await planReplacement(attempt, placement, json);
     }),
   );

@@ -12,20 +12,22 @@ import { withLabel } from './label.js';
 import { covers } from './merge.js';
 import { isRetracted, withoutStatus } from './retraction.js';
 import { checkPatient } from './same-patient.js';
-import { contentOf, digestOf, isDigestOf, stampOf, versionOf } from './stamp.js';
+import { contentOf, digestOf, isDigestOf, isUnresolved, stampOf, versionOf } from './stamp.js';
 
 /** The rules for a resource that a record gives whole. */
 
 export const givenDigest = (json: string): string => digest([json], 12);
 
 /** Whether nobody has changed the server's copy since fhirloom wrote it. */
-export function isUntouched({ written, pending = [], outline }: Attempt, stored: ExactResource): boolean {
+export function isUntouched({ written, pending = [], outline, isInDoubt }: Attempt, stored: ExactResource): boolean {
   const last = written[addressOf(stored)];
   if (last?.version !== undefined && last.version === versionOf(stored)) return true;
-  const content = contentOf(stored);
-  const stamps = [stampOf(stored), last?.stamp].filter((stamp) => stamp !== undefined);
-  if ([...stamps, ...pending].some((stamp) => isDigestOf(stamp, content))) return true;
-  if (stamps.length > 0) return false;
+  const [content, stamp] = [contentOf(stored), stampOf(stored)];
+  if (isDigestOf(last?.stamp, content)) return true;
+  // The log's digest is the exact one, unless a write has gone unlogged.
+  const unlogged = stamp === undefined ? pending : last?.stamp && isUnresolved(stamp) && !isInDoubt ? [] : [stamp];
+  if (unlogged.some((it) => isDigestOf(it, content))) return true;
+  if (stamp !== undefined || last?.stamp !== undefined) return false;
   // With neither stamp nor log, only what the template cannot have written shows another hand.
   const { resourceType, ...elements } = content;
   const possible = outline.elements[textOf(resourceType)];
@@ -80,7 +82,7 @@ export async function planReplacement(attempt: Attempt, placement: Placement, js
 
   const stored = placement.stored ?? (isNew || !address ? undefined : await attempt.view.read(address));
   const whole = withLabel(parseResource(json), placement.label);
-  if (stored && item.isOwn) await checkPatient(attempt, item, stored, whole);
+  if (stored) await checkPatient(attempt, item, stored, whole);
   const wanted = stored ? acrossGaps(attempt, item, whole, stored) : whole;
   const entry = { name: item.isOwn ? item.name : undefined, given: wanted === whole ? given : undefined };
   const place = { resource: item.name };

@@ -4,7 +4,7 @@ import { error } from '../../finding.js';
 import { listSome } from '../../wording.js';
 import { isNamesake, personIn } from '../patients/person.js';
 import type { ExactResource } from '../resource.js';
-import { addressOf, objectsAt, subjectOf } from '../resource.js';
+import { addressOf, isFrom, objectsAt, subjectOf } from '../resource.js';
 import type { SubmittedResource } from '../submission.js';
 import { Undeliverable } from '../submission.js';
 import type { Attempt } from './attempt.js';
@@ -24,7 +24,7 @@ export async function checkPatient(
   wanted: ExactResource,
 ): Promise<void> {
   const [before, after] = [subjectOf(stored), subjectOf(wanted)];
-  if (!before?.startsWith('Patient/') || before === after || isRetracted(stored)) return;
+  if (!before?.startsWith('Patient/') || after === undefined || before === after || isRetracted(stored)) return;
   const key = subjectElement(item.type)?.key ?? '';
   const [number, numberNow] = [stored, wanted].map((it) => objectsAt(it, `${key}.identifier`)[0]);
   if (number && covers(number, numberNow)) return;
@@ -33,16 +33,16 @@ export async function checkPatient(
     const message = `Without ${listSome(gap.fields)}, ${addressOf(stored)} would move to another patient.`;
     throw new Undeliverable('held', [error({ code: 'column-missing', message, fix: 'Export that column too.' })]);
   }
-  if (attempt.mayChangePatient) return;
+  if (attempt.mayChangePatient && (item.isOwn || isFrom(stored, attempt.trail))) return;
 
   const former = await attempt.view.read(before);
   const people = attempt.items.flatMap(({ patient }) => patient ?? []);
   if (former && people.some((person) => isNamesake(person, personIn(former)))) return;
   // One answer does for all of the record's resources.
-  const now = people.length > 0 ? people.map(({ caseId }) => caseId) : [after ?? ''];
+  const now = people.length > 0 ? people.map(({ caseId }) => caseId) : [after];
   const { caseId, side } = answerTo(attempt, [before, ...now]);
   if (side === 'source') return;
-  const message = `An earlier record with this key is on the server as ${addressOf(stored)}, for another patient: ${before}.`;
+  const message = `An earlier record with this key or number is on the server as ${addressOf(stored)}, for another patient: ${before}.`;
   const fix = `${MARK_THE_KEY} If this one corrects the patient, run again with --settle ${caseId}=source.`;
   throw new Undeliverable('held', [error({ code: 'key-of-another-patient', message, fix }, { resource: item.name })]);
 }

@@ -5,12 +5,14 @@ import type { Value } from '../../input/value.js';
 import { isList, listOf } from '../../input/value.js';
 import type { ExactResource } from '../resource.js';
 import { addressOf, isFrom, parseResource } from '../resource.js';
+import type { SubmittedResource } from '../submission.js';
 import type { Attempt, Placement } from './attempt.js';
 import { overrules } from './attempt.js';
 import type { Write } from './commit.js';
 import { elementsInGaps } from './gaps.js';
 import { withLabel } from './label.js';
 import { mergeResources, saysAbsent } from './merge.js';
+import { checkPatient } from './same-patient.js';
 import type { Authorship, ElementValue } from './stamp.js';
 import {
   formatAuthorship,
@@ -26,13 +28,16 @@ import {
 
 /** The rules for a resource that many records, and other systems, add to: a Patient or an episode. */
 
-const isAbsence = ({ value }: ElementValue): boolean => saysAbsent(value);
+const markOf = ({ outline, key }: Attempt): string => recordMark(outline.name, key);
+
+const allBy = (attempt: Attempt, resource: ExactResource): Authorship =>
+  new Map(valuesOf(resource).map(({ digest }) => [digest, markOf(attempt)]));
 
 /** Who wrote each value. A copy with no stamp that this record created, and that nobody has updated, is all its own. */
-export function authorsOf({ written, outline, key, trail }: Attempt, stored: ExactResource): Authorship {
-  const stamp = stampOf(stored) ?? written[addressOf(stored)]?.stamp;
-  if (stamp !== undefined || versionOf(stored) !== '1' || !isFrom(stored, trail)) return readAuthorship(stamp);
-  return new Map(valuesOf(stored).map(({ digest }) => [digest, recordMark(outline.name, key)]));
+export function authorsOf(attempt: Attempt, stored: ExactResource): Authorship {
+  const stamp = stampOf(stored) ?? attempt.written[addressOf(stored)]?.stamp;
+  const isAsCreated = stamp === undefined && versionOf(stored) === '1' && isFrom(stored, attempt.trail);
+  return isAsCreated ? allBy(attempt, stored) : readAuthorship(stamp);
 }
 
 /** The resource with some of its values replaced, each in its place, by those that it lacks. */
@@ -64,80 +69,121 @@ function resourceOf(like: ExactResource, values: readonly ElementValue[]): Exact
 /** A choice such as `deceased[x]` is one element under several keys. */
 const elementAt = (type: string, key: string): unknown => resolvePath(type, key).value?.[0]?.element ?? key;
 
-/** Adds what the server's copy lacks, and corrects what this record put there. What others wrote stays. */
-export function planMerge(attempt: Attempt, placement: Placement, json: string): void {
-  const { item, address = '', stored, label } = placement;
-  const author = recordMark(attempt.outline.name, attempt.key);
-  const digestsIn = (text: string): string[] => valuesOf(parseResource(text)).map(({ digest }) => digest);
-  const wanted = parseResource(json);
-  if (!stored || isWithdrawn(stored, attempt.written[address]?.stamp)) {
-    const stamp = formatAuthorship(new Map(valuesOf(wanted).map(({ digest }) => [digest, author])));
-    const account: Write['account'] = (resolve) => ({ values: digestsIn(resolve(json)) });
-    const change = stored ? 'updated' : 'created';
-    attempt.writes.push({ ...placement, change, resource: withLabel(wanted, label), stamp, account });
-    return;
+const isAmong = (values: readonly ElementValue[], { digest }: ElementValue): boolean =>
+  values.some((other) => other.digest === digest);
+
+const digestsIn = (json: string): string[] => valuesOf(parseResource(json)).map(({ digest }) => digest);
+
+/** One record's say in a shared resource that the server has. */
+class Contribution {
+  readonly #authors: Authorship;
+  /** The digests of what the record gave when it was last sent. */
+  readonly #gave: ReadonlySet<string>;
+  readonly #ours: ElementValue[];
+  readonly #theirs: ElementValue[];
+  /** False while a conflict waits for a person. */
+  isSettled = true;
+
+  constructor(
+    private readonly attempt: Attempt,
+    private readonly item: SubmittedResource,
+    private readonly stored: ExactResource,
+    private readonly wanted: ExactResource,
+  ) {
+    this.#authors = authorsOf(attempt, stored);
+    this.#gave = new Set(attempt.written[addressOf(stored)]?.values);
+    [this.#ours, this.#theirs] = [valuesOf(wanted), valuesOf(stored)];
   }
 
-  const last = attempt.written[address];
-  const [authors, gave] = [authorsOf(attempt, stored), new Set(last?.values)];
-  const [ours, theirs] = [valuesOf(wanted), valuesOf(stored)];
-  const lacks = (values: readonly ElementValue[], { digest }: ElementValue): boolean =>
-    !values.some((other) => other.digest === digest);
-  // A blank erases nothing, since another record may give the value.
-  const unread = elementsInGaps(attempt.gaps?.[item.name], stored, wanted);
-  const filled = ours.filter((it) => !isAbsence(it) && !unread.includes(it.key));
-  const outdated = theirs.filter((held) => {
-    const known = knownAs(held, authors);
-    const isOurs = known !== undefined && (authors.get(known) === author || gave.has(held.digest));
-    const isRestated = filled.some(({ key }) => elementAt(item.type, key) === elementAt(item.type, held.key));
-    return isOurs && isRestated && lacks(ours, held);
-  });
-  // A value that was sent before, and is not there, was taken out on purpose.
-  const fresh = ours.filter(
-    (it) => lacks(theirs, it) && !knownAs(it, authors) && (!gave.has(it.digest) || outdated.length > 0),
-  );
-  const base = withReplaced(stored, outdated, fresh);
-  const additions = resourceOf(wanted, fresh);
-  const merge = mergeResources(base, additions);
-  let merged = merge.merged ?? base;
+  /** The resource as it is to be, with its stamp. Nothing when it stays as it is. */
+  result(): { resource: ExactResource; stamp: string } | undefined {
+    const outdated = this.#outdated();
+    // A value that was sent before, and is not there, was taken out on purpose.
+    const wasSent = (value: ElementValue): boolean =>
+      knownAs(value, this.#authors) !== undefined || (this.#gave.has(value.digest) && outdated.length === 0);
+    const fresh = this.#ours.filter((value) => !isAmong(this.#theirs, value) && !wasSent(value));
+    const corrected = withReplaced(this.stored, outdated, fresh);
+    const { merged = corrected, conflicts } = mergeResources(corrected, resourceOf(this.wanted, fresh));
+    const resource = conflicts.reduce((soFar, path) => this.#afterConflict(soFar, splitPath(path)[0] ?? path), merged);
+    const stamp = this.#stampFor(valuesOf(resource));
+    return stamp === undefined ? undefined : { resource, stamp };
+  }
 
-  let isSettled = true;
-  for (const path of merge.conflicts) {
-    const [key = path] = splitPath(path);
-    const rivals = theirs.filter((it) => elementAt(item.type, it.key) === elementAt(item.type, key));
-    const place = { resource: item.name, path: key };
-    // It is a conflict when the record corrects itself, and somebody else has been there too.
-    if (gave.size > 0 && !isList(wanted[key]) && !rivals.some((it) => knownAs(it, authors))) {
-      const cause = `Somebody else has given ${address} its ${key}, and the record now says otherwise.`;
-      const follows = overrules(attempt, cause, [stored[key], wanted[key]], place);
-      if (follows) merged = { ...withReplaced(merged, rivals, []), [key]: wanted[key] };
-      isSettled &&= follows !== undefined;
-    } else {
-      const fix = 'If the record is right, correct it on the server.';
-      const problem = { code: 'server-value-kept', message: `${address} holds another value, which stays.`, fix };
-      attempt.findings.push(warning(problem, place));
+  #areOneElement(a: string, b: string): boolean {
+    return elementAt(this.item.type, a) === elementAt(this.item.type, b);
+  }
+
+  /** What this record put there, and now gives otherwise. A blank erases nothing, since another record may give the value. */
+  #outdated(): ElementValue[] {
+    const { attempt, item, stored, wanted } = this;
+    const unread = elementsInGaps(attempt.gaps?.[item.name], stored, wanted);
+    const filled = this.#ours.filter(({ key, value }) => !saysAbsent(value) && !unread.includes(key));
+    return this.#theirs.filter((held) => {
+      const author = this.#authors.get(knownAs(held, this.#authors) ?? '');
+      const isOurs = author === markOf(attempt) || (author !== undefined && this.#gave.has(held.digest));
+      return isOurs && !isAmong(this.#ours, held) && filled.some(({ key }) => this.#areOneElement(key, held.key));
+    });
+  }
+
+  /** The server's value stays. A person is asked only when the record corrects itself, and somebody else has been there too. */
+  #afterConflict(resource: ExactResource, key: string): ExactResource {
+    const { attempt, stored, wanted } = this;
+    const rivals = this.#theirs.filter((held) => this.#areOneElement(held.key, key));
+    const place = { resource: this.item.name, path: key };
+    if (this.#gave.size === 0 || isList(wanted[key]) || rivals.some((held) => knownAs(held, this.#authors))) {
+      const message = `${addressOf(stored)} holds another value, which stays.`;
+      attempt.findings.push(
+        warning(
+          { code: 'server-value-kept', message, fix: 'If the record is right, correct it on the server.' },
+          place,
+        ),
+      );
+      return resource;
     }
+    const cause = `Somebody else has given ${addressOf(stored)} its ${key}, and the record now says otherwise.`;
+    const follows = overrules(attempt, cause, [stored[key], wanted[key]], place);
+    this.isSettled &&= follows !== undefined;
+    return follows ? { ...withReplaced(resource, rivals, []), [key]: wanted[key] } : resource;
   }
 
-  const values = (text: string): string[] | undefined => (isSettled ? digestsIn(text) : last?.values);
-  const result = valuesOf(merged);
-  const [added, dropped] = [result.filter((it) => lacks(theirs, it)), theirs.filter((it) => lacks(result, it))];
-  if (added.length + dropped.length === 0) {
-    attempt.written[address] = { ...last, values: values(json) };
+  #stampFor(values: readonly ElementValue[]): string | undefined {
+    const added = values.filter((value) => !isAmong(this.#theirs, value));
+    const dropped = this.#theirs.filter((value) => !isAmong(values, value));
+    if (added.length + dropped.length === 0) return undefined;
+    const authors = new Map(this.#authors);
+    for (const value of dropped) authors.delete(knownAs(value, authors) ?? '');
+    for (const value of added) {
+      // A value that is made of two records' parts is the template's, and neither's to correct.
+      const isOfRecords = dropped.every((part) => part.key !== value.key || knownAs(part, this.#authors));
+      if (isAmong(this.#ours, value)) authors.set(value.digest, markOf(this.attempt));
+      else if (isOfRecords) authors.set(value.digest, templateMark(this.attempt.outline.name));
+    }
+    return formatAuthorship(authors);
+  }
+}
+
+/** Adds what the server's copy lacks, and corrects what this record put there. What others wrote stays. */
+export async function planMerge(attempt: Attempt, placement: Placement, json: string): Promise<void> {
+  const { item, address = '', stored, label } = placement;
+  const last = attempt.written[address];
+  const wanted = parseResource(json);
+  if (!stored || isWithdrawn(stored, last?.stamp)) {
+    attempt.writes.push({
+      ...placement,
+      change: stored ? 'updated' : 'created',
+      resource: withLabel(wanted, label),
+      stamp: formatAuthorship(allBy(attempt, wanted)),
+      account: (resolve) => ({ values: digestsIn(resolve(json)) }),
+    });
     return;
   }
-  for (const value of added) {
-    const isAllOurs = dropped.every((it) => it.key !== value.key || knownAs(it, authors));
-    // A value that is made of two records' parts is neither's to correct.
-    if (!lacks(ours, value)) authors.set(value.digest, author);
-    else if (isAllOurs) authors.set(value.digest, templateMark(attempt.outline.name));
-  }
-  for (const value of dropped) authors.delete(knownAs(value, authors) ?? '');
-  attempt.writes.push({
-    ...placement,
-    change: 'updated',
-    resource: merged,
-    stamp: formatAuthorship(authors),
-    account: (resolve) => ({ values: values(resolve(json)) }),
+
+  await checkPatient(attempt, item, stored, wanted);
+  const contribution = new Contribution(attempt, item, stored, wanted);
+  const result = contribution.result();
+  const account: Write['account'] = (resolve) => ({
+    values: contribution.isSettled ? digestsIn(resolve(json)) : last?.values,
   });
+  if (result) attempt.writes.push({ ...placement, ...result, change: 'updated', account });
+  else attempt.written[address] = { ...last, ...account((text) => text) };
 }

@@ -41,8 +41,10 @@ export function digestOf(value: Value): string {
   return text.includes('reference:"urn:uuid:') ? unresolvedDigestOf(value) : digest([text], DIGEST_LENGTH);
 }
 
+export const isUnresolved = (digest: string): boolean => digest.startsWith(UNRESOLVED);
+
 export const isDigestOf = (known: string | undefined, value: Value): boolean =>
-  known !== undefined && known === (known.startsWith(UNRESOLVED) ? unresolvedDigestOf(value) : digestOf(value));
+  known !== undefined && known === (isUnresolved(known) ? unresolvedDigestOf(value) : digestOf(value));
 
 /** What a resource says, without what a server adds by itself. */
 export function contentOf({ id: _id, meta: _meta, text: _text, ...content }: ExactResource): ExactResource {

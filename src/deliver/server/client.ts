@@ -26,6 +26,8 @@ export interface ServerConventions {
   token: TokenConventions;
   /** The search for a patient's resources of one type. */
   patientSearch(type: string, patient: string): Search;
+  /** Further headers for every request. */
+  headers?: Record<string, string>;
   /** How many matches to ask for on one page, if the server lets a client say. */
   pageSize?: number;
 }
@@ -157,6 +159,7 @@ export class FhirClient {
     const { mediaType } = this.conventions;
     return {
       accept: mediaType,
+      ...this.conventions.headers,
       // A cached search would not show the Patient that the record before has just created.
       ...(hasBody ? { 'content-type': mediaType } : { 'cache-control': 'no-cache' }),
       ...(token && { authorization: `Bearer ${token}` }),

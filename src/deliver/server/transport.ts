@@ -32,7 +32,7 @@ export interface Request {
   isOnceOnly?: boolean;
   /** Asked just before the request leaves. It throws to keep the request back. */
   guard?(): Promise<void>;
-  /** A request for a token or for metadata, which no quota counts and whose faults are the caller's to judge. */
+  /** A request for a token or for metadata, whose faults are the caller's to judge, and which says nothing of a quota when it passes. */
   isAside?: boolean;
   /** The pause after a 429 that names none, in milliseconds. */
   throttledPause?: number;
@@ -89,7 +89,11 @@ export class Transport {
       const { cause, mayHaveArrived, isUnreachable, pause, reply } = result;
       if (pause !== undefined) this.#pace.pause(pause);
       // A quota is waited out, unless the user's own number of retries has not seen one request pass.
-      if (reply?.status === 429 && !request.isAside && (this.#hasPassed || this.limits.retries === undefined)) {
+      if (
+        reply?.status === 429 &&
+        request.throttledPause === undefined &&
+        (this.#hasPassed || this.limits.retries === undefined)
+      ) {
         if (this.#pace.refused(leftAt) <= quotaWaitSeconds * 1000) continue;
         this.#pace.release();
         const message = `${origin} has refused every request for ${formatDuration(quotaWaitSeconds)}: ${cause}`;

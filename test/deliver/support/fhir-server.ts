@@ -93,6 +93,17 @@ class Repository extends MemoryRepository {
     return super.updateResource(resource, options);
   }
 
+  /** Medplum's matching is slow, so it sees only the resources that have one of the wanted identifiers' values. */
+  search(request) {
+    const wanted = request.filters?.find(({ code, operator }) => code === 'identifier' && operator === 'eq')?.value;
+    if (!wanted) return super.search(request);
+    const mayMatch = ([, { identifier = [] }]) => [identifier].flat().some(({ value }) => wanted.includes(value));
+    const resources = new Map([
+      [request.resourceType, new Map([...(this.resources.get(request.resourceType) ?? [])].filter(mayMatch))],
+    ]);
+    return super.search.call({ resources }, request);
+  }
+
   /** Gives the function that undoes whatever follows. */
   mark() {
     const before = new Map([...this.resources].map(([type, all]) => [type, new Map(all)]));

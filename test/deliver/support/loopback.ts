@@ -26,6 +26,8 @@ export async function serve(answer) {
     response.writeHead(reply.status ?? 200, { 'content-type': type, ...reply.headers });
     response.end(reply.json ? JSON.stringify(reply.json) : reply.text);
   });
+  // On a busy machine a connection may idle for long, and closing it would add retries to the requests that a test counts.
+  server.keepAliveTimeout = 0;
   await once(server.listen(0, '127.0.0.1'), 'listening');
   stand.origin = `http://127.0.0.1:${server.address().port}`;
   stand.transactions = () => stand.requests.filter(({ isTransaction }) => isTransaction);
