@@ -208,6 +208,7 @@ class Clinic {
 }
 
 async function play(open, amount = MONTHS) {
+  let compared = 0;
   const property = fc.asyncProperty(fc.array(step, { minLength: 25, maxLength: 40 }), async (steps) => {
     const month = await open();
     for (const next of steps) {
@@ -224,12 +225,14 @@ async function play(open, amount = MONTHS) {
     // What a clinician has changed keeps a false Patient alive, until a person settles it.
     const isBlocked = results.at(-1).finding('uncertain-patient') && (month.theirs.size > 0 || month.hasLostLogInDoubt);
     if (!isBlocked) await month.expectServerToEqualSource();
+    if (!isBlocked) compared++;
     month.server.requests.length = 0;
     await month.run();
     expect(month.server.requests.filter(({ method, path }) => method !== 'GET' && !path.includes('token'))).toEqual([]);
     await month.server.close();
   });
-  await fc.assert(property, { ...seeded(amount), endOnFailure: !process.env.FHIRLOOM_MONTHS });
+  await fc.assert(property, { ...seeded(amount), endOnFailure: true });
+  expect(compared).toBeGreaterThanOrEqual(amount / 2);
 }
 
 describe('after random months, the server says what the source says', { timeout: MONTHS * 60_000 }, async () => {

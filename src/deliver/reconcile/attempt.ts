@@ -8,7 +8,7 @@ import type { Receipt, ServerIds, Submission, SubmittedResource } from '../submi
 import { CONFLICT_SIDES, caseIdOf } from '../submission.js';
 import type { Write } from './commit.js';
 import type { Label } from './label.js';
-import { digestOf } from './stamp.js';
+import { unresolvedDigestOf } from './stamp.js';
 
 /** One attempt at bringing the server into line with a record. It reads first, and collects what it will write. */
 export interface Attempt extends Submission {
@@ -53,7 +53,8 @@ export function answerTo(attempt: Attempt, about: readonly string[]): { caseId: 
 
 /** Whether the record's version goes over somebody else's change. Nothing, and an error, while no person has said. */
 export function overrules(attempt: Attempt, cause: string, states: Value, place: Place): boolean | undefined {
-  const { caseId, side } = answerTo(attempt, [cause, digestOf(states)]);
+  // The rest of the record is sent meanwhile, which gives its references other ids.
+  const { caseId, side } = answerTo(attempt, [cause, unresolvedDigestOf(states)]);
   if (side) return side === 'source';
   const fix = `Run again with --settle ${caseId}=server to keep it, or --settle ${caseId}=source to follow the record.`;
   attempt.findings.push(
