@@ -1,9 +1,10 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { scaleOf } from '../dist/fhir/terminology/limits.js';
 import { indexOptions } from '../dist/functions/options.js';
 import { isBlank, type Value } from '../dist/input/value.js';
 import type { Program } from '../dist/template/program.js';
-import { fieldsBehind } from '../dist/template/trace.js';
+import { constantAt, fieldsBehind, operandAt } from '../dist/template/trace.js';
 import { readJson, SAMPLES } from './example.js';
 
 type Cell = string | number | null;
@@ -29,19 +30,17 @@ type Range = readonly [lowest: number, highest: number];
 /** Measurements have the samples' precision, and so come again, or they have six decimals and never do. */
 export type Numbers = 'realistic' | 'unique';
 
-const near = (amount: number, draw: Draw, [lowest, highest]: Range = [0, Infinity]): number =>
-  Math.min(highest, Math.max(lowest, amount * (0.85 + draw(30_001) / 100_000)));
-
-/** Gives a measurement six decimals, also each half of a blood pressure. */
+/** Gives a measurement six decimals. A pair such as 120/80 may have none. */
 function refined(cell: Cell, draw: Draw, [, highest]: Range = [0, Infinity]): Cell {
-  const refine = (amount: number): number =>
-    Number((amount + ((amount + 0.5 > highest ? -1 : 1) * (1 + draw(499_999))) / 1e6).toFixed(6));
-  if (typeof cell === 'number') return refine(cell);
-  return cell?.replace(/\d+(\.\d+)?/g, (amount) => String(refine(Number(amount)))) ?? null;
+  const amount = Number(cell || Number.NaN);
+  if (Number.isNaN(amount)) return cell;
+  const fine = Number((amount + ((amount + 0.5 > highest ? -1 : 1) * (1 + draw(499_999))) / 1e6).toFixed(6));
+  return typeof cell === 'number' ? fine : String(fine);
 }
 
-function varied(cell: Cell, days: number, draw: Draw, range?: Range): Cell {
-  const nearby = (amount: number): number => near(amount, draw, range);
+function varied(cell: Cell, days: number, draw: Draw, [lowest, highest]: Range = [0, Infinity]): Cell {
+  const nearby = (amount: number): number =>
+    Math.min(highest, Math.max(lowest, amount * (0.85 + draw(30_001) / 100_000)));
   if (typeof cell === 'number') return Number(nearby(cell).toFixed(Number.isInteger(cell) ? 0 : 1));
   if (cell === null) return null;
   if (/^\d+\.\d$/.test(cell)) return String(Number(nearby(Number(cell)).toFixed(1)));
@@ -64,6 +63,19 @@ function constantsByField({ resources }: Program, name: string): [field: string,
     });
 }
 
+/** Each field that fills a Quantity, with the values that raise no warning. */
+function quantityFields({ resources }: Program): Map<string, Range | undefined> {
+  return new Map(
+    resources.flatMap((resource) => {
+      const [system = '', code = ''] = ['system', 'code'].map((key) => constantAt(resource, `code.coding.0.${key}`));
+      const unit = operandAt(resource, 'valueQuantity.code')?.producer?.call.inputs[1];
+      const scale = scaleOf({ system, code }, unit?.kind === 'constant' ? String(unit.value) : '');
+      const fields = fieldsBehind(operandAt(resource, 'valueQuantity.value') ?? []);
+      return fields.map((field) => [field, scale?.at().usual] as const);
+    }),
+  );
+}
+
 /**
  * Records made from the two samples in turn. Each has its own id, NIK, names, days, times, measurements and choices,
  * so that an engine gains no more from an earlier record than it would in production.
@@ -73,14 +85,9 @@ export function* recordsFor(program: Program, amount: number, numbers: Numbers =
   const answers = new Map(
     constantsByField(program, 'options').map(([field, table]) => [field, indexOptions(table).options]),
   );
-  const ranges = new Map(constantsByField(program, 'range').filter(([, range]) => !isBlank(range))) as Map<
-    string,
-    Range
-  >;
-  const quantities = program.resources
-    .flatMap(({ assignments }) => assignments)
-    .filter(({ path }) => path.endsWith('valueQuantity.value'));
-  const refining = new Set(numbers === 'unique' ? fieldsBehind(quantities.map(({ operand }) => operand)) : []);
+  const quantities = quantityFields(program);
+  const stated = constantsByField(program, 'range').filter(([, range]) => !isBlank(range)) as [string, Range][];
+  const ranges = new Map([...quantities, ...stated]);
   const draw = seededDraw();
   for (let number = 1; number <= amount; number++) {
     const sample = samples[(number - 1) % samples.length] ?? {};
@@ -90,7 +97,7 @@ export function* recordsFor(program: Program, amount: number, numbers: Numbers =
     for (const [field, cell] of Object.entries(sample)) {
       const options = cell && draw(2) === 0 ? answers.get(field) : undefined;
       record[field] = options?.[draw(options.length)]?.answer ?? varied(cell, days, draw, ranges.get(field));
-      if (refining.has(field)) record[field] = refined(record[field], draw, ranges.get(field));
+      if (numbers === 'unique' && quantities.has(field)) record[field] = refined(record[field], draw, ranges.get(field));
     }
     yield Object.assign(record, {
       _uuid: `${serial}-0000-4000-8000-000000000000`,

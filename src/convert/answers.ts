@@ -9,6 +9,8 @@ import type { Call, ProgramResource } from '../template/program.js';
 import type { Evaluation } from './evaluation.js';
 
 const MOST_ANSWERS = 256;
+/** Where fewer records than this have repeated an answer by the time that the cache is full, it is given up. */
+const FEWEST_HITS = 16;
 
 const settlers = new WeakMap<Call, readonly string[] | undefined>();
 
@@ -38,7 +40,8 @@ export function settlingField(call: Call | undefined, reader: ProgramResource): 
  * meets, which are mostly the common ones, and then no more: replacing them would cost more than it saves.
  */
 export class AnswerCache<T> {
-  private readonly kept = new Map<Value, T>();
+  private kept: Map<Value, T> | undefined = new Map();
+  private hits = 0;
   /** Often nearly the only one, and here it is a look-up nearer. */
   private firstAnswer: Value = undefined;
   private first: T | undefined = undefined;
@@ -48,17 +51,22 @@ export class AnswerCache<T> {
   constructor(private readonly field: string) {}
 
   get({ record }: Evaluation): T | undefined {
+    if (!this.kept) return undefined;
     const answer = this.answerIn(record);
-    return answer === this.firstAnswer ? this.first : this.kept.get(answer);
+    const result = answer === this.firstAnswer ? this.first : this.kept.get(answer);
+    if (result !== undefined && this.hits < FEWEST_HITS) this.hits++;
+    return result;
   }
 
   /** An answer that gave a warning is not kept, so that each record with it gets the warning. */
   keep(evaluation: Evaluation, result: T): T {
     const { kept, field } = this;
+    if (!kept || kept.size >= MOST_ANSWERS) return result;
     const answer = this.answerIn(evaluation.record);
-    if (kept.size >= MOST_ANSWERS || !isWorthKeeping(answer) || evaluation.hasWarnedOf(field)) return result;
+    if (!isWorthKeeping(answer) || evaluation.hasWarnedOf(field)) return result;
     if (kept.size === 0) [this.firstAnswer, this.first] = [answer, result];
     kept.set(answer, result);
+    if (kept.size === MOST_ANSWERS && this.hits < FEWEST_HITS) this.kept = undefined;
     return result;
   }
 

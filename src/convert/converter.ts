@@ -83,7 +83,7 @@ export function compileConverterTo<E extends Entry>(
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const context: CompileContext = { leaves, finderOf, phrases: new Map(), places: new Map() };
+  const context: CompileContext = { leaves, finderOf, phrases: new Map(), stencils: new Map(), places: new Map() };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),

@@ -5,26 +5,22 @@ import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { settlingField } from './answers.js';
-import type { Scope } from './evaluation.js';
-import { byMember, type Filler, layOutMember, type Part, written } from './layout.js';
+import { byMember, type Filler, type Layout, layOutMember, type Slot } from './layout.js';
 
 /** Whole elements of a resource, each after a comma, and what their text depends on. */
 export type Fragment =
   | { kind: 'constant'; text: string }
   /** One field's answer settles it, as with a value and its dataAbsentReason. */
-  | { kind: 'answer'; field: string; write: FragmentWriter }
+  | { kind: 'answer'; field: string; layout: Whole; slots: readonly Slot[] }
   /** Within a record, those with one signature have one text, as the subject of a hundred resources has. */
-  | { kind: 'record'; signature: string; write: FragmentWriter };
+  | { kind: 'record'; signature: string; layout: Whole; slots: readonly Slot[] | undefined };
 
-export type FragmentWriter = (scope: Scope) => string;
+type Whole = (...fill: Parameters<Layout>) => string;
 
 /** A resource's JSON from the end of its id onwards. */
 export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment[] {
   const assignments = resource.assignments.filter(({ path }) => path !== 'id');
-  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => {
-    const part = layOutMember(element, filler);
-    return part === undefined ? [] : fragmentOf(part, element, resource);
-  });
+  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => fragmentOf(element, filler, resource) ?? []);
   const fragments: Fragment[] = [{ kind: 'constant', text: '"' }];
   for (const next of [...elements, { kind: 'constant', text: '}' } as const]) {
     const both = merged(fragments.at(-1) as Fragment, next);
@@ -34,10 +30,21 @@ export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment
   return fragments;
 }
 
-function fragmentOf(part: Part, element: readonly Assignment[], resource: ProgramResource): Fragment {
-  if (typeof part === 'string') return { kind: 'constant', text: `,${part}` };
-  const write: FragmentWriter = (scope) => {
-    const text = written(part, scope);
+function fragmentOf(
+  element: readonly [Assignment, ...Assignment[]],
+  filler: Filler,
+  resource: ProgramResource,
+): Fragment | undefined {
+  const slots: Slot[] = [];
+  const leaf: Filler['leaf'] = (assignment) => {
+    const made = filler.leaf(assignment);
+    if (typeof made === 'object') slots.push(made);
+    return made;
+  };
+  const part = layOutMember(element, { leaf, gate: filler.gate });
+  if (typeof part !== 'function') return part === undefined ? part : { kind: 'constant', text: `,${part}` };
+  const layout: Whole = (fill) => {
+    const text = part(fill);
     return text === undefined ? '' : `,${text}`;
   };
   const varying = element.filter(({ operand, target }) => target || !isConstant(operand));
@@ -46,8 +53,9 @@ function fragmentOf(part: Part, element: readonly Assignment[], resource: Progra
       varying.map(({ operand, target }) => (target ? undefined : settlingField(operand.producer?.call, resource))),
     ),
   );
-  if (field !== undefined) return { kind: 'answer', field, write };
-  return { kind: 'record', signature: signatureOf(element, resource), write };
+  if (field !== undefined) return { kind: 'answer', field, layout, slots };
+  const isGated = element.some(({ target }) => target);
+  return { kind: 'record', signature: signatureOf(element, resource), layout, slots: isGated ? undefined : slots };
 }
 
 /** All that an element's text and its warnings depend on. */
@@ -74,11 +82,11 @@ function merged(first: Fragment, second: Fragment): Fragment | undefined {
     return second.text.length === 1 ? enclosed('', first, second.text) : undefined;
   }
   if (first.kind !== 'answer' || second.kind !== 'answer' || first.field !== second.field) return undefined;
-  return { ...first, write: (scope) => first.write(scope) + second.write(scope) };
+  return { ...first, layout: (fill) => first.layout(fill) + second.layout(fill), slots: [...first.slots, ...second.slots] };
 }
 
 function enclosed(before: string, fragment: Exclude<Fragment, { kind: 'constant' }>, after: string): Fragment {
-  const write: FragmentWriter = (scope) => before + fragment.write(scope) + after;
-  if (fragment.kind === 'answer') return { ...fragment, write };
-  return { ...fragment, signature: before + fragment.signature + after, write };
+  const layout: Whole = (fill) => before + fragment.layout(fill) + after;
+  if (fragment.kind === 'answer') return { ...fragment, layout };
+  return { ...fragment, signature: before + fragment.signature + after, layout };
 }

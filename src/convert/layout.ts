@@ -4,15 +4,24 @@ import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import type { Scope } from './evaluation.js';
 
-/** JSON text: constant, or made for each record, and it may then come to nothing. */
-export type Part = string | ((scope: Scope) => string | undefined);
+/** A place that the record fills with JSON, or leaves empty. */
+export interface Slot {
+  jsonIn(scope: Scope): string | undefined;
+}
+
+type Fill = (slot: Slot) => string | undefined;
+
+/** Makes JSON text of what fills its slots. It may come to nothing. */
+export type Layout = (fill: Fill) => string | undefined;
+
+export type Part = string | Layout;
 
 /** What a layout needs to know of the record. */
 export interface Filler {
-  /** The JSON of a primitive. Nothing for a constant that is empty. */
-  leaf(assignment: Assignment): Part | undefined;
-  /** Whether the target of the Reference under `key` is in the Bundle. */
-  gate(target: ProgramResource, key: string): (scope: Scope) => boolean;
+  /** The JSON of a primitive, or its slot. Nothing for a constant that is empty. */
+  leaf(assignment: Assignment): string | Slot | undefined;
+  /** It is filled when the target of the Reference under `key` is in the Bundle. */
+  gate(target: ProgramResource, key: string): Slot;
 }
 
 type Assignments = readonly [Assignment, ...Assignment[]];
@@ -47,8 +56,8 @@ function layOutTwins(assignments: Assignments, filler: Filler, depth: number): P
         return first && layOutItem([first, ...rest], filler, depth);
       }),
     );
-  return (scope) => {
-    const filled = items.map((pair) => pair.map((part) => written(part, scope))).filter((pair) => pair.some(Boolean));
+  return (fill) => {
+    const filled = items.map((pair) => pair.map((part) => written(part, fill))).filter((pair) => pair.some(Boolean));
     const lists = keys.flatMap((key, at) =>
       filled.some((pair) => pair[at]) ? `"${key}":[${filled.map((pair) => pair[at] ?? 'null')}]` : [],
     );
@@ -58,19 +67,22 @@ function layOutTwins(assignments: Assignments, filler: Filler, depth: number): P
 
 function layOutItem(assignments: Assignments, filler: Filler, depth: number): Part | undefined {
   const [first] = assignments;
-  if (first.steps.length === depth + 1) return filler.leaf(first);
+  if (first.steps.length === depth + 1) {
+    const leaf = filler.leaf(first);
+    return typeof leaf === 'object' ? (fill) => fill(leaf) : leaf;
+  }
   const { key, type } = stepAt(first, depth);
   const members = byMember(assignments, depth + 1).map((member) => layOutMember(member, filler, depth + 1));
   const object = join('{', members, '}', type.code === 'CodeableConcept' && hasFixedCoding(assignments, depth));
   const target = assignments.find(({ steps, target }) => target && steps.length === depth + 2)?.target;
   if (!target) return object;
   // A Reference goes with its target, and takes its display and identifier along.
-  const isOpen = filler.gate(target, key);
-  return (scope) => (isOpen(scope) ? written(object, scope) : undefined);
+  const gate = filler.gate(target, key);
+  return (fill) => (fill(gate) === undefined ? undefined : written(object, fill));
 }
 
-export function written(part: Part | undefined, scope: Scope): string | undefined {
-  return typeof part === 'function' ? part(scope) : part;
+export function written(part: Part | undefined, fill: Fill): string | undefined {
+  return typeof part === 'function' ? part(fill) : part;
 }
 
 function stepAt({ steps }: Assignment, depth: number): PathStep {
@@ -94,11 +106,11 @@ function join(open: string, given: (Part | undefined)[], close: string, constant
   if (parts.length === 0) return undefined;
   if (parts.every((part) => typeof part === 'string')) return open + parts.join(',') + close;
   const standsAlone = constantsSuffice && parts.some((part) => typeof part === 'string');
-  return (scope) => {
+  return (fill) => {
     let text = '';
     let isAlive = standsAlone;
     for (const part of parts) {
-      const piece = written(part, scope);
+      const piece = written(part, fill);
       if (piece === undefined) continue;
       if (typeof part !== 'string') isAlive = true;
       text = text === '' ? piece : `${text},${piece}`;

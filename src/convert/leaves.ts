@@ -10,6 +10,7 @@ import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
 import { Refusal, type Scope } from './evaluation.js';
+import type { Slot } from './layout.js';
 import type { OperandCompiler, OperandReader } from './operands.js';
 
 /** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
@@ -26,7 +27,11 @@ export function jsonText(value: Primitive | undefined): string | undefined {
 }
 
 /** A primitive element whose value comes from the record. */
-export class Leaf {
+export class Leaf implements Slot {
+  /** Many leaves have one value or none, as a unit has. */
+  private lastValue: Value = undefined;
+  private last: ElementReading | undefined = undefined;
+
   constructor(
     private readonly source: OperandReader,
     private readonly read: LeafReader,
@@ -40,10 +45,19 @@ export class Leaf {
    */
   readIn(scope: Scope): ElementReading | undefined {
     const value = this.source.valueIn(scope);
+    if (value !== undefined && value === this.lastValue) return this.last;
     const reading = value === undefined ? undefined : this.read(value);
-    if (reading?.json !== undefined) return reading;
+    if (reading?.json !== undefined) {
+      this.lastValue = typeof value === 'string' ? value : undefined;
+      this.last = reading;
+      return reading;
+    }
     if (reading?.problem || this.isRequired) this.report(scope, reading?.problem);
     return undefined;
+  }
+
+  jsonIn(scope: Scope): string | undefined {
+    return this.readIn(scope)?.json;
   }
 
   private report(scope: Scope, problem: Problem | undefined): void {
@@ -76,7 +90,7 @@ export class LeafCompiler {
         () => new Map<string, LeafReader>(),
       ),
       JSON.stringify([step?.type.code, system, locale.notation]),
-      () => memoised(readerFor(steps, system, locale)),
+      () => readerFor(steps, system, locale),
     );
     return new Leaf(this.operands.source(operand), read, section === 'requiredFields', () => ({
       resourceType: resource.type,
@@ -96,8 +110,10 @@ function readerFor(steps: readonly PathStep[], system: string | undefined, local
     const identifier = system === undefined ? { value: given, problem: undefined } : readIdentifier(given, system);
     return identifier.problem ? identifier : readElement(identifier.value, steps, locale);
   };
-  return (given) => {
+  const whole: LeafReader = (given) => {
     const { value, problem }: ElementReading = isBlank(given) ? {} : read(given);
     return { value, json: jsonText(value), problem };
   };
+  // A decimal is a number already, and reading it takes less than remembering it.
+  return steps.at(-1)?.type.code === 'decimal' ? whole : memoised(whole);
 }

@@ -3,6 +3,7 @@ import type { ReadingSettings } from '../fhir/read-primitive.js';
 import { messageOf, type Place } from '../finding.js';
 import { callFunction, type FunctionContext, type FunctionDefinition, isVariadic } from '../functions/define.js';
 import type { Notation } from '../input/notation.js';
+import { type Header, Row } from '../input/row.js';
 import type { Value, ValueObject } from '../input/value.js';
 import { constantOf } from '../template/constants.js';
 import type { Call, Operand, Program, ProgramResource } from '../template/program.js';
@@ -16,6 +17,10 @@ import { compileOwnId, fieldIn, Refusal, type Scope } from './evaluation.js';
  * so they are small objects of one shape and not closures.
  */
 export class OperandReader {
+  /** For a field: its place under the last header. */
+  private header: Header | undefined = undefined;
+  private place = -1;
+
   constructor(
     private readonly kind: 'constant' | 'field' | 'item' | 'output',
     /** The constant, the name of the field, or the slot of the output. */
@@ -27,7 +32,14 @@ export class OperandReader {
     const { kind, detail, call } = this;
     if (call) return (scope.outputs[call.slot] ? scope : call.ranIn(scope)).outputs[detail as number];
     if (kind === 'constant') return detail;
-    return kind === 'field' ? fieldIn(scope, detail as string) : scope.item?.fields.get(detail as string);
+    return kind === 'field' ? this.fieldIn(scope, detail as string) : scope.item?.fields.get(detail as string);
+  }
+
+  private fieldIn(scope: Scope, field: string): Value {
+    const { record } = scope.evaluation;
+    if (scope.item || !(record instanceof Row)) return fieldIn(scope, field);
+    if (record.header !== this.header) [this.header, this.place] = [record.header, record.header.placeOf(field)];
+    return record.at(this.place);
   }
 }
 

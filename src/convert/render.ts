@@ -4,11 +4,12 @@ import { isConstant, readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
 import { AnswerCache } from './answers.js';
 import type { Instance, Scope } from './evaluation.js';
-import { type FragmentWriter, fragmentsOf } from './fragments.js';
+import { fragmentsOf } from './fragments.js';
 import type { InstanceFinder } from './instances.js';
 import type { Filler } from './layout.js';
 import { jsonText, type LeafCompiler } from './leaves.js';
 import { Phrase, type Piece } from './phrase.js';
+import { FragmentWriter, type Stencil } from './stencil.js';
 
 /** What the writers of one template share. */
 export interface CompileContext {
@@ -16,6 +17,7 @@ export interface CompileContext {
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   phrases: Map<string, Phrase>;
+  stencils: Map<string, Stencil>;
   /** For each signature of a fragment, its place among a scope's `fragments`. */
   places: Map<string, number>;
 }
@@ -27,10 +29,10 @@ type Shelf = Phrase | AnswerCache<Phrase> | number;
 export class ResourceWriter {
   private readonly head: Phrase;
   private readonly shelves: readonly Shelf[];
-  private readonly writes: readonly (FragmentWriter | undefined)[];
+  private readonly writers: readonly (FragmentWriter | undefined)[];
 
   constructor(resource: ProgramResource, context: CompileContext) {
-    const { phrases, places } = context;
+    const { phrases, stencils, places } = context;
     const shared = (text: string): Phrase => remember(phrases, text, () => new Phrase(text));
     const fragments = fragmentsOf(resource, fillerFor(resource, context));
     this.head = shared(`{"resourceType":"${resource.type}","id":"`);
@@ -39,7 +41,7 @@ export class ResourceWriter {
       if (fragment.kind === 'answer') return new AnswerCache<Phrase>(fragment.field);
       return remember(places, fragment.signature, () => places.size);
     });
-    this.writes = fragments.map((fragment) => (fragment.kind === 'constant' ? undefined : fragment.write));
+    this.writers = fragments.map((fragment) => (fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment.layout, fragment.slots, stencils)));
   }
 
   write({ id, scope }: Instance): Piece[] {
@@ -66,7 +68,7 @@ export class ResourceWriter {
   }
 
   private writeAnew(at: number, scope: Scope): Phrase {
-    return new Phrase((this.writes[at] as FragmentWriter)(scope));
+    return new Phrase((this.writers[at] as FragmentWriter).write(scope));
   }
 }
 
@@ -76,25 +78,27 @@ function fillerFor(resource: ProgramResource, { leaves, finderOf }: CompileConte
     leaf: (assignment) => {
       if (assignment.target) {
         const finder = finderOf(assignment.target);
-        return (scope) => {
-          const instance = finder.seenFrom(scope);
-          return instance && `"urn:uuid:${instance.uuid}"`;
+        return {
+          jsonIn: (scope) => {
+            const instance = finder.seenFrom(scope);
+            return instance && `"urn:uuid:${instance.uuid}"`;
+          },
         };
       }
       if (isConstant(assignment.operand)) return jsonText(readConstant(assignment, program, settings)?.value);
-      const leaf = leaves.compile(assignment, resource);
-      return (scope) => leaf.readIn(scope)?.json;
+      return leaves.compile(assignment, resource);
     },
     gate: (target, key) => {
       const finder = finderOf(target);
-      return (scope) => {
-        if (finder.seenFrom(scope)) return true;
+      const jsonIn = (scope: Scope): string | undefined => {
+        if (finder.seenFrom(scope)) return '';
         if (key === subjectElement(resource.type)?.key) {
           const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
           scope.evaluation.warn({ code: 'subject-skipped', message }, { resource: resource.name });
         }
-        return false;
+        return undefined;
       };
+      return { jsonIn };
     },
   };
 }

@@ -2,10 +2,12 @@ import { extname } from 'node:path';
 import { type Finding, InputError, type Place, warning } from '../finding.js';
 import { quote } from '../wording.js';
 import type { FieldIndex } from './field-index.js';
+import { flatLineReader } from './flat-line.js';
 import { parseJson } from './json.js';
 import { LIMITS, rejectOverLimit } from './limits.js';
 import { toRecord } from './record.js';
 import { type RecordEntry, type RecordFile, refused } from './record-file.js';
+import { type Header, Row } from './row.js';
 import { linesOf, type TextFile, wholeText } from './text.js';
 import { isBlank, isList, isObject, type Value } from './value.js';
 
@@ -15,6 +17,8 @@ const NEXT_PAGE = ['next', '@odata.nextLink'];
 const REPEAT_LINK = '@odata.navigationLink';
 
 const RECORDS_THAT_SHOW_LINKS = 1000;
+/** So many lines in a row with the same keys make it worth while to compile a reader for them. */
+const LINES_THAT_SHOW_A_TABLE = 50;
 const JSON_EXTENSIONS = ['.json', '.ndjson', '.jsonl'];
 
 /** Whether a file is meant as JSON, by its name or by the start of its text. */
@@ -104,12 +108,23 @@ function entryOf(read: () => Value, place: Place): RecordEntry {
 async function* lineEntries(text: TextFile): AsyncGenerator<RecordEntry> {
   let row = 0;
   let record = 0;
+  let readFlat: ReturnType<typeof flatLineReader> | undefined;
+  let [header, alike]: [Header | undefined, number] = [undefined, 0];
   for await (const given of linesOf(text)) {
     row++;
     // This also takes off the byte-order mark of a file that was appended.
     const line = given.trim();
     if (line === '') continue;
     const place = { file: text.file, row, record: ++record };
-    yield entryOf(() => parseJson(line, place), place);
+    const flat = readFlat?.(line);
+    if (flat) {
+      yield { record: flat, place };
+      continue;
+    }
+    const entry = entryOf(() => parseJson(line, place), place);
+    const own = !entry.unreadable && entry.record instanceof Row ? entry.record.header : undefined;
+    [header, alike] = [own, own === header ? alike + 1 : 1];
+    if (header && alike === LINES_THAT_SHOW_A_TABLE) readFlat = flatLineReader(header);
+    yield entry;
   }
 }

@@ -20,6 +20,11 @@ const WRITTEN_WITH: Record<DecimalMark, RegExp> = {
 const MEASUREMENT =
   /^(<=|>=|[<>≤≥])? ?([-+−]?)([.,]?\d+(?:[.,' ]\d+)*)([eE][-+]?\d+)? ?((?:[\p{L}%°{[]|\/ ?\p{L}).*)?$/u;
 
+/** Nearly every number is written so. With three decimals, the point might separate thousands. */
+const PLAIN_NUMBER = /^(?:0|[1-9]\d{0,14})(?:\.(?:\d\d?|\d{4,}))?$/;
+
+export const amountOf = (number: Numeric): number => (typeof number === 'number' ? number : Number(number.value));
+
 function marksThatFit(digits: string): DecimalMark[] {
   return (['point', 'comma'] as const).filter((mark) => WRITTEN_WITH[mark].test(digits));
 }
@@ -39,8 +44,9 @@ export function looksNumeric(value: Value): boolean {
 }
 
 export function readMeasurement(value: Value, mark?: DecimalMark): Reading<Measurement> {
-  if (isNumeric(value) && Number.isFinite(Number(textOf(value)))) return { value: { number: value, suffix: '' } };
+  if (isNumeric(value) && Number.isFinite(amountOf(value))) return { value: { number: value, suffix: '' } };
   const text = textOf(value);
+  if (PLAIN_NUMBER.test(text)) return { value: { number: exactNumber(text), comparator: undefined, suffix: '' } };
   const [, comparator = '', sign = '', digits = '', exponent = '', suffix = ''] = split(text) ?? [];
   const fitting = digits === '' ? [] : marksThatFit(digits);
   const isAmbiguous = fitting.length > 1 && /[.,]/.test(digits);

@@ -10,6 +10,7 @@ import { LIMITS, requireWithin } from './limits.js';
 import { fieldsFor, recordNormaliser, type SourceRecord } from './record.js';
 import type { RecordEntry, RecordFile, Sample } from './record-file.js';
 import { nestRedcapRepeats } from './redcap-repeats.js';
+import { Row } from './row.js';
 import { openTable, openTables, type Table } from './table.js';
 import { tableEntries } from './table-records.js';
 import { asText, headOf, type ReadOptions, type TextFile } from './text.js';
@@ -112,6 +113,7 @@ function deepNormaliser(fields: FieldIndex): (record: SourceRecord) => SourceRec
   };
   const deep = (record: SourceRecord): SourceRecord => {
     let result = normalise(record);
+    if (result instanceof Row && !result.cells.some(isRepeat)) return result;
     for (const [key, value] of result) {
       if (!isRepeat(value)) continue;
       const items = value.map((item) => normaliseItem(key, item));

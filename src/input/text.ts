@@ -67,7 +67,8 @@ export async function* linesOf({ file, chunks }: TextFile): AsyncGenerator<strin
   for await (const chunk of chunks()) {
     if (chunk === '') continue;
     // The two halves of a CRLF may lie in different chunks.
-    const lines = (endedInReturn ? chunk.replace(/^\n/, '') : chunk).split(/\r\n?|\n/);
+    const text = endedInReturn ? chunk.replace(/^\n/, '') : chunk;
+    const lines = text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
     endedInReturn = chunk.endsWith('\r');
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';

@@ -29,8 +29,7 @@ export function unreadFieldWatcher(program: Program): (record: SourceRecord) => 
     if (!(record instanceof Row && record.header === settledHeader))
       for (const field of record.keys()) if (!settled.has(field)) return false;
     if (record instanceof Row) settledHeader = record.header;
-    for (const value of record.values()) if (isRepeat(value)) return false;
-    return true;
+    return !(record instanceof Row ? record.cells : [...record.values()]).some(isRepeat);
   };
   return (record) => {
     const findings: Finding[] = [];

@@ -1,0 +1,56 @@
+import { remember } from '../collections.js';
+import type { Scope } from './evaluation.js';
+import type { Layout, Slot } from './layout.js';
+
+/** Constant texts, and between them the positions of the slots that fill the holes. */
+export type Stencil = readonly (string | number)[];
+
+/** JSON text cannot hold it. */
+const HOLE_MARK = '\0';
+/** One bit for each. */
+const MOST_SLOTS = 16;
+
+/**
+ * Writes a fragment, mostly without walking its layout. The text around the values depends only on which slots have
+ * one, so it is laid out once for each such set.
+ */
+export class FragmentWriter {
+  private readonly stencils = new Map<number, Stencil>();
+  private lastFilled = -1;
+  private last: Stencil = [];
+
+  /** `slots` are left out when a gate decides which of them may be read. `shared` holds the template's stencils. */
+  constructor(
+    private readonly layout: Layout,
+    private readonly slots: readonly Slot[] | undefined,
+    private readonly shared: Map<string, Stencil>,
+  ) {}
+
+  write(scope: Scope): string {
+    const { slots } = this;
+    if (!slots || slots.length > MOST_SLOTS) return this.walk(scope);
+    const values = new Array<string | undefined>(slots.length);
+    let filled = 0;
+    for (let at = 0; at < slots.length; at++) {
+      values[at] = (slots[at] as Slot).jsonIn(scope);
+      if (values[at] !== undefined) filled |= 1 << at;
+    }
+    if (filled !== this.lastFilled) this.choose(slots, filled);
+    let text = '';
+    for (const part of this.last) text += typeof part === 'string' ? part : values[part];
+    return text;
+  }
+
+  private walk(scope: Scope): string {
+    return this.layout((slot) => slot.jsonIn(scope)) ?? '';
+  }
+
+  private choose(slots: readonly Slot[], filled: number): void {
+    const hole = (at: number): string | undefined => (filled & (1 << at) ? HOLE_MARK + at + HOLE_MARK : undefined);
+    this.lastFilled = filled;
+    this.last = remember(this.stencils, filled, () => {
+      const text = this.layout((slot) => hole(slots.indexOf(slot))) ?? '';
+      return remember(this.shared, text, () => text.split(HOLE_MARK).map((part, at) => (at % 2 ? Number(part) : part)));
+    });
+  }
+}
