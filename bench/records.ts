@@ -97,7 +97,8 @@ export function* recordsFor(program: Program, amount: number, numbers: Numbers =
     for (const [field, cell] of Object.entries(sample)) {
       const options = cell && draw(2) === 0 ? answers.get(field) : undefined;
       record[field] = options?.[draw(options.length)]?.answer ?? varied(cell, days, draw, ranges.get(field));
-      if (numbers === 'unique' && quantities.has(field)) record[field] = refined(record[field], draw, ranges.get(field));
+      if (numbers === 'unique' && quantities.has(field))
+        record[field] = refined(record[field], draw, ranges.get(field));
     }
     yield Object.assign(record, {
       _uuid: `${serial}-0000-4000-8000-000000000000`,

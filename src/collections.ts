@@ -40,3 +40,8 @@ export function lazy<T>(make: () => T): () => T {
     return made.value;
   };
 }
+
+/** Each item in a list of its own, as `Threads.ahead` gives those on which no other thread has worked. */
+export async function* alone<T>(items: AsyncIterable<T>): AsyncGenerator<[T]> {
+  for await (const item of items) yield [item];
+}

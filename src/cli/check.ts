@@ -1,5 +1,4 @@
 import { Command, Option } from 'commander';
-import type { CheckerOptions } from '../fhir/check/checker.js';
 import { checkFiles } from '../fhir/check/files.js';
 import { operationOutcome } from '../fhir/check/operation-outcome.js';
 import { lastSegment } from '../fhir/profiles/canonical.js';
@@ -8,9 +7,9 @@ import { rejectInput } from '../finding.js';
 import { similarName } from '../input/names.js';
 import { openProject } from '../project/project.js';
 import { openStandards } from '../project/standards.js';
-import { checkerFor } from '../targets/standards.js';
 import { TARGET_NAMES } from '../targets/targets.js';
 import { count } from '../wording.js';
+import { checkOnThreads, commandChecker } from './check-threads.js';
 import { tally } from './findings.js';
 import {
   examples,
@@ -23,8 +22,9 @@ import {
 } from './options.js';
 import { EXIT, passes, printJson, report } from './outcome.js';
 import { table } from './summary.js';
+import { type ThreadFlags, withThreads } from './threads.js';
 
-interface CheckOptions extends ProjectOptions, ReportOptions {
+interface CheckOptions extends ProjectOptions, ReportOptions, ThreadFlags {
   ig?: string[];
   profile?: string[];
   target?: string;
@@ -50,25 +50,18 @@ export function buildCommand(): Command {
       'after',
       examples('check bundles.ndjson --target au-core', 'check patient.json --ig hl7.fhir.au.core#2.0.0 --outcome'),
     );
-  return withProject(withJson(withFindings(withPackages(command)))).action(check);
+  return withProject(withJson(withFindings(withThreads(withPackages(command))))).action(check);
 }
 
 async function check(files: string[], options: CheckOptions): Promise<void> {
   const { profile: profiles = [] } = options;
   const project = await openProject(options.project);
   const { standards, findings: ofLoading } = await openStandards(project, options);
-  const { registry, terminology, target } = standards;
+  const { registry, terminology } = standards;
   for (const url of profiles) requireProfile(url, registry);
-  // A target without a package carries only some of its server's definitions.
-  const followsHl7 = target.definitions === undefined;
-  const policy: CheckerOptions = { requiresDefinitions: followsHl7, knowsRelatedVitalSigns: followsHl7 };
-  const checker = checkerFor(standards, policy);
-  const {
-    findings: found,
-    resources,
-    invalid,
-    codes,
-  } = await checkFiles(files, { checker, registry, terminology, profiles });
+  const rules = { checker: commandChecker(standards), registry, terminology, profiles };
+  const checked = await checkOnThreads(project, options, (ahead) => checkFiles(files, { ...rules, ahead }));
+  const { findings: found, resources, invalid, codes } = checked;
 
   const findings = [...ofLoading, ...found];
   if (options.outcome) {

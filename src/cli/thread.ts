@@ -1,14 +1,16 @@
 import { workerData } from 'node:worker_threads';
 import { Tinypool } from 'tinypool';
+import type { CheckSetup } from './check-threads.js';
 import type { ConvertSetup } from './convert-threads.js';
 
 /** The module that each of a command's threads runs. */
 
-export type ThreadSetup = ConvertSetup;
+export type ThreadSetup = ConvertSetup | CheckSetup;
 
 type TaskHandler = (task: never) => object;
 
 async function setUp(setup: ThreadSetup): Promise<TaskHandler> {
+  if (setup.job === 'check') return (await import('./check-threads.js')).setUpCheck(setup);
   return (await import('./convert-threads.js')).setUpConvert(setup);
 }
 

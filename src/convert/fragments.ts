@@ -5,22 +5,24 @@ import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { settlingField } from './answers.js';
-import { byMember, type Filler, type Layout, layOutMember, type Slot } from './layout.js';
+import { byMember, type Filler, layOutMember, type TextLayout, type ValueSlot } from './layout.js';
 
 /** Whole elements of a resource, each after a comma, and what their text depends on. */
 export type Fragment =
   | { kind: 'constant'; text: string }
   /** One field's answer settles it, as with a value and its dataAbsentReason. */
-  | { kind: 'answer'; field: string; layout: Whole; slots: readonly Slot[] }
+  | { kind: 'answer'; field: string; layout: Whole; slots: readonly ValueSlot[] }
   /** Within a record, those with one signature have one text, as the subject of a hundred resources has. */
-  | { kind: 'record'; signature: string; layout: Whole; slots: readonly Slot[] | undefined };
+  | { kind: 'record'; signature: string; layout: Whole; slots: readonly ValueSlot[] | undefined };
 
-type Whole = (...fill: Parameters<Layout>) => string;
+type Whole = (...fill: Parameters<TextLayout>) => string;
 
 /** A resource's JSON from the end of its id onwards. */
 export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment[] {
   const assignments = resource.assignments.filter(({ path }) => path !== 'id');
-  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => fragmentOf(element, filler, resource) ?? []);
+  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap(
+    (element) => fragmentOf(element, filler, resource) ?? [],
+  );
   const fragments: Fragment[] = [{ kind: 'constant', text: '"' }];
   for (const next of [...elements, { kind: 'constant', text: '}' } as const]) {
     const both = merged(fragments.at(-1) as Fragment, next);
@@ -35,7 +37,7 @@ function fragmentOf(
   filler: Filler,
   resource: ProgramResource,
 ): Fragment | undefined {
-  const slots: Slot[] = [];
+  const slots: ValueSlot[] = [];
   const leaf: Filler['leaf'] = (assignment) => {
     const made = filler.leaf(assignment);
     if (typeof made === 'object') slots.push(made);
@@ -82,7 +84,11 @@ function merged(first: Fragment, second: Fragment): Fragment | undefined {
     return second.text.length === 1 ? enclosed('', first, second.text) : undefined;
   }
   if (first.kind !== 'answer' || second.kind !== 'answer' || first.field !== second.field) return undefined;
-  return { ...first, layout: (fill) => first.layout(fill) + second.layout(fill), slots: [...first.slots, ...second.slots] };
+  return {
+    ...first,
+    layout: (fill) => first.layout(fill) + second.layout(fill),
+    slots: [...first.slots, ...second.slots],
+  };
 }
 
 function enclosed(before: string, fragment: Exclude<Fragment, { kind: 'constant' }>, after: string): Fragment {

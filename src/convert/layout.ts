@@ -5,23 +5,23 @@ import type { Assignment, ProgramResource } from '../template/program.js';
 import type { Scope } from './evaluation.js';
 
 /** A place that the record fills with JSON, or leaves empty. */
-export interface Slot {
+export interface ValueSlot {
   jsonIn(scope: Scope): string | undefined;
 }
 
-type Fill = (slot: Slot) => string | undefined;
+type Fill = (slot: ValueSlot) => string | undefined;
 
 /** Makes JSON text of what fills its slots. It may come to nothing. */
-export type Layout = (fill: Fill) => string | undefined;
+export type TextLayout = (fill: Fill) => string | undefined;
 
-export type Part = string | Layout;
+export type Part = string | TextLayout;
 
 /** What a layout needs to know of the record. */
 export interface Filler {
   /** The JSON of a primitive, or its slot. Nothing for a constant that is empty. */
-  leaf(assignment: Assignment): string | Slot | undefined;
+  leaf(assignment: Assignment): string | ValueSlot | undefined;
   /** It is filled when the target of the Reference under `key` is in the Bundle. */
-  gate(target: ProgramResource, key: string): Slot;
+  gate(target: ProgramResource, key: string): ValueSlot;
 }
 
 type Assignments = readonly [Assignment, ...Assignment[]];

@@ -10,7 +10,7 @@ import { isBlank, type Value } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { constantAt } from '../template/trace.js';
 import { Refusal, type Scope } from './evaluation.js';
-import type { Slot } from './layout.js';
+import type { ValueSlot } from './layout.js';
 import type { OperandCompiler, OperandReader } from './operands.js';
 
 /** What an element makes of a value: a primitive with its JSON text, a problem, or nothing when the value is blank. */
@@ -27,7 +27,7 @@ export function jsonText(value: Primitive | undefined): string | undefined {
 }
 
 /** A primitive element whose value comes from the record. */
-export class Leaf implements Slot {
+export class Leaf implements ValueSlot {
   /** Many leaves have one value or none, as a unit has. */
   private lastValue: Value = undefined;
   private last: ElementReading | undefined = undefined;

@@ -41,7 +41,9 @@ export class ResourceWriter {
       if (fragment.kind === 'answer') return new AnswerCache<Phrase>(fragment.field);
       return remember(places, fragment.signature, () => places.size);
     });
-    this.writers = fragments.map((fragment) => (fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment.layout, fragment.slots, stencils)));
+    this.writers = fragments.map((fragment) =>
+      fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment.layout, fragment.slots, stencils),
+    );
   }
 
   write({ id, scope }: Instance): Piece[] {

@@ -1,6 +1,6 @@
 import { remember } from '../collections.js';
 import type { Scope } from './evaluation.js';
-import type { Layout, Slot } from './layout.js';
+import type { TextLayout, ValueSlot } from './layout.js';
 
 /** Constant texts, and between them the positions of the slots that fill the holes. */
 export type Stencil = readonly (string | number)[];
@@ -21,8 +21,8 @@ export class FragmentWriter {
 
   /** `slots` are left out when a gate decides which of them may be read. `shared` holds the template's stencils. */
   constructor(
-    private readonly layout: Layout,
-    private readonly slots: readonly Slot[] | undefined,
+    private readonly layout: TextLayout,
+    private readonly slots: readonly ValueSlot[] | undefined,
     private readonly shared: Map<string, Stencil>,
   ) {}
 
@@ -32,7 +32,7 @@ export class FragmentWriter {
     const values = new Array<string | undefined>(slots.length);
     let filled = 0;
     for (let at = 0; at < slots.length; at++) {
-      values[at] = (slots[at] as Slot).jsonIn(scope);
+      values[at] = (slots[at] as ValueSlot).jsonIn(scope);
       if (values[at] !== undefined) filled |= 1 << at;
     }
     if (filled !== this.lastFilled) this.choose(slots, filled);
@@ -45,7 +45,7 @@ export class FragmentWriter {
     return this.layout((slot) => slot.jsonIn(scope)) ?? '';
   }
 
-  private choose(slots: readonly Slot[], filled: number): void {
+  private choose(slots: readonly ValueSlot[], filled: number): void {
     const hole = (at: number): string | undefined => (filled & (1 << at) ? HOLE_MARK + at + HOLE_MARK : undefined);
     this.lastFilled = filled;
     this.last = remember(this.stencils, filled, () => {

@@ -1,3 +1,4 @@
+import { alone } from '../collections.js';
 import type { Finding } from '../finding.js';
 import { cellsOf } from '../input/cells.js';
 import type { Notation } from '../input/notation.js';
@@ -38,10 +39,6 @@ export interface SourceRow {
 
 /** Gives each row in order, with its conversion if another thread has made it. */
 export type ConvertAhead<E> = (rows: AsyncIterable<SourceRow>) => AsyncIterable<[SourceRow, Conversion<E>?]>;
-
-async function* alone(rows: AsyncIterable<SourceRow>): AsyncGenerator<[SourceRow]> {
-  for await (const row of rows) yield [row];
-}
 
 const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 

@@ -73,7 +73,7 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
   let nodes = [json];
-  for (const key of path.split('.')) {
+  for (const key of path.includes('.') ? path.split('.') : [path]) {
     const inner: unknown[] = [];
     for (const node of nodes) {
       const value = (node as Record<string, unknown> | undefined)?.[key];

@@ -18,7 +18,7 @@ export function parseJson(text: string, place: Place = {}): Value {
 }
 
 /** The built-in parser is much faster. A line that it writes back unchanged has lost no digit and no key. */
-function parseIfExact(text: string): Value {
+export function parseIfExact(text: string): Value {
   if (text.includes('\n')) return undefined;
   try {
     const value = JSON.parse(text);

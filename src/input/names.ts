@@ -2,11 +2,11 @@ import { closest, distance } from 'fastest-levenshtein';
 import { sole } from '../collections.js';
 import { isAmong } from '../locales/locale.js';
 
-const ONE_ASCII_WORD = /^[!-~]*$/;
+const NEEDS_MORE_THAN_CASE = /[^ -~]|^ | $| {2}/;
 
 /** Text as people compare it: letter case and kinds of space make no difference. */
 export function fold(text: string): string {
-  if (ONE_ASCII_WORD.test(text)) return text.toLowerCase();
+  if (!NEEDS_MORE_THAN_CASE.test(text)) return text.toLowerCase();
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 

@@ -14,19 +14,21 @@ type Node = string | { [key: string]: Node | undefined };
 
 /** People type Latin letters with and without their accents. In other scripts a mark may be a vowel. */
 export const withoutAccents = (text: string): string =>
-  text
-    .normalize('NFD')
-    .replace(/[\u0300-\u036f]/g, '')
-    .normalize('NFC');
+  /^[ -~]*$/.test(text)
+    ? text
+    : text
+        .normalize('NFD')
+        .replace(/[\u0300-\u036f]/g, '')
+        .normalize('NFC');
 
 function merge(nodes: readonly Node[]): unknown {
   if (nodes.every((node) => typeof node === 'string')) {
     const ranked = nodes.flatMap((text) => text.split(';').map((list, rank) => ({ list, rank })));
-    return ranked
+    const words = ranked
       .sort((a, b) => a.rank - b.rank)
       .flatMap(({ list }) => list.trim().split(/,\s+/))
-      .flatMap((word) => [word, withoutAccents(word)])
-      .filter((word, at, all) => word !== '' && all.indexOf(word) === at);
+      .flatMap((word) => [word, withoutAccents(word)]);
+    return [...new Set(words)].filter((word) => word !== '');
   }
   const groups = nodes.filter((node) => typeof node !== 'string');
   const keys = [...new Set(groups.flatMap(Object.keys))];

@@ -13,8 +13,20 @@ import { resourceSchema, templateSchema } from './schema.js';
 import { callsBehind, hasOwnList, operandAt } from './trace.js';
 import { unguardedUnits } from './units.js';
 
+/** Each compilation of a converter asks again. */
+const checked = new WeakMap<Program, Environment & { findings: Finding[] }>();
+
 /** Everything that is wrong with a template whatever the record. */
 export function checkProgram(program: Program, environment: Environment): Finding[] {
+  const { functions, settings } = environment;
+  const last = checked.get(program);
+  const findings =
+    last?.functions === functions && last.settings === settings ? last.findings : findFaults(program, environment);
+  checked.set(program, { functions, settings, findings });
+  return [...findings];
+}
+
+function findFaults(program: Program, environment: Environment): Finding[] {
   const { template, resources, recordKeys, skipWhen } = program;
   const namesakes = groupBy(resources, ({ name }) => name);
   return [

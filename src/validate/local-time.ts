@@ -4,6 +4,7 @@ import { textOf, type Value } from '../input/value.js';
 import type { Flow } from '../template/trace.js';
 
 const clocks = new Map<string, Intl.DateTimeFormat>();
+let last: { clock?: Intl.DateTimeFormat; milliseconds?: number; time: string } = { time: '' };
 
 function clockIn(timeZone: string, milliseconds: number): string {
   // Swedish writes dates and times in the order of ISO 8601.
@@ -12,7 +13,10 @@ function clockIn(timeZone: string, milliseconds: number): string {
     timeZone,
     () => new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'medium' }),
   );
-  return clock.format(milliseconds).replace(' ', 'T');
+  // A visit's time is that of all its resources, and formatting it is slow.
+  if (last.clock !== clock || last.milliseconds !== milliseconds)
+    last = { clock, milliseconds, time: clock.format(milliseconds).replace(' ', 'T') };
+  return last.time;
 }
 
 /** A value as the record would have written it: a time on its own clock, and a number in its own unit. */

@@ -5,6 +5,7 @@ import { fhirloom } from '../support/command.js';
 import { folderWith } from '../support/files.js';
 import { csvOf, DAY, PATIENT, subjectOf } from '../support/tables.js';
 
+const MARITAL = 'http://terminology.hl7.org/CodeSystem/v3-MaritalStatus';
 const DEBUG_LINE = /^FHIRLOOM \d+: .*\n/gm;
 
 /** Runs a command on one thread and on three, which must do some of the work and change nothing. */
@@ -127,6 +128,18 @@ it('rows join into the same panels', () => {
   const { bundles } = onOneAndThree(folder, ['convert', 'form', 'records.json']);
   const values = bundles.map(({ entry }) => entry[0].resource.component.map((part) => part.valueQuantity.value));
   expect(values).toEqual(times(200, () => [120, 80]));
+});
+
+it('check says the same of several files', () => {
+  const patient = (at) => ({
+    resourceType: 'Patient',
+    gender: at % 100 === 99 ? 'girl' : 'female',
+    maritalStatus: { coding: [{ system: MARITAL, code: at === 250 ? 'ZZ' : 'M' }] },
+  });
+  const lines = linesOf(times(400, patient));
+  const folder = folderWith({ 'a.ndjson': `${lines}{broken\n`, 'b.ndjson': lines });
+  const { json } = onOneAndThree(folder, ['check', 'a.ndjson', 'b.ndjson', '--json']);
+  expect(json).toMatchObject({ resources: 801, invalid: 11 });
 });
 
 it('--threads takes a whole number', () => {

@@ -1,17 +1,42 @@
+import { alone } from '../../collections.js';
 import { error, type Finding, isError, warning } from '../../finding.js';
 import { openText } from '../../input/text.js';
 import type { Registry } from '../profiles/registry.js';
 import type { Coding } from '../structure.js';
 import { type CodeStatus, countByStatus, type Terminology } from '../terminology/terminology.js';
-import type { Checker } from './checker.js';
+import type { Checker, ResourceCheck } from './checker.js';
 import { mayBeSuperseded } from './missing.js';
-import { resourcesIn } from './read.js';
+import { type ResourceText, readResource, resourcesIn } from './read.js';
+
+/** What a resource's own text shows. Its codes are judged apart, since a server may have to be asked. */
+export type TextCheck = { fault: Finding } | Omit<ResourceCheck, 'references'>;
+
+export function checkText(text: ResourceText, checker: Checker, profiles: readonly string[]): TextCheck {
+  const read = readResource(text);
+  if (read.fault) return { fault: read.fault };
+  const { findings, unchecked, codings } = checker.check(read.json, profiles);
+  return { findings, unchecked, codings };
+}
+
+type FileItem = ResourceText | { ofFile: Finding[] };
+
+/** Gives each item in order, with its check if another thread has made it. */
+export type CheckAhead = (items: AsyncIterable<FileItem>) => AsyncIterable<[FileItem, TextCheck?]>;
+
+async function* itemsIn(files: readonly string[]): AsyncGenerator<FileItem> {
+  for (const file of files) {
+    const text = await openText(file);
+    yield { ofFile: text.findings };
+    yield* resourcesIn(text);
+  }
+}
 
 export interface FileRules {
   checker: Checker;
   registry: Registry;
   terminology: Terminology;
   profiles?: readonly string[];
+  ahead?: CheckAhead;
 }
 
 export interface FilesCheck {
@@ -25,7 +50,7 @@ export interface FilesCheck {
 /** Checks every resource of some JSON and NDJSON files, one at a time, and judges its codes. */
 export async function checkFiles(
   files: readonly string[],
-  { checker, registry, terminology, profiles = [] }: FileRules,
+  { checker, registry, terminology, profiles = [], ahead = alone }: FileRules,
 ): Promise<FilesCheck> {
   const findings: Finding[] = [];
   const said = new Set<string>();
@@ -34,8 +59,11 @@ export async function checkFiles(
   const supplemented = new Map(registry.loaded('CodeSystem').map(({ url, supplements }) => [url, supplements]));
   let [resources, invalid] = [0, 0];
 
-  async function check(json: unknown): Promise<Finding[]> {
-    const { findings: found, unchecked, codings } = checker.check(json, profiles);
+  async function withCodes({
+    findings: found,
+    unchecked,
+    codings,
+  }: Omit<ResourceCheck, 'references'>): Promise<Finding[]> {
     const ofServer = await terminology.prefetch(codings);
     const ofCodes = codings.flatMap(({ path, ...coding }) => {
       codes.set(`${coding.system} ${coding.code}`, coding);
@@ -56,15 +84,16 @@ export async function checkFiles(
     return [...found, ...ofCodes, ...[...unchecked, ...ofServer].filter(isNews)];
   }
 
-  for (const file of files) {
-    const text = await openText(file);
-    findings.push(...text.findings);
-    for await (const read of resourcesIn(text)) {
-      const found = read.fault ? [read.fault] : (await check(read.json)).map((one) => ({ ...one, ...read.place }));
-      resources++;
-      if (found.some(isError)) invalid++;
-      for (const finding of found) findings.push(finding);
+  for await (const [item, early] of ahead(itemsIn(files))) {
+    if ('ofFile' in item) {
+      findings.push(...item.ofFile);
+      continue;
     }
+    const own = early ?? checkText(item, checker, profiles);
+    const found = 'fault' in own ? [own.fault] : (await withCodes(own)).map((one) => ({ ...one, ...item.place }));
+    resources++;
+    if (found.some(isError)) invalid++;
+    for (const finding of found) findings.push(finding);
   }
   return { findings, resources, invalid, codes: countByStatus(terminology, codes.values()) };
 }

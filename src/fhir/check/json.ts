@@ -1,11 +1,13 @@
 import { type Place, rejectInput } from '../../finding.js';
-import { parseJson } from '../../input/json.js';
+import { parseIfExact, parseJson } from '../../input/json.js';
 import { isNumeric } from '../../input/value.js';
 
 const written = new WeakMap<object, Map<string, string>>();
 
 /** Parses to plain JSON, but refuses a repeated key and remembers a number such as `1.0`, which is no FHIR integer. */
 export function parseResource(text: string, place: Place = {}): unknown {
+  const exact = parseIfExact(text);
+  if (exact !== undefined) return exact;
   const json = { root: parseJson(text, place) };
   rejectRepeatedKey(text, place);
   const pending: object[] = [json];

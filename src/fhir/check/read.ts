@@ -2,19 +2,24 @@ import { error, type Finding, InputError, type Place } from '../../finding.js';
 import { linesOf, type TextFile, wholeText } from '../../input/text.js';
 import { parseResource } from './json.js';
 
-export type ReadResource = { place: Place } & ({ json: unknown; fault?: undefined } | { fault: Finding });
+export interface ResourceText {
+  text: string;
+  place: Place;
+}
 
-/** The one resource of a JSON file, or each line of an NDJSON file. Broken JSON is a fault of that resource alone. */
-export async function* resourcesIn(text: TextFile): AsyncGenerator<ReadResource> {
+type ReadResource = { place: Place } & ({ json: unknown; fault?: undefined } | { fault: Finding });
+
+/** The one resource of a JSON file, or each line of an NDJSON file. */
+export async function* resourcesIn(text: TextFile): AsyncGenerator<ResourceText> {
   const { file } = text;
   if (!(await isNdjson(text))) {
-    yield read(await wholeText(text), { file });
+    yield { text: await wholeText(text), place: { file } };
     return;
   }
   let [row, record] = [0, 0];
   for await (const line of linesOf(text)) {
     row++;
-    if (line.trim() !== '') yield read(line, { file, record: ++record, row });
+    if (line.trim() !== '') yield { text: line, place: { file, record: ++record, row } };
   }
 }
 
@@ -24,13 +29,14 @@ async function isNdjson(text: TextFile): Promise<boolean> {
   for await (const line of linesOf(text)) {
     if (line.trim() === '') continue;
     if (!isFirst || /\.(ndjson|jsonl)$/i.test(text.file)) return true;
-    if (!/^\s*\{.*\}\s*$/s.test(line) || read(line, {}).fault) return false;
+    if (!/^\s*\{.*\}\s*$/s.test(line) || readResource({ text: line, place: {} }).fault) return false;
     isFirst = false;
   }
   return false;
 }
 
-function read(text: string, place: Place): ReadResource {
+/** Broken JSON is a fault of that resource alone. */
+export function readResource({ text, place }: ResourceText): ReadResource {
   if (text.trimStart().startsWith('<')) {
     return { place, fault: error({ code: 'invalid-json', message: 'This is XML, and only JSON is read.' }, place) };
   }

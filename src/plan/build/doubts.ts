@@ -1,4 +1,4 @@
-import { unique } from '../../collections.js';
+import { remember, unique } from '../../collections.js';
 import { isConstantRow } from '../../dictionary/formulas/value-text.js';
 import { traitsOf } from '../../fhir/resource-types.js';
 import { hasLimits } from '../../fhir/terminology/limits.js';
@@ -41,10 +41,26 @@ function statesFact({ field, resource: { resourceType } }: Suspect): boolean {
 const displaysOf = ({ coding, options = [] }: MappedField): string[] =>
   [coding ?? [], options.filter(({ code }) => code)].flat().map(({ display = '' }) => display);
 
+const FAMILY = [...WORDS.findings.familyHistory, ...WORDS.findings.relatives];
+const OTHER_TIMES_AND_PEOPLE = [...WORDS.fields.past, ...WORDS.findings.relatives, ...WORDS.fields.birth];
+const NO_DEATH = [...OTHER_TIMES_AND_PEOPLE, ...WORDS.answers.negation];
+
+const wordLists = new WeakMap<Planning['words'], Record<'otherRelatives' | 'notThePatient', string[]>>();
+
+/** The lists without the words for a mother, who may well be the patient. */
+function wordListsOf(planning: Planning): Record<'otherRelatives' | 'notThePatient', string[]> {
+  const isOther = (word: string): boolean => !saysMother(word, planning);
+  return remember(wordLists, planning.words, () => ({
+    otherRelatives: WORDS.findings.relatives.filter((word) => isOther(word) && !WORDS.people.mother.includes(word)),
+    notThePatient: OTHER_TIMES_AND_PEOPLE.filter(isOther),
+  }));
+}
+
 const aboutRelative: Doubt = (suspect) => {
   const { field, resource, all, planning } = suspect;
-  const { familyHistory, relatives } = WORDS.findings;
-  const others = relatives.filter((word) => !saysMother(word, planning) && !WORDS.people.mother.includes(word));
+  if (!statesFact(suspect)) return undefined;
+  const { familyHistory } = WORDS.findings;
+  const others = wordListsOf(planning).otherRelatives;
   const wording = phraseOf(field.description || field.field);
   const patient = all.find(({ resourceType, subject }) => resourceType === 'Patient' && subject === resource.subject);
   const names = patient?.fields.filter(({ path }) => /^(name|birthDate)/.test(path)).map(wordingOf) ?? [];
@@ -53,8 +69,8 @@ const aboutRelative: Doubt = (suspect) => {
     isChildsForm && field.basis.subject?.kind !== 'stated' && saysMother(wording.split(' ')[0] ?? '', planning);
   const isOfOther =
     says(wording, familyHistory, 'anywhere') || says(wording, others, 'start') || says(wording, others, 'end');
-  const isCodedSo = displaysOf(field).some((it) => says(phraseOf(it), [...familyHistory, ...relatives], 'anywhere'));
-  if (!statesFact(suspect) || !(isOfMother || isOfOther) || isCodedSo) return undefined;
+  const isCodedSo = displaysOf(field).some((it) => says(phraseOf(it), FAMILY, 'anywhere'));
+  if (!(isOfMother || isOfOther) || isCodedSo) return undefined;
   return {
     code: 'about-a-relative',
     message: `The row speaks of a relative, and its ${resource.resourceType} is sent as the patient's own.`,
@@ -64,17 +80,12 @@ const aboutRelative: Doubt = (suspect) => {
 
 const aboutPast: Doubt = (suspect) => {
   const { field, resource, planning } = suspect;
+  if (!statesFact(suspect) || !mentions(field.description || field.field, planning.words.fields.past)) return undefined;
   const isPast = (text: string): boolean =>
     mentions(text, planning.words.fields.past) || /\b(h\/o|pre|birth)\b|#/i.test(text);
   const isDated = fills(resource, /^(clinicalStatus|abatement|onset|effective|performed|occurrence)/);
   const isCodedSo = displaysOf(field).length > 0 && displaysOf(field).every(isPast);
-  if (
-    !statesFact(suspect) ||
-    isDated ||
-    isCodedSo ||
-    !mentions(field.description || field.field, planning.words.fields.past)
-  )
-    return undefined;
+  if (isDated || isCodedSo) return undefined;
   const { resourceType } = resource;
   const cell =
     resourceType === 'Condition'
@@ -90,20 +101,16 @@ const aboutPast: Doubt = (suspect) => {
 /** The server would hold a living Patient. */
 const unrecordedDeath: Doubt = ({ field, row, resource, all, planning }) => {
   const patient = all.find(({ resourceType, subject }) => resourceType === 'Patient' && subject === resource.subject);
-  const others = [...WORDS.fields.past, ...WORDS.findings.relatives, ...WORDS.fields.birth];
   const isDeath = (text = ''): boolean =>
     says(phraseOf(text), WORDS.answers.states.deceased.yes, 'anywhere') &&
     wordsOf(text).length <= 4 &&
     stanceOf(text) === 'finding' &&
-    !mentions(text, [...others, ...WORDS.answers.negation]);
+    !mentions(text, NO_DEATH);
   // An earlier pregnancy's outcome or a relative's death is not the patient's.
   const isOwn =
     resource.resourceType === 'Encounter' ||
     resource.subject !== MAIN_SUBJECT ||
-    !mentions(
-      wordingOf(field),
-      others.filter((word) => !saysMother(word, planning)),
-    );
+    !mentions(wordingOf(field), wordListsOf(planning).notThePatient);
   if (!patient || all.some((it) => fills(it, /^deceased/)) || !isOwn || resource.resourceType === 'FamilyMemberHistory')
     return undefined;
   const listed = row.options
