@@ -7,6 +7,7 @@ import type { RecordState, RunLog } from './log/log.js';
 import { REFUSAL_PREFIX } from './log/log.js';
 import { VOID } from './pack.js';
 import type { Latest, RunAccounts, SourceSurvey } from './preflight.js';
+import { caseIdOf } from './submission.js';
 
 /** Holds the source against the log: what is to be sent, and what has left the source. */
 
@@ -30,48 +31,70 @@ const isSettled = (state: RecordState | undefined): boolean => state?.status ===
 
 export async function dueWork(
   survey: SourceSurvey,
-  { log, tally }: RunAccounts,
-  options: Completeness,
+  accounts: RunAccounts,
+  options: Completeness & { answers: ReadonlyMap<string, string> },
 ): Promise<DueWork> {
+  const { records, outdated } = await changedRecords(survey, accounts, options.answers);
+  const gone = goneKeys({ ...survey, outdated }, accounts, options);
+  accounts.tally.gone = gone.length;
+  accounts.tally.startSending(records.size + gone.length);
+  return { records, gone };
+}
+
+/** The records to send, and how many are older than what the log has. */
+async function changedRecords(
+  { latest }: SourceSurvey,
+  { log, tally }: RunAccounts,
+  answers: ReadonlyMap<string, string>,
+): Promise<{ records: Map<number, Latest>; outdated: number }> {
   const records = new Map<number, Latest>();
-  const newer: Latest[] = [];
+  const redated: Latest[] = [];
   let outdated = 0;
-  for (const [key, last] of survey.latest) {
+  for (const [key, last] of latest) {
     const state = log.stateOf(key);
+    const [version, logged] = [last.about.version, state?.about?.version];
     const isSame = state?.hash === last.hash && !last.isContested;
-    const isOld = isOlder(last.about.version, state?.about?.version);
+    const caseId = isOlder(version, logged) ? caseIdOf([key, last.hash, JSON.stringify(logged)]) : undefined;
+    const isOverruled = caseId !== undefined && answers.get(caseId) === 'source';
+    if (isOverruled) tally.settled.add(caseId);
+    const isOld = caseId !== undefined && !isOverruled;
     if (isOld) outdated++;
-    if (isOld && !isSame) {
+
+    if (isSame && isSettled(state)) {
+      tally.count(last.hash === VOID ? 'skipped' : 'unchanged');
+      if (isOlder(logged, version)) redated.push(last);
+    } else if (isOld && !isSame) {
       tally.count('replaced');
       const message =
         'An earlier run had a later version of this record, by the times in the two. This one is not sent.';
-      tally.note([warning({ code: 'older-version', message, fix: 'Send a new export.' }, last.place)]);
-    } else if (isSame && isSettled(state)) {
-      tally.count(last.hash === VOID ? 'skipped' : 'unchanged');
-      if (isOlder(state.about?.version, last.about.version)) newer.push(last);
-    } else
-      records.set(last.position, isOld ? { ...last, about: { ...last.about, version: state?.about?.version } } : last);
+      const fix = `Send a new export. If the times are wrong, run again with --settle ${caseId}=source.`;
+      tally.note([warning({ code: 'older-version', message, fix }, last.place)]);
+    } else {
+      records.set(last.position, isOld ? { ...last, about: { ...last.about, version: logged } } : last);
+    }
   }
   // An edit that changes nothing for the server still dates every version before it.
-  const histories = await log.historiesOf(newer.map(({ key }) => key));
+  const histories = await log.historiesOf(redated.map(({ key }) => key));
   await log.append(
-    newer.map(({ key, hash, about }) => ({ key, status: 'sent', hash, about, ids: {}, ...histories.get(key) })),
+    redated.map(({ key, hash, about }) => ({ key, status: 'sent', hash, about, ids: {}, ...histories.get(key) })),
   );
+  return { records, outdated };
+}
 
-  const live = [...log.states()].filter(
-    ([key, state]) => !key.startsWith(REFUSAL_PREFIX) && !(state.hash === VOID && isSettled(state)),
-  );
+function goneKeys(
+  survey: SourceSurvey & { outdated: number },
+  { log, tally }: RunAccounts,
+  options: Completeness,
+): string[] {
+  const isLive = ([key, state]: [string, RecordState]): boolean =>
+    !key.startsWith(REFUSAL_PREFIX) && !(state.hash === VOID && isSettled(state));
+  const live = [...log.states()].filter(isLive);
   const lacking = live.filter(([key]) => !survey.latest.has(key) && !survey.refusedKeys.has(key));
-  const refusal = options.complete
-    ? reasonToKeep(lacking.length, live.length, { ...survey, outdated, ...options })
-    : undefined;
-  if (refusal) tally.note([refusal]);
-  if (!options.complete || refusal) tally.note(signsOfCorrection(survey, log, lacking));
+  const refusal = options.complete ? reasonToKeep(lacking.length, live.length, { ...survey, ...options }) : undefined;
+  const retracts = options.complete && !refusal;
+  tally.note([...(refusal ? [refusal] : []), ...(retracts ? [] : signsOfCorrection(survey, log, lacking))]);
   // A retraction that was begun goes on, whatever this source is.
-  const gone = lacking.filter(([, { hash }]) => hash === VOID || (options.complete && !refusal)).map(([key]) => key);
-  tally.gone = gone.length;
-  tally.startSending(records.size + gone.length);
-  return { records, gone };
+  return lacking.filter(([, { hash }]) => retracts || hash === VOID).map(([key]) => key);
 }
 
 function reasonToKeep(

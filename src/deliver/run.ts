@@ -27,7 +27,7 @@ import { claimsOf } from './pack.js';
 import { preflight, type RecordSource } from './preflight.js';
 import { openDispatcher } from './queue/dispatch.js';
 import { RecordReader } from './reading.js';
-import { inBatches } from './schedule.js';
+import { evenBatch, inBatches } from './schedule.js';
 import { Sender } from './sender.js';
 import { isInTheClear } from './server/address.js';
 import { readCredentials, type Variables } from './server/credentials.js';
@@ -84,7 +84,8 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
     });
     const runner = new BatchRunner(reader.program, accounts, sender, dryRun ?? false);
     await inBatches(due, {
-      ...request,
+      workers: request.workers,
+      batch: evenBatch(tally.due ?? 0, request),
       perform: (batch) => runner.run(batch),
       claimsOf: ({ submission }) => claimsOf(submission),
       signal: runner.signal,

@@ -88,3 +88,13 @@ export async function inBatches<T>(source: AsyncIterable<T>, schedule: Schedule<
   }
   if (failures.length > 0) throw failures[0];
 }
+
+/** Below this size, a batch's lookups would cost more than a quarter as many requests as its writes. */
+const LEAST_BATCH = 18;
+
+/** The size of batch, up to the one asked for, at which all workers end at about the same time. */
+export function evenBatch(amount: number, { workers, batch }: { workers: number; batch: number }): number {
+  const rounds = Math.max(1, Math.ceil(amount / (workers * batch)));
+  const even = Math.ceil(amount / (workers * rounds));
+  return amount <= batch ? batch : Math.min(batch, Math.max(even, LEAST_BATCH));
+}

@@ -119,7 +119,10 @@ export function sourceVersionOf(record: SourceRecord, order?: string): SourceVer
 /** Whether the first is certainly an earlier version of a record than the second. */
 export function isOlder(a: SourceVersion | undefined, b: SourceVersion | undefined): boolean {
   if (!a || !b) return false;
-  if (a.id !== undefined && a.id !== b.id && a.id === b.replaces) return true;
+  // The chain of ids goes before the times, which come from devices' clocks.
+  const replaces = (later: SourceVersion, { id }: SourceVersion): boolean =>
+    id !== undefined && id !== later.id && id === later.replaces;
+  if (replaces(b, a) || replaces(a, b)) return replaces(b, a);
   const steps = Object.entries(a.marks).flatMap(([field, mark]) =>
     b.marks[field] === undefined ? [] : b.marks[field] - mark,
   );

@@ -411,6 +411,18 @@ describe('an export', () => {
     expect([finding('older-version').record, finding('incomplete-source').severity]).toEqual([1, 'error']);
   });
 
+  it("whose clock was wrong is sent when Kobo's ids or a person say that it is the later", async () => {
+    const { run, values } = await setUp();
+    const version = (_uuid, day, bb, more) =>
+      visit(1, { 'meta/rootUuid': 'uuid:r1', _uuid, end: `2024-03-${day}T10:00:00Z`, bb, ...more });
+    await run([version('a', 20, '50')]);
+    await run([version('b', 15, '51', { 'meta/deprecatedID': 'uuid:a' })]);
+    const { caseOf } = await run([version('c', 10, '52')]);
+    expect(await values()).toEqual([51]);
+    await run([version('c', 10, '52')], { settle: { [caseOf('older-version')]: 'source' } });
+    expect(await values()).toEqual([52]);
+  });
+
   it('is older than an edit that changed nothing', async () => {
     const { run, values } = await setUp();
     for (const [Edits, bb] of [

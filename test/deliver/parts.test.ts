@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { describeProgress } from '../../src/deliver/progress.js';
 import { mergeResources } from '../../src/deliver/reconcile/merge.js';
-import { inBatches } from '../../src/deliver/schedule.js';
+import { evenBatch, inBatches } from '../../src/deliver/schedule.js';
 import { compareNames } from '../../src/input/person-names.js';
 import { seeded } from '../support/arbitraries.js';
 
@@ -99,6 +99,16 @@ it('does all work once, within bounds, and clashing work one after the other in 
     },
   );
   await fc.assert(property, seeded(100));
+});
+
+it.each([
+  [20, 25],
+  [60, 18],
+  [300, 20],
+  [500, 18],
+  [750, 25],
+])('%i records go to 15 workers in batches of %i', (amount, size) => {
+  expect(evenBatch(amount, { workers: 15, batch: 25 })).toBe(size);
 });
 
 it('tells the rate and the time left', () => {

@@ -113,7 +113,7 @@ describe('the lookups of a batch', () => {
       const { server, run } = await setUp({ kind });
       for (const records of [people(50), people(50).map((record) => ({ ...record, _uuid: `${record._uuid}b` }))]) {
         server.requests.length = 0;
-        expect((await run(records, { batch: 25 })).counts).toEqual({ sent: 50 });
+        expect((await run(records, { workers: 2, batch: 25 })).counts).toEqual({ sent: 50 });
         expect(server.requests.length).toBeLessThanOrEqual(65);
       }
     },
