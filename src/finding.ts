@@ -2,7 +2,7 @@ export type Severity = 'error' | 'warning' | 'info';
 
 /** What is wrong, without where. */
 export interface Problem {
-  /** Stable, kebab-case, and listed in docs/. */
+  /** Stable, kebab-case, and explained in report/finding-codes/. */
   code: string;
   message: string;
   fix?: string;
@@ -13,6 +13,14 @@ export interface Problem {
   /** The name that is not known, as it is written. */
   written?: string;
 }
+
+/** What holds for every finding of a code. Names of columns, keys and commands stand in backticks. */
+export interface CodeHelp {
+  cause: string;
+  fix: string;
+}
+
+export type HelpByCode = Readonly<Record<string, CodeHelp>>;
 
 export interface Place {
   file?: string;

@@ -25,18 +25,6 @@ it('the table of columns is what npm run docs writes', () => {
   expect(withColumnTable('| Column | Meaning |\n| - | - |\n')).toContain('| `instance` | Rows with');
 });
 
-it('every finding code is in the docs', () => {
-  const manual = pages.map((page) => textAt(page)).join('\n');
-  const source = filesIn('src', /\.tsx?$/)
-    .map((file) => textAt(file))
-    .join('\n');
-  const codes = [
-    ...source.matchAll(/(?:\bcode: |fail\((?:[^,()]+, )?)'([a-z]+(?:-[a-z]+)+)',\s+(?!display|system)/g),
-  ].map(([, code]) => code);
-  expect(codes.length).toBeGreaterThan(80);
-  expect([...new Set(codes)].filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
-});
-
 it('every link between pages leads somewhere', () => {
   const links = pages.flatMap((page) =>
     [...textAt(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),

@@ -15,7 +15,7 @@ import { fieldsKnown } from '../template/fields.js';
 import { checkSettings } from '../template/placeholders.js';
 import { count } from '../wording.js';
 import { convertOnThreads } from './convert-threads.js';
-import { formatFinding, formatFindings, formatLeftOut, MOST_ALIKE } from './findings.js';
+import { formatFinding, formatFindings, formatLeftOut, formatWayToHelp, MOST_ALIKE } from './findings.js';
 import {
   examples,
   type ProjectOptions,
@@ -94,6 +94,7 @@ class ConversionLog {
   #replaced = 0;
   #withheld = 0;
   readonly #seen = new Map<string, number>();
+  readonly #firsts: Finding[] = [];
   readonly #leftOut = new Map<string, { example: Finding; amount: number }>();
 
   constructor(
@@ -125,6 +126,7 @@ class ConversionLog {
       const times = (this.#seen.get(`${code} ${field}`) ?? 0) + 1;
       this.#seen.set(`${code} ${field}`, times);
       if (severity === 'warning') this.warnings++;
+      if (times === 1) this.#firsts.push(finding);
       if (this.verbose || isError(finding) || times <= MOST_ALIKE.warning)
         printLines(process.stderr, formatFinding(finding));
       else this.#leftOut.set(code, { example: finding, amount: (this.#leftOut.get(code)?.amount ?? 0) + 1 });
@@ -134,6 +136,7 @@ class ConversionLog {
   close(): void {
     printLines(process.stderr, [
       ...[...this.#leftOut.values()].map(({ example, amount }) => formatLeftOut(example, amount)),
+      ...formatWayToHelp(this.#firsts),
       ...(this.#withheld > 0
         ? [`Withheld ${count(this.#withheld, 'value')}. fhirloom audit shows them by field.`]
         : []),

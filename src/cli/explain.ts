@@ -3,6 +3,7 @@ import { explainField } from '../agent/explain.js';
 import { unique } from '../collections.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { error } from '../finding.js';
+import { didYouMean } from '../input/names.js';
 import { openProject } from '../project/project.js';
 import type { Reasons } from '../project/reasons.js';
 import { readTemplate } from '../project/templates.js';
@@ -21,14 +22,33 @@ import { table } from './summary.js';
 
 export function buildCommand(): Command {
   const command = new Command('explain')
-    .summary('show where a field goes, and why')
+    .summary("show where a field goes and why, or what a finding's code means")
     .description(
-      'Follows a source field through a template: its resources, paths, codes and functions, and the basis of each fact.',
+      'Follows a source field through a template: its resources, paths, codes and functions, and the basis of each fact. ' +
+        "Given only a finding's code, it says what causes that finding and how to fix it.",
     )
+    .usage('[options] <template> <field>\n       fhirloom explain [options] <code>')
     .argument(...TEMPLATE_ARGUMENT)
-    .argument('<field>', "the field's name, or a part of it that no other field has")
-    .addHelpText('after', examples('explain structure/anc.json weight'));
-  return withProject(withJson(command)).action(explain);
+    .argument('[field]', "the field's name, or a part of it that no other field has")
+    .addHelpText('after', examples('explain structure/anc.json weight', 'explain unit-assumed'));
+  return withProject(withJson(command)).action(
+    (name: string, field: string | undefined, options: ProjectOptions & ReportOptions) =>
+      field === undefined ? explainCode(name, options, command) : explain(name, field, options),
+  );
+}
+
+async function explainCode(written: string, options: ReportOptions, command: Command): Promise<void> {
+  const { CODES_BY_AREA, helpFor } = await import('../report/finding-codes/table.js');
+  // A message shows its code in brackets, which may be copied along.
+  const code = written.replace(/^\[(.*)\]$/, '$1');
+  const help = helpFor(code);
+  if (!help) {
+    const nearest = didYouMean(code, Object.values(CODES_BY_AREA).flatMap(Object.keys));
+    const cause = `missing required argument 'field', and ${quote(written)} is not the code of a finding.`;
+    command.error(`error: ${cause}${nearest ? ` ${nearest}` : ''}`);
+  }
+  const body = [code, `  Cause: ${help.cause}`, `  Fix:   ${help.fix}`];
+  report({ findings: [], data: { code, ...help }, body }, options);
 }
 
 async function explain(name: string, wanted: string, options: ProjectOptions & ReportOptions): Promise<void> {

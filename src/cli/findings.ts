@@ -39,9 +39,15 @@ export function formatLeftOut({ severity, code }: Finding, amount: number): stri
   return `${severity}  … and ${amount} more [${code}]. --verbose shows them.`;
 }
 
+/** The line that ends a list. It takes the code of the worst finding, so that it can be run as it stands. */
+export function formatWayToHelp(findings: readonly Finding[]): string[] {
+  const worst = SEVERITIES.flatMap((wanted) => findings.findLast(({ severity }) => severity === wanted) ?? []).at(-1);
+  return worst ? [`To read about a code: fhirloom explain ${worst.code}`] : [];
+}
+
 /** Errors come last, where the eye lands. */
 export function formatFindings(findings: readonly Finding[], verbose = false): string[] {
-  return SEVERITIES.flatMap((severity) => {
+  const lines = SEVERITIES.flatMap((severity) => {
     const groups = groupBy(
       findings.filter((finding) => finding.severity === severity),
       ({ code }) => code,
@@ -52,6 +58,7 @@ export function formatFindings(findings: readonly Finding[], verbose = false): s
       return alike.length > most ? [...shown, formatLeftOut(alike[0], alike.length - most)] : shown;
     });
   });
+  return [...lines, ...formatWayToHelp(findings)];
 }
 
 export function tally(findings: readonly Finding[]): string {

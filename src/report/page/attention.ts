@@ -1,6 +1,7 @@
 /** What needs a person, the worst first. A page's headline is worked out from the same list, so it cannot be calmer. */
 import { groupBy } from '../../collections.js';
 import { count } from '../../wording.js';
+import { helpFor } from '../finding-codes/table.js';
 import { CONCERN_KINDS, type Concern, type ConcernKind, type ConcernSpot } from '../view/concerns.js';
 import type { PageSection } from './frame.js';
 import { between, html, type Markup } from './html.js';
@@ -99,6 +100,19 @@ function spotLine({ label, note, fields, rows, values, cell }: ConcernSpot, link
     <div>${settles && html`<span class="soft">Cell</span> ${settles}`}${small(cell?.path && `in a new row for ${cell.path}`)}</div></div>`;
 }
 
+function withCodeSpans(text: string): Markup {
+  return html`${text.split('`').map((part, position) => (position % 2 === 1 ? html`<code>${part}</code>` : part))}`;
+}
+
+function codeHelp(code: string): Markup | undefined {
+  const help = helpFor(code);
+  return (
+    help &&
+    html`<details class="help"><summary>Cause and fix</summary>
+      <p><b>Cause.</b> ${withCodeSpans(help.cause)}</p><p><b>Fix.</b> ${withCodeSpans(help.fix)}</p></details>`
+  );
+}
+
 function concernItem({ kind, text, detail, code, spots }: Concern, link: FieldLink): Markup {
   const rows = new Set(spots.flatMap((spot) => spot.rows)).size;
   const aside = code ? html`<code>${code}</code>` : rows > 1 && count(rows, 'row');
@@ -107,7 +121,7 @@ function concernItem({ kind, text, detail, code, spots }: Concern, link: FieldLi
     ${withRest(
       spots.map((spot) => spotLine(spot, link)),
       KINDS[kind].tone === 'open' ? 1 : 3,
-    )}</article>`;
+    )}${code && codeHelp(code)}</article>`;
 }
 
 export function attentionSection(concerns: readonly Concern[], link: FieldLink): PageSection | undefined {

@@ -7,6 +7,7 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const [search, filters, status] = ['search', 'filters', 'status'].map((id) => document.getElementById(id));
 const fold = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 const headingAbove = (node) => node.parentElement.closest('[data-find]')?.querySelector('[data-heading]');
+const ownText = (node) => node.textContent.replace(node.querySelector('.help')?.textContent ?? '', '');
 let items;
 let opened = [];
 
@@ -19,7 +20,7 @@ function openAll(list) {
 function filter() {
   items ??= all('[data-find]').map((node) => ({
     node,
-    text: fold(node.textContent + ' ' + (headingAbove(node)?.textContent ?? '')),
+    text: fold(ownText(node) + ' ' + (headingAbove(node)?.textContent ?? '')),
   }));
   const words = fold(search.value).split(/\s+/).filter(Boolean);
   const wanted = { marks: filters?.elements.mark.value, types: filters?.elements.type.value };

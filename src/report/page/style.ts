@@ -73,7 +73,8 @@ summary::-webkit-details-marker { display: none; }
 .spot { grid-template-columns: 6fr 4fr 3fr; margin-top: 6px; padding-left: 12px; border-left: 2px solid var(--line); font-size: 13px; }
 .cell { display: inline-block; padding: 0 7px; border: 1px solid var(--line); border-radius: 4px; font-size: 12px; }
 .cell code { margin-left: 4px; padding-left: 7px; border-left: 1px solid var(--line); }
-.rest > summary { width: fit-content; margin-top: 6px; font-size: 13px; color: var(--accent); }
+.help p { margin: 4px 0 0 14px; font-size: 13px; }
+.rest > summary, .help > summary { width: fit-content; margin-top: 6px; font-size: 13px; color: var(--accent); }
 .searching :is(.concern, .card) > .rest > summary { display: none; }
 .card > .rest > summary { margin: 10px 18px; }
 .pair { display: grid; grid-template-columns: 2fr 3fr; gap: 2px 20px; padding: 10px 18px; }
@@ -162,7 +163,7 @@ const PRINT = `
   body { font-size: 11px; background: none; print-color-adjust: exact; }
   small, code, samp, .spot, .flowsheet, .cell, .aside, .tag, .columns { font-size: 10px; }
   header, main, footer { padding: 0; }
-  nav, .filters, .rest > summary, summary::after { display: none; }
+  nav, .filters, .rest > summary, .help, summary::after { display: none; }
   #status:not(:empty) { position: static; padding: 8px 0; translate: none; color: var(--bad); background: none; }
   .spot, .line, .pair, tr, .tree, [data-heading] { break-inside: avoid; }
   h2, h2 + p, .card > summary, .columns, [data-heading] { break-after: avoid; }
