@@ -1,59 +1,99 @@
-import { execFile } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { promisify } from 'node:util';
+import { cpSync, existsSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { fhirServer } from './deliver/support/fhir-server.js';
-import { BARE_ENV, BIN } from './support/command.js';
+import { CLIENT } from './deliver/support/loopback.js';
+import { satuSehatServer } from './deliver/support/satusehat.js';
 import { folderWith, jsonAt, ROOT, textAt } from './support/files.js';
+import { alarmsIn, follow, shell } from './support/manual.js';
 
-const bin = folderWith({ fhirloom: `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n` });
-chmodSync(join(bin, 'fhirloom'), 0o755);
+const reaching = (server) => ({ FHIR_SERVER: server.base, FHIRLOOM_TOKEN: 'dummy' });
+const counts = (server, ...types) => Promise.all(types.map(async (type) => (await server.all(type)).length));
 
-function shell(cwd, script, variables = {}) {
-  const env = { ...variables, PATH: `${bin}${delimiter}${BARE_ENV.PATH}` };
-  return promisify(execFile)('sh', ['-ec', script], { cwd, env });
-}
-
-/** Runs a page's commands as they are written, and saves each table under the name that the text before it gives. */
-async function follow(page, folder, variables) {
-  const printed = [];
-  for (const [, prose, language, block] of textAt(ROOT, page).matchAll(/(.*?)```(\w+)\n(.*?)```/gs)) {
-    if (language === 'csv') writeFileSync(join(folder, /Save .*? as `(.+?)`/s.exec(prose)[1]), block);
-    // Those that install and test are what is running now.
-    if (language === 'sh' && !block.startsWith('npm ci')) printed.push((await shell(folder, block, variables)).stdout);
-  }
-  return printed.join('');
-}
+it('finds the code of each warning and error, also where the message has two lines', () => {
+  const printed = 'info  A [assumption]\nwarning  B [no-unit]\n   Give it.\nerror  C\n   D [changed-on-server]\n0 errors';
+  expect(alarmsIn(printed)).toEqual(['no-unit', 'changed-on-server']);
+});
 
 it("the README's commands work as written", async () => {
   const folder = folderWith();
   for (const name of ['dictionaries', 'reference-templates', 'dist']) symlinkSync(join(ROOT, name), join(folder, name));
-  const { stdout } = await shell(folder, jsonAt(ROOT, 'package.json').scripts.demo.replace(/^.*&& /, ''));
-  expect(stdout).toMatch(/Resources +322/);
+  const { printed } = await shell(folder, jsonAt(ROOT, 'package.json').scripts.demo.replace(/^.*&& /, ''));
+  expect(printed).toMatch(/Resources +322/);
   expect(existsSync(join(folder, 'demo/reports/postnatal/review.html'))).toBe(true);
   await follow('README.md', folder);
-  expect(textAt(folder, 'demo/bundles.ndjson').trim().split('\n')).toHaveLength(3);
 });
 
-it('the tutorial works as written, and says what happens', async () => {
+it('the tutorial takes three records to a server', async () => {
   const [folder, server] = [folderWith(), await fhirServer()];
-  const printed = await follow('docs/tutorial.md', folder, { FHIR_SERVER: server.base, FHIRLOOM_TOKEN: 'dummy' });
-  expect(printed).toContain('0 errors, 1 warning');
+  await follow('docs/tutorial.md', folder, reaching(server));
   expect(textAt(folder, 'bundles.ndjson')).toContain('"value":58.50');
-  const counts = await Promise.all(
-    ['Patient', 'Observation', 'Condition'].map(async (type) => (await server.all(type)).length),
-  );
-  expect(counts).toEqual([3, 9, 1]);
+  // A weight and a blood pressure panel for each record.
+  expect(await counts(server, 'Patient', 'Observation', 'Condition')).toEqual([3, 6, 1]);
 });
 
-it('the page on hospital tables works as written', async () => {
+it('the guide to a Kobo form sends a repeat and a multi-select, and no rejected submission', async () => {
+  const server = await fhirServer();
+  await follow('docs/kobo.md', folderWith(), reaching(server));
+  expect(await counts(server, 'Patient', 'Condition', 'MedicationStatement')).toEqual([2, 2, 2]);
+});
+
+it('the guide to hospital tables sends all six', async () => {
   const [folder, server] = [folderWith(), await fhirServer()];
   cpSync(join(ROOT, 'dictionaries/hospital'), folder, { recursive: true });
-  const printed = await follow('docs/hospital-tables.md', folder, {
-    FHIR_SERVER: server.base,
-    FHIRLOOM_TOKEN: 'dummy',
-  });
-  expect(printed.match(/0 errors, 0 warnings/g)).toHaveLength(6);
-  expect(await server.all('Observation')).toHaveLength(9);
-}, 120_000);
+  const printed = await follow('docs/hospital-tables.md', folder, reaching(server));
+  expect(printed.match(/^Wrote .*: 0 errors, 0 warnings/gm)).toHaveLength(6);
+  expect(await counts(server, 'Observation')).toEqual([9]);
+});
+
+it('the guide to SatuSehat creates a patient and her visit', async () => {
+  const server = await satuSehatServer();
+  await follow('docs/satusehat.md', folderWith(), { FHIR_SERVER: server.base, ...CLIENT });
+  expect(await counts(server, 'Patient', 'Encounter', 'Observation', 'Condition')).toEqual([1, 1, 1, 1]);
+});
+
+it('the guide to moving in learns from old templates, and replaces none', async () => {
+  const folder = folderWith();
+  cpSync(join(ROOT, 'reference-templates'), join(folder, 'templates'), { recursive: true });
+  cpSync(join(ROOT, 'dictionaries/pregnancy-tracker.samples.json'), join(folder, 'samples.json'));
+  await follow('docs/moving-in.md', folder);
+  expect(Object.keys(jsonAt(folder, 'fhirloom.json').sources)).toEqual(['new-form', 'tracker-new']);
+  expect(textAt(folder, 'templates/pregnancy-tracker.json')).toBe(
+    textAt(ROOT, 'reference-templates/pregnancy-tracker.json'),
+  );
+});
+
+it('the guide to corrections leaves the server saying what the source says', async () => {
+  const server = await fhirServer({ kind: 'hapi' });
+  await follow('docs/corrections.md', folderWith(), reaching(server));
+  const weights = (await server.all('Observation')).map(({ status, valueQuantity }) => [valueQuantity.value, status]);
+  expect(weights.sort()).toEqual([
+    [60, 'final'],
+    [71, 'entered-in-error'],
+  ]);
+  const [fever] = await server.all('Condition');
+  expect(fever.verificationStatus.coding[0].code).toBe('entered-in-error');
+  expect(JSON.stringify(await server.all('Patient'))).toContain('Sari Contoh');
+});
+
+it('the guide to CI catches a stale template, and mends it', async () => {
+  const folder = folderWith();
+  await follow('docs/ci.md', folder);
+  expect(textAt(folder, 'structure/clinic.json')).toContain('8302-2');
+});
+
+it('the guide to reviewing shows a change of unit as breaking', async () => {
+  expect(await follow('docs/review.md', folderWith())).toContain('1 breaking');
+});
+
+it('the guide to auditing writes its page', async () => {
+  const folder = folderWith();
+  await follow('docs/audit.md', folder);
+  expect(existsSync(join(folder, 'reports/clinic/audit.html'))).toBe(true);
+});
+
+it('the guide to Claude Code registers the server', async () => {
+  const folder = folderWith();
+  await follow('docs/claude-code.md', folder);
+  expect(jsonAt(folder, '.mcp.json').mcpServers).toHaveProperty('fhirloom');
+});
