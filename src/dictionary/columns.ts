@@ -110,19 +110,19 @@ const subjectNamed = lookUp(WORDS.dictionary.subjects);
 
 const DEFINITIONS = {
   field: {
-    about: 'The key in the records. Letter case and padding make no difference. A row with a `value` needs none.',
+    about: "The field's name in the records. Letter case and padding make no difference.",
     isDrafted: true,
     alsoOn: [IGNORE, SKIP],
     read: ({ text }) => ({ field: text }),
   },
   description: {
-    about: 'What the field is. A unit is read from it.',
+    about: "What the field is, such as the question's label.",
     isDrafted: true,
     alsoOn: [IGNORE, SKIP],
     read: ({ text }) => ({ description: text }),
   },
   resource: {
-    about: `Any R4 type, or \`${IGNORE}\` to leave the field out on purpose, or \`${SKIP}\` with \`when\` to leave a record out. \`Condition or Observation\` leaves a Question.`,
+    about: `An R4 type. \`${IGNORE}\` leaves the field out, and [\`${SKIP}\`](statements.md#skip-void-records) a whole record.`,
     isDrafted: true,
     alsoOn: [IGNORE, SKIP],
     read: ({ text, beside, report }) => {
@@ -133,13 +133,13 @@ const DEFINITIONS = {
   },
   path: {
     about:
-      'Relative to the resource, or starting with it. Indexes are optional, and the type settles `value[x]`. A path may stop at a complex type: `name` means `name.text`. `extension(url)` names an extension.',
+      'The [element](#paths) that gets the value.',
     isDrafted: true,
     alsoOn: [IGNORE, SKIP],
     read: ({ text, beside }) => extensionsIn(resourcesOf(beside('resource'), text).path),
   },
   code_system: {
-    about: `A URL or a label: ${systemLabels().join(', ')}. On an identifier or a reference it is the identifier's system. \`\${field}\` takes it from the record.`,
+    about: `A URL, or one of ${systemLabels().join(', ')}.`,
     isDrafted: true,
     read: (cell) => {
       const [, systemField] = /^\$\{\s*(.*\S)\s*\}$/.exec(cell.text) ?? [];
@@ -175,7 +175,7 @@ const DEFINITIONS = {
   },
   display: { about: 'The name of the code.', isDrafted: true, read: ({ given }) => ({ display: given }) },
   type: {
-    about: `One of ${FIELD_TYPES.map((type) => `\`${type}\``).join(', ')}. \`reference(Encounter)\` points to a shared resource. When empty, it is inferred from the path and the samples.`,
+    about: `One of ${FIELD_TYPES.map((type) => `\`${type}\``).join(', ')}, or a [reference](statements.md#referencetype-pointing-to-a-shared-resource).`,
     isDrafted: true,
     read: (cell) =>
       readReferenceType(cell) ?? {
@@ -189,7 +189,7 @@ const DEFINITIONS = {
   },
   unit: {
     about:
-      "UCUM, or a usual spelling such as `mmHg`. When empty, it is read from the description, the display, the field's name, the samples or the code, in that order.",
+      'A UCUM code, or a usual spelling such as `mmHg`.',
     isDrafted: true,
     read: (cell) => ({
       unit: parsed(cell, unitOf, {
@@ -201,7 +201,7 @@ const DEFINITIONS = {
   },
   options: {
     about:
-      '`1=male; 2=female`, or `head=SNOMED CT|70028003|Vertex presentation; …`. `@file` reads them from a table or a ConceptMap, and `*=…` is for any other answer. A backslash keeps a separator as text.',
+      '[What each answer means](#options): `1=male; 2=female`.',
     isDrafted: true,
     read: ({ given = '', row, report }) => {
       const { options, files, findings } = parseOptions(given, row.system);
@@ -209,9 +209,9 @@ const DEFINITIONS = {
       return { options, ...(files.length > 0 && { optionFiles: files }) };
     },
   },
-  group: { about: 'The visit.', isDrafted: true, read: ({ given }) => ({ group: given }) },
+  group: { about: 'The [visit](#visits) that the field is in.', isDrafted: true, read: ({ given }) => ({ group: given }) },
   subject: {
-    about: '`mother` or `baby`.',
+    about: '[Whose value it is](#mother-and-baby): `mother` or `baby`.',
     read: (cell) => ({
       subject: parsed(cell, (name) => subjectNamed(name)?.key, {
         code: 'unknown-subject',
@@ -221,27 +221,27 @@ const DEFINITIONS = {
     }),
   },
   instance: {
-    about: 'Rows with the same value share one resource. In an Observation, several values become components.',
+    about: 'Rows with the same name here [share one resource](#rows-that-belong-together).',
     read: ({ given }) => ({ instance: given }),
   },
   value: {
-    about: 'A constant, or text made of fields: `official`, `${date} ${time}`. On a coded path it is the code.',
+    about: '[A constant, or text made of fields](statements.md#value-a-constant-or-text-made-of-fields).',
     read: readValue,
   },
-  when: { about: "The row counts only when this holds: `${kind} = 'numeric'`.", alsoOn: [SKIP], read: readWhen },
+  when: { about: 'The [condition](statements.md#when-a-condition) under which the row counts.', alsoOn: [SKIP], read: readWhen },
   key: {
     about:
-      '`yes` on the fields that together identify a record. `shared` on an identifier that other records and tables refer to.',
+      'Marks [what identifies](statements.md#key-what-identifies-a-record-or-a-resource) a record or a resource.',
     alsoOn: [IGNORE],
     read: readKey,
   },
   missing: {
-    about: 'Answers that stand for no value, each with its reason: `999; 77=asked-declined`.',
+    about: '[Answers that stand for no value](statements.md#missing-answers-that-stand-for-no-value), such as `999`.',
     read: readMissing,
   },
   review: {
     about:
-      '`suggested` on a proposal that no person has accepted, and `needed` where nothing could be proposed. `generate` leaves both out. Empty it to accept the row.',
+      '`suggested` or `needed`, until you [accept the row](drafting.md#accepting-the-draft).',
     alsoOn: [IGNORE, SKIP],
     // A team's own column of this name may hold anything else.
     read: ({ text }) => {
@@ -250,7 +250,7 @@ const DEFINITIONS = {
     },
   },
   why: {
-    about: 'The ground of a proposal.',
+    about: 'Why `init` proposed the row.',
     alsoOn: [IGNORE, SKIP],
     read: ({ given, row }) => (row.review && given ? { why: given } : {}),
   },
