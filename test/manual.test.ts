@@ -11,7 +11,8 @@ const reaching = (server) => ({ FHIR_SERVER: server.base, FHIRLOOM_TOKEN: 'dummy
 const counts = (server, ...types) => Promise.all(types.map(async (type) => (await server.all(type)).length));
 
 it('finds the code of each warning and error, also where the message has two lines', () => {
-  const printed = 'info  A [assumption]\nwarning  B [no-unit]\n   Give it.\nerror  C\n   D [changed-on-server]\n0 errors';
+  const printed =
+    'info  A [assumption]\nwarning  B [no-unit]\n   Give it.\nerror  C\n   D [changed-on-server]\n0 errors';
   expect(alarmsIn(printed)).toEqual(['no-unit', 'changed-on-server']);
 });
 

@@ -132,8 +132,7 @@ const DEFINITIONS = {
     },
   },
   path: {
-    about:
-      'The [element](#paths) that gets the value.',
+    about: 'The [element](#paths) that gets the value.',
     isDrafted: true,
     alsoOn: [IGNORE, SKIP],
     read: ({ text, beside }) => extensionsIn(resourcesOf(beside('resource'), text).path),
@@ -188,8 +187,7 @@ const DEFINITIONS = {
       },
   },
   unit: {
-    about:
-      'A UCUM code, or a usual spelling such as `mmHg`.',
+    about: 'A UCUM code, or a usual spelling such as `mmHg`.',
     isDrafted: true,
     read: (cell) => ({
       unit: parsed(cell, unitOf, {
@@ -200,8 +198,7 @@ const DEFINITIONS = {
     }),
   },
   options: {
-    about:
-      '[What each answer means](#options): `1=male; 2=female`.',
+    about: '[What each answer means](#options): `1=male; 2=female`.',
     isDrafted: true,
     read: ({ given = '', row, report }) => {
       const { options, files, findings } = parseOptions(given, row.system);
@@ -209,7 +206,11 @@ const DEFINITIONS = {
       return { options, ...(files.length > 0 && { optionFiles: files }) };
     },
   },
-  group: { about: 'The [visit](#visits) that the field is in.', isDrafted: true, read: ({ given }) => ({ group: given }) },
+  group: {
+    about: 'The [visit](#visits) that the field is in.',
+    isDrafted: true,
+    read: ({ given }) => ({ group: given }),
+  },
   subject: {
     about: '[Whose value it is](#mother-and-baby): `mother` or `baby`.',
     read: (cell) => ({
@@ -228,10 +229,13 @@ const DEFINITIONS = {
     about: '[A constant, or text made of fields](statements.md#value-a-constant-or-text-made-of-fields).',
     read: readValue,
   },
-  when: { about: 'The [condition](statements.md#when-a-condition) under which the row counts.', alsoOn: [SKIP], read: readWhen },
+  when: {
+    about: 'The [condition](statements.md#when-a-condition) under which the row counts.',
+    alsoOn: [SKIP],
+    read: readWhen,
+  },
   key: {
-    about:
-      'Marks [what identifies](statements.md#key-what-identifies-a-record-or-a-resource) a record or a resource.',
+    about: 'Marks [what identifies](statements.md#key-what-identifies-a-record-or-a-resource) a record or a resource.',
     alsoOn: [IGNORE],
     read: readKey,
   },
@@ -240,8 +244,7 @@ const DEFINITIONS = {
     read: readMissing,
   },
   review: {
-    about:
-      '`suggested` or `needed`, until you [accept the row](drafting.md#accepting-the-draft).',
+    about: '`suggested` or `needed`, until you [accept the row](drafting.md#accepting-the-draft).',
     alsoOn: [IGNORE, SKIP],
     // A team's own column of this name may hold anything else.
     read: ({ text }) => {

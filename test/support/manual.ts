@@ -35,8 +35,7 @@ const linesOf = (output) =>
     .filter(Boolean);
 
 /** A line that a page shows, in which `…` stands for anything. */
-const patternOf = (line) =>
-  new RegExp(`^${line.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(/ ?… ?/g, '.*')}$`);
+const patternOf = (line) => new RegExp(`^${line.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(/ ?… ?/g, '.*')}$`);
 
 /** The codes of the warnings and errors in some output. */
 export const alarmsIn = (printed) =>
