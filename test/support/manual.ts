@@ -52,7 +52,7 @@ export async function follow(name, folder, variables) {
   const sheets = {};
   const outputs = [];
   for (const { lead, language, block } of blocksOf(page)) {
-    const [, verb, file] = /\b(Save|Add) .*?\b(?:as|to|of) `([^`]+)`:$/.exec(lead) ?? [];
+    const [, verb, file] = /\b([Ss]ave|Add) .*?\b(?:as|to|of) `([^`]+)`:$/.exec(lead) ?? [];
     const [, sheet] = /the sheet `(\w+)`/.exec(lead) ?? [];
     if (file) {
       const path = join(folder, file);
