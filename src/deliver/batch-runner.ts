@@ -86,9 +86,9 @@ export class BatchRunner {
       about,
       record,
       place,
-      submission: { key, pending, trail },
+      submission: { key, trail },
     } = due;
-    const { status, ids, written, changes, isOpen } = receipt;
+    const { status, ids, written, pending = due.submission.pending, changes, isOpen } = receipt;
     const findings = [
       ...due.findings,
       ...receipt.findings.map((finding) => traceToField(this.program, finding)),

@@ -1,3 +1,4 @@
+import { unique } from '../collections.js';
 import { isError } from '../finding.js';
 import type { DeliveryPolicy } from '../project/settings/delivery.js';
 import type { Dialect } from './dialects/dialect.js';
@@ -7,6 +8,7 @@ import type { Attempt } from './reconcile/attempt.js';
 import type { Committer } from './reconcile/commit.js';
 import { mayBeOrphaned } from './reconcile/orphans.js';
 import { planWrites } from './reconcile/plan.js';
+import { contentOf, digestOf } from './reconcile/stamp.js';
 import { Duplicate } from './server/transaction.js';
 import type { ServerView } from './server/view.js';
 import type { Receipt, Submission } from './submission.js';
@@ -41,8 +43,8 @@ export class RecordDelivery {
     private readonly submission: Submission,
     private readonly context: DeliveryContext,
   ) {
-    const { key, ids, written } = submission;
-    this.#receipt = { key, ids: { ...ids }, written: { ...written }, changes: noChanges() };
+    const { key, ids, written, pending } = submission;
+    this.#receipt = { key, ids: { ...ids }, written: { ...written }, pending, changes: noChanges() };
   }
 
   /** Plans before its turn. After a lookup that failed for a whole batch, each record tries alone. */
@@ -76,12 +78,13 @@ export class RecordDelivery {
 
   async #plan(isRetry: boolean): Promise<Attempt> {
     const { view, dialect, policy, foreseen } = this.context;
-    const { ids, written, changes } = this.#receipt;
+    const { ids, written, pending, changes } = this.#receipt;
     const guard = foreseen ? undefined : (): Promise<void> => this.#guard();
     const attempt = {
       ...this.submission,
       ids,
       written,
+      pending,
       changes,
       ...(isRetry && CUT_SHORT),
       beforeCreating: this.#beforeCreating,
@@ -104,7 +107,17 @@ export class RecordDelivery {
 
   async #carryOut(attempt: Attempt): Promise<void> {
     const { committer, foreseen } = this.context;
-    if (!foreseen) return committer.commit(attempt, () => this.#guard());
+    if (!foreseen) {
+      return committer
+        .commit(attempt, () => this.#guard())
+        .catch((thrown: unknown) => {
+          const changed = attempt.writes
+            .filter(({ stored }) => stored)
+            .map(({ resource }) => digestOf(contentOf(resource)));
+          this.#receipt.pending = unique([...(attempt.pending ?? []), ...changed]);
+          throw thrown;
+        });
+    }
     for (const { item, address = `${item.type}/${item.id}`, change } of attempt.writes) {
       const isRepeated = change === 'created' && foreseen.has(item.id);
       if (!isRepeated) attempt.changes[change].push(address);

@@ -120,7 +120,7 @@ export type WriteKind = (typeof CHANGES)[number];
 /** A finding from the server's side. `suspects` are the template's resources that it may be about, if several. */
 export type Objection = Finding & { suspects?: string[] };
 
-export interface Receipt extends Pick<RecordHistory, 'ids' | 'written'> {
+export interface Receipt extends Pick<RecordHistory, 'ids' | 'written' | 'pending'> {
   key: string;
   status: 'sent' | 'held' | 'rejected' | 'failed';
   findings: Objection[];

@@ -95,6 +95,11 @@ describe("the server's CapabilityStatement", () => {
     expect((await run([visit(1)])).counts).toEqual({ sent: 1 });
   });
 
+  it.each(['medplum', 'google'])('that is missing on %s leads to the setting', async (kind) => {
+    const { run } = await setUp({ kind, metadata: undefined });
+    expect((await run([visit(1)])).findings[0].fix).toContain('delivery.ids');
+  });
+
   it('yields to delivery.ids', async () => {
     const { run, writes } = await setUp({ kind: 'medplum', metadata: undefined, delivery: { ids: 'server' } });
     expect((await run([visit(1)])).counts).toEqual({ sent: 1 });

@@ -30,8 +30,8 @@ beforeAll(() => {
   }
 }, 120_000);
 
-async function hospital() {
-  const [server, folder] = [await fhirServer(), folderWith()];
+async function hospital(kind) {
+  const [server, folder] = [await fhirServer({ kind }), folderWith()];
   cpSync(generated, folder, { recursive: true });
   return {
     server,
@@ -49,49 +49,71 @@ const unresolved = (stored) =>
     .map(([, address]) => address)
     .filter((address) => !stored.some((it) => `${it.resourceType}/${it.id}` === address));
 
-it('every row arrives once, every reference resolves, a corrected row updates in place, and a void one is retracted', async () => {
-  const { run, edit, stored } = await hospital();
-  const first = await run('--all', '--from', 'export');
-  expect(first).toMatchObject({ ok: true, records: 25, sent: 21, joined: 2, skipped: 2, held: 0 });
-  expect(first.sources.map(({ name }) => name).slice(0, 3)).toEqual(['staff', 'patients', 'visits']);
-  const before = await stored();
-  expect([countsOf(before), unresolved(before)]).toEqual([COUNTS, []]);
-  expect(before.filter(({ subject }) => subject)).toHaveLength(16);
-  expect(
-    before
-      .filter((it) => it.resourceType === 'Patient')
-      .map(({ name }) => name[0].family)
-      .sort(),
-  ).toEqual(['Example', 'Sample', 'Specimen']);
+it.each(['hapi', 'medplum'])(
+  'on %s every row arrives once, every reference resolves, a corrected row updates in place, and a void one is retracted',
+  async (kind) => {
+    const { run, edit, stored } = await hospital(kind);
+    const first = await run('--all', '--from', 'export');
+    expect(first).toMatchObject({ ok: true, records: 25, sent: 21, joined: 2, skipped: 2, held: 0 });
+    expect(first.sources.map(({ name }) => name).slice(0, 3)).toEqual(['staff', 'patients', 'visits']);
+    const before = await stored();
+    expect([countsOf(before), unresolved(before)]).toEqual([COUNTS, []]);
+    expect(before.filter(({ subject }) => subject)).toHaveLength(16);
+    expect(
+      before
+        .filter((it) => it.resourceType === 'Patient')
+        .map(({ name }) => name[0].family)
+        .sort(),
+    ).toEqual(['Example', 'Sample', 'Specimen']);
 
-  edit('results', '12.6', '11.6');
-  edit('vitals', 'SYS,164', 'SYS,146');
-  edit('visits', '14:00,', '14:00,2025-03-06 11:00');
-  edit('diagnoses', '2012-05-01,,N', '2012-05-01,,Y');
-  expect(await run('--all', '--from', 'export')).toMatchObject({ ok: true, sent: 3, retracted: 1, unchanged: 17 });
-  const after = await stored();
-  expect(after.map(({ id }) => id).sort()).toEqual(before.map(({ id }) => id).sort());
-  const named = (value) => after.find(({ identifier }) => identifier?.[0].value === value);
-  expect([named('R9001').valueQuantity.value, named('V2503').status]).toEqual([11.6, 'finished']);
-  expect(
-    after
-      .filter((it) => it.component)
-      .map((it) => it.component.map((part) => part.valueQuantity.value))
-      .sort(),
-  ).toEqual([
-    [118, 76],
-    [146, 98],
-  ]);
-  const asthma = async () => (await stored()).find(({ code }) => code?.coding[0].code === '195967001');
-  expect([(await asthma()).verificationStatus.coding[0].code, (await asthma()).clinicalStatus]).toEqual([
-    'entered-in-error',
-    undefined,
-  ]);
-  expect(await run('diagnoses', '--from', 'export/diagnoses.csv')).toMatchObject({ sent: 0, retracted: 0, skipped: 2 });
+    edit('results', '12.6', '11.6');
+    edit('vitals', 'SYS,164', 'SYS,146');
+    edit('visits', '14:00,', '14:00,2025-03-06 11:00');
+    edit('diagnoses', '2012-05-01,,N', '2012-05-01,,Y');
+    expect(await run('--all', '--from', 'export')).toMatchObject({ ok: true, sent: 3, retracted: 1, unchanged: 17 });
+    const after = await stored();
+    expect(after.map(({ id }) => id).sort()).toEqual(before.map(({ id }) => id).sort());
+    const named = (value) => after.find(({ identifier }) => identifier?.[0].value === value);
+    expect([named('R9001').valueQuantity.value, named('V2503').status]).toEqual([11.6, 'finished']);
+    expect(
+      after
+        .filter((it) => it.component)
+        .map((it) => it.component.map((part) => part.valueQuantity.value))
+        .sort(),
+    ).toEqual([
+      [118, 76],
+      [146, 98],
+    ]);
+    const asthma = async () => (await stored()).find(({ code }) => code?.coding[0].code === '195967001');
+    expect([(await asthma()).verificationStatus.coding[0].code, (await asthma()).clinicalStatus]).toEqual([
+      'entered-in-error',
+      undefined,
+    ]);
+    expect(await run('diagnoses', '--from', 'export/diagnoses.csv')).toMatchObject({
+      sent: 0,
+      retracted: 0,
+      skipped: 2,
+    });
 
-  edit('diagnoses', '2012-05-01,,Y', '2012-05-01,,N');
-  await run('diagnoses', '--from', 'export');
-  expect((await asthma()).verificationStatus).toBeUndefined();
+    edit('diagnoses', '2012-05-01,,Y', '2012-05-01,,N');
+    await run('diagnoses', '--from', 'export');
+    expect((await asthma()).verificationStatus).toBeUndefined();
+  },
+);
+
+it('a corrected row of the patients table corrects the Patient, and a dry run of all tables holds nothing', async () => {
+  const { server, run, edit } = await hospital('hapi');
+  await run('staff', '--from', 'export');
+  await run('patients', '--from', 'export');
+  edit('patients', 'Specimen', 'Speciman');
+  const { ok, resources } = await run('--all', '--from', 'export', '--dry-run');
+  expect([ok, resources.updated]).toEqual([true, 1]);
+  await run('patients', '--from', 'export');
+  expect((await server.all('Patient')).flatMap(({ name }) => name.map(({ family }) => family)).sort()).toEqual([
+    'Example',
+    'Sample',
+    'Speciman',
+  ]);
 });
 
 it('a row is held until its target is there, and then points to the Patient whom the server already had', async () => {

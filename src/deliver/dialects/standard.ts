@@ -75,12 +75,25 @@ export class StandardDialect implements Dialect {
     const { refusalOf, createsBlindly } = this.capabilities;
     const refusal = entries.map(({ item }) => refusalOf(item.type)).find(Boolean);
     if (refusal) throw new ServiceFailure(refusal);
-    const fitted = entries.map((it) => (createsBlindly.has(it.item.type) ? { ...it, ifNoneExist: undefined } : it));
-    return transact(client, fitted, guard);
+    const fitted = entries.map((it) => (createsBlindly(it.item.type) ? { ...it, ifNoneExist: undefined } : it));
+    return transact(client, fitted, guard).catch((thrown: unknown) => {
+      const createsByPut = entries.some(({ item, address, replaces }) => address && !replaces && !item.patches);
+      if (
+        !(
+          thrown instanceof ServiceFailure &&
+          thrown.kind === 'lasting' &&
+          createsByPut &&
+          /^(not-authorised|unexpected-reply)$/.test(thrown.finding.code)
+        )
+      )
+        throw thrown;
+      const fix = `${thrown.finding.fix} If it lets no client choose ids, set delivery.ids to "server" in fhirloom.json.`;
+      throw new ServiceFailure({ ...thrown.finding, fix });
+    });
   }
 
   #labelOf(type: string, id: string): Label | undefined {
-    const { ids = this.capabilities.assignsIds.has(type) ? 'server' : 'client' } = this.policy;
+    const { ids = this.capabilities.assignsIds(type) ? 'server' : 'client' } = this.policy;
     return ids === 'server' ? labelOf(type, id) : undefined;
   }
 

@@ -57,8 +57,9 @@ export function planRetractions(attempt: Attempt, leftovers: readonly ExactResou
     const entry = { name: last?.name ?? address, isRetracted: true };
     const resource = retracted(stored);
     if (isRetracted(stored)) {
-      // Its stamp tells later whose retraction this was, and so whether the record may undo it.
-      written[address] = { ...entry, stamp: isUntouched(attempt, stored) ? digestOf(contentOf(stored)) : last?.stamp };
+      // The stamp tells later whose retraction this was. After an attempt that was cut short, only a person may know.
+      const theirs = attempt.wasCutShort ? undefined : last?.stamp;
+      written[address] = { ...entry, stamp: isUntouched(attempt, stored) ? digestOf(contentOf(stored)) : theirs };
       continue;
     }
     const alike =

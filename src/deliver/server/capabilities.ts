@@ -1,5 +1,4 @@
 import type { Problem } from '../../finding.js';
-import { textOf } from '../../input/value.js';
 import { quote } from '../../wording.js';
 import { ServiceFailure } from '../failure.js';
 import type { ExactResource } from '../resource.js';
@@ -7,10 +6,10 @@ import { objectsAt, textAt, textsAt } from '../resource.js';
 
 /** What a run takes from a server's CapabilityStatement. Where that says nothing, the server is taken to do as R4 allows. */
 export interface ServerCapabilities {
-  /** The types for which a client may not choose the id of a new resource. */
-  assignsIds: ReadonlySet<string>;
-  /** The types for which it has no conditional create. */
-  createsBlindly: ReadonlySet<string>;
+  /** Whether a client may not choose the id of a new resource. */
+  assignsIds(type: string): boolean;
+  /** Whether it has no conditional create. */
+  createsBlindly(type: string): boolean;
   /** Why it cannot take a resource of the type, if it cannot. */
   refusalOf(type: string): Problem | undefined;
 }
@@ -39,8 +38,15 @@ export function readCapabilities(statement: ExactResource | undefined): ServerCa
   }
 
   const resources = objectsAt(rest, 'resource');
-  const denying = (key: string): Set<string> =>
-    new Set(resources.filter((resource) => resource[key] === false).map(({ type }) => textOf(type)));
+  // What it says of all the types that it lists is taken to hold for the others.
+  const denying =
+    (key: string) =>
+    (type: string): boolean => {
+      const listed = resources.filter((resource) => resource.type === type);
+      return (
+        resources.length > 0 && (listed.length > 0 ? listed : resources).every((resource) => resource[key] === false)
+      );
+    };
   return {
     assignsIds: denying('updateCreate'),
     createsBlindly: denying('conditionalCreate'),
