@@ -365,6 +365,6 @@ export const en = {
   /** How a server's refusal says that an element is not there, or that a transaction is too large. */
   server: {
     missing: 'missing, required, mandatory, not found, minimum',
-    tooLarge: 'too many entries, too large, than allowed, exceeded the limit, exceeds the limit',
+    tooLarge: 'too many entries, number of entries, operations than allowed, too large',
   },
 };

@@ -62,6 +62,12 @@ describe('a large record', async () => {
     await expectWhole(project);
   });
 
+  it('is split when Azure says that it has too many entries', async () => {
+    const project = await setUp({ kind: 'azure', mostEntries: 60, form });
+    await project.run(records);
+    await expectWhole(project);
+  });
+
   it('goes in pieces of delivery.maxEntries', async () => {
     const project = await setUp({ kind: 'hapi', form, delivery: { maxEntries: 30 } });
     await project.run(records);

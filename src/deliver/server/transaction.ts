@@ -35,6 +35,8 @@ export class Duplicate extends Undeliverable {}
 /** The server takes no transaction of this size. */
 export class TooLarge extends Undeliverable {}
 
+/** Beyond this many entries, a refusal that names none is taken to be about the size, whatever its words. */
+const USUAL_LIMIT = 500;
 const TOO_LARGE = new RegExp(anyOf(WORDS.server.tooLarge), 'i');
 
 function entryOf({ item, resource, address, version, ifNoneExist }: TransactionEntry): ValueObject {
@@ -97,7 +99,10 @@ export function refusalOf(client: FhirClient, refused: readonly { reply: Reply; 
   const issues = refused.flatMap(({ reply }) => issuesIn(reply.json));
   if (issues.some(({ code }) => code === 'duplicate')) return new Duplicate('rejected', findings);
   const isTooLarge = ({ status, text }: Reply): boolean => status === 413 || (status === 400 && TOO_LARGE.test(text));
-  if (issues.some(({ code }) => code === 'too-costly') || refused.some(({ reply }) => isTooLarge(reply)))
+  const mayBeSize =
+    refused.some(({ reply, items }) => reply.status === 400 && items.length > USUAL_LIMIT) &&
+    !findings.some(({ resource }) => resource);
+  if (mayBeSize || issues.some(({ code }) => code === 'too-costly') || refused.some(({ reply }) => isTooLarge(reply)))
     return new TooLarge('rejected', findings);
   const mayPass = ({ status }: Reply): boolean => status === 409 || status === 412 || isTransient(status);
   if (!refused.every(({ reply }) => mayPass(reply))) return new Undeliverable('rejected', findings);

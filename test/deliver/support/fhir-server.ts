@@ -53,13 +53,15 @@ export const SERVERS = {
   azure: {
     metadata: statement(true),
     isAtomic: true,
+    mostEntries: 500,
     refusal({ entry }) {
       const resolvable = entry.filter(({ request }) => request.method === 'POST' || request.url.includes('?'));
       const lost = referencesIn(entry).find(
         (to) => to.startsWith('urn:') && !resolvable.some(({ fullUrl }) => fullUrl === to),
       );
       if (lost) return outcome(400, `The reference ${lost} stays as it is, and leads nowhere.`);
-      if (entry.length > 500) return outcome(400, 'The number of entries in the bundle exceeded the limit of 500.');
+      const tooMany = `The number of entries in the bundle exceeded the configured limit of ${this.mostEntries}.`;
+      if (entry.length > this.mostEntries) return outcome(400, tooMany);
     },
   },
   /** The router's own limits hold, and only a super admin creates by PUT. */
