@@ -48,7 +48,7 @@ export const handleCodeableConceptOrDataAbsentReason = defineFunction({
 });
 
 export const keepUnreadText = defineFunction({
-  description: 'What the record holds when no value came of it, for dataAbsentReason.text.',
+  description: "The record's text when it could not be read as a value, for dataAbsentReason.text.",
   inputs: ['answer', 'value'],
   outputs: ['text'],
   carries: { text: 'answer' },
@@ -74,7 +74,7 @@ export function findMissing(answer: Value, table: readonly Value[]): MissingAnsw
 }
 
 export const unlessMissing = defineFunction({
-  description: 'The answer, unless it is one that stands for no value. Then its data-absent reason.',
+  description: 'The answer. If it is listed as standing for no value, its data-absent reason comes in its place.',
   inputs: ['answer', 'missing'],
   outputs: ['given', 'reason', 'display'],
   carries: { given: 'answer' },

@@ -99,7 +99,7 @@ export const requireBeside = defineFunction({
 
 export const flagOrDetail = defineFunction({
   description:
-    'A yes or no and its detail, such as a death and its date, for an element that takes one: the detail where there is one. A no beside a detail gives neither, and a warning.',
+    'For an element that takes either a yes or no or its detail, such as a death or its date. Gives the detail if there is one, and otherwise the yes or no. A no beside a detail gives neither, and a warning.',
   inputs: ['flag', 'detail'],
   outputs: ['flag', 'detail'],
   carries: { flag: 'flag', detail: 'detail' },

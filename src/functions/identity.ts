@@ -76,7 +76,7 @@ export const cleanIdentifier = defineFunction({
 });
 
 export const chooseIdentifier = defineFunction({
-  description: 'Of pairs of a value and its system, the first that has a value.',
+  description: 'Takes pairs of a value and its system, and gives the first pair that has a value.',
   inputs: ['pairs...'],
   outputs: ['value', 'system'],
   example: { input: ['', NIK, EXAMPLE_NIK, MOTHER_NIK], output: [EXAMPLE_NIK, MOTHER_NIK] },
@@ -89,7 +89,7 @@ export const chooseIdentifier = defineFunction({
 
 export const derivePatientId = defineFunction({
   description:
-    'An id that follows the person across records and templates. Without an identifier it follows the record.',
+    'An id made from the identifier, so a person has the same one in every record and template. Without an identifier, it is made from the record key.',
   inputs: ['identifier', 'system'],
   outputs: ['id'],
   example: { input: [EXAMPLE_NIK, NIK], output: [EXAMPLE_PATIENT] },
@@ -98,7 +98,7 @@ export const derivePatientId = defineFunction({
 
 export const deriveNewbornId = defineFunction({
   description:
-    "A baby's id: from its own NIK, or from its mother's with the birth date and the birth order or a real name. Otherwise it follows the record, so twins never merge.",
+    "A baby's id: from its own NIK, or from its mother's with the birth date and the birth order or a real name. Otherwise it is made from the record key, so twins never merge.",
   inputs: ['nik', 'motherNik', 'birthDate', 'birthOrder', 'name', 'gender'],
   outputs: ['id'],
   example: {
@@ -125,7 +125,8 @@ export const getPatientIdWithFuzzyLogic = defineFunction({
 });
 
 export const deriveId = defineFunction({
-  description: 'An id that is the same wherever the inputs are. When one is empty it follows the record.',
+  description:
+    'An id made from the inputs alone, so it is the same in every record. If an input is empty, the id is made from the record key.',
   inputs: ['parts...'],
   outputs: ['id'],
   example: { input: [EXAMPLE_PATIENT, 'anc'], output: [deriveUuid('parts', EXAMPLE_PATIENT, 'anc')] },

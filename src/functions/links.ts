@@ -18,7 +18,7 @@ const EXAMPLE_VISIT = sharedId('Encounter', VISITS, 'V1');
 
 export const deriveSharedId = defineFunction({
   description:
-    'An id that follows from a type, a system and an identifier, in every record and template. Without an identifier it follows the record.',
+    'An id made from a type, a system and an identifier, so it is the same in every record and template. Without an identifier, it is made from the record key.',
   inputs: ['identifier', 'system', 'type'],
   outputs: ['id'],
   example: { input: ['V1', VISITS, 'Encounter'], output: [EXAMPLE_VISIT] },

@@ -71,7 +71,7 @@ export function readFinding(answer: Value, options: Value, kept: readonly Value[
 
 export const asFinding = defineFunction({
   description:
-    'The answer, if it names a finding of this patient today. "None" and "don\'t know" give nothing, and so do, with a warning, a denial, the past and a relative. `kept` may list `yes`, `well`, `past`, `relative` and `code`, which are then sent.',
+    'The answer, if it names a finding of this patient today. "None" and "don\'t know" give nothing. A denial, or a text about the past or a relative, gives nothing and a warning. `kept` may list `yes`, `well`, `past`, `relative` and `code`, which are then sent.',
   inputs: ['answer', 'options', 'kept'],
   outputs: ['finding'],
   carries: { finding: 'answer' },

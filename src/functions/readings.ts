@@ -67,7 +67,7 @@ export const parseQuantity = defineFunction({
 export const withDays = (weeks: Value): Value => (/^\d\d?$/.test(textOf(weeks)) ? `${textOf(weeks)}+0` : weeks);
 
 export const asWeeks = defineFunction({
-  description: 'In a column of weeks with days, a whole number alone is weeks.',
+  description: 'For a column of answers such as 38+2: reads a whole number alone as weeks and no days.',
   inputs: ['reading'],
   outputs: ['reading'],
   carries: { reading: 'reading' },
@@ -157,7 +157,7 @@ export const parseBoolean = parserOf(
 export const parseInteger = parserOf(asType('integer'), 'A whole number.', '03', 3);
 export const parseDate = parserOf(
   asType('date'),
-  "The day as it is written, or the one whose midnight in the template's zone a moment in UTC is.",
+  "The day as it is written. A moment in UTC that is midnight in the template's zone gives that local day.",
   '17/08/1995',
   '1995-08-17',
 );

@@ -9,7 +9,7 @@ const LITERAL_REFERENCE = /^(?:https?:\/\/\S+\/)?([A-Z][A-Za-z]+)\/([A-Za-z0-9.-
 
 export const referenceTo = defineFunction({
   description:
-    'A reference to a resource on the server, and its id, from either. Without a type, only a whole reference will do. Anything else gives nothing, and a warning.',
+    'Takes an id or a reference to a resource on the server, and gives both. Without a type, only a whole reference will do. Anything else gives nothing, and a warning.',
   inputs: ['idOrReference', 'type'],
   outputs: ['reference', 'id'],
   example: { input: ['N10000001', 'Practitioner'], output: ['Practitioner/N10000001', 'N10000001'] },
@@ -51,7 +51,7 @@ export const joinWords = defineFunction({
 
 export const firstVisit = defineFunction({
   description:
-    "Of pairs of an Encounter's start and its id, the first that took place: a reference to it, and its start.",
+    "Takes pairs of an Encounter's start and its id. Gives a reference to the first visit that took place, and its start.",
   inputs: ['pairs...'],
   outputs: ['reference', 'start'],
   example: { input: ['', 'a', '2024-03-05', 'b'], output: ['urn:uuid:b', '2024-03-05'] },

@@ -11,7 +11,7 @@ const split = (parts: Value): { texts: string[]; values: string[] } => ({
 
 export const fillText = defineFunction({
   description:
-    'Texts with a value between each two. A value that is empty takes the text before it along, and the text after it too when that is the last.',
+    'Joins fixed texts and values, which are given in turn. An empty value is left out with the text before it. If it is the last value, the text after it is left out too.',
   inputs: ['parts...'],
   outputs: ['text'],
   example: { input: ['', 'Rosa', ' ', '', ' (', 'Ro', ')'], output: ['Rosa (Ro)'] },
@@ -29,7 +29,7 @@ export const fillText = defineFunction({
 
 export const fillWhole = defineFunction({
   description:
-    'The same for an identifier, a code or a date, of which a part would be another one. Without all its values it gives nothing, and a warning.',
+    'As `fillText`, for an identifier, a code or a date. If a value is empty it gives nothing and a warning, since the rest would mean something else.',
   inputs: ['parts...'],
   outputs: ['text'],
   example: { input: ['', 'W3', '-', 17, ''], output: ['W3-17'] },
