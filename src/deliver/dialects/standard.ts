@@ -30,6 +30,15 @@ export const STANDARD_CONVENTIONS: ServerConventions = {
   patientSearch: (_type, patient) => ({ patient }),
 };
 
+/** A server that allows no PUT of a new resource may answer 403 or 404, as if the credentials or the address were wrong. */
+function withWordOnIds(thrown: unknown): unknown {
+  if (!(thrown instanceof ServiceFailure) || thrown.kind !== 'lasting') return thrown;
+  const { code, fix } = thrown.finding;
+  if (code !== 'not-authorised' && code !== 'unexpected-reply') return thrown;
+  const hint = 'If it lets no client choose ids, set delivery.ids to "server" in fhirloom.json.';
+  return new ServiceFailure({ ...thrown.finding, fix: `${fix} ${hint}` });
+}
+
 /** Any R4 server that takes transactions: of PUTs under our ids, or where it gives the ids, of conditional creates. */
 export class StandardDialect implements Dialect {
   readonly takesLists = true;
@@ -76,19 +85,9 @@ export class StandardDialect implements Dialect {
     const refusal = entries.map(({ item }) => refusalOf(item.type)).find(Boolean);
     if (refusal) throw new ServiceFailure(refusal);
     const fitted = entries.map((it) => (createsBlindly(it.item.type) ? { ...it, ifNoneExist: undefined } : it));
+    const createsByPut = entries.some(({ item, address, replaces }) => address && !replaces && !item.patches);
     return transact(client, fitted, guard).catch((thrown: unknown) => {
-      const createsByPut = entries.some(({ item, address, replaces }) => address && !replaces && !item.patches);
-      if (
-        !(
-          thrown instanceof ServiceFailure &&
-          thrown.kind === 'lasting' &&
-          createsByPut &&
-          /^(not-authorised|unexpected-reply)$/.test(thrown.finding.code)
-        )
-      )
-        throw thrown;
-      const fix = `${thrown.finding.fix} If it lets no client choose ids, set delivery.ids to "server" in fhirloom.json.`;
-      throw new ServiceFailure({ ...thrown.finding, fix });
+      throw createsByPut ? withWordOnIds(thrown) : thrown;
     });
   }
 
