@@ -4,10 +4,11 @@ import { dirname, join } from 'node:path';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource } from '../agent/flow.js';
 import { writeText } from '../project/files.js';
-import { CONFIG_FILE, DEFAULTS_FILE, filesOf, sourceName } from '../project/layout.js';
-import { openProject } from '../project/project.js';
+import { CONFIG_FILE, DEFAULTS_FILE, filesOf, fromStoredPath, sourceName } from '../project/layout.js';
+import { openProject, type Project } from '../project/project.js';
 import { readSource, type Source, type SourceRequest } from '../project/source.js';
 import { livePage, SIGNAL_FILE, signalScript } from '../report/live-page.js';
+import { ValidationMemory } from '../validate/memory.js';
 import { formatFindings } from './findings.js';
 import { conclude, type GenerateOptions } from './generation.js';
 import { EXIT, printLines, report } from './outcome.js';
@@ -45,20 +46,26 @@ class OpenPage {
   }
 }
 
-function inputsOf({ request, dictionary }: Source): string[] {
-  const { reference, defaults, fieldMap } = request;
-  return [reference ?? [], defaults ?? [], fieldMap ?? [], dictionary.optionFiles ?? []].flat();
+function inputsOf({ folder, config }: Project, { request, dictionary }: Source): string[] {
+  const releases = (config.terminology?.files ?? []).map((it) =>
+    fromStoredPath(folder, typeof it === 'string' ? it : it.path),
+  );
+  const { reference, defaults, fieldMap, ig } = request;
+  return [reference ?? [], defaults ?? [], fieldMap ?? [], ig ?? [], releases, dictionary.optionFiles ?? []].flat();
 }
 
 async function regenerate(
   request: WatchRequest,
   saves: SaveWatcher,
   page: OpenPage,
+  memory: ValidationMemory,
   interrupt: AbortSignal,
 ): Promise<void> {
   const project = await openProject(request.project, { mayBeNew: true });
   const source = await readSource(project, request);
-  saves.add(inputsOf(source));
+  // A server's answers may change from run to run.
+  if (project.config.terminology?.server === undefined) source.memory = memory;
+  saves.add(inputsOf(project, source));
   const claude = claudeFor(project, request, interrupt);
   const generated = await generateSource(project, source, { claude, onStage: () => interrupt.throwIfAborted() });
   const generation = await settleReplacement(project, source, generated, { ...request, mayAsk: false });
@@ -75,13 +82,14 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
   const saves = new SaveWatcher();
   saves.add([dictionary, samples, join(folder, DEFAULTS_FILE)]);
   const page = new OpenPage(files.page);
+  let memory = new ValidationMemory();
   const stop = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => stop.abort());
 
   // What may lose hand edits or ids is meant once, and not for every later save.
   for (let request = first; !stop.signal.aborted; request = { ...first, force: false, rekey: false }) {
     try {
-      await regenerate(request, saves, page, stop.signal);
+      await regenerate(request, saves, page, memory, stop.signal);
       await page.signal();
     } catch (thrown) {
       if (stop.signal.aborted) break;
@@ -95,6 +103,8 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
     saves.accept(rewritten);
     printLines(process.stderr, ['', `Watching ${dictionary} and the other inputs. Ctrl+C ends it.`]);
     const saved = await saves.next(stop.signal);
+    if (saved.every((file) => file === dictionary)) memory.nextRun();
+    else memory = new ValidationMemory();
     if (saved.length > 0) printLines(process.stderr, ['', `Changed: ${saved.join(', ')}`]);
   }
   await page.close();

@@ -1,40 +1,23 @@
 import { Buffer } from 'node:buffer';
 import type { Writable } from 'node:stream';
 import { type BundleSink, type PiecedEntry, writeBundle } from './entry.js';
-import { Phrase, type Piece } from './phrase.js';
+import type { Piece } from './phrase.js';
 
 /** In UTF-8, for one unit of a string. */
 const MOST_BYTES = 3;
-const WORD_BYTES = 4;
 const CHUNK_BYTES = 2 ** 20;
 
-/** Counts the lines of all encoders, since they share phrases. */
-let line = 0;
-
-/**
- * Gathers Bundles as lines of NDJSON, in memory that serves again and again. A line is never a string, and gets no
- * buffer of its own: either would take about as long as the conversion.
- */
+/** Gathers Bundles as lines of NDJSON, in memory that serves again and again. A phrase that repeats is encoded once. */
 export class LineEncoder implements BundleSink<PiecedEntry> {
   length = 0;
   private buffer: Buffer<ArrayBuffer>;
-  private words: DataView;
-  /** A stretch of this line that the last bytes repeat. `length` counts them, but they are yet to be copied. */
-  private owedFrom = 0;
-  private owedTo = 0;
-  /** The last ASCII text of this line, and where it starts. */
-  private lastText = '';
-  private lastStart = 0;
 
   constructor(memory = new ArrayBuffer(0)) {
     this.buffer = Buffer.from(memory);
-    this.words = new DataView(memory);
   }
 
   /** `sink` may stand between, to keep some resources out. */
   addLine(entries: readonly PiecedEntry[], sink: BundleSink<PiecedEntry> = this): void {
-    line++;
-    this.lastText = '';
     writeBundle(entries, sink);
     this.addText('\n');
   }
@@ -42,10 +25,8 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
   /** Adds a line that was written before, but for the resources of `entries`, which go between its stretches. */
   completeLine(stretches: readonly Uint8Array[], entries: readonly PiecedEntry[]): void {
     for (const [at, stretch] of stretches.entries()) {
-      this.catchUp(stretch.length);
-      this.buffer.set(stretch, this.length);
-      this.length += stretch.length;
-      this.addPhrase(new Phrase(entries[at]?.json ?? ''));
+      this.addBytes(stretch);
+      this.addText(entries[at]?.json ?? '');
     }
   }
 
@@ -57,84 +38,35 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
   }
 
   add(piece: Piece): void {
-    if (typeof piece === 'string') {
-      this.addText(piece);
-      return;
+    if (typeof piece === 'string') this.addText(piece);
+    else if (piece.bytes) this.addBytes(piece.bytes);
+    else {
+      if (piece.wasWritten) piece.bytes = Buffer.from(piece.text);
+      this.addText(piece.text);
+      piece.wasWritten = true;
     }
-    const start = this.length;
-    if (piece.line === line) this.repeat(piece);
-    else this.addPhrase(piece);
-    piece.line = line;
-    piece.start = start;
-    piece.end = this.length;
   }
 
   addResource({ pieces }: PiecedEntry): void {
     for (const piece of pieces) this.add(piece);
   }
 
-  /** Phrases that follow each other again, as a subject and its encounter do, are copied as one. */
-  private repeat({ start, end }: Phrase): void {
-    const copied = this.length - (this.owedTo - this.owedFrom);
-    if (start !== this.owedTo || end > copied) {
-      this.catchUp(0);
-      this.owedFrom = start;
-    }
-    this.owedTo = end;
-    this.length += end - start;
-  }
-
-  private addPhrase(phrase: Phrase): void {
-    const { length } = this;
-    const { bytes } = phrase;
-    if (bytes) {
-      this.catchUp(bytes.length);
-      this.buffer.set(bytes, length);
-      this.length += bytes.length;
-      return;
-    }
-    this.catchUp(phrase.text.length * MOST_BYTES);
-    this.length += this.buffer.write(phrase.text, length);
-    if (phrase.line > 0) phrase.bytes = Buffer.from(this.buffer.subarray(length, this.length));
-  }
-
-  /** These are ids, each three times in a row, and a loop copies so little ASCII faster than a call into Node does. */
   private addText(text: string): void {
-    this.catchUp(text.length * MOST_BYTES + WORD_BYTES);
-    const { buffer, words, length, lastStart } = this;
-    if (text === this.lastText) {
-      for (let at = 0; at < text.length; at += WORD_BYTES) {
-        words.setInt32(length + at, words.getInt32(lastStart + at, true), true);
-      }
-      this.length += text.length;
-      return;
-    }
-    let units = 0;
-    for (let at = 0; at < text.length; at++) {
-      const unit = text.charCodeAt(at);
-      units |= unit;
-      buffer[length + at] = unit;
-    }
-    const isAscii = units < 0x80;
-    this.length += isAscii ? text.length : buffer.write(text, length);
-    this.lastText = isAscii ? text : '';
-    this.lastStart = length;
+    this.makeRoom(text.length * MOST_BYTES);
+    this.length += this.buffer.write(text, this.length);
   }
 
-  /** Copies what is owed, and leaves room for `spare` bytes after it. */
-  private catchUp(spare: number): void {
-    const { length, owedFrom, owedTo } = this;
-    if (length + spare > this.buffer.length) this.grow((length + spare) * 2);
-    if (owedFrom === owedTo) return;
-    this.buffer.copyWithin(length - (owedTo - owedFrom), owedFrom, owedTo);
-    this.owedFrom = owedTo;
+  private addBytes(bytes: Uint8Array): void {
+    this.makeRoom(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
   }
 
-  private grow(size: number): void {
-    const buffer = Buffer.allocUnsafeSlow(size);
-    buffer.set(this.buffer);
-    this.buffer = buffer;
-    this.words = new DataView(buffer.buffer);
+  private makeRoom(size: number): void {
+    if (this.length + size <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafeSlow((this.length + size) * 2);
+    larger.set(this.buffer);
+    this.buffer = larger;
   }
 }
 

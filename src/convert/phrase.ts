@@ -1,11 +1,8 @@
-/** Text that may come many times. Whoever writes it as bytes notes here where they are to be had. */
+/** Text that may come many times. Whoever writes it as bytes keeps them here. */
 export class Phrase {
-  /** Kept once it comes in a second line. Many come in one only. */
+  wasWritten = false;
+  /** Kept once it is written a second time. Many are written only once. */
   bytes: Uint8Array | undefined = undefined;
-  /** The number of the last line that held it, and its last place in that line's buffer. */
-  line = 0;
-  start = 0;
-  end = 0;
 
   constructor(readonly text: string) {}
 }

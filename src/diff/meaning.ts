@@ -12,6 +12,18 @@ export function canonical(json: unknown): string {
   return `{${keys.sort().map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`)}}`;
 }
 
+/** Whether two values have the same canonical text. It stops at the first difference, and writes nothing. */
+export function areAlike(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((it, at) => areAlike(it, b[at]));
+  if (!isObject(a) || !isObject(b)) return canonical(a) === canonical(b);
+  for (const key of Object.keys(b)) if (b[key] !== undefined && !Object.hasOwn(a, key)) return false;
+  return Object.keys(a).every((key) => {
+    const [ours, theirs] = [a[key], Object.hasOwn(b, key) ? b[key] : undefined];
+    return ours === theirs || (ours !== undefined && theirs !== undefined && areAlike(ours, theirs));
+  });
+}
+
 export const isNote = (key: string): boolean => /^[_$]/.test(key);
 
 /** Whether a call may give the id of the resource that holds it. A project's own function is free to. */

@@ -22,9 +22,12 @@ export function withoutIndexes(path: string): string {
     .join('.');
 }
 
+/** All resources of a type share their resolved paths. */
+const formatted = new WeakMap<readonly PathStep[], string>();
+
 /** The path as a template writes it, with an index on every list. */
 export function formatPath(steps: readonly PathStep[]): string {
-  return steps.map(formatStep).join('.');
+  return remember(formatted, steps, () => steps.map(formatStep).join('.'));
 }
 
 export function formatStep({ key, element, index = 0 }: PathStep): string {
@@ -85,7 +88,6 @@ export function valuesAt(json: unknown, path: string): unknown[] {
   return nodes;
 }
 
-/** All resources of a type share their resolved paths. */
 const ranks = new WeakMap<readonly PathStep[], number[]>();
 
 /** Sorts things that have a resolved path as the specification lists their elements. */

@@ -5,7 +5,7 @@ import type { Problem } from '../finding.js';
 import { readDateTime } from '../input/dates.js';
 import { standInProblem } from '../input/days.js';
 import type { DecimalMark } from '../input/notation.js';
-import { type Measurement, readMeasurement } from '../input/numbers.js';
+import { amountOf, type Measurement, readMeasurement } from '../input/numbers.js';
 import { isBlank, listOf, type Numeric, type Reading, textOf, type Value } from '../input/value.js';
 import { readYesNo } from '../input/yes-no.js';
 import { anyOf } from '../locales/locale.js';
@@ -22,6 +22,7 @@ const WEEKS_AND_DAYS = new RegExp(
 
 /** The days in `38+2`, `38w2d` or `38 2/7`, as midwives write the length of a pregnancy. */
 export function daysInWeeks(value: Value): number | undefined {
+  if (typeof value === 'number') return undefined;
   const text = textOf(value);
   const [, weeks, days] = (/[^\d\s.,]/.test(text) && WEEKS_AND_DAYS.exec(text)) || [];
   return weeks === undefined ? undefined : Number(weeks) * 7 + Number(days);
@@ -38,7 +39,7 @@ export function readQuantity(value: Value, unit: string, mark?: DecimalMark): Re
 }
 
 export function rangeProblem(number: Numeric, unit: string, [lowest, highest]: Range): Problem | undefined {
-  const amount = Number(textOf(number));
+  const amount = amountOf(number);
   if (!(amount < lowest || amount > highest)) return undefined;
   return {
     code: 'implausible-value',

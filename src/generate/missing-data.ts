@@ -12,7 +12,8 @@ import type { Draft, Slot } from './draft.js';
 
 export const isFromRecord = ({ value }: Slot): boolean =>
   !['constant', 'setting'].includes(parseExpression(value).kind);
-const isWithin = (path: string, { path: inner }: { path: string }): boolean => `${inner}.`.startsWith(`${path}.`);
+const isWithin = (path: string, { path: inner }: { path: string }): boolean =>
+  inner.startsWith(path) && (inner.length === path.length || inner[path.length] === '.');
 
 /** Any other constant is left out together with the record's values beside it. A part marked absent is mark enough. */
 const standsAlone = (slot: Slot): boolean =>
@@ -37,12 +38,13 @@ export function completeRequired(draft: Draft): void {
 
 /** Under a required binding, an extension cannot stand in for the code. */
 function keepExtensionsWithCodes(draft: Draft): void {
-  for (const slot of draft.slots.filter(isFromRecord)) {
+  for (const slot of draft.slots) {
     const at = slot.steps.findIndex(
       ({ key, element }) => key.startsWith('_') && element.binding?.strength === 'required',
     );
+    if (at < 0 || !isFromRecord(slot)) continue;
     const path = formatPath(slot.steps.slice(0, at + 1)).replace(/(^|\.)_/, '$1');
-    const code = at < 0 ? undefined : draft.valueAt(path);
+    const code = draft.valueAt(path);
     if (code)
       slot.value = draft.compute('requireBeside', [slot.value, code, withoutIndexes(path)], `${draft.stem}_extended`);
   }
@@ -56,10 +58,8 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
   const element = path.replace(/\.\d+$/, '');
   const own = draft.slots.filter((slot) => isWithin(element, slot));
   // An element that is marked as absent already has no value of its own.
-  if (
-    draft.slots.some((slot) => isWithin(element.replace(/\w+$/, '_$&'), slot) && slot.value === DATA_ABSENT_EXTENSION)
-  )
-    return;
+  const holder = element.replace(/\w+$/, '_$&');
+  if (draft.slots.some((slot) => slot.value === DATA_ABSENT_EXTENSION && isWithin(holder, slot))) return;
   const fixed = draft.plan.fixedCodes[path];
   if (own.length === 0) {
     if (fixed) writeCoding(draft, required, fixed, fixed.code, section);
@@ -70,11 +70,12 @@ export function completeElement(draft: Draft, required: RequiredElement, isAlway
   const isCertain =
     own.some((slot) => slot.section !== 'optionalFields' && standsAlone(slot)) ||
     [...draft.certain].some((known) => isWithin(element, { path: known }));
+  if (isCertain || fromRecord.length === 0) return;
   // A nested element is missed only when something else keeps its parent alive.
   const beside = draft.slots.filter(
     (slot) => slot.path.startsWith(parent) && isFromRecord(slot) && !own.includes(slot),
   );
-  if (isCertain || fromRecord.length === 0 || (!isAlways && beside.length === 0)) return;
+  if (!isAlways && beside.length === 0) return;
   const name = (suffix: string): string => `${draft.stem}_${path.replace(/\W+/g, '_')}_${suffix}`;
   const anyOf = (slots: Slot[], suffix: string): Value =>
     draft.any(

@@ -1,6 +1,6 @@
 import type { Change } from '../diff/change.js';
 import { describeChange } from '../diff/change.js';
-import { canonical } from '../diff/meaning.js';
+import { areAlike } from '../diff/meaning.js';
 import type { Finding, Place } from '../finding.js';
 import { error, info, warning } from '../finding.js';
 import { bindTemplate } from '../template/bind.js';
@@ -25,7 +25,7 @@ export interface MergeOptions {
 
 type MergedEdits = { template: Template; findings: Finding[]; conflicts: Overlap[] };
 
-export const isSame = (a: Template, b: Template): boolean => canonical(a) === canonical(b);
+export const isSame = (a: Template, b: Template): boolean => areAlike(a, b);
 
 /** Carries the hand edits of a template over to a new generation, and reports where the two collide. */
 export async function mergeEdits(

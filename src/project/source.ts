@@ -15,6 +15,7 @@ import type { Conventions } from '../plan/planning.js';
 import type { Standards } from '../targets/standards.js';
 
 import { localeSchema } from '../template/schema.js';
+import type { ValidationMemory } from '../validate/memory.js';
 import { judgeDictionary } from '../validate/terminology.js';
 import { quote } from '../wording.js';
 import { sourceNamed } from './config.js';
@@ -61,6 +62,8 @@ export interface Source {
   saved: Decision[];
   /** Those of reading the files, apart from the dictionary's. */
   findings: Finding[];
+  /** Of an earlier generation from this source, when only its dictionary has changed since. */
+  memory?: ValidationMemory;
 }
 
 const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.meta.url));

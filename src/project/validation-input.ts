@@ -15,9 +15,9 @@ import type { TemplateFile } from './templates.js';
 /** What the template that is made from a source is held against. */
 export async function validationInputOf(
   { environment }: Project,
-  { samples, dictionary, conventions }: Source,
+  { samples, dictionary, conventions, memory }: Source,
 ): Promise<ValidationInput> {
-  return { ...environment, samples, dictionary, standards: conventions.standards };
+  return { ...environment, samples, dictionary, standards: conventions.standards, memory };
 }
 
 /**

@@ -11,11 +11,12 @@ const PREFIX = /^(generated|settings|each|record)\/(.*)$/s;
 const BRACKETED = /^(\\*)\[(.+)\]$/s;
 
 export function parseExpression(value: Value): Expression {
-  const [, escapes, inner] = (typeof value === 'string' && BRACKETED.exec(value)) || [];
+  if (typeof value !== 'string' || !value.endsWith(']')) return { kind: 'constant', value };
+  const [, escapes, inner] = BRACKETED.exec(value) ?? [];
   if (inner === undefined) return { kind: 'constant', value };
   if (escapes) return { kind: 'constant', value: `${escapes.slice(1)}[${inner}]` };
   const [, prefix = 'record', name = inner] = PREFIX.exec(inner) ?? [];
-  return { kind: KINDS[prefix as keyof typeof KINDS], name: interned(name.trim()) };
+  return { kind: KINDS[prefix as keyof typeof KINDS], name: prefix === 'record' ? interned(name.trim()) : name.trim() };
 }
 
 export const fromField = (name: string): string => (PREFIX.test(name) ? `[record/${name}]` : `[${name}]`);

@@ -62,6 +62,7 @@ export function fieldsBehind(
   list?: Operand,
   isPassedOver?: (operand: Operand) => boolean,
 ): string[] {
+  if ('kind' in operands && operands.kind === 'constant') return [];
   const fields = new Set<string>();
   const seen = new Set<Call>();
   const visit = (operand: Operand): void => {
@@ -115,16 +116,22 @@ export interface Flow {
   via: Call[];
 }
 
+const flows = new WeakMap<ProgramResource, readonly Flow[]>();
+
 /** Where a resource holds the values of fields, as far as its functions declare what they carry. */
-export function flowsOf(resource: ProgramResource): Flow[] {
+export const flowsOf = (resource: ProgramResource): readonly Flow[] =>
+  remember(flows, resource, () => findFlows(resource));
+
+function findFlows(resource: ProgramResource): Flow[] {
   const follow = (operand: Operand, assignment: Assignment, via: Call[]): Flow[] => {
     if (operand.kind === 'field') return [{ field: operand.name, assignment, via }];
     if (operand.kind === 'item') {
       const { forEach } = resource;
       return operand.name === 'value' && forEach && forEach.kind !== 'item' ? follow(forEach, assignment, via) : [];
     }
-    const { call, position = 0 } = operand.producer ?? {};
-    if (!call?.function || via.includes(call)) return [];
+    if (!operand.producer) return [];
+    const { call, position } = operand.producer;
+    if (!call.function || via.includes(call)) return [];
     const { carries, inputs, outputs } = call.function;
     const carried = carries?.[outputs[position] ?? ''] ?? '';
     const from = inputs.indexOf(carried);

@@ -1,4 +1,3 @@
-import { remember } from '../collections.js';
 import type { Entry } from '../convert/converter.js';
 import type { Checker } from '../fhir/check/checker.js';
 import type { ResourceCheck } from '../fhir/check/resource.js';
@@ -7,40 +6,47 @@ import { subjectElement, traitsOf } from '../fhir/resource-types.js';
 import type { Terminology } from '../fhir/terminology/terminology.js';
 import { error, type Finding } from '../finding.js';
 import { ownScheme } from '../targets/national/countries.js';
-import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
+import { checkerFor, type Standards } from '../targets/standards.js';
 import { inLayer, type LayerFinding } from './layers.js';
 import { judgeCoding } from './terminology.js';
 
-/** A Bundle's entry, parsed from the text that would be sent. */
-export interface CheckedEntry extends Entry {
+/** What the text of an entry shows, whichever resource of a template wrote it. */
+export interface EntryVerdict {
   resource: Record<string, unknown>;
   references: ResourceCheck['references'];
   /** Those that need no other entry. */
   findings: LayerFinding[];
+  /** What could not be checked. */
+  unchecked: Finding[];
 }
+
+/** A Bundle's entry, parsed from the text that would be sent. */
+export type CheckedEntry = Pick<Entry, 'source' | 'fullUrl' | 'read'> & EntryVerdict;
 
 /** A FHIRPath location as a template writes it. */
 const templatePath = (location: string): string => splitPath(location).slice(1).join('.');
 
-/** Checks entries one by one. Derived records repeat most of them, so each text is checked once. */
-export function entryChecker(options: object & { check?: EntryCheck } = {}): (entry: Entry) => CheckedEntry {
-  const { check = entryCheck(builtInStandards('r4')) } = options;
-  const checked = new Map<string, CheckedEntry>();
-  return (entry) => ({ ...remember(checked, entry.json, () => check(entry)), read: entry.read });
-}
-
 export type EntryCheck = (entry: Entry) => CheckedEntry;
 
+/** `recall` may give the verdict on a text that has been checked before. */
 export function entryCheck(
   standards: Standards,
-  checker = checkerFor(standards, { checksOwnReferences: true }),
+  recall = (_json: string, check: () => EntryVerdict): EntryVerdict => check(),
 ): EntryCheck {
-  return (entry) => checkEntry(entry, checker, standards.terminology);
+  const checker = checkerFor(standards, { checksOwnReferences: true });
+  return (entry) => {
+    const { source, fullUrl, read, json } = entry;
+    const { resource, references, findings, unchecked } = recall(json, () =>
+      checkEntry(entry, checker, standards.terminology),
+    );
+    const named = findings.map((finding) => ({ ...finding, resource: source.name }));
+    return { source, fullUrl, read, resource, references, findings: named, unchecked };
+  };
 }
 
-function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): CheckedEntry {
+function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): EntryVerdict {
   const resource = JSON.parse(entry.json);
-  const { findings, references, codings } = checker.check(resource);
+  const { findings, references, codings, unchecked } = checker.check(resource);
   const wrongCodes = codings.flatMap(({ path, ...coding }) => judgeCoding(terminology, coding, { path }));
   const located = [...inLayer('schema', findings), ...inLayer('terminology', wrongCodes)].map((finding) => ({
     ...finding,
@@ -50,12 +56,7 @@ function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): C
     }),
   }));
   const all = [...located, ...checkMandatory(entry.source.type, resource, findings)];
-  return {
-    ...entry,
-    resource,
-    references,
-    findings: all.map((finding) => ({ ...finding, resource: entry.source.name })),
-  };
+  return { resource, references, findings: all, unchecked };
 }
 
 function checkMandatory(type: string, resource: object, schemaFindings: Finding[]): LayerFinding[] {

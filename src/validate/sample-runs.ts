@@ -1,3 +1,4 @@
+import { groupBy, remember } from '../collections.js';
 import {
   type Conversion,
   type Converter,
@@ -12,12 +13,14 @@ import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';
+import type { Standards } from '../targets/standards.js';
 import type { Program } from '../template/program.js';
 import { DEFAULT_TIMEZONE } from '../template/schema.js';
-import { type CheckedEntry, checkEntries, entryChecker } from './bundle.js';
+import { type CheckedEntry, checkEntries, type EntryCheck, type EntryVerdict, entryCheck } from './bundle.js';
 import { type Variation, variationsOf, withVariation } from './derived.js';
 import { fullRecord, inventValues } from './full-record.js';
 import { inLayer, type LayerFinding, layerOfConversion } from './layers.js';
+import { type ValidationMemory, variationFingerprinter } from './memory.js';
 import { type ValueChecker, valueChecker } from './values.js';
 
 /** An Observation's value is the first thing to go missing, and must not cost the whole record. */
@@ -31,15 +34,24 @@ const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-em
 export class SampleRuns {
   readonly #convert: Converter;
   readonly #convertDerived: Converter;
-  readonly #checkEntry: ReturnType<typeof entryChecker>;
+  readonly #checkEntry: EntryCheck;
+  readonly #unchecked: Finding[] = [];
   readonly #values: ValueChecker;
   readonly #notationOf: (field: string) => Notation;
 
   constructor(
     private readonly program: Program,
     options: ConvertOptions,
+    standards: Standards,
+    private readonly memory?: ValidationMemory,
   ) {
-    this.#checkEntry = entryChecker(options);
+    // Derived records repeat most entries, so each text is checked once.
+    const verdicts = new Map<string, EntryVerdict>();
+    this.#checkEntry = entryCheck(standards, (json, check) => {
+      const verdict = memory ? memory.entries.get(json, check) : remember(verdicts, json, check);
+      this.#unchecked.push(...verdict.unchecked);
+      return verdict;
+    });
     const verifying = { ...options, verify: (entry: Entry) => this.#checkEntry(entry).findings.filter(isError) };
     this.#convert = compileConverter(program, verifying);
     // A derived record must keep its ids, also when the field that names a repeat's item is varied.
@@ -47,6 +59,11 @@ export class SampleRuns {
     this.#convertDerived = itemKeys ? compileConverter({ ...program, template }, verifying) : this.#convert;
     this.#notationOf = notationFinder(program, options);
     this.#values = valueChecker(this.#notationOf, program.template.timezone ?? DEFAULT_TIMEZONE);
+  }
+
+  /** What the runs so far could not check, each thing once. */
+  unchecked(): Finding[] {
+    return [...groupBy(this.#unchecked, ({ message }) => message).values()].map(([first]) => first);
   }
 
   onSamples(samples: readonly Sample[]): { conversions: Conversion[]; findings: LayerFinding[] } {
@@ -92,19 +109,36 @@ export class SampleRuns {
     const unchanged = this.#byFullUrl(entries);
     const variations = variationsOf(this.program, invented);
     const varied = new Map(record);
-    const findings = variations.flatMap((variation) =>
+    const run = (variation: Variation): LayerFinding[] =>
       withVariation(varied, variation, () => {
         const conversion = this.#convertDerived(varied, { key, resources: variation.affected });
         const found = conversion.entries
           ? this.#checkChanges(varied, conversion, variation, unchanged)
           : judgeRefusal(conversion);
         return found.flatMap((finding) => asDerived(finding, variation));
-      }),
+      });
+    const fingerprintOf = variationFingerprinter(this.program, { record, key, entries }, this.#notationOf);
+    const findings = variations.flatMap((variation) =>
+      this.#unlessKnown(
+        () => fingerprintOf(variation),
+        () => run(variation),
+      ),
     );
     const whole = this.#check(record, base).flatMap((finding) =>
       asDerived(finding, { description: 'every field filled' }),
     );
     return { tried: variations.length + 1, findings: [...whole, ...findings] };
+  }
+
+  #unlessKnown(fingerprint: () => string, run: () => LayerFinding[]): LayerFinding[] {
+    if (!this.memory) return run();
+    const before = this.#unchecked.length;
+    const { findings, unchecked } = this.memory.variations.get(fingerprint(), () => ({
+      findings: run(),
+      unchecked: this.#unchecked.splice(before),
+    }));
+    for (const gap of unchecked) this.#unchecked.push(gap);
+    return findings;
   }
 
   #check(record: SourceRecord, { entries = [], findings }: Conversion): LayerFinding[] {

@@ -9,7 +9,7 @@ import { cellsByField, isRepeatColumn, valuesByField } from '../input/cells.js';
 import { notationOf } from '../input/notation-detector.js';
 import { recordLinker } from '../input/record.js';
 import type { Sample } from '../input/records.js';
-import { builtInStandards, checkerFor, type Standards } from '../targets/standards.js';
+import { builtInStandards, type Standards } from '../targets/standards.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
@@ -18,10 +18,10 @@ import type { Program } from '../template/program.js';
 import { repeatCoverage } from '../template/repeats.js';
 import type { Template } from '../template/schema.js';
 import { readersByField } from '../template/trace.js';
-import { entryCheck } from './bundle.js';
 import { type Coverage, checkCoverage } from './coverage.js';
 import { checkGaps } from './gaps.js';
 import { inLayer, type LayerFinding, type LayerSummary, summariseLayers } from './layers.js';
+import type { ValidationMemory } from './memory.js';
 import { checkHandlers, checkPlacement } from './placement.js';
 import { recordsFaultFinder } from './refusals.js';
 import { SampleRuns } from './sample-runs.js';
@@ -34,6 +34,8 @@ export interface ValidationInput extends ConvertOptions {
   dictionary?: Dictionary;
   /** The default is the template's target, without any package. */
   standards?: Standards;
+  /** What earlier validations under the same standards have found. It changes no result. */
+  memory?: ValidationMemory;
 }
 
 export interface Validation {
@@ -109,10 +111,8 @@ function runLayers(
         readers.has(field) || !(isCovered(field, repeats) || isRepeatColumn(cells.get(field))),
     )
     .map(([field]) => field);
-  const checker = checkerFor(standards, { checksOwnReferences: true });
   const notations = new Map([...columns].map(([field, values]) => [field, notationOf(values)]));
-  const options = { ...input, columns: notations, check: entryCheck(standards, checker) };
-  const runs = new SampleRuns(program, options);
+  const runs = new SampleRuns(program, { ...input, columns: notations }, standards, input.memory);
   const isRecordsFault = recordsFaultFinder(program, standards);
   const { conversions, findings: ofSamples } = runs.onSamples(samples);
   const converted = samples.filter((_, position) => conversions[position]?.entries);
@@ -142,7 +142,7 @@ function runLayers(
       ...inLayer('values', checkHandlers(program, columns)),
       ...further,
       ...gaps,
-      ...inLayer('schema', checker.unchecked()),
+      ...inLayer('schema', runs.unchecked()),
     ],
     codes: conversions.flatMap(({ entries = [] }) => entries.flatMap(recordedCodes)),
     coverage,

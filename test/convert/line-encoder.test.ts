@@ -8,7 +8,7 @@ import { seeded } from '../support/arbitraries.js';
 const text = fc.oneof(fc.string(), fc.string({ unit: 'grapheme' }));
 const entry = fc.record({ id: fc.nat(5), uuid: fc.nat(5), picks: fc.array(fc.nat(11), { maxLength: 14 }) });
 
-test('lines hold the text of their pieces, however these repeat within and between lines and encoders', () => {
+test('lines hold the text of their pieces, however these repeat', () => {
   const property = fc.property(
     fc.array(text, { minLength: 6, maxLength: 6 }),
     fc.array(fc.record({ entries: fc.array(entry), encoder: fc.nat(1), takes: fc.boolean() })),

@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import { expect, it, vi } from 'vitest';
+import { generateSource } from '../../src/agent/flow.js';
+import { openProject } from '../../src/project/project.js';
+import { readSource } from '../../src/project/source.js';
+import { validationInputOf } from '../../src/project/validation-input.js';
+import { ValidationMemory } from '../../src/validate/memory.js';
+import { validateTemplate } from '../../src/validate/validate.js';
+import { folderWith } from '../support/files.js';
+import { dictionaryOf, ROWS, VISIT, VISIT_ROWS } from '../support/forms.js';
+
+async function generated() {
+  const folder = folderWith({
+    'form.csv': dictionaryOf([...VISIT_ROWS, ROWS.weight, ROWS.temperature]),
+    'samples.json': { ...VISIT, bb: 52, suhu: 36.6 },
+  });
+  const project = await openProject(folder);
+  const source = await readSource(project, {
+    dictionary: join(folder, 'form.csv'),
+    samples: join(folder, 'samples.json'),
+  });
+  const { proof } = await generateSource(project, source);
+  return { template: proof.template, input: await validationInputOf(project, source) };
+}
+
+/** The template with each of its values, calls and conditions taken out or made required, one at a time. */
+function* editsOf(template) {
+  for (const [at, resource] of template.resources.entries()) {
+    const edited = (changes) => ({ ...template, resources: template.resources.with(at, { ...resource, ...changes }) });
+    yield edited({ keyField: undefined });
+    yield edited({ keyField: '[suhu]' });
+    yield edited({ requiredFields: { ...resource.requiredFields, 'meta.profile.0': 'https://example.org/unknown' } });
+    for (const [path, value] of Object.entries(resource.optionalFields ?? {})) {
+      const { [path]: _, ...optionalFields } = resource.optionalFields;
+      yield edited({ optionalFields });
+      yield edited({ optionalFields, requiredFields: { ...resource.requiredFields, [path]: value } });
+    }
+  }
+}
+
+it('changes no finding, whatever was validated before', async () => {
+  const { template, input } = await generated();
+  const memory = new ValidationMemory();
+  let onlyDerived = 0;
+  for (const edited of editsOf(template)) {
+    const { findings } = validateTemplate(edited, input);
+    memory.nextRun();
+    expect(validateTemplate(edited, { ...input, memory }).findings).toEqual(findings);
+    if (findings.some(({ derived }) => derived)) onlyDerived++;
+  }
+  expect(onlyDerived).toBeGreaterThan(10);
+});
+
+it('tries again only what an edit touches', async () => {
+  const { template, input } = await generated();
+  const memory = new ValidationMemory();
+  const { get } = memory.variations;
+  let tried = 0;
+  vi.spyOn(memory.variations, 'get').mockImplementation((key, run) =>
+    get.call(memory.variations, key, () => {
+      tried++;
+      return run();
+    }),
+  );
+  const triedFor = (edited) => {
+    tried = 0;
+    memory.nextRun();
+    validateTemplate(edited, { ...input, memory });
+    return tried;
+  };
+  const all = triedFor(template);
+  expect(triedFor(template)).toBe(0);
+  const some = triedFor(JSON.parse(JSON.stringify(template).replace('"Body weight"', '"Weight"')));
+  expect(some).toBeGreaterThan(0);
+  expect(some).toBeLessThan(all);
+});
