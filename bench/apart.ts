@@ -8,12 +8,14 @@ export interface Contender {
   name: string;
   /** The records of one round. */
   amount: number;
+  /** False for one that brings its own. */
+  takesRecords?: boolean;
   /** Compiles and loads what it needs, once. */
   prepare(example: Example): Stage;
 }
 
 /** Takes records that the contender has never seen, and gives the run over them. Only the run is timed. */
-export type Stage = (records: PlainRecord[]) => Promise<() => unknown>;
+type Stage = (records: PlainRecord[]) => Promise<() => unknown>;
 
 const HOST = fileURLToPath(new URL('./processes/contender.ts', import.meta.url));
 
@@ -21,7 +23,7 @@ const HOST = fileURLToPath(new URL('./processes/contender.ts', import.meta.url))
  * Races the `CONTENDERS` of a module, each in a process of its own, so that none pays for collecting another's heap.
  * Only one of them runs at a time.
  */
-export async function raceApart(rounds: number, module: string, example: Example): Promise<Timing[]> {
+export async function raceApart(rounds: number, module: string, example: Example, warmUps = 1): Promise<Timing[]> {
   const { CONTENDERS }: { CONTENDERS: Contender[] } = await import(module);
   const hosted = CONTENDERS.map(({ name, amount }, position) => {
     const host = fork(HOST, [module, String(position), example.folder], {
@@ -44,7 +46,7 @@ export async function raceApart(rounds: number, module: string, example: Example
     return { name, amount, run: () => ask('run'), reset: () => ask('stage'), host };
   });
   try {
-    return await race(rounds, hosted);
+    return await race(rounds, hosted, warmUps);
   } finally {
     for (const { host } of hosted) host.kill();
   }

@@ -24,12 +24,20 @@ export interface Example {
   options: ConvertOptions;
 }
 
-/** Runs the built `generate` as the demo does. */
-export function generate(project: string, target = 'r4', dictionary = DICTIONARY, samples = SAMPLES): Usage {
+/** The built `generate`, as the demo calls it. */
+export function generateArguments(
+  project: string,
+  target: string,
+  dictionary = DICTIONARY,
+  samples = SAMPLES,
+): string[] {
   const reference = inRepository('reference-templates/antenatal.json');
   const flags = ['--reference', reference, '--target', target, '--project', project, '--yes', '--no-llm'];
-  return runNode([COMMAND, 'generate', dictionary, samples, '--name', 'postnatal', ...flags]);
+  return [COMMAND, 'generate', dictionary, samples, '--name', 'postnatal', ...flags];
 }
+
+export const generate = (project: string, target = 'r4', ...files: string[]): Usage =>
+  runNode(generateArguments(project, target, ...files));
 
 /** `generate` must have run in the folder. */
 export async function openExample(folder: string): Promise<Example> {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { type Example, generate, openExample } from './example.js';
 import { markdown, meetsGoals, type Table } from './table.js';
 
-const PARTS = ['convert', 'engines', 'check', 'generate', 'memory', 'run'];
+const PARTS = ['convert', 'threads', 'engines', 'check', 'generate', 'watch', 'memory', 'run'];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !PARTS.includes(name));

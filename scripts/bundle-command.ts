@@ -1,7 +1,10 @@
 /** Joins the command's modules into a few files, since Node takes a third of a second to load them one by one. */
-import { readFileSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
 import { build, type Plugin } from 'esbuild';
+
+/** esbuild has each chunk import all that those below it do, and Node resolves every one. No module is there for an effect. */
+const IMPORT_FOR_EFFECT = /^import "\.[^"]*\/chunk-\w+\.js";\n/gm;
 
 /** A module finds data and prompts by its own place, so it keeps the place that the compiler gave it. */
 function keepPlaces(dist: string): Plugin {
@@ -22,7 +25,7 @@ function keepPlaces(dist: string): Plugin {
  * import the library get the classes of the running command. Every file is one folder below `dist`.
  */
 export async function bundleCommand(dist: string): Promise<void> {
-  await build({
+  const { outputFiles } = await build({
     entryPoints: {
       'cli/main': join(dist, 'cli/main.js'),
       'cli/thread': join(dist, 'cli/thread.js'),
@@ -31,6 +34,7 @@ export async function bundleCommand(dist: string): Promise<void> {
     outdir: dist,
     chunkNames: 'chunks/[name]-[hash]',
     allowOverwrite: true,
+    write: false,
     bundle: true,
     splitting: true,
     packages: 'external',
@@ -39,4 +43,8 @@ export async function bundleCommand(dist: string): Promise<void> {
     target: 'node20',
     plugins: [keepPlaces(dist)],
   });
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text.replace(IMPORT_FOR_EFFECT, ''));
+  }
 }

@@ -6,8 +6,9 @@ import { messageOf } from './finding.js';
 
 const debug = debuglog('fhirloom');
 
-/** A thread takes about this long to load and warm up, so shorter work is done before one could help. */
-const MS_ALONE = 1500;
+/** A thread takes seconds to load and warm up. So it starts at once only for a large input, and else when work drags on. */
+const LARGE_INPUT = 50 * 2 ** 20;
+const MS_ALONE = 4000;
 const MS_FOR_A_BATCH = 10;
 const LARGEST_BATCH = 500;
 /** A thread has its next batches at hand while the main one is too busy to give it more. */
@@ -22,6 +23,7 @@ export interface ThreadOptions {
   setup(): unknown;
   /** How many threads work from the start, the main one included. Without it, long work gets one for each core. */
   amount?: number;
+  inputBytes: number;
 }
 
 export type RunTask = <Reply>(task: object, transferList?: ArrayBuffer[]) => Promise<Reply>;
@@ -66,7 +68,7 @@ export class Threads {
         taken++;
         if (this.#room === 0 && window.length === 0 && filling.length === 0) {
           yield [item, undefined];
-          if (performance.now() - began < MS_ALONE) continue;
+          if (this.options.inputBytes < LARGE_INPUT && performance.now() - began < MS_ALONE) continue;
           this.#start();
           // A source in memory never waits, and the threads could not report.
           if (this.#others > 0 && taken % batchSize(taken) === 0) await yieldToEvents();

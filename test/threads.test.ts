@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { Threads } from '../src/threads.js';
@@ -5,9 +6,9 @@ import { fileWith } from './support/files.js';
 
 const SQUARES = 'export default (task) => task?.items.map((item) => item * item);';
 
-function threadsOf(source, amount) {
+function threadsOf(source, amount, inputBytes = 0) {
   const setup = vi.fn();
-  const threads = new Threads({ module: pathToFileURL(fileWith('thread.mjs', source)), setup, amount });
+  const threads = new Threads({ module: pathToFileURL(fileWith('thread.mjs', source)), setup, amount, inputBytes });
   onTestFinished(() => threads.close());
   return { setup, ahead: (items) => threads.ahead(items, (batch, run) => run({ items: batch })) };
 }
@@ -36,6 +37,14 @@ it('starts no thread for short work', async () => {
   const { ahead, setup } = threadsOf(SQUARES, undefined);
   expect(await taken(ahead(upTo(3)))).toEqual([1, 2, 3].map((item) => [item, undefined]));
   expect(setup).not.toHaveBeenCalled();
+});
+
+it.skipIf(availableParallelism() < 2)('starts threads unasked for a large input', async () => {
+  for await (const [item, result] of threadsOf(SQUARES, undefined, 2 ** 30).ahead(upTo(Infinity))) {
+    if (result === undefined) continue;
+    expect(result).toBe(item * item);
+    break;
+  }
 });
 
 it.each([

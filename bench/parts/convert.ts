@@ -1,90 +1,84 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream, rmSync } from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { runCommandLine } from '../../dist/cli/program.js';
-import { bundleText, compileConverter, compileConverterTo } from '../../dist/convert/converter.js';
-import { PiecedEntry } from '../../dist/convert/entry.js';
-import { writeLines } from '../../dist/convert/ndjson.js';
+import { bundleText, compileConverter } from '../../dist/convert/converter.js';
 import { toRecord } from '../../dist/input/record.js';
-import { streamToFile } from '../../dist/project/output.js';
-import { type Contender, raceApart, type Stage } from '../apart.js';
-import type { Example } from '../example.js';
+import { type Contender, raceApart } from '../apart.js';
+import { COMMAND, type Example } from '../example.js';
+import { runNode } from '../process.js';
 import type { Timing } from '../race.js';
-import { writeRecords } from '../records.js';
+import { type Numbers, recordsFor, writeRecords } from '../records.js';
 import { atMost, row, type Table } from '../table.js';
 
-const RECORDS = 2000;
-const ROUNDS = 5;
+const RECORDS = 20_000;
+/** Built Bundles take half a megabyte each, so the yardstick writes only the first of them. */
+const BUILT = 2000;
+const ROUNDS = 3;
+
+const KINDS: { numbers: Numbers; title: string; limit: number }[] = [
+  { numbers: 'realistic', title: 'Answers that repeat', limit: 0.8 },
+  { numbers: 'unique', title: 'Numbers that never repeat', limit: 1.5 },
+];
 
 const outputOf = ({ folder }: Example, name: string): string => join(folder, `${name.replace(/\W/g, '')}.ndjson`);
 
-function writing(name: string, prepare: (example: Example, file: string) => Stage): Contender {
-  return {
-    name,
-    amount: RECORDS,
-    prepare: (example) => {
-      const file = outputOf(example, name);
-      const stage = prepare(example, file);
-      return (records) => {
-        rmSync(file, { force: true });
-        return stage(records);
-      };
-    },
-  };
-}
-
-function* each<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U> {
-  for (const item of items) yield change(item);
-}
-
-export const CONTENDERS = [
-  writing('`JSON.stringify` of built Bundles', ({ program, options }, file) => {
-    const convert = compileConverter(program, options);
-    return async (records) => {
-      const built = records.map((record) => JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])));
-      const lines = each(built, (bundle) => `${JSON.stringify(bundle)}\n`);
+function yardstick(name: string, numbers: Numbers): Contender {
+  const prepare: Contender['prepare'] = (example) => {
+    const file = outputOf(example, name);
+    const convert = compileConverter(example.program, example.options);
+    const built = Array.from(recordsFor(example.program, BUILT, numbers), (record) =>
+      JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])),
+    );
+    function* lines(): Generator<string> {
+      for (const bundle of built) yield `${JSON.stringify(bundle)}\n`;
+    }
+    return async () => {
+      rmSync(file, { force: true });
       return () => pipeline(lines, createWriteStream(file, { highWaterMark: 2 ** 20 }));
     };
-  }),
-  writing('The converter, on records in memory', ({ program, options }, file) => {
-    const convert = compileConverterTo(PiecedEntry, program, options);
-    return async (records) => {
-      const bundles = each(records, (record) => ({ entries: convert(toRecord(record)).entries ?? [] }));
-      return () =>
-        streamToFile(
-          file,
-          (output) => writeLines(bundles, output),
-          () => true,
-        );
-    };
-  }),
-  writing('The `convert` command, from template and NDJSON files', ({ folder, templateFile }, file) => {
-    const input = join(folder, 'records.ndjson');
-    return async (records) => {
-      await writeRecords(input, records);
-      return () => runCommandLine(['convert', templateFile, input, '--project', folder, '--out', file]);
-    };
-  }),
-];
+  };
+  return { name, amount: BUILT, takesRecords: false, prepare };
+}
 
-async function digestOf(file: string): Promise<string> {
-  const hash = createHash('sha256');
-  await pipeline(createReadStream(file), hash);
+function command(name: string, numbers: Numbers, flags: string[]): Contender {
+  const prepare: Contender['prepare'] = (example) => async () => {
+    const [input, file] = [outputOf(example, numbers), outputOf(example, name)];
+    if (!existsSync(input)) await writeRecords(input, recordsFor(example.program, RECORDS, numbers));
+    rmSync(file, { force: true });
+    const args = [COMMAND, 'convert', example.templateFile, input, '--project', example.folder, '--out', file];
+    return () => runNode([...args, '--strict', ...flags]);
+  };
+  return { name, amount: RECORDS, takesRecords: false, prepare };
+}
+
+export const CONTENDERS = KINDS.flatMap(({ numbers, title }) => [
+  yardstick(`${title}: \`JSON.stringify\``, numbers),
+  command(`${title}: \`convert --threads 1\``, numbers, ['--threads', '1']),
+  command(`${title}: \`convert\``, numbers, []),
+]);
+
+async function digestOf(file: string, bytes = Infinity): Promise<string> {
+  const hash = createHash('sha1');
+  await pipeline(createReadStream(file, { end: bytes - 1, highWaterMark: 2 ** 20 }), hash);
   return hash.digest('hex');
 }
 
-/** Conversion, against the least that any engine which builds objects must still do. */
+/** The whole command, against the least that any engine which builds objects must still do. */
 export async function measure(example: Example): Promise<Table> {
-  const [floor, ...ours] = (await raceApart(ROUNDS, import.meta.url, example)) as [Timing, ...Timing[]];
-  const files = CONTENDERS.map(({ name }) => outputOf(example, name));
-  if (new Set(await Promise.all(files.map(digestOf))).size > 1) throw new Error('The outputs differ.');
-  for (const file of files) rmSync(file);
-  return {
-    header: ['Writing Bundles to a file', 'ms a record', 'Ratio', 'Target'],
-    rows: [
+  const timings = await raceApart(ROUNDS, import.meta.url, example, 0);
+  const rows: Table['rows'] = [];
+  for (const { numbers, limit } of KINDS) {
+    const [floor, one, all] = timings.splice(0, 3) as [Timing, Timing, Timing];
+    const [ofFloor = '', ofOne = '', ofAll = ''] = [floor, one, all].map(({ name }) => outputOf(example, name));
+    const startsAlike = (await digestOf(ofFloor)) === (await digestOf(ofAll, statSync(ofFloor).size));
+    if (!startsAlike || (await digestOf(ofOne)) !== (await digestOf(ofAll))) throw new Error('The outputs differ.');
+    for (const file of [ofFloor, ofOne, ofAll, outputOf(example, numbers)]) rmSync(file);
+    rows.push(
       row(floor, 1),
-      ...ours.map((timing) => row(timing, timing.median / floor.median, (ratio) => atMost(ratio, 1.5))),
-    ],
-  };
+      row(one, one.median / floor.median),
+      row(all, all.median / floor.median, (ratio) => atMost(ratio, limit)),
+    );
+  }
+  return { header: ['Writing Bundles to a file', 'ms a record', 'Ratio', 'Target'], rows };
 }

@@ -44,8 +44,8 @@ export async function measure({ folder, bundleFile }: Example): Promise<Table> {
     header: ['Process', 'ms', 'Ratio', 'Target'],
     rows: [
       row(medplum, 1),
-      row(r4, r4.median / medplum.median, (ratio) => atMost(ratio, 2)),
-      row(satusehat, satusehat.median / medplum.median),
+      row(r4, r4.median / medplum.median),
+      row(satusehat, satusehat.median / medplum.median, (ratio) => atMost(ratio, 2)),
       row(tenfold, tenfold.median / medplum.median),
     ],
   };

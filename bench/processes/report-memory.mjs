@@ -1,4 +1,5 @@
 // Preloaded into a measured process. It tells descriptor 3 the peak resident memory, in kilobytes.
 import { writeSync } from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
 
-process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));
+if (isMainThread) process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));

@@ -53,7 +53,6 @@ export class FieldTally {
     this.#last = last;
 
     for (const { value, read, place } of values) {
-      const text = textOf(value).slice(0, LONGEST_ANSWER);
       const reason =
         this.rule.leavesOut(value, read) ??
         findings.find(({ item }) => values.length === 1 || item === undefined || item === place)?.code;
@@ -63,7 +62,7 @@ export class FieldTally {
       else
         this.#reasons.set(reason, {
           count: (this.#reasons.get(reason)?.count ?? 0) + 1,
-          example: this.#reasons.get(reason)?.example ?? text,
+          example: this.#reasons.get(reason)?.example ?? textOf(value).slice(0, LONGEST_ANSWER),
         });
     }
   }
@@ -77,7 +76,7 @@ export class FieldTally {
         : kind === 'date'
           ? readDate(value, this.notation.dateOrder).value?.slice(0, 4)
           : undefined;
-    if (amount !== undefined) this.#spread.add(Number(textOf(amount)));
+    if (amount !== undefined) this.#spread.add(typeof amount === 'number' ? amount : Number(textOf(amount)));
   }
 
   /** `converted` is how many records were counted in all. */

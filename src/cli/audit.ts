@@ -68,7 +68,7 @@ async function audit(template: string, file: string, options: AuditOptions): Pro
   rejectOverwrite(page, [stored.file, file]);
   const records = await openRecords(file, fieldsKnown(program), project.config);
   const conversion = await conversionOptions(project, stored);
-  const found = await convertOnThreads({ project, stored, program, threads: options.threads }, (ahead) =>
+  const found = await convertOnThreads({ project, stored, program, file, threads: options.threads }, (ahead) =>
     withProgress(records, (onRecord) => auditRecords(program, conversion, records, onRecord, ahead)),
   );
   const none =

@@ -27,6 +27,7 @@ export function commandChecker(standards: Standards): Checker {
 
 export function checkOnThreads<T>(
   { folder, config }: Project,
+  inputs: readonly string[],
   { target, ig, profile: profiles = [], threads: amount }: StandardsOptions & ThreadFlags & { profile?: string[] },
   work: (ahead: CheckAhead) => Promise<T>,
 ): Promise<T> {
@@ -39,7 +40,7 @@ export function checkOnThreads<T>(
     ig,
     profiles,
   });
-  return onThreads(setup, amount, (threads) =>
+  return onThreads(setup, { inputs, threads: amount }, (threads) =>
     work((all) =>
       threads.ahead(all, (items, run) => {
         const task: CheckTask = { texts: items.map((item) => ('text' in item ? item : undefined)) };

@@ -60,7 +60,7 @@ async function check(files: string[], options: CheckOptions): Promise<void> {
   const { registry, terminology } = standards;
   for (const url of profiles) requireProfile(url, registry);
   const rules = { checker: commandChecker(standards), registry, terminology, profiles };
-  const checked = await checkOnThreads(project, options, (ahead) => checkFiles(files, { ...rules, ahead }));
+  const checked = await checkOnThreads(project, files, options, (ahead) => checkFiles(files, { ...rules, ahead }));
   const { findings: found, resources, invalid, codes } = checked;
 
   const findings = [...ofLoading, ...found];

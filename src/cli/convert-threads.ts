@@ -18,6 +18,8 @@ interface ConvertJob extends ThreadFlags {
   project: Project;
   stored: TemplateFile;
   program: Program;
+  /** That of the records. */
+  file: string;
   /** An audit needs no Bundle. */
   writesLines?: boolean;
 }
@@ -57,7 +59,7 @@ export function convertOnThreads<T>(
     writesLines,
   });
   const amount = job.threads ?? (mayDiffer(job) ? 1 : undefined);
-  return onThreads(setup, amount, (threads) => work(convertAhead(program, threads)));
+  return onThreads(setup, { inputs: [job.file], threads: amount }, (threads) => work(convertAhead(program, threads)));
 }
 
 export async function setUpConvert(setup: ConvertSetup): Promise<ReturnType<typeof batchConverter>> {

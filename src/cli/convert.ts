@@ -72,7 +72,7 @@ async function convert(template: string, recordsFile: string, options: ConvertFl
   const conversion = await conversionOptions(project, stored);
   const { out, threads } = options;
   if (out !== undefined) rejectOverwrite(out, [stored.file, recordsFile]);
-  await convertOnThreads({ project, stored, program, threads, writesLines: true }, (ahead) => {
+  await convertOnThreads({ project, stored, program, file: recordsFile, threads, writesLines: true }, (ahead) => {
     const bundles = log.watch(convertRecords(program, conversion, records, ahead), recordsFile);
     if (out === undefined) return writeLines(bundles, process.stdout);
     return streamToFile(

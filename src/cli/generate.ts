@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command, Option } from 'commander';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource, type Stage } from '../agent/flow.js';
@@ -43,6 +44,8 @@ async function generate(
   options: GenerateOptions,
   command: Command,
 ): Promise<void> {
+  // Little of this code runs for long, so V8 would spend more on inlining it than that gains.
+  setFlagsFromString('--no-turbo-inlining');
   if (isUnattended(options) && !options.showPrompts) return generateUnattended({ dictionary, samples }, options);
   if (hasPerson(options)) {
     const { generateInTerminal } = await import('./interactive/session.js');

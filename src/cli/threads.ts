@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { Threads } from '../threads.js';
 import type { ThreadSetup } from './thread.js';
@@ -21,10 +22,11 @@ export function withThreads(command: Command): Command {
 /** Runs some work with threads at hand. None is started unless the work asks for it, and none outlasts it. */
 export async function onThreads<T>(
   setup: () => ThreadSetup,
-  amount: number | undefined,
+  { inputs, threads: amount }: ThreadFlags & { inputs: readonly string[] },
   work: (threads: Threads) => Promise<T>,
 ): Promise<T> {
-  const threads = new Threads({ module: new URL('./thread.js', import.meta.url), setup, amount });
+  const inputBytes = inputs.reduce((sum, file) => sum + (existsSync(file) ? statSync(file).size : 0), 0);
+  const threads = new Threads({ module: new URL('./thread.js', import.meta.url), setup, amount, inputBytes });
   try {
     return await work(threads);
   } finally {

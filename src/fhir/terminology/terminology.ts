@@ -48,6 +48,7 @@ export class Terminology {
   readonly #server: CodeAuthority | undefined;
   readonly #held = new Map<string, HeldCodes>();
   readonly #judged = new Map<string, Judgement>();
+  readonly #foreign = new Map<string, Problem | undefined>();
 
   constructor({ tables = [], codeSystems = [], server }: TerminologySources = {}) {
     this.#tables = tables;
@@ -62,8 +63,11 @@ export class Terminology {
 
   /** A display that has nothing in common with the names of its code. A dictionary may give one, and HL7's validator refuses it. */
   foreignDisplay(coding: Coding): Problem | undefined {
-    const concept = coding.display ? this.#heldIn(coding.system).find(listedCode(coding)) : undefined;
-    return concept && foreignDisplayProblem(coding, concept);
+    if (!coding.display) return undefined;
+    return remember(this.#foreign, JSON.stringify([coding.system, coding.code, coding.display]), () => {
+      const concept = this.#heldIn(coding.system).find(listedCode(coding));
+      return concept && foreignDisplayProblem(coding, concept);
+    });
   }
 
   /** Asks the terminology server, if there is one, about the codes that are not held, so that `judge` need not wait. */
