@@ -7,6 +7,7 @@ import { runInNewContext } from 'node:vm';
 import { build, type Plugin } from 'esbuild';
 import type { EngineParts } from '../src/export/openfn/link.js';
 import type { UcumSymbols } from '../src/export/openfn/sandbox/ucum.js';
+import { withFewerNodes } from './fewer-nodes.js';
 import { splitEngine } from './split-engine.js';
 
 const ROOT = join(import.meta.dirname, '..');
@@ -24,6 +25,7 @@ const STAND_INS: [importer: RegExp, name: RegExp, standIn: string][] = [
   [/src.fhir.profiles./, /^\.\/core\.js$/, 'core.ts'],
   [/./, /functions\/table\.js$/, 'table.ts'],
   [/src.convert./, /template\/check\.js$/, 'check.ts'],
+  [/src.convert.stream\.ts$/, /\/(panels|sequence)\.js$/, 'one-record.ts'],
   [/src.fhir./, /\/ucum\.js$/, 'ucum.ts'],
   [/./, /^zod$/, 'zod.ts'],
 ];
@@ -106,7 +108,7 @@ export async function bundleForSandbox(source: string): Promise<EngineParts> {
         'Keep it out of what src/export/openfn/sandbox/engine.ts imports, or give it a stand-in there.',
     );
   }
-  return splitEngine(code);
+  return splitEngine(withFewerNodes(code));
 }
 
 /** An export for each built-in function, from its own module: the table would hold them all together. */

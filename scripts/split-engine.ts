@@ -1,23 +1,11 @@
 /** Cuts a bundle into its top-level declarations, so that an export can take those that it needs without a bundler. */
-import { isDeepStrictEqual } from 'node:util';
-import { runInThisContext } from 'node:vm';
-import {
-  type ModuleDeclaration,
-  type Node,
-  parse,
-  type Statement,
-  type Token,
-  tokTypes,
-  type VariableDeclarator,
-} from 'acorn';
+import { type ModuleDeclaration, type Node, parse, type Statement, type Token, tokTypes } from 'acorn';
 import type { EngineParts } from '../src/export/openfn/link.js';
-import { stringLiteral } from '../src/export/openfn/literals.js';
-
-const SMALLEST_TABLE = 100;
 
 interface Piece {
   node: Node;
-  prefix: string;
+  /** It is a variable's declaration or a function's, and no statement. */
+  declares: boolean;
   /** Holds the variables that it sets. A loop that fills a table may set any that it mentions. */
   target: Node;
 }
@@ -27,20 +15,20 @@ function piecesOf(statement: Statement | ModuleDeclaration): Piece[] {
     case 'ExportNamedDeclaration':
       return [];
     case 'FunctionDeclaration':
-      return [{ node: statement, prefix: `var ${safeName(statement.id.name)}=`, target: statement.id }];
+      return [{ node: statement, declares: true, target: statement.id }];
     case 'VariableDeclaration':
-      return statement.declarations.map((node) => ({ node, prefix: 'var ', target: node.id }));
+      return statement.declarations.map((node) => ({ node, declares: true, target: node.id }));
     case 'ExpressionStatement': {
       const { expression } = statement;
       const steps = expression.type === 'SequenceExpression' ? expression.expressions : [expression];
       return steps.map((node) => ({
         node,
-        prefix: '',
+        declares: false,
         target: node.type === 'AssignmentExpression' ? node.left : node,
       }));
     }
     default:
-      return [{ node: statement, prefix: '', target: statement }];
+      return [{ node: statement, declares: false, target: statement }];
   }
 }
 
@@ -62,17 +50,6 @@ function withSafeNames(code: string, tokens: readonly Token[]): string {
   return texts.join('');
 }
 
-/** A table of plain data as `JSON.parse` of one string, since recast takes its time for each token. */
-function asJson(node: Node, code: string, variables: readonly string[]): string | undefined {
-  const { id, init } = node as Partial<VariableDeclarator>;
-  const isTable = init?.type === 'ObjectExpression' || init?.type === 'ArrayExpression';
-  if (id?.type !== 'Identifier' || !isTable || variables.length > 1) return undefined;
-  const table = runInThisContext(`(${code.slice(init.start, init.end)})`);
-  const json = JSON.stringify(table);
-  if (json.length < SMALLEST_TABLE || !isDeepStrictEqual(JSON.parse(json), table)) return undefined;
-  return `${safeName(id.name)}=JSON.parse(${stringLiteral(json)})`;
-}
-
 /** `code` is a minified module, in which esbuild gives no inner variable the name of a top-level one. */
 export function splitEngine(code: string): EngineParts {
   const all: Token[] = [];
@@ -87,9 +64,16 @@ export function splitEngine(code: string): EngineParts {
   const variablesIn = (node: Node): string[] => [
     ...new Set(tokensIn(node).filter(isVariable).map(textOf).map(safeName)),
   ];
-  const declared = new Set(pieces.flatMap(({ prefix, target }) => (prefix ? variablesIn(target) : [])));
-  const parts = pieces.map(({ node, prefix, target }) => ({
-    code: `${prefix}${asJson(node, code, variablesIn(node)) ?? withSafeNames(code, tokensIn(node))};`,
+  const declared = new Set(pieces.flatMap(({ declares, target }) => (declares ? variablesIn(target) : [])));
+  const codeOf = ({ node, target, declares }: Piece): string => {
+    const text = withSafeNames(code, tokensIn(node));
+    if (node.type !== 'FunctionDeclaration') return declares ? text : `${text};`;
+    const name = safeName(textOf(target));
+    return `${name}=${text.replace(/[\w$]+\(/, '(')}`;
+  };
+  const parts = pieces.map(({ node, declares, target }) => ({
+    code: codeOf({ node, declares, target }),
+    declares,
     sets: variablesIn(target).filter((name) => declared.has(name)),
     needs: variablesIn(node).filter((name) => declared.has(name)),
   }));

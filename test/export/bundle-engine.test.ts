@@ -46,12 +46,31 @@ it('a job gets what its exports reach, however that is declared, and nothing els
   expect(code).not.toContain('unwanted');
 });
 
+it('what is rewritten for the compiler keeps its meaning', async () => {
+  const engine = await bundleForSandbox(`
+    export const fresh = () => [1, 2, 3, 4, 5, 6, { a: -7, b: "it's" }];
+    export const odd = () => [1, 2, 3, 4, 5, 6, undefined, -0, /a/];
+    export function* flags(given) { yield true; yield { given, no: false }; yield undefined; }`);
+  const code = link(['fresh', 'odd', 'flags'], engine);
+  const { fresh, odd, flags } = run(code);
+  fresh().pop();
+  expect(fresh()).toEqual([1, 2, 3, 4, 5, 6, { a: -7, b: "it's" }]);
+  expect(odd()).toEqual([1, 2, 3, 4, 5, 6, undefined, -0, /a/]);
+  expect([...flags(1)]).toEqual([true, { given: 1, no: false }, undefined]);
+  expect(code.match(/JSON\.parse/g)).toHaveLength(1);
+});
+
 describe('the built engine', () => {
   const names = Object.keys(JSON.parse(readData('openfn/engine.json')).exports);
 
   it('gives each built-in function by itself', () => {
-    for (const [name, { description }] of BUILT_IN_FUNCTIONS)
-      expect(run(link([name]))[name].description).toBe(description);
+    for (const [name, { description: _, example: __, ...needed }] of BUILT_IN_FUNCTIONS)
+      expect(run(link([name]))[name]).toEqual({ ...needed, run: expect.any(Function) });
+  });
+
+  it('holds records against each other only in a job that may get several', () => {
+    expect(link(['convert'])).not.toContain('patient-doubled');
+    expect(link(['convert', 'allowSeveralRecords'])).toContain('patient-doubled');
   });
 
   it('comes through recast with its meaning, and so does any part of it', () => {

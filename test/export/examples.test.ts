@@ -92,6 +92,14 @@ it.each(['results', 'vitals', 'diagnoses'])(
   },
 );
 
+it('the rows of one panel, posted together, give one Observation with both pressures', async () => {
+  const { job, records } = await exampleOf('hospital/export/vitals.csv', 'r4', 'hospital/vitals.csv');
+  const [{ errors, bundle }] = await job.post([stringify(records.slice(0, 2))]);
+  expect(errors).toBeUndefined();
+  const components = bundle.entry.flatMap(({ resource }) => resource.component ?? []);
+  expect(components.map(({ valueQuantity }) => valueQuantity.value)).toEqual([118, 76]);
+});
+
 it("the postnatal example gives convert's Bundles for SatuSehat, which stores them whole", async () => {
   const { job, records } = await exampleOf('postnatal.samples.json', 'satusehat');
   const posted = records.map((record) => stringify(record));
@@ -103,7 +111,7 @@ it("the postnatal example gives convert's Bundles for SatuSehat, which stores th
   const types = states.flatMap(({ bundle }) => bundle.entry.map(({ resource }) => resource.resourceType));
   for (const [type, { length }] of groupBy(types, (it) => it)) expect(server.all(type), type).toHaveLength(length);
   // The time to compile it grows with its length.
-  expect(job.files.get('jobs/convert.js').length).toBeLessThan(330_000);
+  expect(job.files.get('jobs/convert.js').length).toBeLessThan(290_000);
 });
 
 it('a FHIR server stores the upload with its references resolved, and once when it is sent twice', async () => {

@@ -61,7 +61,10 @@ describe('the convert job', () => {
 
   it('holds the definitions and functions that its template needs, no others, and the licences', () => {
     const text = job.files.get('jobs/convert.js');
-    const holds = (name) => text.includes(BUILT_IN_FUNCTIONS.get(name).description.slice(0, 40));
+    const holds = (name) => {
+      const { inputs, outputs } = BUILT_IN_FUNCTIONS.get(name);
+      return text.includes(`inputs:${JSON.stringify(inputs)},outputs:${JSON.stringify(outputs)}`);
+    };
     expect(Object.keys(job.archive())).toContain('r4/types/Observation.json');
     expect(Object.keys(job.archive())).not.toContain('r4/types/Immunization.json');
     expect(['parseQuantity', 'splitChoices', 'parseCoding'].map(holds)).toEqual([true, false, false]);

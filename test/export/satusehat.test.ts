@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { sharedId } from '../../src/fhir/identifiers.js';
+import { CREATION_READERS } from '../../src/targets/creation-readers.js';
+import { findTarget } from '../../src/targets/targets.js';
 import { outcome, SECRET } from '../deliver/support/loopback.js';
 import { NIK, OTHER_NIK } from '../support/forms.js';
 import { exported, runWorkflow } from './support/openfn.js';
@@ -168,6 +170,21 @@ it.each([
   const ours = { ...episode('one', to(0)), period: { start: '2024-03-01' } };
   expect((await upload(server, [mother(), ours, visit()])).error).toMatch(/is held.*EpisodeOfCare\/E/);
   expect(subjectsOn(server)).toEqual([]);
+});
+
+it.each([
+  ['ANC', 'joined'],
+  ['PNC', 'held'],
+  ['TB-SO', 'joined'],
+])("an episode of the type %s that began 60 days earlier is %s, by its programme's length", async (code, fate) => {
+  const since = (start, patient) => ({ ...episode('one', patient), type: [{ coding: [{ code }] }], period: { start } });
+  const server = await satuSehat(mother({ id: 'M' }), { ...since('2024-01-01', { reference: 'Patient/M' }), id: 'E' });
+  const { error } = await upload(server, [mother(), since('2024-03-01', to(0)), visit()]);
+  expect(error).toEqual(fate === 'held' ? expect.stringContaining('began too long before') : undefined);
+});
+
+it('reads the reply to a new Patient as run does', () => {
+  expect(CREATION_READERS.satusehat).toBe(findTarget('satusehat').server.readCreation);
 });
 
 it('refers to what the server has of a shared resource, and waits for what it lacks', async () => {

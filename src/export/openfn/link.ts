@@ -3,10 +3,18 @@ import { groupBy, lazy } from '../../collections.js';
 import { readData } from './data.js';
 import type * as Engine from './sandbox/engine.js';
 
+/** A statement, or a declaration without its `var`, with the variables that it sets and those that it reads. */
+interface EnginePart {
+  code: string;
+  declares: boolean;
+  sets: string[];
+  needs: string[];
+}
+
 /** The sandbox's code, as `scripts/bundle-engine.ts` writes it. */
 export interface EngineParts {
-  /** Statements in the order in which they run, each with the variables that it sets and those that it reads. */
-  parts: { code: string; sets: string[]; needs: string[] }[];
+  /** In the order in which they run. */
+  parts: EnginePart[];
   /** Exported name → variable. */
   exports: Record<string, string>;
 }
@@ -25,6 +33,20 @@ function nested(statements: readonly string[]): string {
   return nested([...blocks.values()].map((block) => `{${block.map(([, code]) => code).join('\n')}}`));
 }
 
+/** Declarations that follow each other share a `var`, which leaves recast fewer nodes. */
+function statementsOf(parts: readonly EnginePart[]): string[] {
+  const runs: EnginePart[][] = [];
+  for (const part of parts) {
+    const run = runs.at(-1) ?? [];
+    if (part.declares && run[0]?.declares && run.length < BLOCK_SIZE) run.push(part);
+    else runs.push([part]);
+  }
+  return runs.map((run) => {
+    const code = run.map((part) => part.code).join(',\n');
+    return run[0]?.declares ? `var ${code};` : code;
+  });
+}
+
 /** The body of a function that returns these exports of the engine. It holds only the code that they reach. */
 export function link(names: readonly string[], { parts, exports } = builtEngine()): string {
   const setters = groupBy(
@@ -35,7 +57,7 @@ export function link(names: readonly string[], { parts, exports } = builtEngine(
   // A Set's loop also visits what is added during it.
   for (const name of reached)
     for (const need of setters.get(name)?.flatMap(({ needs }) => needs) ?? []) reached.add(need);
-  const statements = parts.filter(({ sets }) => sets.some((name) => reached.has(name))).map(({ code }) => code);
+  const statements = statementsOf(parts.filter(({ sets }) => sets.some((name) => reached.has(name))));
   return `${nested(statements)}\nreturn {${names.map((name) => `${name}:${exports[name]}`).join(',\n')}};`;
 }
 

@@ -70,17 +70,19 @@ function checkedTarget({ target: name = DEFAULT_TARGET, resources }: Template): 
   return { name, profileBase: target.profileBase, definitions };
 }
 
-function jobServer({ target, resources }: Template): JobServer | undefined {
+function jobServer({ target = DEFAULT_TARGET, resources }: Template): JobServer | undefined {
   const server = findTarget(target)?.server;
   if (!server) return undefined;
-  const { title, mediaType, neededForPatient, registeredTypes, ownSystemPrefix, token } = server;
+  const { title, mediaType, neededForPatient, programmes, registeredTypes, ownSystemPrefix, token } = server;
   const mergedTypes = unique(
     resources.filter((it) => it.mergeWithExistingData).map(({ resourceType }) => resourceType),
   );
   return {
+    target,
     title,
     mediaType,
     neededForPatient,
+    programmes,
     registeredTypes,
     ownSystemPrefix,
     tokenPath: token.url(''),

@@ -23,10 +23,12 @@ import { fieldsNamed } from '../../../template/trace.js';
 import { systemsRead } from '../systems-read.js';
 import { MAPPING_FILE } from './archive.js';
 import { type DataReader, mountData } from './files.js';
+import type { allowSeveralRecords } from './one-record.js';
 import { unpack } from './pack.js';
 import { PURE_FUNCTIONS } from './table.js';
 import type { jobVerifier } from './verifier.js';
 
+export { allowSeveralRecords } from './one-record.js';
 export { pack } from './pack.js';
 export { upload } from './upload/upload.js';
 export { jobVerifier } from './verifier.js';
@@ -45,6 +47,7 @@ export interface JobMapping {
 /** What a job has taken of the engine. The template's functions are in it too, by name. */
 interface LinkedEngine {
   jobVerifier?: typeof jobVerifier;
+  allowSeveralRecords?: typeof allowSeveralRecords;
 }
 
 interface JobState {
@@ -67,6 +70,7 @@ const EMPTY_BUNDLE = '{"resourceType":"Bundle","type":"transaction"}';
 
 function load(readData: DataReader, engine: LinkedEngine): LoadedJob {
   mountData(readData);
+  engine.allowSeveralRecords?.();
   const mapping = parseJson(readData(MAPPING_FILE)) as unknown as JobMapping;
   const { template, settings, notation } = mapping;
   const functions = new Map<string, FunctionDefinition>();

@@ -4,7 +4,12 @@ import type { AssigningServer } from '../../../../targets/target.js';
 
 /** What a job knows of a server that gives the ids itself. */
 export interface JobServer
-  extends Pick<AssigningServer, 'title' | 'mediaType' | 'neededForPatient' | 'registeredTypes' | 'ownSystemPrefix'> {
+  extends Pick<
+    AssigningServer,
+    'title' | 'mediaType' | 'neededForPatient' | 'programmes' | 'registeredTypes' | 'ownSystemPrefix'
+  > {
+  /** The name of its target. */
+  target: string;
   /** From the server's host. */
   tokenPath: string;
   /** The types of the template's resources with `mergeWithExistingData`. */

@@ -13,6 +13,7 @@ import {
 import { sharedId } from '../../../../fhir/identifiers.js';
 import { isList, isObject, textOf, type Value } from '../../../../input/value.js';
 import { DAY_IN_MS } from '../../../../input/zones.js';
+import type { CareProgramme } from '../../../../targets/target.js';
 import { quote } from '../../../../wording.js';
 import { hold, settledAs, type Upload } from './settling.js';
 
@@ -24,14 +25,11 @@ async function holderOf(address: string, identifier: Identifier, upload: Upload)
   return holders[0];
 }
 
-/** No pregnancy lasts longer. */
-const LONGEST_EPISODE = 44 * 7 * DAY_IN_MS;
-
 /** A form that gives nothing to tell pregnancies apart gives each the same identifier. */
-function isEarlierEpisode(theirs: ExactResource, ours: ExactResource): boolean {
+function isEarlierEpisode(theirs: ExactResource, ours: ExactResource, programme?: CareProgramme): boolean {
   const startOf = (episode: ExactResource): number => Date.parse(textAt(episode, 'period.start') ?? '');
   const isOver = ours.status === 'active' && theirs.status !== 'active';
-  return isOver || startOf(ours) - startOf(theirs) > LONGEST_EPISODE;
+  return isOver || (programme !== undefined && startOf(ours) - startOf(theirs) > programme.days * DAY_IN_MS);
 }
 
 /** The server allows one active episode of a type. Another may be of an earlier pregnancy, so it is never joined unasked. */
@@ -44,9 +42,10 @@ async function episodeOf(
   const found = await upload.connection.search('EpisodeOfCare', { patient: patient.replace('Patient/', '') });
   const episodes = found.filter((episode) => textAt(episode, 'patient.reference') === patient);
   const same = own && episodes.find((episode) => hasIdentifier(episode, own));
-  if (same && isEarlierEpisode(same, ours))
-    hold(addressOf(ours), "The episode with this identifier is over, or began too long before the record's", [same]);
   const types = textsAt(ours, 'type.coding.code');
+  const programme = upload.connection.server.programmes.find(({ code }) => types.includes(code));
+  if (same && isEarlierEpisode(same, ours, programme))
+    hold(addressOf(ours), "The episode with this identifier is over, or began too long before the record's", [same]);
   const rivals = episodes.filter(
     (episode) => episode.status === 'active' && textsAt(episode, 'type.coding.code').some((it) => types.includes(it)),
   );

@@ -14,14 +14,13 @@ import {
   type Identifier,
   identifiersOf,
   isId,
-  objectsAt,
-  textAt,
   textsAt,
 } from '../../../../deliver/resource.js';
 import { isUuid } from '../../../../fhir/identifiers.js';
 import { valuesAt } from '../../../../fhir/paths.js';
 import { compareNames, type Likeness } from '../../../../input/person-names.js';
-import { isObject, textOf, type Value } from '../../../../input/value.js';
+import { isObject, textOf, type ValueObject } from '../../../../input/value.js';
+import { CREATION_READERS } from '../../../../targets/creation-readers.js';
 import { complaintIn } from './connection.js';
 import { hold, NEW, settledAs, type Upload } from './settling.js';
 
@@ -95,18 +94,10 @@ async function find(patient: ExactResource, upload: Upload): Promise<ExactResour
   return upload.settled[address] === NEW ? undefined : byMother(address, person, mother, upload);
 }
 
-/** The reply is not FHIR, has the status 200 for a refusal too, and spells the id's key in four ways. */
-function createdId(reply: Value): string | undefined {
-  if (textAt(reply, 'resourceType') === 'Patient') return textAt(reply, 'id');
-  const [result = reply] = objectsAt(reply, 'create_patient');
-  const entries = textAt(result, 'success') === 'true' ? objectsAt(result, 'data').flatMap(Object.entries) : [];
-  return entries.flatMap(([key, id]) => (/^patient[ _]id:?$/i.test(key) ? textOf(id) : []))[0];
-}
-
 const isGiven = (value: unknown): boolean => !isObject(value) || Object.keys(value).some((key) => key !== 'extension');
 
 async function create(patient: ExactResource, upload: Upload): Promise<string> {
-  const { title, neededForPatient } = upload.connection.server;
+  const { target, title, neededForPatient } = upload.connection.server;
   const lacking = neededForPatient.filter((path) => !valuesAt(patient, path).some(isGiven));
   if (lacking.length > 0)
     throw new Error(
@@ -119,12 +110,13 @@ async function create(patient: ExactResource, upload: Upload): Promise<string> {
     return standsAlone;
   });
   const reply = await upload.connection.post('Patient', formatResource(Object.fromEntries(kept)));
-  const id = reply.status < 300 ? createdId(reply.json) : undefined;
+  const said = reply.status < 300 ? reply.json : { ...(reply.json as ValueObject), success: false };
+  const { created: id, existing: rival } = CREATION_READERS[target]?.(said) ?? {};
   if (id !== undefined && isId(id)) return `Patient/${id}`;
   // Another sender may have registered the person meanwhile. The id in a refusal shows nothing about who that is.
   const existing = await find(patient, upload);
   if (existing) return addressOf(existing);
-  const rivals = textsAt(reply.json, 'data.resourceID').map((rival) => ({ resourceType: 'Patient', id: rival }));
+  const rivals = rival ? [{ resourceType: 'Patient', id: rival }] : [];
   const why = `${title} did not create the Patient ${complaintIn(reply)}`;
   return hold(addressOf(patient), why, rivals);
 }
