@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { groupBy } from '../collections.js';
+import { groupBy, unique } from '../collections.js';
 import { compileConverter } from '../convert/converter.js';
 import type { Finding } from '../finding.js';
 import { info, warning } from '../finding.js';
@@ -16,7 +16,9 @@ import type { Source } from '../project/source.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import type { Environment, Program } from '../template/program.js';
+import { identifiersOf } from '../template/record-key.js';
 import type { Template } from '../template/schema.js';
+import { fieldsBehind, operandAt } from '../template/trace.js';
 import { count, listSome } from '../wording.js';
 
 /** The template with the ids that the source's earlier one gave, unless the dictionary or `--rekey` asks for others. */
@@ -41,16 +43,36 @@ export async function withStableIds(
           it.panelKey || it.fields.some(({ isShared, path }) => isShared || path === 'id') ? it.name : [],
         ),
       });
-  const message = `So that no id changes, the template keeps ${listSome(kept)}.`;
-  const notes =
-    kept.length > 0
-      ? [info({ code: 'ids-kept', message, fix: 'generate --rekey gives the ids of a fresh generation.' })]
-      : [];
+  const notes = kept.length > 0 ? [noteOfKept(kept, ignoredIdentifiers(template, generated, environment))] : [];
   return {
     template,
     keepsKey: !isDeepStrictEqual(template.recordKey, generated.recordKey),
     findings: [...notes, ...(isSame(earlier, template) ? [] : doubled(earlier, template, source.samples, environment))],
   };
+}
+
+/** The identifiers from which a fresh Patient's id would derive, and the kept one's does not. */
+function ignoredIdentifiers(template: Template, generated: Template, { functions }: Environment): string[] {
+  const naming = (given: Template): string[] =>
+    bindTemplate(given, functions).resources.flatMap((resource) => {
+      const ofId = resource.type === 'Patient' ? fieldsBehind(operandAt(resource, 'id') ?? []) : [];
+      return identifiersOf(resource).flatMap(({ value }) =>
+        fieldsBehind(value).filter((field) => ofId.includes(field)),
+      );
+    });
+  const followed = naming(template);
+  return unique(naming(generated)).filter((field) => !followed.includes(field));
+}
+
+function noteOfKept(kept: readonly string[], ignored: readonly string[]): Finding {
+  const message = `So that no id changes, the template keeps ${listSome(kept)}.`;
+  if (ignored.length === 0)
+    return info({ code: 'ids-kept', message, fix: 'generate --rekey gives the ids of a fresh generation.' });
+  return warning({
+    code: 'ids-kept',
+    message: `${message} A Patient's id then does not follow ${listSome(ignored)}, so one person may become several Patients.`,
+    fix: 'If nothing has been sent yet, generate again with --rekey.',
+  });
 }
 
 /** Enough to show which kinds of resource move. */
@@ -92,7 +114,7 @@ function doubled(
     warning({
       code: 'ids-changed',
       message,
-      fix: 'If records were sent already, retract the earlier resources on the server.',
+      fix: 'If records were sent already, send the whole source with run --complete, which retracts the earlier resources.',
     }),
   ];
 }

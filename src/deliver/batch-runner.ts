@@ -1,3 +1,4 @@
+import { groupBy } from '../collections.js';
 import type { Finding, Place } from '../finding.js';
 import { error, info } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
@@ -7,6 +8,7 @@ import type { LogLine, RecordAbout, RecordState } from './log/log.js';
 import { VOID } from './pack.js';
 import type { RunAccounts } from './preflight.js';
 import { recordText } from './preflight.js';
+import { typeIn } from './resource.js';
 import type { BatchSender, Receipt, Submission } from './submission.js';
 import { CHANGES } from './submission.js';
 import type { Fate } from './tally.js';
@@ -128,9 +130,11 @@ const ofGoneRecord = (finding: Finding, key: string): Finding => ({
   message: `The record ${quote(decodeURIComponent(key))} has left the source. ${finding.message}`,
 });
 
-function forecastOf(changes: Receipt['changes']): Finding[] {
-  const parts = CHANGES.filter((change) => changes[change].length > 0).map(
-    (change) => `${change}: ${listSome(changes[change], 10)}`,
+/** What is new has no address yet that a person could look up. */
+function forecastOf({ created, ...others }: Receipt['changes']): Finding[] {
+  const kinds = [...groupBy(created, typeIn)].map(([type, alike]) => `${alike.length} ${type}`);
+  const parts = Object.entries({ created: kinds, ...others }).flatMap(([change, names]) =>
+    names.length > 0 ? `${change}: ${listSome(names, 10)}` : [],
   );
   return parts.length === 0 ? [] : [info({ code: 'would-change', message: `Would be ${parts.join('; ')}.` })];
 }

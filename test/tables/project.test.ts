@@ -101,6 +101,17 @@ describe('a regeneration', () => {
     expect([patients()[0], new Set(patients()).size]).toEqual([first, 3]);
   });
 
+  it("warns when a kept rule makes a Patient's id ignore her identifier", () => {
+    const { generate } = project();
+    const records = [{ mrn: 'A1', row: '1', day: '2025-02-03', note: 'Well' }];
+    generate('form', [{ ...PATIENT, field: 'row' }, DAY, NOTE], records);
+    const rows = [{ field: 'row', at: 'ignore' }, PATIENT, DAY, NOTE];
+    expect(findingIn(generate('form', rows, records), 'ids-kept')).toMatchObject({
+      severity: 'warning',
+      message: expect.stringContaining('does not follow mrn'),
+    });
+  });
+
   it("keeps the positions of a repeat's items where they gave the ids", () => {
     const { folder, generate, resources } = project();
     const rows = [PATIENT, DAY, { field: 'doses/vaccine', at: 'Immunization.vaccineCode.text' }];

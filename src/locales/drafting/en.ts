@@ -71,7 +71,7 @@ export const en = {
   details: {
     identifier: `identifier, unique identifier, unique identification, unique id, national id, national identity number,
       national id number, national identifier, national health id, identity number, id number, mrn, medical record number,
-      hospital number, record id, study id, pid`,
+      hospital number, clinic number, file number, chart number, record id, study id, pid`,
     name: 'name, names, full name, fullname, complete name',
     given: 'first name, firstname, given name, given names, forename, fname',
     family: 'last name, lastname, family name, surname, lname',
@@ -87,7 +87,7 @@ export const en = {
     state: 'province',
     postalCode: 'postcode, postal code, zip, zip code, zipcode',
     visitDate: `visit date, encounter date, contact date, consultation date, examination date, exam date, service date,
-      assessment date, visit date time, visit day, visit datetime`,
+      assessment date, screening date, date seen, attendance date, visit date time, visit day, visit datetime`,
     visitNumber: 'visit number, visit no, visit id, encounter id, encounter number, visit identifier',
     bookkeeping: `created at, created on, created by, updated at, updated on, updated by, modified at, modified by,
       last modified, last updated, entered by, entry date, data entry date, submitted at, submitted by, submission time,

@@ -39,12 +39,12 @@ export const CHANGE_CODES: HelpByCode = {
   },
   'ids-kept': {
     cause: 'The template keeps its earlier way of making ids, so that resources which were sent keep theirs.',
-    fix: 'Nothing is needed. `generate --rekey` gives the ids of a fresh generation.',
+    fix: 'If nothing has been sent yet, `generate --rekey` gives the ids of a fresh generation. Do so when a Patient has gained an identifier.',
   },
   'ids-changed': {
     cause:
       'The new template gives some resources other ids. A server that holds the earlier ones would get each twice.',
-    fix: 'If records were sent already, retract the earlier resources on the server.',
+    fix: 'If records were sent already, send the whole source with `run --complete`, which retracts the earlier resources.',
   },
   'cannot-run': {
     cause: '`diff --records` cannot convert the records, because one of the templates has errors.',
