@@ -9,7 +9,7 @@ const debug = debuglog('fhirloom');
 /** A thread takes seconds to load and warm up. So it starts at once only for a large input, and else when work drags on. */
 const LARGE_INPUT = 50 * 2 ** 20;
 const MS_ALONE = 4000;
-const MS_FOR_A_BATCH = 10;
+const MS_FOR_A_BATCH = 20;
 const LARGEST_BATCH = 500;
 /** A thread has its next batches at hand while the main one is too busy to give it more. */
 const BATCHES_IN_HAND = 3;

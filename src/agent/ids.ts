@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy, unique } from '../collections.js';
 import { compileConverter } from '../convert/converter.js';
+import { Meaning } from '../diff/meaning.js';
 import type { Finding } from '../finding.js';
 import { info, warning } from '../finding.js';
 import { cellsByField } from '../input/cells.js';
@@ -15,7 +16,8 @@ import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
 import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
-import type { Environment, Program } from '../template/program.js';
+import { fieldsKnown } from '../template/fields.js';
+import type { Environment, Operand, Program } from '../template/program.js';
 import { identifiersOf } from '../template/record-key.js';
 import type { Template } from '../template/schema.js';
 import { fieldsBehind, operandAt } from '../template/trace.js';
@@ -75,6 +77,22 @@ function noteOfKept(kept: readonly string[], ignored: readonly string[]): Findin
   });
 }
 
+/** All that decides which resources a record gives, and under which ids. Most edits change none of it. */
+function idRulesOf(program: Program): string {
+  const { template, resources, recordKeys } = program;
+  const meaning = new Meaning(({ name }) => name);
+  const of = (operand: Operand | undefined): string | undefined => operand && meaning.of(operand);
+  const ofResources = resources.map((it) => [
+    it.type,
+    it.name,
+    it.definition.forEach,
+    [operandAt(it, 'id'), it.keyField, it.forEach, it.patches].map(of),
+  ]);
+  // Without a key, ids derive from the record's content as the template links it.
+  const keys = [recordKeys.map((parts) => parts.map(of)), fieldsKnown(program)];
+  return JSON.stringify([{ ...template, resources: ofResources }, keys]);
+}
+
 /** Enough to show which kinds of resource move. */
 const MOST_SAMPLES = 200;
 
@@ -89,6 +107,7 @@ function doubled(
     Program,
     Program,
   ];
+  if (idRulesOf(before) === idRulesOf(after)) return [];
   if ([before, after].some((program) => checkProgram(program, environment).some(stopsConversion))) return [];
   const staying = new Set(pairGenerations(before, after).older.values());
   const [convertBefore, convertAfter] = [compileConverter(before, environment), compileConverter(after, environment)];
