@@ -6,6 +6,12 @@ const [QUOTE, SPACE] = [0x22, 0x20];
 const ESCAPE_OR_CONTROL = /[\\\u0000-\u001f]/;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
+/** V8 copies a slice up to this length. A longer one would keep the file's whole chunk alive, in any cache that holds it. */
+const LONGEST_COPIED = 12;
+
+const textAt = (line: string, open: number, close: number): string =>
+  close - open - 1 <= LONGEST_COPIED ? line.slice(open + 1, close) : JSON.parse(line.slice(open, close + 1));
+
 /** A number, true, false or null. Nothing for anything else. */
 function bareValue(json: string): Value {
   if (NUMBER.test(json)) return exactNumber(json);
@@ -32,8 +38,8 @@ export function flatLineReader(header: Header): (line: string) => Row | undefine
       if (line.charCodeAt(at) === SPACE) at++;
       const isText = line.charCodeAt(at) === QUOTE;
       const end = line.indexOf(isText ? '"' : place + 1 < keys.length ? ',' : '}', at + 1);
-      const cell = isText ? line.slice(at + 1, end) : bareValue(line.slice(at, end));
-      if (end < 0 || cell === undefined) return undefined;
+      const cell = end < 0 ? undefined : isText ? textAt(line, at, end) : bareValue(line.slice(at, end));
+      if (cell === undefined) return undefined;
       cells[place] = cell;
       at = isText ? end + 1 : end;
     }
