@@ -65,6 +65,8 @@ async function regenerate(
   const source = await readSource(project, request);
   // A server's answers may change from run to run.
   if (project.config.terminology?.server === undefined) source.memory = memory;
+  const { target, ig } = source.request;
+  memory.nextRun(JSON.stringify([{ ...project.config, sources: undefined }, target, ig]));
   saves.add(inputsOf(project, source));
   const claude = claudeFor(project, request, interrupt);
   const generated = await generateSource(project, source, { claude, onStage: () => interrupt.throwIfAborted() });
@@ -103,8 +105,7 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
     saves.accept(rewritten);
     printLines(process.stderr, ['', `Watching ${dictionary} and the other inputs. Ctrl+C ends it.`]);
     const saved = await saves.next(stop.signal);
-    if (saved.every((file) => file === dictionary)) memory.nextRun();
-    else memory = new ValidationMemory();
+    if (saved.some((file) => file !== dictionary)) memory = new ValidationMemory();
     if (saved.length > 0) printLines(process.stderr, ['', `Changed: ${saved.join(', ')}`]);
   }
   await page.close();

@@ -81,7 +81,7 @@ function layOutItem(assignments: Assignments, filler: Filler, depth: number): Pa
   return (fill) => (fill(gate) === undefined ? undefined : written(object, fill));
 }
 
-export function written(part: Part | undefined, fill: Fill): string | undefined {
+function written(part: Part | undefined, fill: Fill): string | undefined {
   return typeof part === 'function' ? part(fill) : part;
 }
 

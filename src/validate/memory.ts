@@ -20,8 +20,9 @@ class RecentlyUsed<T> {
     return remember(this.#current, key, () => this.#earlier.get(key) ?? make());
   }
 
-  nextRun(): void {
-    if (this.#current.size > 0) [this.#earlier, this.#current] = [this.#current, new Map()];
+  nextRun(forgets: boolean): void {
+    if (forgets) [this.#earlier, this.#current] = [new Map(), new Map()];
+    else if (this.#current.size > 0) [this.#earlier, this.#current] = [this.#current, new Map()];
   }
 }
 
@@ -35,9 +36,12 @@ export class ValidationMemory {
   /** By the fingerprint that `variationFingerprinter` gives. */
   readonly variations = new RecentlyUsed<{ findings: LayerFinding[]; unchecked: Finding[] }>();
 
-  nextRun(): void {
-    this.entries.nextRun();
-    this.variations.nextRun();
+  #settings = '';
+
+  /** It forgets all when `settings` are not those of the last run. */
+  nextRun(settings = ''): void {
+    for (const cache of [this.entries, this.variations]) cache.nextRun(settings !== this.#settings);
+    this.#settings = settings;
   }
 }
 

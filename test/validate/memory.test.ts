@@ -73,4 +73,6 @@ it('tries again only what an edit touches', async () => {
   const some = triedFor(JSON.parse(JSON.stringify(template).replace('"Body weight"', '"Weight"')));
   expect(some).toBeGreaterThan(0);
   expect(some).toBeLessThan(all);
+  memory.nextRun('another target');
+  expect(triedFor(template)).toBe(all);
 });
