@@ -93,7 +93,7 @@ export function valueCompiler({ template }: Program): (operand: Operand) => Gett
     return (place) => {
       const recordKey = (): string => String(place.record._uuid);
       const ownId = (): string => deriveUuid(template.name, recordKey(), owner.name);
-      const context = { templateName: template.name, recordKey, ownId } as FunctionContext;
+      const context = { templateName: template.name, notation: {}, recordKey, ownId } as FunctionContext;
       return callFunction(
         definition,
         given.map((get) => get(place)),
