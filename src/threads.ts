@@ -98,9 +98,9 @@ export class Threads {
     work: BatchWork<Item, Result>,
   ): AsyncGenerator<[Item, Result | undefined]> {
     while (window.length > 0) {
+      this.#handOut(window, work);
       yield* resultsOf(window.shift());
       await yieldToEvents();
-      this.#handOut(window, work);
     }
   }
 

@@ -27,7 +27,7 @@ const MEANINGS: Record<Fate, string> = {
   ready: 'would be sent',
   unchanged: 'sent by an earlier run',
   joined: 'part of a panel that a later record carries',
-  skipped: 'left out by a condition of the dictionary',
+  skipped: 'void, or left out by a condition of the dictionary',
   retracted: 'void or gone from the source, and marked so on the server',
   replaced: 'there is a later version of it',
   refused: 'did not convert, or did not pass the check',
@@ -230,7 +230,7 @@ function reportRuns(
 
 function summarise(tally: Tally, seconds: number, isDryRun: boolean, log: string | undefined): string[] {
   const { records, gone, counts, resources, done, secondsSending, findingsLeftOut } = tally;
-  const rate = done > 0 ? `, ${formatRate(done / secondsSending)}` : '';
+  const rate = done > 0 && seconds >= 1 ? `, ${formatRate(done / secondsSending)}` : '';
   const meanings = { ...MEANINGS, ...(isDryRun && DRY_MEANINGS) };
   const changes = CHANGES.map((change) => `${resources[change]} ${change}`).join(', ');
   const isUnconfirmed = tally.mayHaveWritten && counts.failed + counts.untried > 0;
@@ -238,9 +238,7 @@ function summarise(tally: Tally, seconds: number, isDryRun: boolean, log: string
     `${count(records, 'record')}${gone > 0 ? `, and ${gone} gone from the source,` : ''} in ${formatDuration(seconds)}${rate}.${tally.mayHaveWritten ? '' : ' Nothing was sent.'}`,
     ...table(FATES.filter((fate) => counts[fate] > 0).map((fate) => [fate, String(counts[fate]), meanings[fate]])),
     done > 0 &&
-      (isDryRun
-        ? `Resources that would be written: ${changes}. --verbose names them.`
-        : tally.mayHaveWritten && `Resources: ${changes}.`),
+      (isDryRun ? `Resources that would be written: ${changes}. ` : tally.mayHaveWritten && `Resources: ${changes}.`),
     isUnconfirmed && 'More may have reached the server. The next run looks, and stores nothing twice.',
     isDryRun &&
       done > 0 &&

@@ -6,7 +6,8 @@ import { folderWith } from '../support/files.js';
 import { csvOf, DAY, PATIENT, subjectOf } from '../support/tables.js';
 
 const MARITAL = 'http://terminology.hl7.org/CodeSystem/v3-MaritalStatus';
-const DEBUG_LINE = /^FHIRLOOM \d+: .*\n/gm;
+/** Progress is printed by the clock. */
+const PASSING_LINE = /^(FHIRLOOM \d+: |Read \d+ record).*\n/gm;
 
 /** Runs a command on one thread and on three, which must do some of the work and change nothing. */
 function onOneAndThree(folder, args) {
@@ -15,7 +16,7 @@ function onOneAndThree(folder, args) {
   );
   expect(three.stderr).toContain('A thread did');
   expect(three.stderr).not.toContain('A thread failed');
-  expect(three.stderr.replace(DEBUG_LINE, '')).toBe(one.stderr);
+  expect(three.stderr.replace(PASSING_LINE, '')).toBe(one.stderr.replace(PASSING_LINE, ''));
   expect(three.stdout === one.stdout).toBe(true);
   expect(three.status).toBe(one.status);
   return one;

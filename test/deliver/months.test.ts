@@ -123,7 +123,8 @@ class Clinic {
       // Only a log can know of a record that has left the source, so the source marks those as void from here on.
       for (const it of visits)
         Object.assign(it, { isVoid: it.isVoid || it.isRemoved, isRemoved: false, time: ++this.clock });
-      this.hasLostLogInDoubt ||= project.log().some(({ status }) => status !== 'sent');
+      const outcomes = new Map(project.log().map(({ key, status }) => [key, status]));
+      this.hasLostLogInDoubt ||= [...outcomes.values()].includes('sending');
       this.awaitsRun = true;
       rmSync(project.logFile);
     }
@@ -172,7 +173,8 @@ class Clinic {
     return this.visits[/\/r(\d+)/.exec(meta.source)[1] - 1];
   }
 
-  async expectServerToEqualSource() {
+  /** A visit that is reported as held stays as it was. */
+  async expectServerToEqualSource(heldVisits) {
     const { live } = chartOf(this.server);
     const current = this.visits.filter(({ isVoid, isRemoved }) => !isVoid && !isRemoved);
     const line = (type, { number }, code) => `${type} ${number} ${code}`;
@@ -199,7 +201,8 @@ class Clinic {
           held.push([name, type === 'Encounter' ? Number(nik?.slice(-4)) : resource.valueQuantity?.value]);
       }
     }
-    expect(held.sort()).toEqual([...wanted].sort());
+    const isSent = ([name]) => !heldVisits.includes(Number(name.split(' ')[1]));
+    expect(held.filter(isSent).sort()).toEqual([...wanted].filter(isSent).sort());
     if (this.options.canWithdraw && !this.hasLostLogInDoubt && this.theirs.size === 0)
       expect(patients.map(({ name }) => name[0].text).sort()).toEqual(
         [...new Set(current.map(({ woman }) => WOMEN[woman].nama))].sort(),
@@ -208,7 +211,6 @@ class Clinic {
 }
 
 async function play(open, amount = MONTHS) {
-  let compared = 0;
   const property = fc.asyncProperty(fc.array(step, { minLength: 25, maxLength: 40 }), async (steps) => {
     const month = await open();
     for (const next of steps) {
@@ -222,17 +224,16 @@ async function play(open, amount = MONTHS) {
       results.push(await month.run());
     await month.settleOwnRetractions(results.at(-1));
     await month.expectNobodyMerged();
-    // What a clinician has changed keeps a false Patient alive, until a person settles it.
-    const isBlocked = results.at(-1).finding('uncertain-patient') && (month.theirs.size > 0 || month.hasLostLogInDoubt);
-    if (!isBlocked) await month.expectServerToEqualSource();
-    if (!isBlocked) compared++;
+    // Only a clinician's change, or a kill whose log is lost, keeps a false Patient in the way until a person mends it.
+    const held = results.at(-1).findings.filter(({ code }) => code === 'uncertain-patient');
+    if (month.theirs.size === 0 && !month.hasLostLogInDoubt) expect(held).toEqual([]);
+    await month.expectServerToEqualSource(held.map(({ record }) => Number(month.records[record - 1]._uuid.slice(1))));
     month.server.requests.length = 0;
     await month.run();
     expect(month.server.requests.filter(({ method, path }) => method !== 'GET' && !path.includes('token'))).toEqual([]);
     await month.server.close();
   });
   await fc.assert(property, { ...seeded(amount), endOnFailure: true });
-  expect(compared).toBeGreaterThanOrEqual(amount / 2);
 }
 
 describe('after random months, the server says what the source says', { timeout: MONTHS * 60_000 }, async () => {

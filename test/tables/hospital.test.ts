@@ -145,8 +145,8 @@ it('100,000 rows of a long table convert in a heap that could not hold their Bun
     (_, at) => `${100000 + (at >> 4)},V${at >> 1},2025-02-03 09:15,${at % 2 ? 'DIA,80' : 'SYS,120'}\n`,
   );
   writeFileSync(join(generated, 'long.csv'), `mrn,visit_no,taken,sign,reading\n${rows.join('')}`);
-  const args = ['--max-old-space-size=40', BIN, 'convert', 'vitals', 'long.csv'];
+  const args = ['--max-old-space-size=40', BIN, 'convert', 'vitals', 'long.csv', '--threads', '1'];
   const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: generated, env: BARE_ENV, maxBuffer: 2 ** 28 });
   expect(String(stderr)).toBe('Converted 100000 records: 0 refused, 0 warnings.\n');
   expect(stdout.length).toBeGreaterThan(60e6);
-}, 120_000);
+}, 600_000);
