@@ -22,6 +22,7 @@ const moment = (text: string): string => (text.length > 10 ? `${text.replace(' '
 
 /** Functions of one answer that is not empty. */
 const PARSERS: Record<string, (answer: string) => Value> = {
+  asFinding: (answer) => (answer === 'Tidak' ? undefined : answer),
   cleanIdentifier: (answer) => answer,
   parseBoolean: (answer) => answer === 'Ya',
   parseCode: (answer) => answer,
