@@ -60,6 +60,10 @@ export function referencesIn(value: Value): string[] {
   );
 }
 
-/** Whether a resource came from this record. HAPI adds the id of the request after a `#`. */
+/** Its `meta.source`, with and without the id of the request, which HAPI adds after a `#`. */
+export const sourcesOf = (resource: ExactResource): string[] =>
+  textsAt(resource, 'meta.source').flatMap((source) => [source, source.replace(/#\w*$/, '')]);
+
+/** Whether a resource came from this record. */
 export const isFrom = (resource: ExactResource, { source }: { source?: string } = {}): boolean =>
-  source !== undefined && [source, `${source}#`].includes(textAt(resource, 'meta.source')?.replace(/#\w*$/, '#') ?? '');
+  source !== undefined && sourcesOf(resource).includes(source);

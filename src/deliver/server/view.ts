@@ -2,7 +2,7 @@ import { remember, unique } from '../../collections.js';
 import { textOf } from '../../input/value.js';
 import { isMasked } from '../patients/person.js';
 import type { ExactResource, Identifier } from '../resource.js';
-import { identifiersOf, idIn, isId, objectsAt, subjectOf, textsAt, typeIn } from '../resource.js';
+import { identifiersOf, idIn, isId, objectsAt, sourcesOf, subjectOf, typeIn } from '../resource.js';
 import type { FhirClient, Search } from './client.js';
 
 /** Longer queries are refused by some servers and proxies. */
@@ -17,7 +17,7 @@ const textOfWanted = (wanted: Wanted): string =>
 /** For each search that can be asked for many values at once, the values that find a resource. */
 const MATCHED_BY = {
   _id: ({ id }) => [textOf(id)],
-  _source: (resource) => textsAt(resource, 'meta.source').flatMap((source) => [source, source.replace(/#\w*$/, '')]),
+  _source: sourcesOf,
   _tag: (resource) => objectsAt(resource, 'meta.tag').map(({ system, code }) => `${textOf(system)}|${textOf(code)}`),
   identifier: (resource) => identifiersOf(resource).map(textOfWanted),
   birthdate: ({ birthDate }) => [4, 7, 10].map((length) => textOf(birthDate).slice(0, length)),
