@@ -63,6 +63,20 @@ it.each([...FORMS, ...TABLES, ...FOR_SATUSEHAT])(
   },
 );
 
+it('the reason for a missing name or date comes back from the cell "missing", and needs no row of its own', async () => {
+  const rows = [
+    'mrn,Patient,identifier.value,text,',
+    'name,Patient,name.text,text,UNK',
+    'born,Patient,birthDate,date,UNK',
+  ];
+  const dictionary = fileWith('form.csv', ['field,resource,path,type,missing', ...rows].join('\n'));
+  const samples = fileWith('records.csv', '_uuid,mrn,name,born\na,A1,Amina Example,UNK\nb,A2,UNK,1961-04-02\n');
+  const first = await generated({ dictionary, samples });
+  expect(first.bundles[0].entry[0].resource._birthDate.extension[0].valueCode).toBe('unknown');
+  const draft = init(fileWith('example.json', JSON.stringify(first.template)));
+  expect((await generated({ dictionary: draft.dictionary, samples })).bundles).toEqual(first.bundles);
+});
+
 describe('a hand-written template', () => {
   const TRACKER = join(ROOT, 'reference-templates/pregnancy-tracker.json');
   const FEVER = { 'code.coding.0.system': 'http://snomed.info/sct', 'code.coding.0.code': '386661006' };

@@ -34,9 +34,10 @@ function visitFields(resource: ProgramResource): string[] {
 }
 
 /** Ids, links to the patient and the visit, and reasons for an absent value come back without a cell. */
-function isWiring({ type }: ProgramResource, { path, target }: Assignment): boolean {
+function isWiring({ type }: ProgramResource, { path, target, operand }: Assignment): boolean {
   const keys = ['id', 'meta', subjectElement(type)?.key, encounterElement(type)?.key];
-  return target !== undefined || keys.includes(path.split('.')[0]) || /(^|\.)dataAbsentReason\./.test(path);
+  const isReason = operand.producer?.call.type === 'unlessMissing' && operand.producer.position > 0;
+  return target !== undefined || isReason || keys.includes(path.split('.')[0]) || /(^|\.)dataAbsentReason\./.test(path);
 }
 
 /** The paths of the identifiers that a newborn has from its mother, which need no row. */
