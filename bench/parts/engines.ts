@@ -1,7 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
-import { compileConverterTo } from '../../dist/convert/converter.js';
-import { PiecedEntry } from '../../dist/convert/entry.js';
-import { LineEncoder } from '../../dist/convert/ndjson.js';
+import { compileConverter } from '../../dist/convert/converter.js';
+import { LineBuffer } from '../../dist/convert/ndjson.js';
 import { toRecord } from '../../dist/input/record.js';
 import { type Contender, raceApart } from '../apart.js';
 import { jsonata } from '../engines/jsonata.js';
@@ -35,8 +34,8 @@ function converting(name: string, amount: number, compile: (example: Example) =>
 }
 
 function fhirloom({ program, options }: Example): (record: PlainRecord) => Buffer {
-  const convert = compileConverterTo(PiecedEntry, program, options);
-  const encoder = new LineEncoder();
+  const convert = compileConverter(program, options);
+  const encoder = new LineBuffer();
   return (record) => {
     encoder.addLine(convert(toRecord(record)).entries ?? []);
     return encoder.take();

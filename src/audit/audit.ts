@@ -1,6 +1,5 @@
 import { groupBy, remember } from '../collections.js';
 import { type ConvertOptions, notationFinder } from '../convert/converter.js';
-import type { PiecedEntry } from '../convert/entry.js';
 import { withholdingIn } from '../convert/fates.js';
 import { type ConvertAhead, convertRecords, type RecordOutcome } from '../convert/stream.js';
 import { type Finding, isError, warning } from '../finding.js';
@@ -32,7 +31,7 @@ export async function auditRecords(
   options: ConvertOptions,
   records: RecordFile,
   onRecord: () => void = () => {},
-  ahead?: ConvertAhead<PiecedEntry>,
+  ahead?: ConvertAhead,
 ): Promise<Audit> {
   const read = async (replaced: ReadonlySet<number>): Promise<Auditor> => {
     const auditor = new Auditor(program, options, replaced);

@@ -1,5 +1,4 @@
 import { stringify } from 'lossless-json';
-import type { PiecedEntry } from '../convert/entry.js';
 import type { ConvertAhead } from '../convert/stream.js';
 import { convertAhead } from '../convert/threads/ahead.js';
 import { batchConverter } from '../convert/threads/batch.js';
@@ -44,10 +43,7 @@ function mayDiffer({ project, program }: ConvertJob): boolean {
   );
 }
 
-export function convertOnThreads<T>(
-  job: ConvertJob,
-  work: (ahead: ConvertAhead<PiecedEntry>) => Promise<T>,
-): Promise<T> {
+export function convertOnThreads<T>(job: ConvertJob, work: (ahead: ConvertAhead) => Promise<T>): Promise<T> {
   const { project, stored, program, writesLines = false } = job;
   const setup = (): ConvertSetup => ({
     job: 'convert',

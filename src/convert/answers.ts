@@ -7,6 +7,7 @@ import type { Value } from '../input/value.js';
 import { isConstant } from '../template/constants.js';
 import type { Call, ProgramResource } from '../template/program.js';
 import type { Evaluation } from './evaluation.js';
+import { flat } from './flat-text.js';
 
 const MOST_ANSWERS = 256;
 /** Where fewer records than this have repeated an answer by the time that the cache is full, it is given up. */
@@ -64,6 +65,7 @@ export class AnswerCache<T> {
     if (!kept || kept.size >= MOST_ANSWERS) return result;
     const answer = this.answerIn(evaluation.record);
     if (!isWorthKeeping(answer) || evaluation.hasWarnedOf(field)) return result;
+    if (typeof result === 'string') flat(result);
     if (kept.size === 0) [this.firstAnswer, this.first] = [answer, result];
     kept.set(answer, result);
     if (kept.size === MOST_ANSWERS && this.hits < FEWEST_HITS) this.kept = undefined;

@@ -8,7 +8,7 @@ import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Program, ProgramResource } from '../template/program.js';
 import { fieldsNamed, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
-import { bundleText, type Entry, type EntryKind, TextEntry } from './entry.js';
+import { bundleText, type Entry, WrittenEntry } from './entry.js';
 import { Evaluation, Refusal } from './evaluation.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
@@ -33,9 +33,9 @@ export interface ConvertOptions extends Environment {
 
 export { bundleText, type Entry };
 
-export interface Conversion<E = Entry> {
+export interface Conversion {
   /** Absent when the record is skipped or refused. The last finding of a refused one says why. */
-  entries?: E[];
+  entries?: Entry[];
   key?: string;
   /** The key of a refused record, where it has one. */
   refusedKey?: string;
@@ -65,25 +65,17 @@ export interface Excerpt {
   resources: ReadonlySet<ProgramResource>;
 }
 
-export type Converter<E = Entry> = (record: SourceRecord, excerpt?: Excerpt) => Conversion<E>;
+export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
 
 /** Compiles a template once, to run on any number of records. Rejects one that fails the static check. */
 export function compileConverter(program: Program, options: ConvertOptions): Converter {
-  return compileConverterTo(TextEntry, program, options);
-}
-
-export function compileConverterTo<E extends Entry>(
-  Kind: EntryKind<E>,
-  program: Program,
-  options: ConvertOptions,
-): Converter<E> {
   rejectErrors(checkProgram(program, options).filter(stopsConversion));
   const operands = new OperandCompiler(program, options.settings, notationFinder(program, options));
   const leaves = new LeafCompiler(operands);
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const context: CompileContext = { leaves, finderOf, phrases: new Map(), stencils: new Map(), places: new Map() };
+  const context: CompileContext = { leaves, finderOf, constants: new Map(), stencils: new Map(), places: new Map() };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),
@@ -91,7 +83,7 @@ export function compileConverterTo<E extends Entry>(
   }));
   const findKey = compileRecordKey(operands);
   const warnOfUnsent = compileUnsentCheck(operands, finderOf, scopesOf);
-  const checkPlausibility = compilePlausibility(operands, Kind);
+  const checkPlausibility = compilePlausibility(operands);
   const named = new Set(fieldsNamed(program));
   const isStated = (field: string): boolean => named.has(field);
   const skipWhen = program.skipWhen && operands.source(program.skipWhen);
@@ -102,13 +94,13 @@ export function compileConverterTo<E extends Entry>(
   const fields = [...readersByField(program).keys()];
   const room = { resources: makers.length, slots: operands.slotCount, fragments: context.places.size };
 
-  const entriesOf = (evaluation: Evaluation, chosen: typeof makers): E[] => {
-    const entries: E[] = [];
+  const entriesOf = (evaluation: Evaluation, chosen: typeof makers): Entry[] => {
+    const entries: Entry[] = [];
     for (const { source, finder, writer } of chosen) {
       for (const instance of finder.all(evaluation)) {
-        const entry = new Kind(source, instance, writer.write(instance));
+        const entry = new WrittenEntry(source, instance, writer.write(instance));
         const isChecked = verify && source.definition.checkEachRecord;
-        entries.push(isChecked ? new Kind(source, instance, [checkedJson(entry, verify, evaluation)]) : entry);
+        entries.push(isChecked ? { ...entry, json: checkedJson(entry, verify, evaluation) } : entry);
       }
     }
     return entries;
@@ -117,13 +109,13 @@ export function compileConverterTo<E extends Entry>(
   const makersOf = ({ resources }: Excerpt): typeof makers =>
     [...resources].sort((a, b) => a.index - b.index).flatMap(({ index }) => makers[index] ?? []);
 
-  const converted = (evaluation: Evaluation, entries: E[]): Conversion<E> => {
+  const converted = (evaluation: Evaluation, entries: Entry[]): Conversion => {
     refuseSharedIds(entries);
 
     const { key, keyIndex, record: linked, findings } = evaluation;
     return { entries, key, keyIndex, linked, findings };
   };
-  const wholeRecord = (evaluation: Evaluation): Conversion<E> => {
+  const wholeRecord = (evaluation: Evaluation): Conversion => {
     if (skipWhen && !isBlank(skipWhen.valueIn(evaluation.root))) return skipped(evaluation, 'void', panels);
     const mark = voidMarkIn(evaluation.record, isStated);
     if (mark !== undefined) {
@@ -186,7 +178,7 @@ function skipped(
   evaluation: Evaluation,
   why: Conversion['skipped'],
   panels: readonly { finder: InstanceFinder }[],
-): Conversion<never> {
+): Conversion {
   const findings = [...evaluation.findings];
   try {
     const [panel] = panels.flatMap(({ finder }) => finder.all(evaluation));

@@ -1,11 +1,10 @@
 import { memoised } from '../functions/memo.js';
 import type { Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
-import type { Instance } from './evaluation.js';
-import { joined, Phrase, type Piece, plainText } from './phrase.js';
+import { flat } from './flat-text.js';
 
-/** What a Bundle says about a resource. */
-export interface EntryHead {
+/** A resource of a Bundle. */
+export interface Entry {
   source: ProgramResource;
   id: string;
   uuid: string;
@@ -13,21 +12,14 @@ export interface EntryHead {
   fullUrl: string;
   /** For a FHIRPath Patch: the resource that it changes, such as Condition/abc. */
   patches?: string;
-}
-
-export interface Entry extends EntryHead {
   /** The resource, as JSON text: only text keeps the digits of 36.50. */
   json: string;
   /** For a resource of a repeat: a field's value in its item. */
   read?: (field: string) => Value;
 }
 
-/** Makes an entry from the pieces of its resource's JSON. Each kind is a class, for the same reason as `Instance`. */
-export type EntryKind<E> = new (source: ProgramResource, instance: Instance, pieces: readonly Piece[]) => E;
-
-type EntryFacts = Pick<Entry, 'id' | 'uuid' | 'patches' | 'read'>;
-
-class Head implements EntryHead {
+/** It is a class for the reason that `Instance` gives. */
+export class WrittenEntry implements Entry {
   readonly id: string;
   readonly uuid: string;
   readonly fullUrl: string;
@@ -36,7 +28,8 @@ class Head implements EntryHead {
 
   constructor(
     readonly source: ProgramResource,
-    facts: EntryFacts,
+    facts: Pick<Entry, 'id' | 'uuid' | 'patches' | 'read'>,
+    readonly json: string,
   ) {
     this.id = facts.id;
     this.uuid = facts.uuid;
@@ -46,69 +39,33 @@ class Head implements EntryHead {
   }
 }
 
-export class TextEntry extends Head implements Entry {
-  readonly json: string;
-
-  constructor(source: ProgramResource, instance: Instance, pieces: readonly Piece[]) {
-    super(source, instance);
-    this.json = joined(pieces);
-  }
-}
-
-/** An entry to be written out. Its text is joined only on demand, so a copy by spreading has none. */
-export class PiecedEntry extends Head {
-  constructor(
-    source: ProgramResource,
-    facts: EntryFacts,
-    readonly pieces: readonly Piece[],
-  ) {
-    super(source, facts);
-  }
-
-  get json(): string {
-    return joined(this.pieces);
-  }
-}
-
 /** Takes a Bundle's JSON bit by bit. */
-export interface BundleSink<E> {
-  add(piece: Piece): void;
-  addResource(entry: E): void;
+export interface BundleSink {
+  add(text: string): void;
+  addResource(entry: Entry): void;
 }
 
-const START = new Phrase('{"resourceType":"Bundle","type":"transaction","entry":[');
-const FIRST_URL = new Phrase('{"fullUrl":"urn:uuid:');
-const NEXT_URL = new Phrase('"}},{"fullUrl":"urn:uuid:');
-const RESOURCE = new Phrase('","resource":');
-const putOf = memoised((type) => new Phrase(`,"request":{"method":"PUT","url":"${type}/`));
-const PATCH = new Phrase(',"request":{"method":"PATCH","url":"');
+const putOf = memoised((type) => flat(`,"request":{"method":"PUT","url":"${type}/`));
+const PATCH = ',"request":{"method":"PATCH","url":"';
 
 /** A transaction of PUTs, so that sending it again changes nothing, and of any patches. */
-export function writeBundle<E extends EntryHead>(entries: readonly E[], sink: BundleSink<E>): void {
-  sink.add(START);
-  let opening = FIRST_URL;
+export function writeBundle(entries: readonly Entry[], sink: BundleSink): void {
+  sink.add('{"resourceType":"Bundle","type":"transaction","entry":[');
+  let opening = '{"fullUrl":"urn:uuid:';
   for (const entry of entries) {
     const { source, id, uuid, patches } = entry;
-    sink.add(opening);
-    sink.add(uuid);
-    sink.add(RESOURCE);
+    sink.add(`${opening}${uuid}","resource":`);
     sink.addResource(entry);
-    if (patches === undefined) {
-      sink.add(putOf(source.type));
-      sink.add(id);
-    } else {
-      sink.add(PATCH);
-      sink.add(JSON.stringify(patches).slice(1, -1));
-    }
-    opening = NEXT_URL;
+    sink.add(patches === undefined ? putOf(source.type) + id : PATCH + JSON.stringify(patches).slice(1, -1));
+    opening = '"}},{"fullUrl":"urn:uuid:';
   }
   sink.add(entries.length > 0 ? '"}}]}' : ']}');
 }
 
 export function bundleText(entries: readonly Entry[]): string {
   let text = '';
-  const add = (piece: Piece): void => {
-    text += plainText(piece);
+  const add = (more: string): void => {
+    text += more;
   };
   writeBundle(entries, { add, addResource: ({ json }) => add(json) });
   return text;

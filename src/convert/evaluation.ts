@@ -3,7 +3,6 @@ import { type Finding, type Place, type Problem, warning } from '../finding.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
-import type { Phrase } from './phrase.js';
 
 /** Ends the conversion of one record. */
 export class Refusal extends Error {
@@ -108,7 +107,7 @@ export interface Scope {
   /** From a call's slot onwards: whether it has run, and then each of its outputs. */
   outputs: Value[];
   /** The text of each fragment that a resource has written here. */
-  fragments: (Phrase | undefined)[];
+  fragments: (string | undefined)[];
 }
 
 function itemWith(scope: Scope | undefined, field: string): ListItem | undefined {

@@ -1,70 +1,73 @@
 import { Buffer } from 'node:buffer';
 import type { Writable } from 'node:stream';
-import { type BundleSink, type PiecedEntry, writeBundle } from './entry.js';
-import type { Piece } from './phrase.js';
+import type { Entry } from './entry.js';
+import { type BundleSink, writeBundle } from './entry.js';
 
 /** In UTF-8, for one unit of a string. */
 const MOST_BYTES = 3;
 const CHUNK_BYTES = 2 ** 20;
+/** Text is encoded in runs of this length. Shorter ones take more calls, and longer ones leave the processor's cache. */
+const RUN_LENGTH = 4000;
 
-/** Gathers Bundles as lines of NDJSON, in memory that serves again and again. A phrase that repeats is encoded once. */
-export class LineEncoder implements BundleSink<PiecedEntry> {
-  length = 0;
+/** Gathers Bundles as lines of NDJSON, in memory that serves again and again. */
+export class LineBuffer implements BundleSink {
   private buffer: Buffer<ArrayBuffer>;
+  private encoded = 0;
+  private run = '';
 
   constructor(memory = new ArrayBuffer(0)) {
     this.buffer = Buffer.from(memory);
   }
 
+  /** In bytes. */
+  get length(): number {
+    this.encodeRun();
+    return this.encoded;
+  }
+
   /** `sink` may stand between, to keep some resources out. */
-  addLine(entries: readonly PiecedEntry[], sink: BundleSink<PiecedEntry> = this): void {
+  addLine(entries: readonly Entry[], sink: BundleSink = this): void {
     writeBundle(entries, sink);
-    this.addText('\n');
+    this.add('\n');
   }
 
   /** Adds a line that was written before, but for the resources of `entries`, which go between its stretches. */
-  completeLine(stretches: readonly Uint8Array[], entries: readonly PiecedEntry[]): void {
+  completeLine(stretches: readonly Uint8Array[], entries: readonly Entry[]): void {
     for (const [at, stretch] of stretches.entries()) {
-      this.addBytes(stretch);
-      this.addText(entries[at]?.json ?? '');
+      this.encodeRun();
+      this.makeRoom(stretch.length);
+      this.buffer.set(stretch, this.encoded);
+      this.encoded += stretch.length;
+      this.add(entries[at]?.json ?? '');
     }
   }
 
   /** The lines since the last call. The next line overwrites them. */
   take(): Buffer<ArrayBuffer> {
-    const lines = this.buffer.subarray(0, this.length);
-    this.length = 0;
+    this.encodeRun();
+    const lines = this.buffer.subarray(0, this.encoded);
+    this.encoded = 0;
     return lines;
   }
 
-  add(piece: Piece): void {
-    if (typeof piece === 'string') this.addText(piece);
-    else if (piece.bytes) this.addBytes(piece.bytes);
-    else {
-      if (piece.wasWritten) piece.bytes = Buffer.from(piece.text);
-      this.addText(piece.text);
-      piece.wasWritten = true;
-    }
+  add(text: string): void {
+    this.run += text;
   }
 
-  addResource({ pieces }: PiecedEntry): void {
-    for (const piece of pieces) this.add(piece);
+  addResource({ json }: Entry): void {
+    this.run += json;
+    if (this.run.length > RUN_LENGTH) this.encodeRun();
   }
 
-  private addText(text: string): void {
-    this.makeRoom(text.length * MOST_BYTES);
-    this.length += this.buffer.write(text, this.length);
-  }
-
-  private addBytes(bytes: Uint8Array): void {
-    this.makeRoom(bytes.length);
-    this.buffer.set(bytes, this.length);
-    this.length += bytes.length;
+  private encodeRun(): void {
+    this.makeRoom(this.run.length * MOST_BYTES);
+    this.encoded += this.buffer.write(this.run, this.encoded);
+    this.run = '';
   }
 
   private makeRoom(size: number): void {
-    if (this.length + size <= this.buffer.length) return;
-    const larger = Buffer.allocUnsafeSlow((this.length + size) * 2);
+    if (this.encoded + size <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafeSlow((this.encoded + size) * 2);
     larger.set(this.buffer);
     this.buffer = larger;
   }
@@ -72,7 +75,7 @@ export class LineEncoder implements BundleSink<PiecedEntry> {
 
 /** A Bundle's entries, or with `stretches` those that another thread has left out of its line. */
 export interface BundleLine {
-  entries: readonly PiecedEntry[];
+  entries: readonly Entry[];
   stretches?: readonly Uint8Array[];
 }
 
@@ -83,7 +86,7 @@ type Bundles = AsyncIterable<BundleLine> | Iterable<BundleLine>;
  * calls back, as files, pipes and terminals are. It is left open.
  */
 export async function writeLines(bundles: Bundles, output: Writable): Promise<void> {
-  let [filling, leaving] = [new LineEncoder(), new LineEncoder()];
+  let [filling, leaving] = [new LineBuffer(), new LineBuffer()];
   let sent: Promise<Error | null | undefined> | undefined;
   const settle = async (): Promise<void> => {
     const failure = await sent;

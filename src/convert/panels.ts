@@ -13,11 +13,11 @@ import { KeyRegister } from './key-register.js';
 import { repeatedKey } from './record-key.js';
 
 /** A record's conversion, at its place in the source. */
-export interface PlacedConversion<E extends Entry> extends Conversion<E> {
+export interface PlacedConversion extends Conversion {
   place: Place;
 }
 
-const panelIn = <E extends Entry>({ entries }: Conversion<E>): E | undefined =>
+const panelIn = ({ entries }: Conversion): Entry | undefined =>
   entries?.find(({ source }) => source.definition.joinsRecords);
 
 export const joinsRecords = ({ resources }: Program): boolean =>
@@ -33,17 +33,17 @@ function isGiven(component: ValueObject): boolean {
 }
 
 /** The rows of one panel that have been read so far. */
-class OpenPanel<E extends Entry, Row extends PlacedConversion<E>> {
+class OpenPanel<Row extends PlacedConversion> {
   /** By their code, with the record that gave each. */
   readonly #components = new Map<string, { component: ValueObject; row: Row }>();
-  readonly #entries = new Map<string, E>();
+  readonly #entries = new Map<string, Entry>();
   #whole: ValueObject = {};
   #firstKey: string | undefined;
   /** It will carry the panel. */
   last: Row | undefined;
 
   /** Why the row cannot join. Nothing when it has. */
-  add(row: Row, entry: E): Problem | undefined {
+  add(row: Row, entry: Entry): Problem | undefined {
     const panel = parseJson(entry.json) as ValueObject;
     const problem = this.#conflictWith(row, panel);
     if (problem) return problem;
@@ -80,10 +80,10 @@ class OpenPanel<E extends Entry, Row extends PlacedConversion<E>> {
   }
 
   /** The entries of all its rows, with the whole panel. */
-  entries(id: string, withJson: (entry: E, json: string) => E): E[] {
+  entries(id: string): Entry[] {
     const component = [...this.#components.values()].map((held) => held.component);
     const json = stringify({ ...this.#whole, component }) as string;
-    return [...this.#entries.values()].map((entry) => (entry.id === id ? withJson(entry, json) : entry));
+    return [...this.#entries.values()].map((entry) => (entry.id === id ? { ...entry, json } : entry));
   }
 }
 
@@ -91,10 +91,7 @@ class OpenPanel<E extends Entry, Row extends PlacedConversion<E>> {
  * Joins the records that fill one panel. The last of them gives the Bundle, with the resources of all, under the panel's
  * id as its key. The rows are read twice, so that a panel is held only from its first row to its last.
  */
-export async function* joinPanels<E extends Entry, Row extends PlacedConversion<E>>(
-  rows: () => AsyncIterable<Row>,
-  withJson: (entry: E, json: string) => E,
-): AsyncGenerator<Row> {
+export async function* joinPanels<Row extends PlacedConversion>(rows: () => AsyncIterable<Row>): AsyncGenerator<Row> {
   const ends = new KeyRegister();
   const idIn = (row: Row): string | undefined => panelIn(row)?.id ?? row.panel;
   let position = 0;
@@ -102,11 +99,11 @@ export async function* joinPanels<E extends Entry, Row extends PlacedConversion<
     ends.find(idIn(row) ?? '');
     ends.keep(++position);
   }
-  const open = new Map<string, OpenPanel<E, Row>>();
-  const whole = (id: string, panel: OpenPanel<E, Row>): Row => ({
+  const open = new Map<string, OpenPanel<Row>>();
+  const whole = (id: string, panel: OpenPanel<Row>): Row => ({
     ...(panel.last as Row),
     key: id,
-    entries: panel.entries(id, withJson),
+    entries: panel.entries(id),
   });
   position = 0;
   for await (const row of rows()) {
@@ -116,7 +113,7 @@ export async function* joinPanels<E extends Entry, Row extends PlacedConversion<
       yield row;
       continue;
     }
-    const panel = remember(open, id, () => new OpenPanel<E, Row>());
+    const panel = remember(open, id, () => new OpenPanel<Row>());
     const earlier = panel.last;
     const problem = entry && panel.add(row, entry);
     const without = { entries: undefined, key: undefined };

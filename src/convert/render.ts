@@ -4,11 +4,11 @@ import { isConstant, readConstant } from '../template/constants.js';
 import type { ProgramResource } from '../template/program.js';
 import { AnswerCache } from './answers.js';
 import type { Instance, Scope } from './evaluation.js';
+import { flat } from './flat-text.js';
 import { fragmentsOf } from './fragments.js';
 import type { InstanceFinder } from './instances.js';
 import type { Filler } from './layout.js';
 import { jsonText, type LeafCompiler } from './leaves.js';
-import { Phrase, type Piece } from './phrase.js';
 import { FragmentWriter, type Stencil } from './stencil.js';
 
 /** What the writers of one template share. */
@@ -16,29 +16,29 @@ export interface CompileContext {
   leaves: LeafCompiler;
   finderOf(resource: ProgramResource): InstanceFinder;
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
-  phrases: Map<string, Phrase>;
+  constants: Map<string, string>;
   stencils: Map<string, Stencil>;
   /** For each signature of a fragment, its place among a scope's `fragments`. */
   places: Map<string, number>;
 }
 
 /** A fragment that is constant, or where its text is kept: by a field's answer, or at a place in the scope. */
-type Shelf = Phrase | AnswerCache<Phrase> | number;
+type Shelf = string | AnswerCache<string> | number;
 
 /** Writes a resource as JSON, from a few fragments. Nearly all were written before, for this record or an earlier one. */
 export class ResourceWriter {
-  private readonly head: Phrase;
+  private readonly head: string;
   private readonly shelves: readonly Shelf[];
   private readonly writers: readonly (FragmentWriter | undefined)[];
 
   constructor(resource: ProgramResource, context: CompileContext) {
-    const { phrases, stencils, places } = context;
-    const shared = (text: string): Phrase => remember(phrases, text, () => new Phrase(text));
+    const { constants, stencils, places } = context;
+    const shared = (text: string): string => remember(constants, text, () => flat(text));
     const fragments = fragmentsOf(resource, fillerFor(resource, context));
     this.head = shared(`{"resourceType":"${resource.type}","id":"`);
     this.shelves = fragments.map((fragment) => {
       if (fragment.kind === 'constant') return shared(fragment.text);
-      if (fragment.kind === 'answer') return new AnswerCache<Phrase>(fragment.field);
+      if (fragment.kind === 'answer') return new AnswerCache<string>(fragment.field);
       return remember(places, fragment.signature, () => places.size);
     });
     this.writers = fragments.map((fragment) =>
@@ -46,31 +46,29 @@ export class ResourceWriter {
     );
   }
 
-  write({ id, scope }: Instance): Piece[] {
+  write({ id, scope }: Instance): string {
     const { shelves } = this;
     const { evaluation } = scope;
-    const pieces = new Array<Piece>(shelves.length + 2);
-    pieces[0] = this.head;
-    pieces[1] = id;
+    let json = this.head + id;
     for (let at = 0; at < shelves.length; at++) {
       const shelf = shelves[at] as Shelf;
-      if (typeof shelf === 'number') pieces[at + 2] = scope.fragments[shelf] ?? this.writeOnce(at, shelf, scope);
-      else if (shelf instanceof Phrase) pieces[at + 2] = shelf;
-      else pieces[at + 2] = shelf.get(evaluation) ?? shelf.keep(evaluation, this.writeAnew(at, scope));
+      if (typeof shelf === 'number') json += scope.fragments[shelf] ?? this.writeOnce(at, shelf, scope);
+      else if (typeof shelf === 'string') json += shelf;
+      else json += shelf.get(evaluation) ?? shelf.keep(evaluation, this.writeAnew(at, scope));
     }
-    return pieces;
+    return json;
   }
 
   /** A fragment that gives a warning is not kept, since the warning may name the resource. */
-  private writeOnce(at: number, place: number, scope: Scope): Phrase {
+  private writeOnce(at: number, place: number, scope: Scope): string {
     const { complaints } = scope.evaluation;
-    const phrase = this.writeAnew(at, scope);
-    if (scope.evaluation.complaints === complaints) scope.fragments[place] = phrase;
-    return phrase;
+    const text = flat(this.writeAnew(at, scope));
+    if (scope.evaluation.complaints === complaints) scope.fragments[place] = text;
+    return text;
   }
 
-  private writeAnew(at: number, scope: Scope): Phrase {
-    return new Phrase((this.writers[at] as FragmentWriter).write(scope));
+  private writeAnew(at: number, scope: Scope): string {
+    return (this.writers[at] as FragmentWriter).write(scope);
   }
 }
 

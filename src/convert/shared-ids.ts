@@ -1,4 +1,4 @@
-import type { EntryHead } from './entry.js';
+import type { Entry } from './entry.js';
 import { Refusal } from './evaluation.js';
 
 /** The first digits of a UUID are random, so they serve as its hash. A Map would take longer to hash the whole text. */
@@ -8,8 +8,8 @@ function hashOf(uuid: string): number {
   return hash;
 }
 
-export function refuseSharedIds(entries: readonly EntryHead[]): void {
-  const table = new Array<EntryHead | undefined>(entries.length * 3);
+export function refuseSharedIds(entries: readonly Entry[]): void {
+  const table = new Array<Entry | undefined>(entries.length * 3);
   for (const entry of entries) {
     let slot = hashOf(entry.uuid) % table.length;
     for (let other = table[slot]; other; other = table[slot]) {
@@ -20,7 +20,7 @@ export function refuseSharedIds(entries: readonly EntryHead[]): void {
   }
 }
 
-function refusal({ source }: EntryHead, other: EntryHead): Refusal {
+function refusal({ source }: Entry, other: Entry): Refusal {
   const message = `This resource has the same id as ${other.source.name}, so one would overwrite the other.`;
   const fix = source.type === 'Patient' ? 'Check that the two people have different identifiers.' : undefined;
   return new Refusal({ code: 'duplicate-id', message, fix }, { resource: source.name });

@@ -8,9 +8,8 @@ import type { RecordEntry, RecordFile } from '../input/record-file.js';
 import { fieldsKnown } from '../template/fields.js';
 import type { Program } from '../template/program.js';
 import type { Conversion, Converter } from './converter.js';
-import { type ConvertOptions, compileConverterTo, notationFinder } from './converter.js';
+import { type ConvertOptions, compileConverter, notationFinder } from './converter.js';
 import type { Entry } from './entry.js';
-import { PiecedEntry } from './entry.js';
 import type { PlacedConversion } from './panels.js';
 import { joinPanels, joinsRecords } from './panels.js';
 import { ColumnWatcher, editWatcher, unreadFieldWatcher } from './sequence/notices.js';
@@ -19,7 +18,7 @@ import { RecordSequence } from './sequence/sequence.js';
 
 /** What became of a record. One without `record` is a finding about the source, or a row that cannot be read. */
 export type RecordOutcome = Pick<
-  RecordConversion<PiecedEntry>,
+  RecordConversion,
   'entries' | 'skipped' | 'replaces' | 'findings' | 'record' | 'remainder'
 > & {
   /** The record's number in its source. */
@@ -38,7 +37,7 @@ export interface SourceRow {
 }
 
 /** Gives each row in order, with its conversion if another thread has made it. */
-export type ConvertAhead<E> = (rows: AsyncIterable<SourceRow>) => AsyncIterable<[SourceRow, Conversion<E>?]>;
+export type ConvertAhead = (rows: AsyncIterable<SourceRow>) => AsyncIterable<[SourceRow, Conversion?]>;
 
 const isAmbiguity = ({ code }: Finding): boolean => code === 'ambiguous-date' || code === 'ambiguous-number';
 
@@ -57,16 +56,14 @@ export async function* convertRecords(
   program: Program,
   options: ConvertOptions,
   records: RecordFile,
-  ahead?: ConvertAhead<PiecedEntry>,
+  ahead?: ConvertAhead,
 ): AsyncGenerator<RecordOutcome> {
   const warnOfUnread = unreadFieldWatcher(program);
   const warnOfEdit = editWatcher(program);
   const columns = new ColumnWatcher(program, records.header);
-  const compile = (given: ConvertOptions): Converter<PiecedEntry> => compileConverterTo(PiecedEntry, program, given);
-  const converter = new SourceConverter(program, options, compile, ahead);
-  const rows = (): AsyncIterable<RecordConversion<PiecedEntry>> => converter.each(records);
-  const withJson = (entry: PiecedEntry, json: string): PiecedEntry => new PiecedEntry(entry.source, entry, [json]);
-  for await (const row of joinsRecords(program) ? joinPanels(rows, withJson) : rows()) {
+  const converter = new SourceConverter(program, options, (given) => compileConverter(program, given), ahead);
+  const rows = (): AsyncIterable<RecordConversion> => converter.each(records);
+  for await (const row of joinsRecords(program) ? joinPanels(rows) : rows()) {
     const { record, linked, place, entries, skipped, replaces, remainder } = row;
     if (record) columns.see(record);
     const findings = [
@@ -89,15 +86,15 @@ export async function* convertRecords(
 }
 
 /** It has no record when that cannot be read. */
-export interface RecordConversion<E extends Entry> extends PlacedConversion<E>, SequencedConversion<E> {
+export interface RecordConversion extends PlacedConversion, SequencedConversion {
   /** Among the source's rows, from 1. */
   position: number;
   record?: SourceRecord;
 }
 
 /** Converts the records of a source, each in the light of those before it. The source may be read more than once. */
-export class SourceConverter<E extends Entry> {
-  #convert: Converter<E>;
+export class SourceConverter {
+  #convert: Converter;
   #columns: ReadonlyMap<string, Notation> | undefined;
   /** Whether a whole reading has shown that no record needs those before it. */
   #standAlone = false;
@@ -105,19 +102,19 @@ export class SourceConverter<E extends Entry> {
   constructor(
     private readonly program: Program,
     private readonly options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>,
-    private readonly compile: (options: ConvertOptions) => Converter<E>,
-    private readonly ahead: ConvertAhead<E> = alone,
+    private readonly compile: (options: ConvertOptions) => Converter,
+    private readonly ahead: ConvertAhead = alone,
   ) {
     this.#convert = compile(options);
   }
 
   /** The resources that a void record would give, by which its earlier version can be found. */
-  asIfLive(linked: SourceRecord, key: string): E[] {
+  asIfLive(linked: SourceRecord, key: string): Entry[] {
     return this.#convert(linked, { key, resources: new Set(this.program.resources) }).entries ?? [];
   }
 
   /** With `wanted`, the records at other positions are passed over, unless those need them. */
-  async *each(records: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<RecordConversion<E>> {
+  async *each(records: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<RecordConversion> {
     const { program, options } = this;
     const notationOf = (field: string): Notation =>
       notationFinder(program, { ...options, columns: this.#columns })(field);

@@ -23,7 +23,7 @@ export interface IdCall {
   notation?: Notation;
 }
 
-export interface ReadRecord extends RecordConversion<Entry> {
+export interface ReadRecord extends RecordConversion {
   /** By the id or the reference that each made. */
   calls: ReadonlyMap<string, IdCall>;
 }
@@ -31,7 +31,7 @@ export interface ReadRecord extends RecordConversion<Entry> {
 /** Converts a source's records as `convert` does, and notes from what their ids were made. */
 export class RecordReader {
   readonly program: Program;
-  readonly #converter: SourceConverter<Entry>;
+  readonly #converter: SourceConverter;
   #calls = new Map<string, IdCall>();
 
   constructor(template: Template, options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>) {
@@ -45,8 +45,8 @@ export class RecordReader {
    */
   async *conversions(source: RecordFile, wanted?: ReadonlyMap<number, unknown>): AsyncGenerator<ReadRecord> {
     if (!joinsRecords(this.program)) return yield* this.#each(source, wanted);
-    const withJson = (entry: Entry, json: string): Entry => ({ ...entry, json });
-    yield* joinPanels(() => this.#each(source), withJson);
+
+    yield* joinPanels(() => this.#each(source));
   }
 
   asIfLive({ linked, key }: ReadRecord): Entry[] {

@@ -1,8 +1,7 @@
 import { Writable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { bundleText, compileConverter, compileConverterTo } from '../../src/convert/converter.js';
-import { PiecedEntry } from '../../src/convert/entry.js';
+import { bundleText, compileConverter } from '../../src/convert/converter.js';
 import { writeLines } from '../../src/convert/ndjson.js';
 import { toRecord } from '../../src/input/record.js';
 import { bindTemplate } from '../../src/template/bind.js';
@@ -14,8 +13,7 @@ import { handWritten, RECORD } from '../support/hand-written.js';
 const patch = { resourceType: 'Parameters', patches: '[lama]', requiredFields: { 'parameter.0.name': 'opérasi' } };
 const template = parseTemplate([...handWritten().template.resources, patch], 'form');
 const program = bindTemplate(template, PLAIN.functions);
-const toText = compileConverter(program, PLAIN);
-const toPieces = compileConverterTo(PiecedEntry, program, PLAIN);
+const convert = compileConverter(program, PLAIN);
 
 /** Reads a chunk only when it calls back, as a slow disk does. */
 function slowOutput(fault) {
@@ -39,10 +37,10 @@ describe('a line of NDJSON', () => {
       const records = all.map((change) => toRecord({ ...RECORD, ...change }));
       const output = slowOutput();
       await writeLines(
-        records.map((record) => toPieces(record)),
+        records.map((record) => convert(record)),
         output.stream,
       );
-      expect(output.text()).toBe(records.map((record) => `${bundleText(toText(record).entries)}\n`).join(''));
+      expect(output.text()).toBe(records.map((record) => `${bundleText(convert(record).entries)}\n`).join(''));
     });
     await fc.assert(property, seeded(50));
   });
@@ -55,12 +53,12 @@ describe('a line of NDJSON', () => {
 
   it('is written although the input then fails', async () => {
     function* failing() {
-      yield toPieces(toRecord(RECORD));
+      yield convert(toRecord(RECORD));
       throw new Error('cut off');
     }
     const output = slowOutput();
     await expect(writeLines(failing(), output.stream)).rejects.toThrow('cut off');
-    expect(output.text()).toBe(`${bundleText(toText(toRecord(RECORD)).entries)}\n`);
+    expect(output.text()).toBe(`${bundleText(convert(toRecord(RECORD)).entries)}\n`);
   });
 
   it('fails when the output does', async () => {

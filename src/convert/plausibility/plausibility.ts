@@ -4,7 +4,7 @@ import { DATA_ABSENT_REASON } from '../../fhir/terminology/systems.js';
 import type { Problem } from '../../finding.js';
 import { parseJson } from '../../input/json.js';
 import { isObject, listOf, type ValueObject } from '../../input/value.js';
-import type { Entry, EntryKind } from '../entry.js';
+import type { Entry } from '../entry.js';
 import type { Evaluation, Instance, Scope } from '../evaluation.js';
 import type { OperandCompiler } from '../operands.js';
 import { AmountProbe } from './amounts.js';
@@ -37,10 +37,7 @@ function withoutAmount(json: string, probe: AmountProbe, { scope }: Instance): s
  * Compiles the checks that a record's numbers and dates can be true. They go by the codes, units and elements of the
  * Bundle, so they hold for any template. A number that is impossible is taken out of its entry.
  */
-export function compilePlausibility<E extends Entry>(
-  operands: OperandCompiler,
-  Kind: EntryKind<E>,
-): (evaluation: Evaluation, entries: E[]) => void {
+export function compilePlausibility(operands: OperandCompiler): (evaluation: Evaluation, entries: Entry[]) => void {
   const context = { operands };
   const amounts = operands.program.resources.flatMap((resource) => AmountProbe.allIn(resource, context));
   const pairs = pairPressures(amounts);
@@ -59,7 +56,7 @@ export function compilePlausibility<E extends Entry>(
         if (problem) verdicts = withSwap(verdicts ?? [], pair, scope, problem);
       }
     }
-    if (verdicts) carryOut(verdicts, evaluation, entries, Kind);
+    if (verdicts) carryOut(verdicts, evaluation, entries);
     checkDates(evaluation);
   };
 }
@@ -82,18 +79,13 @@ function withSwap(verdicts: AmountVerdict[], pair: PressurePair, scope: Scope, p
   return [...verdicts.filter((verdict) => !isOfPair(verdict)), ...both];
 }
 
-function carryOut<E extends Entry>(
-  verdicts: readonly AmountVerdict[],
-  evaluation: Evaluation,
-  entries: E[],
-  Kind: EntryKind<E>,
-): void {
+function carryOut(verdicts: readonly AmountVerdict[], evaluation: Evaluation, entries: Entry[]): void {
   // A function of the template may have said that the same value is sent.
   for (const { probe, problem } of verdicts) evaluation.withdraw(problem.code, probe.number.field);
   for (const { probe, instance, problem } of verdicts) {
     evaluation.warn(problem, probe.number.place, instance.scope);
     const at = problem.withheld ? entries.findIndex(({ uuid }) => uuid === instance.uuid) : -1;
     const entry = entries[at];
-    if (entry) entries[at] = new Kind(entry.source, instance, [withoutAmount(entry.json, probe, instance)]);
+    if (entry) entries[at] = { ...entry, json: withoutAmount(entry.json, probe, instance) };
   }
 }

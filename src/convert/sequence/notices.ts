@@ -13,7 +13,7 @@ import { repeatCoverage } from '../../template/repeats.js';
 import { fieldsBehind, readersByField } from '../../template/trace.js';
 import { listSome } from '../../wording.js';
 import { keyParts } from '../conditions.js';
-import type { EntryHead } from '../entry.js';
+import type { Entry } from '../entry.js';
 
 /** What a source shows about the form and the template, apart from its values. */
 
@@ -113,9 +113,7 @@ export class ColumnWatcher {
 }
 
 /** A Bundle says what a record has now. It cannot take back what an earlier version gave. */
-export function editWatcher({
-  resources,
-}: Program): (record: SourceRecord, entries: readonly EntryHead[]) => Finding[] {
+export function editWatcher({ resources }: Program): (record: SourceRecord, entries: readonly Entry[]) => Finding[] {
   const optional = resources.flatMap((resource) => {
     const { forEach, keyField, type } = resource;
     const [field] = fieldsBehind(forEach ?? keyParts(keyField, resource).slice(-1));

@@ -13,7 +13,7 @@ export interface SequenceOptions {
   areVersions?: boolean;
 }
 
-export interface SequencedConversion<E> extends Conversion<E> {
+export interface SequencedConversion extends Conversion {
   /** The number of the earlier record of which it is a later version. */
   replaces?: number;
 }
@@ -38,7 +38,7 @@ export class RecordSequence {
   }
 
   /** The conversion of the record with this number, as it stands among the others. */
-  admit<E extends Entry>(conversion: Conversion<E>, place: number, convert: Converter<E>): SequencedConversion<E> {
+  admit(conversion: Conversion, place: number, convert: Converter): SequencedConversion {
     const { entries, key, keyIndex = -1, linked } = conversion;
     if (!entries || !linked || key === undefined) return conversion;
     // The rows of a panel have one key.
@@ -47,7 +47,7 @@ export class RecordSequence {
       : this.#versions.of(key, keyIndex, linked, place);
     const meetings: [Meeting, number][] = [];
     for (let at = 0; at < entries.length; at++) {
-      const entry = entries[at] as E;
+      const entry = entries[at] as Entry;
       const meeting =
         entry.source.type === 'Patient' && this.#people.meet(entry, linked, place, version?.corrects ?? false);
       if (meeting) meetings.push([meeting, at]);
@@ -59,11 +59,11 @@ export class RecordSequence {
     version?.keep();
     for (const [{ keep, blanks }, at] of meetings) {
       keep();
-      const { uuid, source } = entries[at] as E;
+      const { uuid, source } = entries[at] as Entry;
       if (blanks.length === 0 || source.repeat !== undefined) continue;
       // Only the Patient takes them: to any other resource they would be news.
       const filled = convert(new Map([...linked, ...blanks]), { key, resources: new Set([source]) });
-      entries[at] = filled.entries?.find((other) => other.uuid === uuid) ?? (entries[at] as E);
+      entries[at] = filled.entries?.find((other) => other.uuid === uuid) ?? (entries[at] as Entry);
       this.hasAmended = true;
     }
     if (said.length === 0 && !version?.finding) return conversion;

@@ -3,24 +3,25 @@ import { fieldsKnown } from '../../template/fields.js';
 import type { Program, ProgramResource } from '../../template/program.js';
 import type { BatchWork, Threads } from '../../threads.js';
 import type { Conversion } from '../converter.js';
-import { PiecedEntry } from '../entry.js';
+import type { Entry } from '../entry.js';
+import { WrittenEntry } from '../entry.js';
 import type { ConvertAhead, SourceRow } from '../stream.js';
 import { type ConvertReply, type ConvertTask, type PackedEntry, packRecord } from './messages.js';
 
 /** The main thread's side: sends records to threads that run `batchConverter`, and reads their replies. */
-export function convertAhead(program: Program, threads: Threads): ConvertAhead<PiecedEntry> {
+export function convertAhead(program: Program, threads: Threads): ConvertAhead {
   const link = recordLinker(fieldsKnown(program));
   const spare: ArrayBuffer[] = [];
 
-  const unpackEntry = ({ source, id, uuid, patches, json, item }: PackedEntry): PiecedEntry => {
+  const unpackEntry = ({ source, id, uuid, patches, json, item }: PackedEntry): Entry => {
     const facts = { id, uuid, patches, read: item?.get.bind(item) };
-    return new PiecedEntry(program.resources[source] as ProgramResource, facts, [json]);
+    return new WrittenEntry(program.resources[source] as ProgramResource, facts, json);
   };
 
   function* unpack(
     records: readonly (SourceRecord | undefined)[],
     { conversions, memory }: ConvertReply,
-  ): Generator<Conversion<PiecedEntry> | undefined> {
+  ): Generator<Conversion | undefined> {
     for (const [at, record] of records.entries()) {
       const packed = conversions[at];
       if (!record || !packed) {
@@ -39,7 +40,7 @@ export function convertAhead(program: Program, threads: Threads): ConvertAhead<P
     spare.push(memory);
   }
 
-  const work: BatchWork<SourceRow, Conversion<PiecedEntry>> = async (rows, run) => {
+  const work: BatchWork<SourceRow, Conversion> = async (rows, run) => {
     const columns = rows.at(-1)?.columns;
     // A row that was read before the columns were is left to the main thread.
     const records = rows.map((row) => (row.entry.unreadable || row.columns !== columns ? undefined : row.entry.record));

@@ -1,14 +1,14 @@
 import { textOf } from '../../input/value.js';
 import type { Program } from '../../template/program.js';
 import { fieldsBehind } from '../../template/trace.js';
-import { type Conversion, type ConvertOptions, compileConverterTo } from '../converter.js';
-import { PiecedEntry } from '../entry.js';
-import { LineEncoder } from '../ndjson.js';
+import { type Conversion, type ConvertOptions, compileConverter } from '../converter.js';
+import type { Entry } from '../entry.js';
+import { LineBuffer } from '../ndjson.js';
 import { joinsRecords } from '../panels.js';
 import { editWatcher } from '../sequence/notices.js';
 import { type ConvertReply, type ConvertTask, type PackedEntry, unpackRecord } from './messages.js';
 
-const isPatient = ({ source }: PiecedEntry): boolean => source.type === 'Patient';
+const isPatient = ({ source }: Entry): boolean => source.type === 'Patient';
 
 /**
  * A thread's side: converts records, each by itself. The main thread holds them against those before, which may change
@@ -21,16 +21,16 @@ export function batchConverter(
 ): (task: ConvertTask) => ConvertReply {
   const warnOfEdit = editWatcher(program);
   const handsBackAll = joinsRecords(program);
-  const plain = compileConverterTo(PiecedEntry, program, options);
+  const plain = compileConverter(program, options);
   let informed: typeof plain | undefined;
   return ({ records, columns, memory }) => {
     // A source's columns are read at most once.
-    if (columns) informed ??= compileConverterTo(PiecedEntry, program, { ...options, columns });
+    if (columns) informed ??= compileConverter(program, { ...options, columns });
     const convert = (columns && informed) ?? plain;
-    const encoder = new LineEncoder(memory);
+    const encoder = new LineBuffer(memory);
     const conversions = records.map((record) => {
       if (!record) return undefined;
-      const { linked, entries, ...rest }: Conversion<PiecedEntry> = convert(unpackRecord(record));
+      const { linked, entries, ...rest }: Conversion = convert(unpackRecord(record));
       const isLinked = linked !== undefined;
       if (!linked || !entries || handsBackAll) return { ...rest, isLinked, entries: entries?.map(packEntry) };
       const cuts = writesLines ? writeAroundPatients(entries, encoder) : undefined;
@@ -42,7 +42,7 @@ export function batchConverter(
 }
 
 /** Gives where the line starts, where each Patient belongs, and where it ends. */
-function writeAroundPatients(entries: readonly PiecedEntry[], encoder: LineEncoder): number[] {
+function writeAroundPatients(entries: readonly Entry[], encoder: LineBuffer): number[] {
   const cuts = [encoder.length];
   encoder.addLine(entries, {
     add: (piece) => encoder.add(piece),
@@ -51,7 +51,7 @@ function writeAroundPatients(entries: readonly PiecedEntry[], encoder: LineEncod
   return [...cuts, encoder.length];
 }
 
-function packEntry(entry: PiecedEntry): PackedEntry {
+function packEntry(entry: Entry): PackedEntry {
   const { source, id, uuid, patches, json, read } = entry;
   const fields = read && isPatient(entry) && fieldsBehind(source.assignments.map(({ operand }) => operand));
   const item = fields ? new Map(fields.map((field) => [field, textOf(read(field))])) : undefined;

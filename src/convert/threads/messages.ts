@@ -21,7 +21,8 @@ export interface ConvertReply {
   memory: ArrayBuffer;
 }
 
-export interface PackedConversion extends Omit<Conversion<PackedEntry>, 'linked' | 'remainder'> {
+export interface PackedConversion extends Omit<Conversion, 'entries' | 'linked' | 'remainder'> {
+  entries?: PackedEntry[];
   isLinked: boolean;
   /** Present when `entries` are only the Patients. */
   ofEdit?: Finding[];
