@@ -8,8 +8,7 @@ export interface Contender {
   name: string;
   /** The records of one round. */
   amount: number;
-  /** False for one that brings its own. */
-  takesRecords?: boolean;
+
   /** Compiles and loads what it needs, once. */
   prepare(example: Example): Stage;
 }

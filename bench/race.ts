@@ -5,6 +5,8 @@ export interface Runner {
   run(): unknown;
   /** Runs before each run, and is not timed. */
   reset?(): unknown;
+  /** Runs after each run, and is not timed. */
+  inspect?(): unknown;
 }
 
 /** Milliseconds of the clock for one thing: in the median round, the fastest and the slowest. */
@@ -23,11 +25,12 @@ export async function race<const Runners extends readonly Runner[]>(
 ): Promise<{ [Position in keyof Runners]: Timing }> {
   const times = runners.map((): number[] => []);
   for (let round = -warmUps; round < rounds; round++) {
-    for (const [position, { amount, run, reset }] of runners.entries()) {
+    for (const [position, { amount, run, reset, inspect }] of runners.entries()) {
       await reset?.();
       const start = performance.now();
       await run();
       if (round >= 0) times[position]?.push((performance.now() - start) / amount);
+      await inspect?.();
     }
   }
   return runners.map(({ name }, position) => {

@@ -9,7 +9,7 @@ const debug = debuglog('fhirloom');
 /** A thread takes seconds to load and warm up. So it starts at once only for a large input, and else when work drags on. */
 const LARGE_INPUT = 50 * 2 ** 20;
 const MS_ALONE = 4000;
-const MS_FOR_A_BATCH = 20;
+const MS_FOR_A_BATCH = 10;
 const LARGEST_BATCH = 500;
 /** A thread has its next batches at hand while the main one is too busy to give it more. */
 const BATCHES_IN_HAND = 3;
@@ -50,6 +50,14 @@ export class Threads {
 
   constructor(private readonly options: ThreadOptions) {
     this.#others = (options.amount ?? Math.min(availableParallelism(), MOST_BY_DEFAULT)) - 1;
+  }
+
+  /** For a large input, has the threads load while the main one prepares its own work. */
+  async startEarly(): Promise<void> {
+    if (this.#others === 0 || this.options.inputBytes < LARGE_INPUT) return;
+    await import('tinypool');
+    this.#start();
+    await yieldToEvents();
   }
 
   /** Each item in order, with its result if a thread has worked on it. */

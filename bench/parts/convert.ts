@@ -1,18 +1,17 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream, existsSync, rmSync, statSync } from 'node:fs';
+import { createReadStream, createWriteStream, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { bundleText, compileConverter } from '../../dist/convert/converter.js';
 import { toRecord } from '../../dist/input/record.js';
-import { type Contender, raceApart } from '../apart.js';
 import { COMMAND, type Example } from '../example.js';
 import { runNode } from '../process.js';
-import type { Timing } from '../race.js';
+import { type Runner, race } from '../race.js';
 import { type Numbers, recordsFor, writeRecords } from '../records.js';
 import { atMost, row, type Table } from '../table.js';
 
 const RECORDS = 20_000;
-/** Built Bundles take half a megabyte each, so the yardstick writes only the first of them. */
+/** Built Bundles take half a megabyte each, so the yardstick holds only the first, and writes them again and again. */
 const BUILT = 2000;
 const ROUNDS = 3;
 
@@ -21,64 +20,63 @@ const KINDS: { numbers: Numbers; title: string; limit: number }[] = [
   { numbers: 'unique', title: 'Numbers that never repeat', limit: 1.5 },
 ];
 
-const outputOf = ({ folder }: Example, name: string): string => join(folder, `${name.replace(/\W/g, '')}.ndjson`);
-
-function yardstick(name: string, numbers: Numbers): Contender {
-  const prepare: Contender['prepare'] = (example) => {
-    const file = outputOf(example, name);
-    const convert = compileConverter(example.program, example.options);
-    const built = Array.from(recordsFor(example.program, BUILT, numbers), (record) =>
-      JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])),
-    );
-    function* lines(): Generator<string> {
-      for (const bundle of built) yield `${JSON.stringify(bundle)}\n`;
-    }
-    return async () => {
-      rmSync(file, { force: true });
-      return () => pipeline(lines, createWriteStream(file, { highWaterMark: 2 ** 20 }));
-    };
-  };
-  return { name, amount: BUILT, takesRecords: false, prepare };
-}
-
-function command(name: string, numbers: Numbers, flags: string[]): Contender {
-  const prepare: Contender['prepare'] = (example) => async () => {
-    const [input, file] = [outputOf(example, numbers), outputOf(example, name)];
-    if (!existsSync(input)) await writeRecords(input, recordsFor(example.program, RECORDS, numbers));
-    rmSync(file, { force: true });
-    const args = [COMMAND, 'convert', example.templateFile, input, '--project', example.folder, '--out', file];
-    return () => runNode([...args, '--strict', ...flags]);
-  };
-  return { name, amount: RECORDS, takesRecords: false, prepare };
-}
-
-export const CONTENDERS = KINDS.flatMap(({ numbers, title }) => [
-  yardstick(`${title}: \`JSON.stringify\``, numbers),
-  command(`${title}: \`convert --threads 1\``, numbers, ['--threads', '1']),
-  command(`${title}: \`convert\``, numbers, []),
-]);
-
-async function digestOf(file: string, bytes = Infinity): Promise<string> {
+async function digestOf(file: string, bytes: number): Promise<string> {
   const hash = createHash('sha1');
   await pipeline(createReadStream(file, { end: bytes - 1, highWaterMark: 2 ** 20 }), hash);
   return hash.digest('hex');
 }
 
+async function measureKind(
+  example: Example,
+  { numbers, title, limit }: (typeof KINDS)[number],
+): Promise<Table['rows']> {
+  const { folder, program, options, templateFile } = example;
+  const [input, output] = [join(folder, 'records.ndjson'), join(folder, 'bundles.ndjson')];
+  await writeRecords(input, recordsFor(program, RECORDS, numbers));
+  const convert = compileConverter(program, options);
+  const built = Array.from(recordsFor(program, BUILT, numbers), (record) =>
+    JSON.parse(bundleText(convert(toRecord(record)).entries ?? [])),
+  );
+  function* lines(): Generator<string> {
+    for (let at = 0; at < RECORDS; at++) yield `${JSON.stringify(built[at % BUILT])}\n`;
+  }
+
+  // An output is removed at once, or the next contender would wait for the disk to take it.
+  const [starts, wholes] = [new Set<string>(), new Set<string>()];
+  let builtBytes = 0;
+  const yardstick: Runner = {
+    name: `${title}: \`JSON.stringify\``,
+    amount: RECORDS,
+    run: () => pipeline(lines, createWriteStream(output, { highWaterMark: 2 ** 20 })),
+    inspect: async () => {
+      builtBytes = (statSync(output).size * BUILT) / RECORDS;
+      starts.add(await digestOf(output, builtBytes));
+      rmSync(output);
+    },
+  };
+  const command = (...flags: string[]): Runner => ({
+    name: `${title}: \`${['convert', ...flags].join(' ')}\``,
+    amount: RECORDS,
+    run: () =>
+      runNode([COMMAND, 'convert', templateFile, input, '--project', folder, '--out', output, '--strict', ...flags]),
+    inspect: async () => {
+      starts.add(await digestOf(output, builtBytes));
+      wholes.add(await digestOf(output, Infinity));
+      rmSync(output);
+    },
+  });
+  const [floor, one, all] = await race(ROUNDS, [yardstick, command('--threads', '1'), command()], 0);
+  if (starts.size > 1 || wholes.size > 1) throw new Error('The outputs differ.');
+  return [
+    row(floor, 1),
+    row(one, one.median / floor.median),
+    row(all, all.median / floor.median, (ratio) => atMost(ratio, limit)),
+  ];
+}
+
 /** The whole command, against the least that any engine which builds objects must still do. */
 export async function measure(example: Example): Promise<Table> {
-  const timings = await raceApart(ROUNDS, import.meta.url, example, 0);
   const rows: Table['rows'] = [];
-  for (const { numbers, limit } of KINDS) {
-    const [floor, one, all] = timings.splice(0, 3) as [Timing, Timing, Timing];
-    const [ofFloor = '', ofOne = '', ofAll = ''] = [floor, one, all].map(({ name }) => outputOf(example, name));
-    const startsAlike = (await digestOf(ofFloor)) === (await digestOf(ofAll, statSync(ofFloor).size));
-    if (!startsAlike || (await digestOf(ofOne)) !== (await digestOf(ofAll))) throw new Error('The outputs differ.');
-    for (const file of [ofFloor, ofOne, ofAll, outputOf(example, numbers)]) rmSync(file);
-    rows.push(
-      row(floor, 1),
-      row(one, one.median / floor.median),
-      row(all, all.median / floor.median, (ratio) => atMost(ratio, limit)),
-    );
-  }
+  for (const kind of KINDS) rows.push(...(await measureKind(example, kind)));
   return { header: ['Writing Bundles to a file', 'ms a record', 'Ratio', 'Target'], rows };
 }

@@ -11,8 +11,8 @@ async function prepare(): Promise<() => Promise<() => unknown>> {
   const example = await openExample(folder);
   const stage = contender.prepare(example);
   const records = recordsFor(example.program, Infinity);
-  const length = contender.takesRecords === false ? 0 : contender.amount;
-  return () => stage(Array.from({ length }, (): PlainRecord => records.next().value));
+
+  return () => stage(Array.from({ length: contender.amount }, (): PlainRecord => records.next().value));
 }
 
 const prepared = prepare();

@@ -1,3 +1,4 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import { Tinypool } from 'tinypool';
 import type { CheckSetup } from './check-threads.js';
@@ -17,7 +18,9 @@ async function setUp(setup: ThreadSetup): Promise<TaskHandler> {
 // Tinypool puts its own data first.
 const handle = await setUp(workerData[1]);
 
-export default function runTask(task: object | undefined): unknown {
+export default async function runTask(task: object | undefined): Promise<unknown> {
+  // Tinypool starts all the tasks at hand before it sends a reply. This lets each reply go when it is ready.
+  await yieldToEvents();
   const reply = task && handle(task as never);
   if (!reply || !('memory' in reply)) return reply;
   const movable = { [Tinypool.transferableSymbol]: [reply.memory], [Tinypool.valueSymbol]: reply };

@@ -19,7 +19,7 @@ export function withThreads(command: Command): Command {
   return command.option('--threads <n>', about, threadCount);
 }
 
-/** Runs some work with threads at hand. None is started unless the work asks for it, and none outlasts it. */
+/** Runs some work with threads at hand. None outlasts it. */
 export async function onThreads<T>(
   setup: () => ThreadSetup,
   { inputs, threads: amount }: ThreadFlags & { inputs: readonly string[] },
@@ -28,6 +28,7 @@ export async function onThreads<T>(
   const inputBytes = inputs.reduce((sum, file) => sum + (existsSync(file) ? statSync(file).size : 0), 0);
   const threads = new Threads({ module: new URL('./thread.js', import.meta.url), setup, amount, inputBytes });
   try {
+    await threads.startEarly();
     return await work(threads);
   } finally {
     await threads.close();

@@ -5,17 +5,18 @@ import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
 import { settlingField } from './answers.js';
-import { byMember, type Filler, layOutMember, type TextLayout, type ValueSlot } from './layout.js';
+import { byMember, type Filler, layOutMember, type ValueSlot } from './layout.js';
+import type { SlottedLayout } from './stencil.js';
 
 /** Whole elements of a resource, each after a comma, and what their text depends on. */
 export type Fragment =
   | { kind: 'constant'; text: string }
   /** One field's answer settles it, as with a value and its dataAbsentReason. */
-  | { kind: 'answer'; field: string; layout: Whole; slots: readonly ValueSlot[] }
+  | ({ kind: 'answer'; field: string } & SlottedLayout)
   /** Within a record, those with one signature have one text, as the subject of a hundred resources has. */
-  | { kind: 'record'; signature: string; layout: Whole; slots: readonly ValueSlot[] | undefined };
+  | ({ kind: 'record'; signature: string } & SlottedLayout);
 
-type Whole = (...fill: Parameters<TextLayout>) => string;
+type Whole = SlottedLayout['layout'];
 
 /** A resource's JSON from the end of its id onwards. */
 export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment[] {
@@ -43,7 +44,14 @@ function fragmentOf(
     if (typeof made === 'object') slots.push(made);
     return made;
   };
-  const part = layOutMember(element, { leaf, gate: filler.gate });
+  const gates: ValueSlot[] = [];
+  const gate: Filler['gate'] = (target, key) => {
+    const made = filler.gate(target, key);
+    // An inner one is made first.
+    gates.unshift(made);
+    return made;
+  };
+  const part = layOutMember(element, { leaf, gate });
   if (typeof part !== 'function') return part === undefined ? part : { kind: 'constant', text: `,${part}` };
   const layout: Whole = (fill) => {
     const text = part(fill);
@@ -55,9 +63,9 @@ function fragmentOf(
       varying.map(({ operand, target }) => (target ? undefined : settlingField(operand.producer?.call, resource))),
     ),
   );
-  if (field !== undefined) return { kind: 'answer', field, layout, slots };
-  const isGated = element.some(({ target }) => target);
-  return { kind: 'record', signature: signatureOf(element, resource), layout, slots: isGated ? undefined : slots };
+  if (field !== undefined) return { kind: 'answer', field, layout, slots, gates };
+
+  return { kind: 'record', signature: signatureOf(element, resource), layout, slots, gates };
 }
 
 /** All that an element's text and its warnings depend on. */

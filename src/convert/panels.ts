@@ -17,7 +17,7 @@ export interface PlacedConversion extends Conversion {
   place: Place;
 }
 
-const panelIn = ({ entries }: Conversion): Entry | undefined =>
+export const panelIn = ({ entries }: Conversion): Entry | undefined =>
   entries?.find(({ source }) => source.definition.joinsRecords);
 
 export const joinsRecords = ({ resources }: Program): boolean =>

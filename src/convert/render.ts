@@ -42,7 +42,7 @@ export class ResourceWriter {
       return remember(places, fragment.signature, () => places.size);
     });
     this.writers = fragments.map((fragment) =>
-      fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment.layout, fragment.slots, stencils),
+      fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment, stencils),
     );
   }
 

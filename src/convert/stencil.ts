@@ -5,6 +5,13 @@ import type { TextLayout, ValueSlot } from './layout.js';
 /** Constant texts, and between them the positions of the slots that fill the holes. */
 export type Stencil = readonly (string | number)[];
 
+/** A layout, with all that it may ask to have filled. */
+export interface SlottedLayout {
+  layout(...fill: Parameters<TextLayout>): string;
+  slots: readonly ValueSlot[];
+  gates: readonly ValueSlot[];
+}
+
 /** JSON text cannot hold it. */
 const HOLE_MARK = '\0';
 /** One bit for each. */
@@ -19,16 +26,24 @@ export class FragmentWriter {
   private lastFilled = -1;
   private last: Stencil = [];
 
-  /** `slots` are left out when a gate decides which of them may be read. `shared` holds the template's stencils. */
+  private readonly layout: TextLayout;
+  private readonly slots: readonly ValueSlot[];
+  private readonly gates: readonly ValueSlot[];
+
+  /** `shared` holds the template's stencils. */
   constructor(
-    private readonly layout: TextLayout,
-    private readonly slots: readonly ValueSlot[] | undefined,
+    { layout, slots, gates }: SlottedLayout,
     private readonly shared: Map<string, Stencil>,
-  ) {}
+  ) {
+    this.layout = layout;
+    this.slots = slots;
+    this.gates = gates;
+  }
 
   write(scope: Scope): string {
-    const { slots } = this;
-    if (!slots || slots.length > MOST_SLOTS) return this.walk(scope);
+    const { slots, gates } = this;
+    // What lies behind a shut gate must not be read.
+    if (slots.length > MOST_SLOTS || gates.some((gate) => gate.jsonIn(scope) === undefined)) return this.walk(scope);
     const values = new Array<string | undefined>(slots.length);
     let filled = 0;
     for (let at = 0; at < slots.length; at++) {
@@ -49,7 +64,7 @@ export class FragmentWriter {
     const hole = (at: number): string | undefined => (filled & (1 << at) ? HOLE_MARK + at + HOLE_MARK : undefined);
     this.lastFilled = filled;
     this.last = remember(this.stencils, filled, () => {
-      const text = this.layout((slot) => hole(slots.indexOf(slot))) ?? '';
+      const text = this.layout((slot) => (this.gates.includes(slot) ? '' : hole(slots.indexOf(slot)))) ?? '';
       return remember(this.shared, text, () => text.split(HOLE_MARK).map((part, at) => (at % 2 ? Number(part) : part)));
     });
   }

@@ -12,6 +12,7 @@ import type { RepeatScopes } from './repeats.js';
 /** A field all of whose readers may be skipped. */
 interface Risk {
   field: string;
+  answer: OperandReader;
   repeat: string | undefined;
   /** The index of its first reader. */
   first: number;
@@ -47,6 +48,7 @@ export function compileUnsentCheck(
     const deciders = fieldsBehind(conditionsOf(reader), reader.forEach, isCondition);
     return {
       field,
+      answer: operands.source({ kind: 'field', name: field }),
       repeat: repeats.find((repeat) => field.startsWith(`${repeat}/`)),
       first: reader.index,
       decides: deciders.includes(field),
@@ -76,14 +78,14 @@ function gatesOn(field: string, readers: readonly ProgramResource[]): Call[] {
   return gates.filter((gate) => !gates.some(({ inputs: [first] }) => first?.producer?.call === gate));
 }
 
-function check({ field, readers, gated, resource, decides, others }: Risk, scope: Scope): void {
+function check({ field, answer, readers, gated, resource, decides, others }: Risk, scope: Scope): void {
   const { evaluation } = scope;
-  const value = fieldIn(scope, field);
+  const value = answer.valueIn(scope);
   // An answer that skips its own resource has been heard.
   if (isBlank(value) || (decides && saysNo(value))) return;
   if (readers.some((reader) => reader.all(evaluation).some((instance) => isInside(instance.scope, scope)))) return;
   if (readers.every((reader) => reader.isRuledOut(scope))) return;
-  if (gated.length > 0 && gated.every((answer) => isBlank(answer.valueIn(scope)))) return;
+  if (gated.length > 0 && gated.every((kept) => isBlank(kept.valueIn(scope)))) return;
   if (evaluation.findings.some((finding) => finding.field === field && finding.code !== 'value-not-sent')) return;
   const wanting = others.find((other) => isBlank(fieldIn(scope, other)) || saysNo(fieldIn(scope, other)));
   if (decides && wanting === undefined) return;

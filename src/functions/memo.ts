@@ -12,7 +12,9 @@ export function isWorthKeeping(answer: Value): boolean {
  * Reads each answer once, since a form's answers repeat: "Tidak" a hundred times in one record, the NIK in each of its
  * resources. `read` must depend on nothing else, and nobody may change its result. What is kept stays small.
  */
-export function memoised<T extends object | boolean | string>(read: (answer: Value) => T): (answer: Value) => T {
+export function memoised<T extends object | boolean | number | string>(
+  read: (answer: Value) => T,
+): (answer: Value) => T {
   let kept = new Map<Value, T>();
   let lastAnswer: Value;
   let last: T | undefined;

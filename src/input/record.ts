@@ -24,9 +24,12 @@ export function toRecord(object: ValueObject): SourceRecord {
   return new Row(lastHeader, cells);
 }
 
+let lastNames = lastHeader.names;
+
 /** A record of these very names, which shares its header with the one before it if it can. */
 export function rowOf(names: readonly string[], cells: readonly Value[]): Row {
-  if (names !== lastHeader.names && !areSame(names, lastHeader.names)) lastHeader = new Header(names);
+  if (names !== lastNames && !areSame(names, lastHeader.names)) lastHeader = new Header(names);
+  lastNames = names;
   return new Row(lastHeader, cells);
 }
 

@@ -1,6 +1,7 @@
 import { remember } from '../../collections.js';
 import { type Scale, scaleOf } from '../../fhir/terminology/limits.js';
 import type { Problem } from '../../finding.js';
+import { memoised } from '../../functions/memo.js';
 import { judgeAmount } from '../../functions/plausibility.js';
 import { readNumber } from '../../input/numbers.js';
 import { isBlank, textOf, type Value } from '../../input/value.js';
@@ -32,6 +33,8 @@ function numberOf(value: Value): number {
   const amount = isBlank(value) ? Number.NaN : Number(textOf(value));
   return Number.isNaN(amount) && !isBlank(value) ? Number(textOf(readNumber(value).value) || Number.NaN) : amount;
 }
+
+const dayNumber = memoised((moment) => Date.parse(String(moment).slice(0, 10)) / DAY_IN_MS);
 
 /** One number of an Observation or of a component, with all that is needed to judge it. */
 export class AmountProbe {
@@ -118,7 +121,7 @@ export class AmountProbe {
     const born = this.birth && momentOf(this.birth.valueIn(scope));
     const taken = born && momentOf(this.taken?.valueIn(scope));
     if (!born || !taken) return undefined;
-    const days = Math.round((Date.parse(taken.slice(0, 10)) - Date.parse(born)) / DAY_IN_MS);
+    const days = dayNumber(taken) - dayNumber(born);
     return born.length === 10 || days > 20 * 365 ? days : undefined;
   }
 }

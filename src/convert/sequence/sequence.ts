@@ -4,6 +4,7 @@ import type { SourceRecord } from '../../input/record.js';
 import type { Program } from '../../template/program.js';
 import type { Conversion, Converter } from '../converter.js';
 import type { Entry } from '../entry.js';
+import { joinsRecords, panelIn } from '../panels.js';
 import { type Meeting, People } from './people.js';
 import { RecordVersions } from './versions.js';
 
@@ -22,10 +23,12 @@ export interface SequencedConversion extends Conversion {
 export class RecordSequence {
   /** Whether any record that is sent has been changed or reported for what came before it. */
   hasAmended = false;
+  readonly #hasPanels: boolean;
   readonly #people: People;
   readonly #versions: RecordVersions;
 
   constructor(program: Program, { notationOf, areVersions = false }: SequenceOptions) {
+    this.#hasPanels = joinsRecords(program);
     this.#people = new People(program, notationOf);
     this.#versions = new RecordVersions(program, areVersions);
   }
@@ -42,9 +45,8 @@ export class RecordSequence {
     const { entries, key, keyIndex = -1, linked } = conversion;
     if (!entries || !linked || key === undefined) return conversion;
     // The rows of a panel have one key.
-    const version = entries.some(({ source }) => source.definition.joinsRecords)
-      ? undefined
-      : this.#versions.of(key, keyIndex, linked, place);
+    const version =
+      this.#hasPanels && panelIn(conversion) ? undefined : this.#versions.of(key, keyIndex, linked, place);
     const meetings: [Meeting, number][] = [];
     for (let at = 0; at < entries.length; at++) {
       const entry = entries[at] as Entry;
