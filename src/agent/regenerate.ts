@@ -9,10 +9,10 @@ import type { Overlap } from '../merge/merge.js';
 import { proposeChanges } from '../merge/select.js';
 import { readBaseline } from '../project/baseline.js';
 import { sourceNamed } from '../project/config.js';
-import { readJson } from '../project/files.js';
 import { filesOf, fromStoredPath } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import type { Source } from '../project/source.js';
+import { readTemplateFile } from '../project/template-files.js';
 import { validationInputOf } from '../project/validation-input.js';
 import type { Repair } from '../repair/repair.js';
 import { bindTemplate } from '../template/bind.js';
@@ -96,7 +96,7 @@ export async function mergeGeneration(
 /** An edit that broke the JSON is still somebody's work. */
 async function readInPlace(file: string, name: string): Promise<Template | InputError> {
   try {
-    return parseTemplate(await readJson(file), name, { file });
+    return await readTemplateFile(file, (json) => parseTemplate(json, name, { file }));
   } catch (thrown) {
     if (thrown instanceof InputError) return thrown;
     throw thrown;

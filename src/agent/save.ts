@@ -4,12 +4,13 @@ import { decisionsToKeep } from '../decide/decide.js';
 import { type Decision, decisionsFile } from '../decide/decisions.js';
 import { parseJson } from '../input/json.js';
 import { mappingReport } from '../plan/report.js';
-import { baselineFile } from '../project/baseline.js';
+import { writeBaseline } from '../project/baseline.js';
 import { keepReportsOutOfGit, writeJson, writeText } from '../project/files.js';
 import { filesOf, type SourceFiles } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { register } from '../project/registry.js';
 import type { Source } from '../project/source.js';
+import { writeTemplateFile } from '../project/template-files.js';
 import { reviewPage } from '../report/page/review.js';
 import { validationReport } from '../validate/report.js';
 import { outgoingOf } from './consult.js';
@@ -56,10 +57,9 @@ export async function saveGeneration(
   if (!proof || !ok) return written;
   const { template, validation } = proof;
   if (validation.bundle !== undefined) await write('bundle', parseJson(validation.bundle));
-  if (replacement?.keepsFile) written.template = files.template;
-  else await write('template', template);
+  if (!replacement?.keepsFile) await writeTemplateFile(files.template, template);
   // After the template: were the run to end between the two, the next merge would find the same change on both sides.
-  await write('baseline', baselineFile(replacement?.generated ?? template));
+  await writeBaseline(files.baseline, replacement?.generated ?? template);
   await register(folder, source);
-  return written;
+  return { ...written, template: files.template, baseline: files.baseline };
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { remember } from '../collections.js';
+import { lazy, remember } from '../collections.js';
 import { matchResources } from '../diff/match.js';
 import { Meaning } from '../diff/meaning.js';
 import { Pairing } from '../diff/pairing.js';
@@ -127,7 +127,7 @@ export function keepIds(
   // To say that UNK is no number changes no rule: it takes away an id that named nobody.
   const meaning = new Meaning(({ name }) => name, 'unlessMissing');
   const resources = [...template.resources];
-  const graft = new Graft(program, resources, meaning);
+  const graft = lazy(() => new Graft(program, resources, meaning));
   const canBeKept = (operands: readonly Operand[]): boolean =>
     fieldsBehind(operands).every((field) => isField(field) || FORM_ID_FIELDS.includes(field));
   for (const resource of program.resources.filter(
@@ -141,7 +141,7 @@ export function keepIds(
       (from && (!canBeKept([from]) || isStatedId(from)))
     )
       continue;
-    const id = from && graft.write(from, resource.index);
+    const id = from && graft().write(from, resource.index);
     const definition = resources[resource.index] as ResourceDefinition;
     const { id: _, ...others } = definition.requiredFields ?? {};
     resources[resource.index] = { ...definition, requiredFields: { ...(id !== undefined && { id }), ...others } };
@@ -150,8 +150,9 @@ export function keepIds(
   const itemKeys = earlierItemKeys(template, earlier, isField);
   if (!isDeepStrictEqual(itemKeys, template.itemKeys)) kept.push("the keys of a repeat's items");
   const finished = (recordKey: Template['recordKey']): KeptIds => {
+    if (kept.length === 0) return { template, kept };
     const whole = inItsFormat({ ...template, recordKey, itemKeys, resources });
-    return { template: kept.length > 0 ? withoutIdleCalls(bindTemplate(whole, functions)) : whole, kept };
+    return { template: withoutIdleCalls(bindTemplate(whole, functions)), kept };
   };
   const keysIn = ({ template: { recordKey }, recordKeys }: Program): Operand[][] =>
     recordKeys.filter((parts) => recordKey !== undefined || parts.some(({ kind }) => kind !== 'field'));
@@ -165,7 +166,7 @@ export function keepIds(
     program.resources.findIndex(({ forEach }) => !forEach),
   );
   const recordKey =
-    from.length === 0 ? [[]] : from.map((parts) => parts.map((part) => textOf(graft.write(part, host))));
+    from.length === 0 ? [[]] : from.map((parts) => parts.map((part) => textOf(graft().write(part, host))));
   const isUnchanged = isDeepStrictEqual(recordKey, writtenRecordKeys(earlierTemplate));
   const needsNone =
     from.length === 0 &&

@@ -10,8 +10,18 @@ import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
 import type { Template } from './schema.js';
 import { callsBehind, hasOwnList, operandAt } from './trace.js';
 
+/** A template never changes once it is made, and a regeneration asks for each in several stages. */
+const bound = new WeakMap<Template, { functions: FunctionTable; program: Program }>();
+
 /** Looks up every name in a template. It never fails: `checkProgram` reports what was not found. */
 export function bindTemplate(template: Template, functions: FunctionTable): Program {
+  const last = bound.get(template);
+  const program = last?.functions === functions ? last.program : bindAnew(template, functions);
+  bound.set(template, { functions, program });
+  return program;
+}
+
+function bindAnew(template: Template, functions: FunctionTable): Program {
   const resources = outline(template, functions);
   const bind = operandBinder(resources);
   let callsSoFar = 0;

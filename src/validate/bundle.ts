@@ -4,6 +4,7 @@ import type { ResourceCheck } from '../fhir/check/resource.js';
 import { splitPath, valuesAt } from '../fhir/paths.js';
 import { subjectElement, traitsOf } from '../fhir/resource-types.js';
 import type { Terminology } from '../fhir/terminology/terminology.js';
+import type { Place } from '../finding.js';
 import { error, type Finding } from '../finding.js';
 import { ownScheme } from '../targets/national/countries.js';
 import { checkerFor, type Standards } from '../targets/standards.js';
@@ -96,20 +97,20 @@ function checkClosure(
   find: (fullUrl: string) => CheckedEntry | undefined,
 ): Finding[] {
   return references.flatMap(({ path, reference, targets }) => {
-    const place = { resource: source.name, path: `${templatePath(path)}.reference` };
+    const place = (): Place => ({ resource: source.name, path: `${templatePath(path)}.reference` });
     const type = reference.startsWith('urn:')
       ? find(reference)?.source.type
       : /(?:^|\/)([A-Z][A-Za-z]+)[/?]/.exec(reference)?.[1];
     if (type === undefined && !/^(#|https?:)/.test(reference)) {
       return error(
         { code: 'dangling-reference', message: 'The reference points to nothing in the Bundle or on a server.' },
-        place,
+        place(),
       );
     }
     if (type === undefined || !targets || targets.includes(type) || reference.startsWith('http')) return [];
     return error(
       { code: 'wrong-reference-type', message: `This must refer to a ${targets.join(' or ')}, not a ${type}.` },
-      place,
+      place(),
     );
   });
 }

@@ -12,7 +12,9 @@ export interface Variation {
   field?: string;
   isWrongKind?: boolean;
   changes: ReadonlyMap<string, Value>;
-  /** The resources that can differ. */
+  /** The resources that read a changed field. */
+  readers: ReadonlySet<ProgramResource>;
+  /** Those, and the ones that differ if a reader comes, goes or gets another id. */
   affected: ReadonlySet<ProgramResource>;
 }
 
@@ -36,6 +38,7 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
   const vary = (description: string, fields: string[], value?: Value): Variation => ({
     description,
     changes: new Map(fields.map((field) => [field, value])),
+    readers: new Set(fields.flatMap((field) => readers.get(field) ?? [])),
     affected: new Set(fields.flatMap(affectedBy)),
   });
   const fields = [...readers.keys()];

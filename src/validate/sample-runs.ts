@@ -14,7 +14,7 @@ import type { SourceRecord } from '../input/record.js';
 import type { Sample } from '../input/records.js';
 import type { Value } from '../input/value.js';
 import type { Standards } from '../targets/standards.js';
-import type { Program } from '../template/program.js';
+import type { Program, ProgramResource } from '../template/program.js';
 import { DEFAULT_TIMEZONE } from '../template/schema.js';
 import { type CheckedEntry, checkEntries, type EntryCheck, type EntryVerdict, entryCheck } from './bundle.js';
 import { type Variation, variationsOf, withVariation } from './derived.js';
@@ -111,9 +111,9 @@ export class SampleRuns {
     const varied = new Map(record);
     const run = (variation: Variation): LayerFinding[] =>
       withVariation(varied, variation, () => {
-        const conversion = this.#convertDerived(varied, { key, resources: variation.affected });
+        const { resources, conversion } = this.#convertAffected(varied, key, variation, unchanged);
         const found = conversion.entries
-          ? this.#checkChanges(varied, conversion, variation, unchanged)
+          ? this.#checkChanges(varied, conversion, { ...variation, affected: resources }, unchanged)
           : judgeRefusal(conversion);
         return found.flatMap((finding) => asDerived(finding, variation));
       });
@@ -128,6 +128,24 @@ export class SampleRuns {
       asDerived(finding, { description: 'every field filled' }),
     );
     return { tried: variations.length + 1, findings: [...whole, ...findings] };
+  }
+
+  /** Most changes leave a Patient's id as it was, and then the hundreds of resources that refer to it need no trial. */
+  #convertAffected(
+    record: SourceRecord,
+    key: string,
+    { readers, affected }: Variation,
+    before: ReadonlyMap<string, CheckedEntry>,
+  ): { resources: ReadonlySet<ProgramResource>; conversion: Conversion } {
+    const convert = (resources: ReadonlySet<ProgramResource>) => ({
+      resources,
+      conversion: this.#convertDerived(record, { key, resources }),
+    });
+    const narrow = convert(readers);
+    if (affected.size === readers.size || !narrow.conversion.entries) return narrow;
+    const was = [...before.values()].filter(({ source }) => readers.has(source));
+    const now = narrow.conversion.entries.map(this.#checkEntry);
+    return seenByOthers(was) === seenByOthers(now) ? narrow : convert(affected);
   }
 
   #unlessKnown(fingerprint: () => string, run: () => LayerFinding[]): LayerFinding[] {
@@ -182,6 +200,10 @@ export class SampleRuns {
     return [...checkEntries(entries, find), ...inLayer('values', this.#values.check(record, entries, said))];
   }
 }
+
+/** All that the other entries of a Bundle take from these, or are checked against. */
+const seenByOthers = (entries: readonly CheckedEntry[]): string =>
+  JSON.stringify(entries.map(({ fullUrl, resource }) => [fullUrl, resource.identifier]));
 
 /** A derived record is bad on purpose, so a clear refusal is a right answer. */
 function judgeRefusal({ findings }: Conversion): LayerFinding[] {

@@ -41,6 +41,15 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
       const flows = flowsOf(source).filter(({ assignment }) => assignment.steps[0]?.key !== subject);
       return groupBy(flows, ({ field }) => field);
     });
+  // Derived records bring the same pair again and again.
+  const lastAgreed = new Map<Flow, [answer: Value, found: unknown]>();
+  const isAgreed = (answer: Value, found: unknown, flow: Flow): boolean => {
+    const last = lastAgreed.get(flow);
+    if (last && last[0] === answer && last[1] === found) return true;
+    if (!agrees(answer, asWritten(found, answer, flow, timezone), flow, notationOf(flow.field))) return false;
+    lastAgreed.set(flow, [answer, found]);
+    return true;
+  };
   const check: ValueChecker['check'] = (record, entries, conversionFindings) => {
     const said = conversionFindings.filter(explainsAbsence);
     const excused = new Set(said.map(({ field }) => field));
@@ -67,10 +76,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
         if (!direct || isBlank(answer) || excused.has(field)) return [];
         if (leftOut.has(`${source.name} ${direct.assignment.steps[0]?.key}`)) return [];
         const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
-        const holdsAnswer = (flow: Flow): boolean =>
-          foundBy(flow).some((found) =>
-            agrees(answer, asWritten(found, answer, flow, timezone), flow, notationOf(field)),
-          );
+        const holdsAnswer = (flow: Flow): boolean => foundBy(flow).some((found) => isAgreed(answer, found, flow));
         if (flows.some(holdsAnswer)) return [];
         const [found] = foundBy(direct);
         // Only separators are no choice.
