@@ -43,8 +43,22 @@ function hasEffect(assignment: Assignment, resource: ProgramResource): boolean {
   return !(path === 'id' && call?.type === 'generateUUID' && call.owner === resource && ordinalOf(call) === 0);
 }
 
+/** Nearly every resource is as it was, and this tells so without aligning its lists. */
+function areWrittenAlike(before: ProgramResource, after: ProgramResource, { meaning }: Comparison): boolean {
+  const said = ({ target, operand }: Assignment): string =>
+    target ? `→${meaning.identityOf(target)}` : meaning.of(operand);
+  return (
+    before.assignments.length === after.assignments.length &&
+    before.assignments.every((a, at) => {
+      const b = after.assignments[at] as Assignment;
+      return a.steps === b.steps && a.path === b.path && a.section === b.section && said(a) === said(b);
+    })
+  );
+}
+
 /** How the elements of one resource differ between its versions. */
 export function compareElements(before: ProgramResource, after: ProgramResource, comparison: Comparison): Difference[] {
+  if (areWrittenAlike(before, after, comparison)) return [];
   const leaves = (resource: ProgramResource): LabelledLeaf[] =>
     leavesOf(resource).filter(({ assignment }) => hasEffect(assignment, resource));
   const older = leaves(before);

@@ -4,7 +4,15 @@ import type { Coding } from '../fhir/structure.js';
 import { labelOfSystem } from '../fhir/terminology/systems.js';
 import { textOf } from '../input/value.js';
 import type { Assignment, Operand, Program, ProgramResource } from '../template/program.js';
-import { conditionsOf, constantAt, fieldsBehind, flowsOf, operandAt, operandsWithin } from '../template/trace.js';
+import {
+  conditionsOf,
+  constantAt,
+  fieldsBehind,
+  flowsOf,
+  onceForEach,
+  operandAt,
+  operandsWithin,
+} from '../template/trace.js';
 
 /** The resources that others stand in. Their fields say who and when, and not what. */
 const CONTEXTS = ['Patient', 'Encounter', 'EpisodeOfCare'];
@@ -17,19 +25,17 @@ export const shortName = ({ name }: Pick<ProgramResource, 'name'>): string => na
 export function contentOf(resource: ProgramResource): Assignment[] {
   const { type, assignments } = resource;
   const plumbing = assignments.length > 0 ? ['id', 'meta', subjectElement(type)?.key] : [];
-  return assignments.filter(({ path, target }) => !target && !plumbing.includes(path.split('.')[0]));
+  return assignments.filter(
+    ({ path, steps, target }) => !target && !plumbing.includes(steps[0]?.key ?? path.split('.')[0]),
+  );
 }
 
 /** Finds the fields of the dictionary that each part of a template is about. */
 export class Subjects {
-  readonly #own = new Map<ProgramResource, string[]>();
+  readonly #own: ReadonlyMap<ProgramResource, string[]>;
 
   constructor(...programs: Program[]) {
-    for (const { resources } of programs) {
-      const flows = resources.filter(isContext).flatMap(flowsOf);
-      const ofContexts = new Set(flows.map(({ field }) => field));
-      for (const resource of resources) this.#own.set(resource, ownFields(resource, ofContexts));
-    }
+    this.#own = new Map(programs.flatMap((program) => [...ownFieldsIn(program)]));
   }
 
   /** Every field that the resource is there for. */
@@ -63,15 +69,23 @@ export class Subjects {
   }
 }
 
+const ownFieldsIn = onceForEach(({ resources }): ReadonlyMap<ProgramResource, string[]> => {
+  const flows = resources.filter(isContext).flatMap(flowsOf);
+  const ofContexts = new Set(flows.map(({ field }) => field));
+  return new Map(resources.map((resource) => [resource, ownFields(resource, ofContexts)]));
+});
+
 function ownFields(resource: ProgramResource, ofContexts: ReadonlySet<string>): string[] {
   const content = contentOf(resource);
   const operands = content.map(({ operand }) => operand);
   if (isContext(resource)) return fieldsBehind(operands, resource.forEach);
-  const read = operandsWithin(resource).flatMap((operand) => (operand.kind === 'field' ? operand.name : []));
+  const read = new Set<string>();
+  for (const operand of operandsWithin(resource)) if (operand.kind === 'field') read.add(operand.name);
   const used = fieldsBehind([...operands, ...conditionsOf(resource)], resource.forEach);
-  const held = flowsOf(resource).filter(({ assignment }) => content.includes(assignment));
+  const isContent = new Set(content);
+  const held = flowsOf(resource).filter(({ assignment }) => isContent.has(assignment));
   const values = held.filter(({ assignment }) => /(^|\.)value/.test(assignment.path)).map(({ field }) => field);
-  const others = [...used.filter((field) => read.includes(field)), ...held.map(({ field }) => field)];
+  const others = [...used.filter((field) => read.has(field)), ...held.map(({ field }) => field)];
   return unique([...values, ...others.filter((field) => !ofContexts.has(field))]);
 }
 

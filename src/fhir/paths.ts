@@ -17,9 +17,7 @@ export function splitPath(path: string): string[] {
 export const isIndex = (segment: string): boolean => /^\d+$/.test(segment);
 
 export function withoutIndexes(path: string): string {
-  return splitPath(path)
-    .filter((segment) => !isIndex(segment))
-    .join('.');
+  return path.replace(/^(\d+(\.|$))+|\.\d+(?![^.[])|\[\d+\]/g, '');
 }
 
 /** All resources of a type share their resolved paths. */

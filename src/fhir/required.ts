@@ -26,21 +26,22 @@ export function requiredElements(resourceType: string, paths: readonly (readonly
   for (const steps of paths) {
     let path = '';
     for (const step of steps) {
-      nodes.get(path)?.keys.add(step.key.replace(/^_/, ''));
+      nodes.get(path)?.keys.add(step.key.startsWith('_') ? step.key.slice(1) : step.key);
+      if (isPrimitive(step.type.code)) break;
       path += `${formatStep(step)}.`;
-      if (!isPrimitive(step.type.code) && !nodes.has(path))
-        nodes.set(path, { structure: structureOf(step.type), keys: new Set() });
+      if (!nodes.has(path)) nodes.set(path, { structure: structureOf(step.type), keys: new Set() });
     }
   }
   return [...nodes].flatMap(([parent, { structure, keys }]) => {
     const [implied, ...beside] = REQUIRED_BY_INVARIANT[structure.path] ?? [];
     const isImplied = beside.length === 0 || beside.some((key) => keys.has(key));
-    return structure.elements.flatMap((element) => {
-      if (!element.required && !(element.name === implied && isImplied)) return [];
-      const choices = [...membersOf(structure).values()].filter((member) => member.element === element);
-      const member = choices.find(({ key }) => keys.has(key)) ?? (choices[0] as Member);
-      return { path: `${parent}${member.key}${element.repeats ? '.0' : ''}`, parent, member };
-    });
+    return structure.elements
+      .filter(({ required, name }) => required || (name === implied && isImplied))
+      .map((element) => {
+        const choices = [...membersOf(structure).values()].filter((member) => member.element === element);
+        const member = choices.find(({ key }) => keys.has(key)) ?? (choices[0] as Member);
+        return { path: `${parent}${member.key}${element.repeats ? '.0' : ''}`, parent, member };
+      });
   });
 }
 

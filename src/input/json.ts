@@ -54,36 +54,22 @@ export function formatJson(value: unknown): string {
   return `${layOut(value, '', 0)}\n`;
 }
 
-const isBranch = (value: unknown): value is object => Array.isArray(value) || isObject(value);
-
-/** Calls `visit` with each item, or each member with its label, for as long as it returns true. */
-function everyEntry(branch: object, visit: (label: string, inner: unknown) => boolean): boolean {
-  if (Array.isArray(branch)) return branch.every((inner) => visit('', inner ?? null));
-  return Object.keys(branch).every((key) => {
-    const inner = branch[key as keyof object];
-    return inner === undefined || visit(`${JSON.stringify(key)}: `, inner);
-  });
-}
-
-/** The value on one line, if that takes no more than `room` characters. */
-function inline(value: unknown, room: number): string | undefined {
-  if (!isBranch(value)) return typeof value === 'string' ? JSON.stringify(value) : (stringify(value) ?? 'null');
-  let line = '';
-  const fits = everyEntry(value, (label, inner) => {
-    const text = inline(inner, room - line.length);
-    line += `${line && ', '}${label}${text}`;
-    return text !== undefined && line.length + 4 <= room;
-  });
-  if (!fits) return undefined;
-  return Array.isArray(value) ? `[${line}]` : line ? `{ ${line} }` : '{}';
-}
-
+/** It takes one line if that fits, and then so have all its parts. */
 function layOut(value: unknown, indent: string, labelWidth: number): string {
-  const line = inline(value, indent === '' ? 0 : LINE_WIDTH - indent.length - labelWidth);
-  if (line !== undefined) return line;
+  if (typeof value === 'string') return JSON.stringify(value);
+  const isList = Array.isArray(value);
+  if (!isList && !isObject(value)) return stringify(value) ?? 'null';
   const deeper = `${indent}  `;
-  const lines: string[] = [];
-  everyEntry(value as object, (label, inner) => lines.push(deeper + label + layOut(inner, deeper, label.length)) > 0);
-  const [open, close] = Array.isArray(value) ? '[]' : '{}';
-  return `${open}\n${lines.join(',\n')}\n${indent}${close}`;
+  const parts: string[] = [];
+  if (isList) for (const item of value) parts.push(layOut(item ?? null, deeper, 0));
+  else
+    for (const key of Object.keys(value)) {
+      const label = `${JSON.stringify(key)}: `;
+      if (value[key] !== undefined) parts.push(label + layOut(value[key], deeper, label.length));
+    }
+  const [open, close] = isList ? ['[', ']'] : ['{', '}'];
+  if (parts.length === 0) return open + close;
+  const width = parts.reduce((sum, { length }) => sum + length + 2, indent.length + labelWidth + 2);
+  if (indent === '' || width > LINE_WIDTH) return `${open}\n${deeper}${parts.join(`,\n${deeper}`)}\n${indent}${close}`;
+  return isList ? `[${parts.join(', ')}]` : `{ ${parts.join(', ')} }`;
 }

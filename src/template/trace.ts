@@ -1,4 +1,4 @@
-import { remember } from '../collections.js';
+import { remember, unique } from '../collections.js';
 import { textOf } from '../input/value.js';
 import type { Assignment, Call, Operand, Program, ProgramResource } from './program.js';
 
@@ -53,30 +53,49 @@ export function callsBehind(operands: readonly Operand[]): Call[] {
   return ordered;
 }
 
+type OperandTest = (operand: Operand) => boolean;
+
 /**
  * The record's fields on which the operands depend, first input first. `list` is the reader's `forEach`. Nothing behind
- * an operand for which `isPassedOver` holds is counted.
+ * an operand for which `isPassedOver` holds is counted. That must be a constant, since results are kept by it.
  */
 export function fieldsBehind(
   operands: Operand | readonly Operand[],
   list?: Operand,
-  isPassedOver?: (operand: Operand) => boolean,
+  isPassedOver?: OperandTest,
 ): string[] {
-  if ('kind' in operands && operands.kind === 'constant') return [];
   const fields = new Set<string>();
-  const seen = new Set<Call>();
-  const visit = (operand: Operand): void => {
-    const call = operand.producer?.call;
-    if (operand.kind === 'field') fields.add(operand.name);
-    else if (operand.kind === 'item') for (const field of list ? fieldsBehind(list) : []) fields.add(field);
-    else if (call && !seen.has(call) && !isPassedOver?.(operand)) {
-      seen.add(call);
-      call.inputs.forEach(visit);
+  const known = remember(inputsKnown, isPassedOver, () => new WeakMap());
+  for (const operand of 'kind' in operands ? [operands] : operands) {
+    for (const input of recordInputs(operand, isPassedOver, known)) {
+      if (input !== AN_ITEM) fields.add(input);
+      else for (const field of list ? fieldsBehind(list) : []) fields.add(field);
     }
-  };
-  if ('kind' in operands) visit(operands);
-  else operands.forEach(visit);
+  }
   return [...fields];
+}
+
+const AN_ITEM = Symbol('item');
+type RecordInputs = readonly (string | typeof AN_ITEM)[];
+const NO_INPUTS: RecordInputs = [];
+
+/** A visit's date stands behind a hundred resources, so each call is traced once. */
+const inputsKnown = new Map<OperandTest | undefined, WeakMap<Call, RecordInputs>>();
+
+function recordInputs(
+  operand: Operand,
+  isPassedOver: OperandTest | undefined,
+  known: WeakMap<Call, RecordInputs>,
+): RecordInputs {
+  if (operand.kind === 'field') return [operand.name];
+  if (operand.kind === 'item') return [AN_ITEM];
+  const call = operand.producer?.call;
+  if (!call || isPassedOver?.(operand)) return NO_INPUTS;
+  return remember(known, call, () => {
+    // This ends a cycle, which the static check reports.
+    known.set(call, NO_INPUTS);
+    return unique(call.inputs.flatMap((input) => recordInputs(input, isPassedOver, known)));
+  });
 }
 
 /** A program never changes once it is bound, and many stages ask it the same. */

@@ -1,6 +1,6 @@
 import { unique } from '../../collections.js';
 import { isChoice, isPrimitive, isQuantity, jsonKey } from '../../fhir/definitions.js';
-import { formatPath, type PathStep, stepsOf } from '../../fhir/paths.js';
+import { formatStep, type PathStep, stepsOf, withoutIndexes } from '../../fhir/paths.js';
 import type { ElementNode } from '../../fhir/profiles/element.js';
 import type { Profile } from '../../fhir/profiles/registry.js';
 import { unknownConceptOf } from '../../fhir/required.js';
@@ -62,14 +62,20 @@ function conformItem(draft: Draft, item: ProfiledElement): void {
 /** The last step of each item that the draft has of an element, by the item's path. */
 function itemsOf({ slots }: Draft, parent: string, { base }: ElementNode): Map<string, PathStep> {
   const prefix = parent === '' ? '' : `${parent}.`;
-  const depth = parent === '' ? 0 : parent.split('.').filter((segment) => !/^\d+$/.test(segment)).length;
-  return new Map(
-    slots.flatMap(({ path, steps }) => {
-      const step = steps[depth];
-      const isOwn = path.startsWith(prefix) && step?.element.name === base.name && !step.key.startsWith('_');
-      return isOwn ? [[formatPath(steps.slice(0, depth + 1)), step] as const] : [];
-    }),
-  );
+  const depth = parent === '' ? 0 : withoutIndexes(parent).split('.').length;
+  const items = new Map<string, PathStep>();
+  for (const { path, steps } of slots) {
+    const step = steps[depth];
+    if (step?.element.name === base.name && !step.key.startsWith('_') && path.startsWith(prefix))
+      items.set(
+        steps
+          .slice(0, depth + 1)
+          .map(formatStep)
+          .join('.'),
+        step,
+      );
+  }
+  return items;
 }
 
 /** The slice whose discriminating values the item's constants have. */

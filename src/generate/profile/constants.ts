@@ -6,12 +6,14 @@ import type { Draft } from '../draft.js';
 
 /** The constants that a draft has at a path and below it, relative to that path. */
 export function constantsWithin({ slots }: Draft, item: string): FixedValue[] {
-  return slots.flatMap(({ path, value }) => {
-    if (!`${path}.`.startsWith(`${item}.`)) return [];
-    const expression = parseExpression(value);
-    if (expression.kind !== 'constant') return [];
-    return { path: withoutIndexes(path.slice(item.length + 1)), value: textOf(expression.value) };
-  });
+  const prefix = `${item}.`;
+  return slots
+    .filter(({ path }) => path === item || path.startsWith(prefix))
+    .flatMap(({ path, value }) => {
+      const expression = parseExpression(value);
+      if (expression.kind !== 'constant') return [];
+      return { path: withoutIndexes(path.slice(item.length + 1)), value: textOf(expression.value) };
+    });
 }
 
 /** Writes what the draft lacks of a fixed or pattern value. Where they disagree the draft stands, and validation says so. */

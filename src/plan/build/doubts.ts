@@ -111,13 +111,13 @@ const unrecordedDeath: Doubt = ({ field, row, resource, all, planning }) => {
     resource.resourceType === 'Encounter' ||
     resource.subject !== MAIN_SUBJECT ||
     !mentions(wordingOf(field), wordListsOf(planning).notThePatient);
-  if (!patient || all.some((it) => fills(it, /^deceased/)) || !isOwn || resource.resourceType === 'FamilyMemberHistory')
-    return undefined;
+  if (!patient || !isOwn || resource.resourceType === 'FamilyMemberHistory') return undefined;
   const listed = row.options
     .filter(({ answer, display }) => isDeath(display) || isDeath(answer))
     .map(({ answer }) => answer);
   const [answer] = [...listed, ...row.values.map(textOf).filter(isDeath)];
-  if (answer === undefined || resource.resourceType === 'Patient') return undefined;
+  if (answer === undefined || resource.resourceType === 'Patient' || all.some((it) => fills(it, /^deceased/)))
+    return undefined;
   return {
     code: 'death-not-recorded',
     message: `The answer ${quote(answer)} says that the patient has died, and no row fills Patient.deceased, so the Patient is sent as if alive.`,
