@@ -75,7 +75,14 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   const scopesOf = compileRepeats(program);
   const finders = program.resources.map((resource) => new InstanceFinder(resource, leaves, scopesOf));
   const finderOf = ({ index }: ProgramResource): InstanceFinder => finders[index] as InstanceFinder;
-  const context: CompileContext = { leaves, finderOf, constants: new Map(), stencils: new Map(), places: new Map() };
+  const context: CompileContext = {
+    leaves,
+    finderOf,
+    constants: new Map(),
+    stencils: new Map(),
+    elements: new Map(),
+    places: new Map(),
+  };
   const makers = program.resources.map((source) => ({
     source,
     finder: finderOf(source),

@@ -34,6 +34,8 @@ export class Evaluation {
   readonly repeats = new Map<string, Scope[]>();
   /** How often it was warned, also of what it had said already. */
   complaints = 0;
+  /** The resource whose text is being written. Alike resources share their writers, which name this one in a finding. */
+  writing: ProgramResource | undefined = undefined;
   /** Which of the template's keys names the record, once that is known. */
   keyIndex = -1;
   readonly #said = new Set<string>();

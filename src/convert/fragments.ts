@@ -1,29 +1,41 @@
-import { sole, unique } from '../collections.js';
+import { remember, sole, unique } from '../collections.js';
 import { requiredConcepts } from '../fhir/definitions.js';
+import type { PathStep } from '../fhir/paths.js';
 import { inSpecificationOrder } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
+import { fieldsBehind } from '../template/trace.js';
 import { settlingField } from './answers.js';
 import { byMember, type Filler, layOutMember, type ValueSlot } from './layout.js';
 import type { SlottedLayout } from './stencil.js';
 
-/** Whole elements of a resource, each after a comma, and what their text depends on. */
-export type Fragment =
-  | { kind: 'constant'; text: string }
+type Dependence =
   /** One field's answer settles it, as with a value and its dataAbsentReason. */
-  | ({ kind: 'answer'; field: string } & SlottedLayout)
+  | { kind: 'answer'; field: string }
   /** Within a record, those with one signature have one text, as the subject of a hundred resources has. */
-  | ({ kind: 'record'; signature: string } & SlottedLayout);
+  | { kind: 'record'; signature: string };
+
+/** Whole elements of a resource, each after a comma, and what their text depends on. */
+export type Fragment = { kind: 'constant'; text: string } | (Dependence & SlottedLayout);
 
 type Whole = SlottedLayout['layout'];
 
-/** A resource's JSON from the end of its id onwards. */
-export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment[] {
+type WrittenElement = readonly [Assignment, ...Assignment[]];
+
+/** A resource's JSON from the end of its id onwards. `known` holds the template's elements so far, by their signatures. */
+export function fragmentsOf(
+  resource: ProgramResource,
+  filler: Filler,
+  known: Map<string, Fragment | undefined>,
+): Fragment[] {
   const assignments = resource.assignments.filter(({ path }) => path !== 'id');
-  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap(
-    (element) => fragmentOf(element, filler, resource) ?? [],
-  );
+  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => {
+    const field = fieldThatSettles(element, resource);
+    if (field !== undefined) return fragmentOf(element, filler, { kind: 'answer', field }) ?? [];
+    const signature = signatureOf(element, resource);
+    return remember(known, signature, () => fragmentOf(element, filler, { kind: 'record', signature })) ?? [];
+  });
   const fragments: Fragment[] = [{ kind: 'constant', text: '"' }];
   for (const next of [...elements, { kind: 'constant', text: '}' } as const]) {
     const both = merged(fragments.at(-1) as Fragment, next);
@@ -33,11 +45,16 @@ export function fragmentsOf(resource: ProgramResource, filler: Filler): Fragment
   return fragments;
 }
 
-function fragmentOf(
-  element: readonly [Assignment, ...Assignment[]],
-  filler: Filler,
-  resource: ProgramResource,
-): Fragment | undefined {
+function fieldThatSettles(element: WrittenElement, resource: ProgramResource): string | undefined {
+  const varying = element.filter(({ operand, target }) => target || !isConstant(operand));
+  return sole(
+    unique(
+      varying.map(({ operand, target }) => (target ? undefined : settlingField(operand.producer?.call, resource))),
+    ),
+  );
+}
+
+function fragmentOf(element: WrittenElement, filler: Filler, dependence: Dependence): Fragment | undefined {
   const slots: ValueSlot[] = [];
   const leaf: Filler['leaf'] = (assignment) => {
     const made = filler.leaf(assignment);
@@ -57,29 +74,26 @@ function fragmentOf(
     const text = part(fill);
     return text === undefined ? '' : `,${text}`;
   };
-  const varying = element.filter(({ operand, target }) => target || !isConstant(operand));
-  const field = sole(
-    unique(
-      varying.map(({ operand, target }) => (target ? undefined : settlingField(operand.producer?.call, resource))),
-    ),
-  );
-  if (field !== undefined) return { kind: 'answer', field, layout, slots, gates };
-
-  return { kind: 'record', signature: signatureOf(element, resource), layout, slots, gates };
+  return { ...dependence, layout, slots, gates };
 }
 
-/** All that an element's text and its warnings depend on. */
-function signatureOf(element: readonly Assignment[], { type }: ProgramResource): string {
-  const described = element.map(({ path, steps, section, target, operand: { producer, ...expression } }) => [
-    path,
-    steps.map((step) => [step.type.code, step.element.repeats, requiredConcepts(step.element) && type]),
-    steps[0]?.key === subjectElement(type)?.key,
-    section,
-    target?.index,
+/** All resources of a type share their steps. */
+const describedSteps = new WeakMap<readonly PathStep[], string>();
+
+function describeSteps(steps: readonly PathStep[], type: string): string {
+  const kinds = steps.map((step) => [step.type.code, step.element.repeats, requiredConcepts(step.element) && type]);
+  return JSON.stringify([kinds, steps[0]?.key === subjectElement(type)?.key]);
+}
+
+/** All that an element's text and its warnings depend on, but for the name of the resource. */
+function signatureOf(element: WrittenElement, { type, forEach }: ProgramResource): string {
+  const lines = element.map(({ path, steps, section, target, operand }) => {
+    const { producer } = operand;
     // One name may stand for the outputs of different calls.
-    producer ? [producer.call.index, producer.position] : expression,
-  ]);
-  return JSON.stringify(described);
+    const value = producer ? `${producer.call.index}#${producer.position}` : JSON.stringify(operand);
+    return `${path} ${remember(describedSteps, steps, () => describeSteps(steps, type))} ${section} ${target?.index} ${value}`;
+  });
+  return `${JSON.stringify(forEach && fieldsBehind(forEach))} ${lines.join('\n')}`;
 }
 
 /** Two fragments as one, where that is as easy to keep. A bare quotation mark or brace goes with its neighbour. */

@@ -36,7 +36,7 @@ export class Leaf implements ValueSlot {
     private readonly source: OperandReader,
     private readonly read: LeafReader,
     private readonly isRequired: boolean,
-    private readonly blame: () => { resourceType: string; place: Place },
+    private readonly blame: (scope: Scope) => { resourceType: string; place: Place },
   ) {}
 
   /**
@@ -61,7 +61,7 @@ export class Leaf implements ValueSlot {
   }
 
   private report(scope: Scope, problem: Problem | undefined): void {
-    const { resourceType, place } = this.blame();
+    const { resourceType, place } = this.blame(scope);
     if (!problem) {
       const message = `${resourceType}.${place.path} is required, and has no value.`;
       throw new Refusal({ code: 'required-field-empty', message }, place);
@@ -92,10 +92,11 @@ export class LeafCompiler {
       JSON.stringify([step?.type.code, system, locale.notation]),
       () => readerFor(steps, system, locale),
     );
-    return new Leaf(this.operands.source(operand), read, section === 'requiredFields', () => ({
-      resourceType: resource.type,
-      place: { ...place, path },
-    }));
+    return new Leaf(this.operands.source(operand), read, section === 'requiredFields', ({ evaluation }) => {
+      // An id is read before its resource is written, and perhaps for another.
+      const { type, name } = (path !== 'id' && evaluation.writing) || resource;
+      return { resourceType: type, place: { ...place, resource: name, path } };
+    });
   }
 }
 

@@ -5,6 +5,7 @@ import type { ProgramResource } from '../template/program.js';
 import { AnswerCache } from './answers.js';
 import type { Instance, Scope } from './evaluation.js';
 import { flat } from './flat-text.js';
+import type { Fragment } from './fragments.js';
 import { fragmentsOf } from './fragments.js';
 import type { InstanceFinder } from './instances.js';
 import type { Filler } from './layout.js';
@@ -18,8 +19,9 @@ export interface CompileContext {
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   constants: Map<string, string>;
   stencils: Map<string, Stencil>;
-  /** For each signature of a fragment, its place among a scope's `fragments`. */
-  places: Map<string, number>;
+  elements: Map<string, Fragment | undefined>;
+  /** For each signature of a fragment, its place among a scope's `fragments`, and its writer. */
+  places: Map<string, { place: number; writer: FragmentWriter }>;
 }
 
 /** A fragment that is constant, or where its text is kept: by a field's answer, or at a place in the scope. */
@@ -31,19 +33,27 @@ export class ResourceWriter {
   private readonly shelves: readonly Shelf[];
   private readonly writers: readonly (FragmentWriter | undefined)[];
 
-  constructor(resource: ProgramResource, context: CompileContext) {
-    const { constants, stencils, places } = context;
+  constructor(
+    private readonly resource: ProgramResource,
+    context: CompileContext,
+  ) {
+    const { constants, stencils, elements, places } = context;
     const shared = (text: string): string => remember(constants, text, () => flat(text));
-    const fragments = fragmentsOf(resource, fillerFor(resource, context));
     this.head = shared(`{"resourceType":"${resource.type}","id":"`);
-    this.shelves = fragments.map((fragment) => {
-      if (fragment.kind === 'constant') return shared(fragment.text);
-      if (fragment.kind === 'answer') return new AnswerCache<string>(fragment.field);
-      return remember(places, fragment.signature, () => places.size);
-    });
-    this.writers = fragments.map((fragment) =>
-      fragment.kind === 'constant' ? undefined : new FragmentWriter(fragment, stencils),
+    const parts = fragmentsOf(resource, fillerFor(resource, context), elements).map(
+      (fragment): [Shelf, FragmentWriter?] => {
+        if (fragment.kind === 'constant') return [shared(fragment.text)];
+        const newWriter = (): FragmentWriter => new FragmentWriter(fragment, stencils);
+        if (fragment.kind === 'answer') return [new AnswerCache<string>(fragment.field), newWriter()];
+        const { place, writer } = remember(places, fragment.signature, () => ({
+          place: places.size,
+          writer: newWriter(),
+        }));
+        return [place, writer];
+      },
     );
+    this.shelves = parts.map(([shelf]) => shelf);
+    this.writers = parts.map(([, writer]) => writer);
   }
 
   write({ id, scope }: Instance): string {
@@ -68,6 +78,7 @@ export class ResourceWriter {
   }
 
   private writeAnew(at: number, scope: Scope): string {
+    scope.evaluation.writing = this.resource;
     return (this.writers[at] as FragmentWriter).write(scope);
   }
 }
@@ -92,9 +103,10 @@ function fillerFor(resource: ProgramResource, { leaves, finderOf }: CompileConte
       const finder = finderOf(target);
       const jsonIn = (scope: Scope): string | undefined => {
         if (finder.seenFrom(scope)) return '';
-        if (key === subjectElement(resource.type)?.key) {
+        const { type, name } = scope.evaluation.writing as ProgramResource;
+        if (key === subjectElement(type)?.key) {
           const message = `${target.name} is skipped, so this resource is sent without its ${key}.`;
-          scope.evaluation.warn({ code: 'subject-skipped', message }, { resource: resource.name });
+          scope.evaluation.warn({ code: 'subject-skipped', message }, { resource: name });
         }
         return undefined;
       };

@@ -71,7 +71,11 @@ function describePresence(
   return { kind: 'removed', message, impact: 'dropped', ...place };
 }
 
-function compareKeys(before: ProgramResource, after: ProgramResource, { subjects, values }: Comparison): Difference[] {
+function compareKeys(
+  before: ProgramResource,
+  after: ProgramResource,
+  { subjects, values, meaning }: Comparison,
+): Difference[] {
   const at = (key: string): Pick<Difference, 'fields' | 'sites'> => ({
     fields: subjects.near(after),
     sites: [keySite([key], before), keySite([key], after)],
@@ -87,7 +91,12 @@ function compareKeys(before: ProgramResource, after: ProgramResource, { subjects
   }
   for (const key of KEYED_KEYS) {
     const [from, to] = [operandsAt(before, key), operandsAt(after, key)];
-    if (from.length + to.length === 0) continue;
+
+    if (
+      from.length === to.length &&
+      from.every((operand, index) => meaning.of(operand) === meaning.of(to[index] as Operand))
+    )
+      continue;
     const position = { label: KEYED[key], ...at(key) };
     const show = (operands: Operand[]): string => operands.map(showOperand).join(' and of ');
     const message = to.length > 0 ? `now ${KEYED[key]} ${show(to)}` : `no longer only ${KEYED[key]} ${show(from)}`;

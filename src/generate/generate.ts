@@ -97,12 +97,16 @@ function writeSources(drafts: readonly Draft[], { identity }: Mapping): void {
   for (const draft of drafts) draft.require('meta.source', sourceIn(owner ?? draft));
 }
 
+/** Those that hold the identifiers and dates of the usual keys, and the calls behind them. */
+const KEY_TYPES = ['Patient', 'EpisodeOfCare', 'Encounter'];
+
 /** The usual keys, written out so that a later change to the template cannot shift them. */
 function recordKeyOf(template: Template, { formIds, key }: Mapping, own: string | undefined): Template['recordKey'] {
   const [survivesEdits] = FORM_ID_FIELDS;
   // Kobo adds meta/rootUuid to a submission's _uuid, perhaps only once it is edited.
   const expected = formIds.includes('_uuid') ? [survivesEdits, ...formIds] : formIds;
-  const usual = bindTemplate(template, BUILT_IN_FUNCTIONS)
+  const resources = template.resources.filter(({ resourceType }) => KEY_TYPES.includes(resourceType));
+  const usual = bindTemplate({ ...template, resources }, BUILT_IN_FUNCTIONS)
     .recordKeys.filter(
       ([first]) => first?.kind !== 'field' || !FORM_ID_FIELDS.includes(first.name) || expected.includes(first.name),
     )
@@ -113,6 +117,9 @@ function recordKeyOf(template: Template, { formIds, key }: Mapping, own: string 
       : key?.use === 'first'
         ? [[own], ...usual]
         : usual.flatMap((parts) => [[...parts, own], parts]);
+  const K = (t: Template) =>
+    JSON.stringify(bindTemplate(t, BUILT_IN_FUNCTIONS).recordKeys.map((p) => p.map(formatExpression)));
+  if (process.env.VITEST && K(template) !== K({ ...template, resources })) throw new Error('KEYDIFF'); // TMP
   const [only, other] = keys;
   if (!only) return undefined;
   return other ? keys : only.length === 1 ? only[0] : only;

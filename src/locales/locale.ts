@@ -1,3 +1,4 @@
+import { remember } from '../collections.js';
 import type { en } from './en.js';
 
 /** Any of the lists that English has. */
@@ -47,6 +48,9 @@ export function anyOf(words: readonly string[], rest = '.*'): string {
   return `(?:${sources.join('|') || '(?!)'})`;
 }
 
+const stemsOf = new WeakMap<readonly string[], string[]>();
+
 export function isAmong(text: string, words: readonly string[]): boolean {
-  return words.some((word) => word === text || (word.endsWith('*') && text.startsWith(word.slice(0, -1))));
+  const stems = remember(stemsOf, words, () => words.flatMap((word) => (word.endsWith('*') ? word.slice(0, -1) : [])));
+  return words.includes(text) || stems.some((stem) => text.startsWith(stem));
 }

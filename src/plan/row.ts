@@ -55,8 +55,7 @@ export function isVisitDate({ resourceType, path, type }: PlanRow): boolean {
 }
 
 /** The top-level element that the row names, in lower case. */
-export const topElement = ({ path }: Pick<PlanRow, 'path'>): string =>
-  withoutIndexes(path).toLowerCase().split('.')[0] ?? '';
+export const topElement = ({ path }: Pick<PlanRow, 'path'>): string => path.replace(/[.[].*/s, '').toLowerCase();
 
 /** Whether the row says who a Patient is. */
 export const isIdentifying = (row: PlanRow): boolean =>
