@@ -7,8 +7,8 @@ import { writeText } from '../project/files.js';
 import { CONFIG_FILE, DEFAULTS_FILE, filesOf, fromStoredPath, sourceName } from '../project/layout.js';
 import { openProject, type Project } from '../project/project.js';
 import { readSource, type Source, type SourceRequest } from '../project/source.js';
+import { SourceMemory } from '../project/source-memory.js';
 import { livePage, SIGNAL_FILE, signalScript } from '../report/live-page.js';
-import { ValidationMemory } from '../validate/memory.js';
 import { formatFindings } from './findings.js';
 import { conclude, type GenerateOptions } from './generation.js';
 import { EXIT, printLines, report } from './outcome.js';
@@ -58,15 +58,11 @@ async function regenerate(
   request: WatchRequest,
   saves: SaveWatcher,
   page: OpenPage,
-  memory: ValidationMemory,
+  memory: SourceMemory,
   interrupt: AbortSignal,
 ): Promise<void> {
   const project = await openProject(request.project, { mayBeNew: true });
-  const source = await readSource(project, request);
-  // A server's answers may change from run to run.
-  if (project.config.terminology?.server === undefined) source.memory = memory;
-  const { target, ig } = source.request;
-  memory.nextRun(JSON.stringify([{ ...project.config, sources: undefined }, target, ig]));
+  const source = await readSource(project, request, memory);
   saves.add(inputsOf(project, source));
   const claude = claudeFor(project, request, interrupt);
   const generated = await generateSource(project, source, { claude, onStage: () => interrupt.throwIfAborted() });
@@ -84,7 +80,7 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
   const saves = new SaveWatcher();
   saves.add([dictionary, samples, join(folder, DEFAULTS_FILE)]);
   const page = new OpenPage(files.page);
-  let memory = new ValidationMemory();
+  let memory = new SourceMemory();
   const stop = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => stop.abort());
 
@@ -105,7 +101,7 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
     saves.accept(rewritten);
     printLines(process.stderr, ['', `Watching ${dictionary} and the other inputs. Ctrl+C ends it.`]);
     const saved = await saves.next(stop.signal);
-    if (saved.some((file) => file !== dictionary)) memory = new ValidationMemory();
+    if (saved.some((file) => file !== dictionary)) memory = new SourceMemory();
     if (saved.length > 0) printLines(process.stderr, ['', `Changed: ${saved.join(', ')}`]);
   }
   await page.close();

@@ -158,7 +158,7 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
   };
   return (record, excerpt) => {
     const evaluation = excerpt
-      ? new Evaluation(name, record, () => excerpt.key)
+      ? new Evaluation(name, record, () => excerpt.key, room)
       : new Evaluation(name, link(record), findKey, room);
     try {
       return excerpt ? converted(evaluation, entriesOf(evaluation, makersOf(excerpt))) : wholeRecord(evaluation);

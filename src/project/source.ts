@@ -13,7 +13,6 @@ import { LANGUAGES } from '../locales/words.js';
 import { type Defaults, parseDefaults, requireAllDefaults } from '../plan/defaults.js';
 import type { Conventions } from '../plan/planning.js';
 import type { Standards } from '../targets/standards.js';
-
 import { localeSchema } from '../template/schema.js';
 import type { ValidationMemory } from '../validate/memory.js';
 import { judgeDictionary } from '../validate/terminology.js';
@@ -25,7 +24,7 @@ import { DEFAULTS_FILE, filesOf, fromStoredPackage, fromStoredPath, sourceName }
 import { checkLinks } from './links.js';
 import type { Project } from './project.js';
 import { chooseReference } from './reference.js';
-import { openStandards } from './standards.js';
+import { SourceMemory } from './source-memory.js';
 
 export interface SourceOptions {
   name?: string;
@@ -62,18 +61,22 @@ export interface Source {
   saved: Decision[];
   /** Those of reading the files, apart from the dictionary's. */
   findings: Finding[];
-  /** Of an earlier generation from this source, when only its dictionary has changed since. */
+  /** What validations under the same standards have found. */
   memory?: ValidationMemory;
 }
 
 const SHIPPED_DEFAULTS = fileURLToPath(new URL(`../../${DEFAULTS_FILE}`, import.meta.url));
 
-export async function readSource(project: Project, given: SourceRequest): Promise<Source> {
+export async function readSource(
+  project: Project,
+  given: SourceRequest,
+  earlier = new SourceMemory(),
+): Promise<Source> {
   const registered = withRegistered(project, given);
   const { dictionary, samples, findings } = await readInputs(project, registered);
   const { reference, findings: ofReference } = await chooseReference(project, registered, dictionary.fields);
   const request = { ...registered, reference: reference?.file };
-  const { standards, findings: ofPackages } = await openStandards(project, request);
+  const { standards, findings: ofPackages, memory } = await earlier.openStandards(project, request);
   const conventions = { ...(await readConventions(project, request, standards)), reference: reference?.program };
   const ofCodes = await judgeDictionary(dictionary, standards.terminology);
   const file = filesOf(project.folder, request.name).decisions;
@@ -91,7 +94,7 @@ export async function readSource(project: Project, given: SourceRequest): Promis
     const problem = { code: 'invalid-default', message: 'The file makes no decision.' };
     all.push(warning({ ...problem, fix: 'Write lines such as "visit-end: omit".' }, { file: request.defaults }));
   }
-  return { request, dictionary, samples, conventions, saved, findings: all };
+  return { request, dictionary, samples, conventions, saved, findings: all, memory };
 }
 
 export async function readDecisions(file: string): Promise<Decision[]> {

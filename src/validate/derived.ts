@@ -14,7 +14,9 @@ export interface Variation {
   changes: ReadonlyMap<string, Value>;
   /** The resources that read a changed field. */
   readers: ReadonlySet<ProgramResource>;
-  /** Those, and the ones that differ if a reader comes, goes or gets another id. */
+  /** Those of them that others refer to, and that may come, go or get another id. */
+  moving: ReadonlySet<ProgramResource>;
+  /** The readers, and those that refer to a moving one. */
   affected: ReadonlySet<ProgramResource>;
 }
 
@@ -34,13 +36,14 @@ export function withVariation<T>(record: Map<string, Value>, { changes }: Variat
 export function variationsOf(program: Program, invented: ReadonlyMap<string, Value>): Variation[] {
   const readers = readersByField(program);
   const referrers = referrersOf(program);
-  const affectedBy = affectedFinder(readers, referrers);
-  const vary = (description: string, fields: string[], value?: Value): Variation => ({
-    description,
-    changes: new Map(fields.map((field) => [field, value])),
-    readers: new Set(fields.flatMap((field) => readers.get(field) ?? [])),
-    affected: new Set(fields.flatMap(affectedBy)),
-  });
+  const movedBy = movingFinder(readers, referrers);
+  const vary = (description: string, fields: string[], value?: Value): Variation => {
+    const own = new Set(fields.flatMap((field) => readers.get(field) ?? []));
+    const moving = new Set(fields.flatMap(movedBy));
+    const affected = new Set(own);
+    for (const resource of moving) for (const other of referrers.get(resource) ?? []) affected.add(other);
+    return { description, changes: new Map(fields.map((field) => [field, value])), readers: own, moving, affected };
+  };
   const fields = [...readers.keys()];
   const single = fields.flatMap((field) => {
     const wrong = invented.get(field) === 'text' ? 42 : 'unclear';
@@ -107,8 +110,8 @@ function referrersOf({ resources }: Program): Referrers {
   return referrers;
 }
 
-/** The resources that read a field, and those that refer to one whose existence or id depends on it. */
-function affectedFinder(
+/** The resources that others refer to, and whose existence or id depends on a field. */
+function movingFinder(
   readers: ReadonlyMap<string, ProgramResource[]>,
   referrers: Referrers,
 ): (field: string) => ProgramResource[] {
@@ -118,12 +121,6 @@ function affectedFinder(
       const operands = [...conditionsOf(resource), operandAt(resource, 'id') ?? []].flat();
       return new Set(fieldsBehind(operands, resource.forEach));
     });
-  const affected = new Map<string, ProgramResource[]>();
   return (field) =>
-    remember(affected, field, () =>
-      (readers.get(field) ?? []).flatMap((reader) => {
-        const others = referrers.get(reader);
-        return others?.size && decidersOf(reader).has(field) ? [reader, ...others] : reader;
-      }),
-    );
+    (readers.get(field) ?? []).filter((reader) => referrers.get(reader)?.size && decidersOf(reader).has(field));
 }

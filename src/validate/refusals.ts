@@ -16,3 +16,6 @@ export function recordsFaultFinder({ resources }: Program, { registry }: Standar
     return Boolean(isSubject || profile?.root.child(element)?.min);
   };
 }
+
+/** Refusals that are the template's fault. Any other is the record's. */
+export const TEMPLATE_FAULTS = ['function-failed', 'circular-value', 'required-field-empty'];

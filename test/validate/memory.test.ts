@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expect, it, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { generateSource } from '../../src/agent/flow.js';
 import { openProject } from '../../src/project/project.js';
 import { readSource } from '../../src/project/source.js';
@@ -11,8 +11,8 @@ import { dictionaryOf, ROWS, VISIT, VISIT_ROWS } from '../support/forms.js';
 
 async function generated() {
   const folder = folderWith({
-    'form.csv': dictionaryOf([...VISIT_ROWS, ROWS.weight, ROWS.temperature]),
-    'samples.json': { ...VISIT, bb: 52, suhu: 36.6 },
+    'form.csv': dictionaryOf([...VISIT_ROWS, ROWS.weight, ROWS.weight.replace('bb,', 'bb_lagi,'), ROWS.temperature]),
+    'samples.json': { ...VISIT, bb: 52, bb_lagi: 53, suhu: 36.6 },
   });
   const project = await openProject(folder);
   const source = await readSource(project, {
@@ -38,41 +38,38 @@ function* editsOf(template) {
   }
 }
 
-it('changes no finding, whatever was validated before', async () => {
+/** A memory to which no two texts are alike, so that every variation is tried on every resource. */
+function forgetful() {
+  let number = 0;
+  return Object.assign(new ValidationMemory(), { numberOf: () => number++ });
+}
+
+it('changes no finding, whatever was validated before and however many resources are alike', async () => {
   const { template, input } = await generated();
   const memory = new ValidationMemory();
   let onlyDerived = 0;
   for (const edited of editsOf(template)) {
-    const { findings } = validateTemplate(edited, input);
+    const { findings } = validateTemplate(edited, { ...input, memory: forgetful() });
     memory.nextRun();
     expect(validateTemplate(edited, { ...input, memory }).findings).toEqual(findings);
+    expect(validateTemplate(edited, { ...input, memory: undefined }).findings).toEqual(findings);
     if (findings.some(({ derived }) => derived)) onlyDerived++;
   }
   expect(onlyDerived).toBeGreaterThan(10);
 });
 
-it('tries again only what an edit touches', async () => {
+it('tries one of alike resources, and again only what an edit touches', async () => {
   const { template, input } = await generated();
-  const memory = new ValidationMemory();
-  const { get } = memory.variations;
-  let tried = 0;
-  vi.spyOn(memory.variations, 'get').mockImplementation((key, run) =>
-    get.call(memory.variations, key, () => {
-      tried++;
-      return run();
-    }),
-  );
-  const triedFor = (edited) => {
-    tried = 0;
-    memory.nextRun();
+  const trialsOf = (edited, memory) => {
+    const before = memory.passed.size;
     validateTemplate(edited, { ...input, memory });
-    return tried;
+    return memory.passed.size - before;
   };
-  const all = triedFor(template);
-  expect(triedFor(template)).toBe(0);
-  const some = triedFor(JSON.parse(JSON.stringify(template).replace('"Body weight"', '"Weight"')));
+  const memory = new ValidationMemory();
+  const all = trialsOf(template, memory);
+  expect(all).toBeLessThan(trialsOf(template, forgetful()));
+  expect(trialsOf(template, memory)).toBe(0);
+  const some = trialsOf(JSON.parse(JSON.stringify(template).replace('"Body temperature"', '"Temperature"')), memory);
   expect(some).toBeGreaterThan(0);
-  expect(some).toBeLessThan(all);
-  memory.nextRun('another target');
-  expect(triedFor(template)).toBe(all);
+  expect(some).toBeLessThan(all / 2);
 });

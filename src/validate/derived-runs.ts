@@ -1,0 +1,117 @@
+import { groupBy, remember } from '../collections.js';
+import type { Conversion, Converter } from '../convert/converter.js';
+import { error, type Finding, warning } from '../finding.js';
+import type { Notation } from '../input/notation.js';
+import type { SourceRecord } from '../input/record.js';
+import type { Value } from '../input/value.js';
+import type { Program, ProgramResource } from '../template/program.js';
+import type { CheckedEntry } from './bundle.js';
+import type { ConversionCheck, EntriesByUrl } from './conversion-check.js';
+import type { Variation } from './derived.js';
+import { withVariation } from './derived.js';
+import type { LayerFinding } from './layers.js';
+import { inLayer } from './layers.js';
+import type { ValidationMemory } from './memory.js';
+import { TEMPLATE_FAULTS } from './refusals.js';
+import { trialNamer } from './trials.js';
+
+/** An Observation's value is the first thing to go missing, and must not cost the whole record. */
+const isMeasurement = ({ path = '' }: Finding): boolean =>
+  /^(component\.\d+\.)?(value[A-Z]|dataAbsentReason)/.test(path);
+
+/** Tries variations of one record. */
+export class DerivedRuns {
+  readonly #base: Conversion;
+  readonly #before: EntriesByUrl;
+  readonly #varied: Map<string, Value>;
+
+  constructor(
+    private readonly record: SourceRecord,
+    private readonly convert: Converter,
+    private readonly check: ConversionCheck,
+    private readonly memory: ValidationMemory,
+  ) {
+    this.#base = convert(record);
+    this.#before = check.byFullUrl(this.#base.entries ?? []);
+    this.#varied = new Map(record);
+  }
+
+  /** The findings of the record as it is, and then of each variation. */
+  all(program: Program, variations: readonly Variation[], notationOf: (field: string) => Notation): LayerFinding[] {
+    const namesIn = trialNamer(program, this.#base.entries ?? [], notationOf, this.memory.numberOf);
+    const whole = this.check.whole(this.record, this.#base);
+    return [
+      ...whole.flatMap((finding) => asDerived(finding, { description: 'every field filled' })),
+      ...variations.flatMap((variation) =>
+        withVariation(this.#varied, variation, () => this.#try(variation, namesIn(variation))),
+      ),
+    ];
+  }
+
+  /** Tries one of each set of alike resources that has not passed yet, and all of them if that shows anything. */
+  #try(variation: Variation, nameOf: (resource: ProgramResource) => string): LayerFinding[] {
+    const { passed, moves } = this.memory;
+    const { readers, moving } = variation;
+    // Most changes leave a Patient's id as it was, and then the hundreds of resources that refer to it need no trial.
+    const hasMoved = moving.size > 0 && remember(moves, String([...moving].map(nameOf)), () => this.#hasMoved(moving));
+    const all = hasMoved ? variation.affected : readers;
+    const untried = [...groupBy(all, nameOf)].filter(([name]) => !passed.has(name));
+    if (untried.length === 0) return [];
+    const some = new Set([...moving, ...untried.map(([, [first]]) => first)]);
+    const gaps = this.check.gaps.size;
+    const { findings, isRefused } = this.#run({ ...variation, affected: some });
+    if (findings.length > 0)
+      return some.size < all.size ? this.#run({ ...variation, affected: all }).findings : findings;
+    if (!isRefused && this.check.gaps.size === gaps) for (const [name] of untried) passed.add(name);
+    return [];
+  }
+
+  #hasMoved(resources: ReadonlySet<ProgramResource>): boolean {
+    const was = [...this.#before.values()].filter(({ source }) => resources.has(source));
+    const now = this.#convertOnly(resources).entries?.map(this.check.entry);
+    return !now || seenByOthers(was) !== seenByOthers(now);
+  }
+
+  #run(variation: Variation): { findings: LayerFinding[]; isRefused: boolean } {
+    const conversion = this.#convertOnly(variation.affected);
+    const found = conversion.entries
+      ? this.check.changes(this.#varied, conversion, variation, this.#before)
+      : judgeRefusal(conversion);
+    return { findings: found.flatMap((finding) => asDerived(finding, variation)), isRefused: !conversion.entries };
+  }
+
+  #convertOnly(resources: ReadonlySet<ProgramResource>): Conversion {
+    return this.convert(this.#varied, { key: this.#base.key ?? '', resources });
+  }
+}
+
+/** All that the other entries of a Bundle take from these, or are checked against. */
+const seenByOthers = (entries: readonly CheckedEntry[]): string =>
+  JSON.stringify(entries.map(({ fullUrl, resource }) => [fullUrl, resource.identifier]));
+
+/** A derived record is bad on purpose, so a clear refusal is a right answer. */
+function judgeRefusal({ findings }: Conversion): LayerFinding[] {
+  const refusal = findings.at(-1);
+  if (!refusal || !TEMPLATE_FAULTS.includes(refusal.code)) return [];
+  if (refusal.code !== 'required-field-empty') return inLayer('values', [refusal]);
+  const { severity: _, code, message, fix, ...place } = refusal;
+  const problem = {
+    code,
+    message: `${message} The whole record is refused.`,
+    fix: fix ?? 'If it may be missing, move it to optionalFields.',
+  };
+  return inLayer('mandatory-fields', [(isMeasurement(refusal) ? error : warning)(problem, place)]);
+}
+
+function asDerived(
+  finding: LayerFinding,
+  { description, field, isWrongKind, changes }: Partial<Variation>,
+): LayerFinding[] {
+  // The full record mixes samples, so its periods may end before they start.
+  if (finding.invariant === 'per-1') return [];
+  // A field that is blanked on purpose is no gap in the dictionary.
+  if (finding.code === 'target-habit' && changes) return [];
+  // A code that the record itself supplies can be no better than the record.
+  const severity = isWrongKind && finding.layer === 'terminology' ? 'warning' : finding.severity;
+  return [{ ...(field !== undefined && { field }), ...finding, severity, derived: description }];
+}
