@@ -1,6 +1,7 @@
 /** Joins the command's modules into a few files, since Node takes a third of a second to load them one by one. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 
 /** esbuild has each chunk import all that those below it do, and Node resolves every one. No module is there for an effect. */
@@ -12,6 +13,7 @@ function keepPlaces(dist: string): Plugin {
     name: 'keep-places',
     setup(bundler) {
       bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+        if (!path.startsWith(dist)) return undefined;
         const place = JSON.stringify(`../${relative(dist, path).replaceAll(sep, '/')}`);
         const url = `new URL(${place}, import.meta.url).href`;
         return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
@@ -38,6 +40,8 @@ export async function bundleCommand(dist: string): Promise<void> {
     bundle: true,
     splitting: true,
     packages: 'external',
+    // It comes in a hundred files, most of them messages in other languages, and every command needs it.
+    alias: { zod: fileURLToPath(import.meta.resolve('zod')) },
     format: 'esm',
     platform: 'node',
     target: 'node20',

@@ -28,38 +28,49 @@ export async function saveDecisions(project: Project, source: Source, decisions:
   return file;
 }
 
+export interface SaveOptions {
+  finishPage?: (page: string) => string;
+  /** Takes the writing of the large reports, on which no verdict rests. Without it they are written first. */
+  postpone?: (write: () => Promise<void>) => unknown;
+}
+
 /** Writes a run's files, and returns their paths. Only a run that is `ok` touches the template and the registry. */
 export async function saveGeneration(
   project: Project,
   source: Source,
   generation: Settled,
   ok: boolean,
-  finishPage = (page: string): string => page,
+  { finishPage = (page) => page, postpone = (write) => write() }: SaveOptions = {},
 ): Promise<Partial<SourceFiles>> {
   const { folder } = project;
   const { mapping, decisions, findings, proof, replacement } = generation;
   const files = filesOf(folder, source.request.name);
-  const written: Partial<SourceFiles> = {};
-  const write = async (kind: keyof SourceFiles, json: unknown): Promise<void> => {
-    await writeJson(files[kind], json);
-    written[kind] = files[kind];
-  };
+  const bundle = ok ? proof?.validation.bundle : undefined;
   await keepReportsOutOfGit(folder);
-  const isKeyEdited =
-    replacement !== undefined && !isDeepStrictEqual(replacement.generated.recordKey, proof?.template.recordKey);
-  await write('mapping', mappingReport(mapping, proof?.validation.program, isKeyEdited));
-  await write('report', validationReport(ok, findings, proof?.validation, proof?.cycles));
-  written.decisions = await saveDecisions(project, source, decisionsToKeep(decisions, source.saved, ok));
-  await writeText(files.page, finishPage(reviewPage(reviewOf(source, generation, ok), 'Review')));
-  written.page = files.page;
-  if (proof && !ok) await write('rejected', proof.template);
-  else await rm(files.rejected, { force: true });
-  if (!proof || !ok) return written;
-  const { template, validation } = proof;
-  if (validation.bundle !== undefined) await write('bundle', parseJson(validation.bundle));
-  if (!replacement?.keepsFile) await writeTemplateFile(files.template, template);
+  await postpone(async () => {
+    const isKeyEdited =
+      replacement !== undefined && !isDeepStrictEqual(replacement.generated.recordKey, proof?.template.recordKey);
+    await writeJson(files.mapping, mappingReport(mapping, proof?.validation.program, isKeyEdited));
+    await writeText(files.page, finishPage(reviewPage(reviewOf(source, generation, ok), 'Review')));
+    if (bundle !== undefined) await writeJson(files.bundle, parseJson(bundle));
+  });
+  await writeJson(files.report, validationReport(ok, findings, proof?.validation, proof?.cycles));
+  await saveDecisions(project, source, decisionsToKeep(decisions, source.saved, ok));
+  const always = { mapping: files.mapping, report: files.report, decisions: files.decisions, page: files.page };
+  if (proof && !ok) {
+    await writeJson(files.rejected, proof.template);
+    return { ...always, rejected: files.rejected };
+  }
+  await rm(files.rejected, { force: true });
+  if (!proof) return always;
+  if (!replacement?.keepsFile) await writeTemplateFile(files.template, proof.template);
   // After the template: were the run to end between the two, the next merge would find the same change on both sides.
-  await writeBaseline(files.baseline, replacement?.generated ?? template);
+  await writeBaseline(files.baseline, replacement?.generated ?? proof.template);
   await register(folder, source);
-  return { ...written, template: files.template, baseline: files.baseline };
+  return {
+    ...always,
+    ...(bundle !== undefined && { bundle: files.bundle }),
+    template: files.template,
+    baseline: files.baseline,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Settled } from '../agent/regenerate.js';
+import type { SaveOptions } from '../agent/save.js';
 import { saveGeneration } from '../agent/save.js';
 import type { Usage } from '../decide/claude/claude.js';
 import { countFacts } from '../plan/report.js';
@@ -26,11 +27,11 @@ export async function conclude(
   generation: Settled,
   options: GenerateOptions,
   usage: Usage | undefined,
-  finishPage?: (page: string) => string,
+  saving?: SaveOptions,
 ): Promise<Outcome & { summary: string[] }> {
   const { findings, proof, mapping, decisions } = generation;
   const ok = passes(findings, options);
-  const files = await saveGeneration(project, source, generation, ok, finishPage);
+  const files = await saveGeneration(project, source, generation, ok, saving);
   const { formatVersion: _, ...validation } = validationReport(ok, findings, proof?.validation, proof?.cycles);
   const { name, target, fromReference } = mapping;
   const resources = proof?.template.resources.length ?? 0;

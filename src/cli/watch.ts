@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource } from '../agent/flow.js';
+import type { SaveOptions } from '../agent/save.js';
 import { writeText } from '../project/files.js';
 import { CONFIG_FILE, DEFAULTS_FILE, filesOf, fromStoredPath, sourceName } from '../project/layout.js';
 import { openProject, type Project } from '../project/project.js';
@@ -68,7 +69,14 @@ async function regenerate(
   const generated = await generateSource(project, source, { claude, onStage: () => interrupt.throwIfAborted() });
   const generation = await settleReplacement(project, source, generated, { ...request, mayAsk: false });
   interrupt.throwIfAborted();
-  report(await conclude(project, source, generation, request, claude?.usage, (html) => page.live(html)), request);
+  const postponed: (() => Promise<void>)[] = [];
+  const saving: SaveOptions = {
+    finishPage: (html) => page.live(html),
+    // A person wants the verdict first. A program may open the files that it names at once.
+    postpone: request.json ? undefined : (write) => postponed.push(write),
+  };
+  report(await conclude(project, source, generation, request, claude?.usage, saving), request);
+  for (const write of postponed) await write();
 }
 
 /** `generate --watch`: generates after each save, until it is interrupted. The exit code is that of the last run. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { remember, sole } from '../../collections.js';
 import { info } from '../../finding.js';
 import type { Defaults } from '../../plan/defaults.js';

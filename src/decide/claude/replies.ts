@@ -1,5 +1,5 @@
 /** What comes back from the model, parsed at the edge. */
-import { z } from 'zod';
+import * as z from 'zod';
 
 const LONGEST_LINE = 300;
 

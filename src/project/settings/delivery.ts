@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** How patiently and how fast the FHIR server is asked. */
 export const limitsSchema = z.object({

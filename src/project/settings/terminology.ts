@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 
 const systemSchema = z
