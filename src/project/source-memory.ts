@@ -18,7 +18,9 @@ export class SourceMemory {
   async openStandards(project: Project, { target, ig }: StandardsOptions): Promise<Opened> {
     // A server's answers may change from run to run.
     if (project.config.terminology?.server !== undefined) return openStandards(project, { target, ig });
-    const settings = JSON.stringify([{ ...project.config, sources: undefined }, target, ig]);
+    // A generation itself writes these two.
+    const { formatVersion: _, sources: __, ...config } = project.config;
+    const settings = JSON.stringify([config, target, ig]);
     if (this.#last?.settings !== settings)
       this.#last = {
         settings,
