@@ -20,7 +20,7 @@ import { fieldsKnown } from '../template/fields.js';
 import type { Environment, Operand, Program } from '../template/program.js';
 import { identifiersOf } from '../template/record-key.js';
 import type { Template } from '../template/schema.js';
-import { fieldsBehind, operandAt } from '../template/trace.js';
+import { fieldsBehind, onceForEach, operandAt } from '../template/trace.js';
 import { count, listSome } from '../wording.js';
 
 /** The template with the ids that the source's earlier one gave, unless the dictionary or `--rekey` asks for others. */
@@ -78,7 +78,7 @@ function noteOfKept(kept: readonly string[], ignored: readonly string[]): Findin
 }
 
 /** All that decides which resources a record gives, and under which ids. Most edits change none of it. */
-function idRulesOf(program: Program): string {
+const idRulesOf = onceForEach((program): string => {
   const { template, resources, recordKeys } = program;
   const meaning = new Meaning(({ name }) => name);
   const of = (operand: Operand | undefined): string | undefined => operand && meaning.of(operand);
@@ -91,7 +91,7 @@ function idRulesOf(program: Program): string {
   // Without a key, ids derive from the record's content as the template links it.
   const keys = [recordKeys.map((parts) => parts.map(of)), fieldsKnown(program)];
   return JSON.stringify([{ ...template, resources: ofResources }, keys]);
-}
+});
 
 /** Enough to show which kinds of resource move. */
 const MOST_SAMPLES = 200;

@@ -29,6 +29,7 @@ export function editsOf(comparison: Comparison): Difference[] {
   const inResources = after.resources.flatMap((resource) => {
     const older = resources.older.get(resource);
     if (!older) return describePresence(resource, 'after', comparison);
+    if (older === resource) return [];
     const edits = [...compareKeys(older, resource, comparison), ...compareElements(older, resource, comparison)];
     return edits.map((edit) => ({ ...edit, resource }));
   });

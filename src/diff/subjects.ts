@@ -9,9 +9,9 @@ import {
   constantAt,
   fieldsBehind,
   flowsOf,
+  namesOfKind,
   onceForEach,
   operandAt,
-  operandsWithin,
 } from '../template/trace.js';
 
 /** The resources that others stand in. Their fields say who and when, and not what. */
@@ -76,18 +76,24 @@ const ownFieldsIn = onceForEach(({ resources }): ReadonlyMap<ProgramResource, st
 });
 
 function ownFields(resource: ProgramResource, ofContexts: ReadonlySet<string>): string[] {
+  const { main, others } = fieldsAbout(resource);
+  return unique([...main, ...others.filter((field) => !ofContexts.has(field))]);
+}
+
+/** The `others` are the resource's own only where no context holds them. */
+const fieldsAbout = onceForEach((resource: ProgramResource): { main: string[]; others: string[] } => {
   const content = contentOf(resource);
   const operands = content.map(({ operand }) => operand);
-  if (isContext(resource)) return fieldsBehind(operands, resource.forEach);
-  const read = new Set<string>();
-  for (const operand of operandsWithin(resource)) if (operand.kind === 'field') read.add(operand.name);
+  if (isContext(resource)) return { main: fieldsBehind(operands, resource.forEach), others: [] };
+  const read = new Set(namesOfKind('field', resource));
   const used = fieldsBehind([...operands, ...conditionsOf(resource)], resource.forEach);
   const isContent = new Set(content);
   const held = flowsOf(resource).filter(({ assignment }) => isContent.has(assignment));
-  const values = held.filter(({ assignment }) => /(^|\.)value/.test(assignment.path)).map(({ field }) => field);
-  const others = [...used.filter((field) => read.has(field)), ...held.map(({ field }) => field)];
-  return unique([...values, ...others.filter((field) => !ofContexts.has(field))]);
-}
+  return {
+    main: held.filter(({ assignment }) => /(^|\.)value/.test(assignment.path)).map(({ field }) => field),
+    others: [...used.filter((field) => read.has(field)), ...held.map(({ field }) => field)],
+  };
+});
 
 /** The constant Coding at a path. */
 export function codingAt(resource: ProgramResource, path: string): Coding | undefined {

@@ -3,7 +3,7 @@ import { describeChange } from '../diff/change.js';
 import { areAlike } from '../diff/meaning.js';
 import type { Finding, Place } from '../finding.js';
 import { error, info, warning } from '../finding.js';
-import { bindTemplate } from '../template/bind.js';
+import { bindApart } from '../template/bind.js';
 import type { Environment, Program } from '../template/program.js';
 import type { Template } from '../template/schema.js';
 import { listSome } from '../wording.js';
@@ -36,7 +36,7 @@ export async function mergeEdits(
 ): Promise<MergedEdits> {
   if (isSame(base, edited)) return { template: generated, findings: [], conflicts: [] };
   if (isSame(base, generated)) return { template: edited, findings: [], conflicts: [] };
-  const bind = (template: Template): Program => bindTemplate(template, environment.functions);
+  const bind = (template: Template): Program => bindApart(template, environment.functions);
   const programs = { base: bind(base), edited: bind(edited), generated: bind(generated) };
   const { conflicts, doubts, settle } = mergePrograms(programs, environment);
   const asked = !prefer && conflicts.length > 0 ? await reviewer?.settle(conflicts) : undefined;

@@ -118,7 +118,7 @@ export function keepIds(
   { functions, isField, statesKey, statesIds }: IdRules,
 ): KeptIds {
   const earlier = bindTemplate(earlierTemplate, functions);
-  const fresh = bindTemplate(generated, functions);
+  const fresh = bindTemplate(generated, functions, earlierTemplate);
   const template = withEarlierNames(fresh, earlier);
   const program = template === generated ? fresh : bindTemplate(template, functions);
   const kept = program.resources.flatMap(({ name, index }) =>

@@ -2,8 +2,8 @@ import { groupBy } from '../collections.js';
 import { type Change, changeOf, groupEdits } from '../diff/change.js';
 import { compare } from '../diff/comparison.js';
 import { editsOf } from '../diff/diff.js';
-import { bindTemplate } from '../template/bind.js';
-import type { Environment } from '../template/program.js';
+import { bindApart } from '../template/bind.js';
+import type { Environment, Program } from '../template/program.js';
 import type { Template } from '../template/schema.js';
 import { assemble } from './assemble.js';
 import { isChanged, sitesIn, takeApart, type Unit } from './units.js';
@@ -17,7 +17,7 @@ export interface ChangeProposals {
 
 /** The changes from one template to the next, so that each can be accepted or rejected. */
 export function proposeChanges(current: Template, next: Template, environment: Environment): ChangeProposals {
-  const bind = (template: Template): ReturnType<typeof bindTemplate> => bindTemplate(template, environment.functions);
+  const bind = (template: Template): Program => bindApart(template, environment.functions);
   const programs = { base: bind(current), edited: bind(current), generated: bind(next) };
   const parts = takeApart(programs);
   const touched = parts.units.flatMap((unit) => {

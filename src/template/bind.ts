@@ -7,59 +7,75 @@ import { assignmentsOf, isReferenceLeaf } from './assignments.js';
 import { outputName, parseExpression } from './expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from './program.js';
 import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
-import type { Template } from './schema.js';
+import type { ResourceDefinition, Template } from './schema.js';
 import { callsBehind, hasOwnList, operandAt } from './trace.js';
+import { unchangedResources } from './unchanged.js';
 
 /** A template never changes once it is made, and a regeneration asks for each in several stages. */
 const bound = new WeakMap<Template, { functions: FunctionTable; program: Program }>();
 
-/** Looks up every name in a template. It never fails: `checkProgram` reports what was not found. */
-export function bindTemplate(template: Template, functions: FunctionTable): Program {
+/**
+ * Looks up every name in a template. It never fails: `checkProgram` reports what was not found. Resources that have not
+ * changed since `earlier` stay the same objects, so that all that has been worked out about them still holds.
+ */
+export function bindTemplate(template: Template, functions: FunctionTable, earlier?: Template): Program {
   const last = bound.get(template);
-  const program = last?.functions === functions ? last.program : bindAnew(template, functions);
+  if (last?.functions === functions) return last.program;
+  const kept = earlier && unchangedResources(bindTemplate(earlier, functions), template);
+  const program = bindAround(template, functions, kept ?? []);
   bound.set(template, { functions, program });
   return program;
 }
 
-function bindAnew(template: Template, functions: FunctionTable): Program {
-  const resources = outline(template, functions);
+/** A program that shares no object with any other, for a merge, which tells its sides by their objects. */
+export const bindApart = (template: Template, functions: FunctionTable): Program => bindAround(template, functions, []);
+
+/** The indexes of one resource's calls lie within such a span, so that a call more or less moves no other's. */
+const CALL_SPAN = 2 ** 20;
+
+function bindAround(template: Template, functions: FunctionTable, unchanged: Iterable<ProgramResource>): Program {
+  const kept = new Map(Array.from(unchanged, (resource) => [resource.index, resource]));
+  const given = template.resources.flatMap(({ fullUrl }) => fullUrl ?? []);
+  const names = new UniqueNames('-', given);
+  const resources = template.resources.map(
+    (definition, index) => kept.get(index) ?? outline(definition, index, names, functions),
+  );
+  const fresh = resources.filter(({ index }) => !kept.has(index));
   const bind = operandBinder(resources);
-  let callsSoFar = 0;
-  for (const resource of resources) {
-    const { definition, calls } = resource;
+  for (const resource of fresh) {
+    const { definition, calls, index } = resource;
     for (const [position, call] of calls.entries()) {
       call.inputs = (definition.extraLogics?.[position]?.input ?? []).map((input) => bind(input, call.index, resource));
     }
-    callsSoFar += calls.length;
-    const bindHere = (value: Value): Operand => bind(value, callsSoFar, resource);
+    const bindHere = (value: Value): Operand => bind(value, (index + 1) * CALL_SPAN, resource);
     resource.keyField = definition.keyField ? bindHere(definition.keyField) : undefined;
     resource.patches = definition.patches ? bindHere(definition.patches) : undefined;
     resource.forEach = definition.forEach ? bindHere([definition.forEach].flat().at(-1)) : undefined;
     resource.assignments = assignmentsOf(definition, bindHere);
   }
-  linkReferences(resources);
+  linkReferences(fresh, resources);
   const written = writtenRecordKeys(template)?.map((parts) => parts.map((part) => bind(part, 0)));
   const skipWhen = template.skipWhen ? bind(template.skipWhen, 0) : undefined;
   return { template, resources, recordKeys: written ?? defaultRecordKeys(resources), skipWhen };
 }
 
-/** The resources and their calls, as yet without operands. */
-function outline(template: Template, functions: FunctionTable): ProgramResource[] {
-  const given = template.resources.flatMap(({ fullUrl }) => fullUrl ?? []);
-  const names = new UniqueNames('-', given);
-  let callIndex = 0;
-  return template.resources.map((definition, index) => {
-    const { resourceType, fullUrl, extraLogics = [] } = definition;
-    const name = fullUrl || names.claim(`urn:uuid:${slug(resourceType)}`);
-    const owner: ProgramResource = { index, name, type: resourceType, definition, calls: [], assignments: [] };
-    const outermost = parseExpression([definition.forEach].flat()[0]);
-    if (outermost.kind === 'field') owner.repeat = outermost.name;
-    owner.calls = extraLogics.map(({ type, output = [] }): Call => {
-      const outputs = output.map(outputName);
-      return { index: callIndex++, owner, type, function: functions.get(type), inputs: [], outputs };
-    });
-    return owner;
+/** A resource and its calls, as yet without operands. */
+function outline(
+  definition: ResourceDefinition,
+  index: number,
+  names: UniqueNames,
+  functions: FunctionTable,
+): ProgramResource {
+  const { resourceType, fullUrl, extraLogics = [] } = definition;
+  const name = fullUrl || names.claim(`urn:uuid:${slug(resourceType)}`);
+  const owner: ProgramResource = { index, name, type: resourceType, definition, calls: [], assignments: [] };
+  const outermost = parseExpression([definition.forEach].flat()[0]);
+  if (outermost.kind === 'field') owner.repeat = outermost.name;
+  owner.calls = extraLogics.map(({ type, output = [] }, position): Call => {
+    const outputs = output.map(outputName);
+    return { index: index * CALL_SPAN + position, owner, type, function: functions.get(type), inputs: [], outputs };
   });
+  return owner;
 }
 
 type Binder = (value: Value, beforeCall: number, reader?: ProgramResource) => Operand;
@@ -96,10 +112,10 @@ function readsItem(call: Call): boolean {
     );
 }
 
-function linkReferences(resources: ProgramResource[]): void {
+function linkReferences(referrers: ProgramResource[], resources: ProgramResource[]): void {
   const byName = new Map(resources.map((resource) => [resource.name, resource]));
   const patients = resources.filter(({ type }) => type === 'Patient');
-  for (const assignment of resources.flatMap(({ assignments }) => assignments)) {
+  for (const assignment of referrers.flatMap(({ assignments }) => assignments)) {
     const { steps, operand } = assignment;
     if (!isReferenceLeaf(steps)) continue;
     if (operand.kind === 'constant') assignment.target = byName.get(textOf(operand.value));

@@ -16,6 +16,9 @@ import { unguardedUnits } from './units.js';
 /** Each compilation of a converter asks again. */
 const checked = new WeakMap<Program, Environment & { findings: Finding[] }>();
 
+/** The resources that had no fault, with all else on which that depends. The next generation shares most of them. */
+const faultless = new WeakMap<ProgramResource, string>();
+
 /** Everything that is wrong with a template whatever the record. */
 export function checkProgram(program: Program, environment: Environment): Finding[] {
   const { functions, settings } = environment;
@@ -28,6 +31,7 @@ export function checkProgram(program: Program, environment: Environment): Findin
 
 function findFaults(program: Program, environment: Environment): Finding[] {
   const { template, resources, recordKeys, skipWhen } = program;
+  const circumstances = JSON.stringify([template.timezone, environment.settings]);
   const namesakes = groupBy(resources, ({ name }) => name);
   return [
     ...unknownKeys(template, Object.keys(templateSchema.shape)),
@@ -36,7 +40,9 @@ function findFaults(program: Program, environment: Environment): Finding[] {
     ...resources.flatMap((resource) => {
       const isCopy = namesakes.get(resource.name)?.[0] !== resource;
       const copy = { code: 'duplicate-full-url', message: 'An earlier resource has the same fullUrl.' };
-      const findings = [...errors(isCopy ? copy : undefined), ...checkResource(resource, program, environment)];
+      const faults = faultless.get(resource) === circumstances ? [] : checkResource(resource, program, environment);
+      if (faults.length === 0) faultless.set(resource, circumstances);
+      const findings = [...errors(isCopy ? copy : undefined), ...faults];
       return findings.map((finding) => ({ ...finding, resource: resource.name }));
     }),
   ];

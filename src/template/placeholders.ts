@@ -5,17 +5,14 @@ import { textOf, type ValueObject } from '../input/value.js';
 import { quote } from '../wording.js';
 import { constantOf } from './constants.js';
 import type { Program } from './program.js';
-import { operandsWithin } from './trace.js';
+import { namesOfKind } from './trace.js';
 
 /** The settings that a template reads and that have no real value. Nothing may be sent while there is one. */
 export function unsettledSettings({ resources }: Program, settings: ValueObject): string[] {
-  return unique(
-    resources.flatMap(operandsWithin).flatMap((operand) => {
-      if (operand.kind !== 'setting') return [];
-      const value = constantOf(operand, settings);
-      return value === undefined || textOf(value).includes(PLACEHOLDER) ? operand.name : [];
-    }),
-  );
+  return unique(resources.flatMap((resource) => namesOfKind('setting', resource))).filter((name) => {
+    const value = constantOf({ kind: 'setting', name }, settings);
+    return value === undefined || textOf(value).includes(PLACEHOLDER);
+  });
 }
 
 /** One warning for all such settings. */

@@ -42,7 +42,7 @@ export interface ProgramResource {
 
 /** One entry of `extraLogics`. */
 export interface Call {
-  /** Its position among all calls of the template. */
+  /** It rises with the call's position in the template, and has gaps. */
   index: number;
   owner: ProgramResource;
   type: string;

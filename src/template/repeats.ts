@@ -2,7 +2,7 @@ import { unique } from '../collections.js';
 import { isWithin } from '../input/cells.js';
 import { isFormMetadata } from '../input/record.js';
 import type { Program } from './program.js';
-import { fieldsNamed, operandsWithin } from './trace.js';
+import { fieldsNamed, namesOfKind } from './trace.js';
 
 /**
  * Whether a field of a repeat is seen to although the template does not name it: it is read as `[each/…]`, or its
@@ -11,9 +11,7 @@ import { fieldsNamed, operandsWithin } from './trace.js';
 export function repeatCoverage(program: Program): (field: string, repeats: readonly string[]) => boolean {
   const { resources, template } = program;
   const byItem = resources.flatMap((resource) =>
-    operandsWithin(resource).flatMap((operand) =>
-      operand.kind === 'item' ? [operand.name, `${resource.repeat}/${operand.name}`] : [],
-    ),
+    namesOfKind('item', resource).flatMap((name) => [name, `${resource.repeat}/${name}`]),
   );
   const looped = unique(resources.map(({ repeat }) => repeat));
   const asWhole = fieldsNamed(program).filter((field) => !looped.some((repeat) => isWithin(repeat, field)));

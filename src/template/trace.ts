@@ -22,9 +22,10 @@ export function conditionsOf({ keyField, patches, forEach }: ProgramResource): O
 }
 
 /** The operands that a resource reads itself, outside its calls. */
-export function operandsOf(resource: ProgramResource): Operand[] {
-  return [...conditionsOf(resource), ...resource.assignments.map(({ operand }) => operand)];
-}
+export const operandsOf = onceForEach((resource: ProgramResource): readonly Operand[] => [
+  ...conditionsOf(resource),
+  ...resource.assignments.map(({ operand }) => operand),
+]);
 
 /** The operands that a template reads for the record as a whole. */
 export function recordOperands({ recordKeys, skipWhen }: Program): Operand[] {
@@ -35,9 +36,22 @@ export function recordOperands({ recordKeys, skipWhen }: Program): Operand[] {
 export const isCondition = ({ producer }: Operand): boolean => producer?.call.function?.outputs[0] === 'holds';
 
 /** Every operand that is written in a resource. */
-export function operandsWithin(resource: ProgramResource): Operand[] {
-  return [...resource.calls.flatMap(({ inputs }) => inputs), ...operandsOf(resource)];
+export const operandsWithin = onceForEach((resource: ProgramResource): readonly Operand[] => [
+  ...resource.calls.flatMap(({ inputs }) => inputs),
+  ...operandsOf(resource),
+]);
+
+/** The names of the fields, settings, items or generated values that are written in a resource. */
+export function namesOfKind(kind: Exclude<Operand['kind'], 'constant'>, resource: ProgramResource): string[] {
+  const names: string[] = [];
+  for (const operand of operandsWithin(resource)) if (operand.kind === kind) names.push(operand.name);
+  return names;
 }
+
+/** The fields on which a resource's content or existence depends. */
+export const fieldsReadBy = onceForEach((resource: ProgramResource): readonly string[] =>
+  fieldsBehind(operandsOf(resource), resource.forEach),
+);
 
 /** The calls that must run for these operands, each after those that it needs. Safe on a cycle. */
 export function callsBehind(operands: readonly Operand[]): Call[] {
@@ -98,13 +112,12 @@ function recordInputs(
   });
 }
 
-/** A program never changes once it is bound, and many stages ask it the same. */
-export function onceForEach<T>(work: (program: Program) => T): (program: Program) => T {
-  const results = new WeakMap<Program, T>();
-  return (program) => {
-    if (!results.has(program)) results.set(program, work(program));
-    return results.get(program) as T;
-  };
+/** A program and its resources never change once they are bound, and many stages ask them the same. */
+export function onceForEach<T, Bound extends Program | ProgramResource = Program>(
+  work: (bound: Bound) => T,
+): (bound: Bound) => T {
+  const results = new WeakMap<Bound, T>();
+  return (bound) => remember(results, bound, () => work(bound));
 }
 
 /** Every field that a template names, whether or not anything comes of it. */
@@ -120,7 +133,7 @@ export const fieldsNamed = onceForEach((program): readonly string[] => {
 export const readersByField = onceForEach(({ resources }): ReadonlyMap<string, ProgramResource[]> => {
   const readers = new Map<string, ProgramResource[]>();
   for (const resource of resources) {
-    for (const field of fieldsBehind(operandsOf(resource), resource.forEach)) {
+    for (const field of fieldsReadBy(resource)) {
       remember(readers, field, () => []).push(resource);
     }
   }
@@ -135,13 +148,10 @@ export interface Flow {
   via: Call[];
 }
 
-const flows = new WeakMap<ProgramResource, readonly Flow[]>();
-
 /** Where a resource holds the values of fields, as far as its functions declare what they carry. */
-export const flowsOf = (resource: ProgramResource): readonly Flow[] =>
-  remember(flows, resource, () => findFlows(resource));
+export const flowsOf = onceForEach(findFlows);
 
-function findFlows(resource: ProgramResource): Flow[] {
+function findFlows(resource: ProgramResource): readonly Flow[] {
   const follow = (operand: Operand, assignment: Assignment, via: Call[]): Flow[] => {
     if (operand.kind === 'field') return [{ field: operand.name, assignment, via }];
     if (operand.kind === 'item') {

@@ -22,7 +22,7 @@ const BY_ELEMENT_TYPE: Record<string, Value> = {
 };
 
 /** A value that a call can read, where the call alone shows what kind that is. */
-function valueForCall({ type, index, inputs, function: definition }: Call): Value {
+function valueForCall({ type, inputs, function: definition }: Call, position: number): Value {
   const constant = (name: string): Value => {
     const input = inputs[definition?.inputs.indexOf(name) ?? -1];
     return input?.kind === 'constant' ? input.value : undefined;
@@ -36,7 +36,7 @@ function valueForCall({ type, index, inputs, function: definition }: Call): Valu
     )?.answer;
   if (type === 'parseQuantity') return listOf(constant('range'))[1] ?? 1;
   if (type === 'cleanIdentifier' || type === 'referenceByIdentifier')
-    return `990000000000${String((index % 9999) + 1).padStart(4, '0')}`;
+    return `990000000000${String((position % 9999) + 1).padStart(4, '0')}`;
   return {
     parseSystolicBP: '120/80',
     parseDiastolicBP: '120/80',
@@ -60,8 +60,8 @@ export function inventValues(program: Program): Map<string, Value> {
     if (field !== undefined && value !== undefined && !invented.has(field) && !opaque.includes(field))
       invented.set(field, value);
   };
-  for (const call of calls)
-    offer(fieldsBehind(call.inputs.slice(0, 1), call.owner.forEach, isCondition)[0], valueForCall(call));
+  for (const [position, call] of calls.entries())
+    offer(fieldsBehind(call.inputs.slice(0, 1), call.owner.forEach, isCondition)[0], valueForCall(call, position));
   for (const { field, assignment } of program.resources.flatMap(flowsOf)) {
     for (const { element, type } of assignment.steps.slice(-1)) {
       offer(

@@ -5,7 +5,7 @@ import { type Finding, info, warning } from '../finding.js';
 import type { ValueObject } from '../input/value.js';
 import { checkSettings } from '../template/placeholders.js';
 import type { Program, ProgramResource } from '../template/program.js';
-import { constantAt } from '../template/trace.js';
+import { constantAt, onceForEach } from '../template/trace.js';
 import { listSome } from '../wording.js';
 
 /** What a template's Bundles say without a record: placeholders, elements that are always unknown, and assumptions. */
@@ -34,8 +34,8 @@ export function checkGaps(program: Program, settings: ValueObject): Finding[] {
   ];
 }
 
-function alwaysUnknown(resource: ProgramResource): string[] {
-  return resource.assignments.flatMap(({ path, steps }) => {
+const alwaysUnknown = onceForEach((resource: ProgramResource): readonly string[] =>
+  resource.assignments.flatMap(({ path, steps }) => {
     if (steps.length === 1 && steps[0]?.type.code === 'code')
       return constantAt(resource, path) === 'unknown' ? path : [];
     const [, element, marker] =
@@ -46,5 +46,5 @@ function alwaysUnknown(resource: ProgramResource): string[] {
     return isMarked && constantAt(resource, path.replace(/\w+$/, isExtension ? 'valueCode' : 'code'))
       ? withoutIndexes(element)
       : [];
-  });
-}
+  }),
+);

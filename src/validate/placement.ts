@@ -6,16 +6,16 @@ import { error, type Finding, warning } from '../finding.js';
 import { readBloodPressure } from '../functions/readings.js';
 import { textOf, type Value } from '../input/value.js';
 import type { Program, ProgramResource } from '../template/program.js';
-import { flowsOf, readersByField } from '../template/trace.js';
+import { flowsOf, onceForEach, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
 
 const CODE_PATH = /^(component\.\d+\.)?(code|vaccineCode)\.coding\.\d+\.code$/;
 
-function codesOf({ assignments }: ProgramResource): string[] {
-  return assignments.flatMap(({ path, operand }) =>
+const codesOf = onceForEach(({ assignments }: ProgramResource): readonly string[] =>
+  assignments.flatMap(({ path, operand }) =>
     operand.kind === 'constant' && CODE_PATH.test(path) ? textOf(operand.value) : [],
-  );
-}
+  ),
+);
 
 /** Layer 6 against the dictionary: a field's value stands under that field's code, and not under another's. */
 export function checkPlacement(program: Program, rows: readonly DictionaryRow[]): Finding[] {

@@ -8,7 +8,7 @@ import { error, type Finding, type Place, warning } from '../finding.js';
 import { indexOptions } from '../functions/options.js';
 import { textOf } from '../input/value.js';
 import type { ProgramResource } from '../template/program.js';
-import { constantAt } from '../template/trace.js';
+import { constantAt, onceForEach } from '../template/trace.js';
 
 export function judgeCoding(terminology: Terminology, coding: Coding, place: Place = {}): Finding[] {
   const { problem, severity } = terminology.judge(coding);
@@ -41,7 +41,7 @@ export async function judgeDictionary(
 type Written = Omit<Coding, 'code'> & { code?: string; path: string };
 
 /** Each system that a resource spells out, with the code and the display beside it. */
-function writtenSystems(resource: ProgramResource): Written[] {
+const writtenSystems = onceForEach((resource: ProgramResource): readonly Written[] => {
   const inFields = resource.assignments.flatMap(({ path, steps, operand }) => {
     const isSystem = steps.at(-1)?.key === 'system' && steps.at(-1)?.type.code === 'uri';
     if (!isSystem || operand.kind !== 'constant' || textOf(operand.value) === '') return [];
@@ -58,7 +58,7 @@ function writtenSystems(resource: ProgramResource): Written[] {
     );
   });
   return [...inFields, ...inTables];
-}
+});
 
 export function writtenCodes(resource: ProgramResource): Coding[] {
   return writtenSystems(resource).flatMap(({ system, code, display }) => (code ? { system, code, display } : []));
