@@ -6,7 +6,7 @@ import { type Runner, race } from '../race.js';
 import type { PlainRecord } from '../records.js';
 import { atMost, row, type Table } from '../table.js';
 
-const ROUNDS = 3;
+const ROUNDS = 9;
 const VISIT = /^(k[fn])(\d)_/;
 
 /** The form with each visit ten times over: kf1 also as kf11, kf21 and so on. */

@@ -7,7 +7,7 @@ import { DICTIONARY, type Example, generate, generateArguments } from '../exampl
 import { race } from '../race.js';
 import { atMost, row, type Table } from '../table.js';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 const TARGET = 'satusehat';
 /** The cell that is edited: the display of one measurement's code, which changes the template. */
 const CELL = /(?<=^kf2_lila,.*,284473002,)[^,]+/m;
@@ -19,12 +19,17 @@ export async function measure({ folder }: Example): Promise<Table> {
   writeFileSync(dictionary, text);
   const watcher = spawn(process.execPath, [...generateArguments(watched, TARGET, dictionary), '--watch'], {
     env: {},
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
   const lines = createInterface(watcher.stdout)[Symbol.asyncIterator]();
   const verdict = async (): Promise<void> => {
     for (let line = await lines.next(); !line.value?.startsWith('Wrote '); line = await lines.next())
       if (line.done || /^(No template|Nothing) was/.test(line.value)) throw new Error('The watcher wrote no template.');
+  };
+  const notes = createInterface(watcher.stderr)[Symbol.asyncIterator]();
+  /** The page is written after the verdict, and must not slow the other contender. */
+  const idle = async (): Promise<void> => {
+    for (let note = await notes.next(); !note.done && !note.value.startsWith('Watching '); ) note = await notes.next();
   };
   let saves = 0;
   const save = async (): Promise<void> => {
@@ -35,12 +40,13 @@ export async function measure({ folder }: Example): Promise<Table> {
   };
   try {
     await verdict();
+    await idle();
     const reset = (): void => rmSync(fresh, { recursive: true, force: true });
     const [whole, again] = await race(
       ROUNDS,
       [
         { name: '`generate`, as in the demo', amount: 1, run: () => generate(fresh, TARGET), reset },
-        { name: '`generate --watch`, from a save to the verdict', amount: 1, run: save },
+        { name: '`generate --watch`, from a save to the verdict', amount: 1, run: save, inspect: idle },
       ],
       0,
     );

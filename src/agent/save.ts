@@ -30,7 +30,7 @@ export async function saveDecisions(project: Project, source: Source, decisions:
 
 export interface SaveOptions {
   finishPage?: (page: string) => string;
-  /** Takes the writing of the large reports, on which no verdict rests. Without it they are written first. */
+  /** Takes the writing of the large files on which no verdict rests. Without it they are written at once. */
   postpone?: (write: () => Promise<void>) => unknown;
 }
 
@@ -65,7 +65,7 @@ export async function saveGeneration(
   if (!proof) return always;
   if (!replacement?.keepsFile) await writeTemplateFile(files.template, proof.template);
   // After the template: were the run to end between the two, the next merge would find the same change on both sides.
-  await writeBaseline(files.baseline, replacement?.generated ?? proof.template);
+  await postpone(() => writeBaseline(files.baseline, replacement?.generated ?? proof.template));
   await register(folder, source);
   return {
     ...always,

@@ -46,6 +46,8 @@ async function generate(
 ): Promise<void> {
   // Little of this code runs for long, so V8 would spend more on inlining it than that gains.
   setFlagsFromString('--no-turbo-inlining');
+  // And most of what survives is needed to the end, so there is little to collect.
+  setFlagsFromString('--heap-growing-percent=200');
   if (isUnattended(options) && !options.showPrompts) return generateUnattended({ dictionary, samples }, options);
   if (hasPerson(options)) {
     const { generateInTerminal } = await import('./interactive/session.js');

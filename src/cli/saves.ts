@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const MS_BETWEEN_LOOKS = 25;
+const MS_BETWEEN_LOOKS = 15;
+/** An editor may write a file in pieces, or take it away for a moment. */
+const MS_TO_SETTLE = 25;
 
 function stateOf(file: string): string {
   try {
@@ -18,6 +20,7 @@ function stateOf(file: string): string {
  */
 export class SaveWatcher {
   readonly #states = new Map<string, string>();
+  #lastSave = 0;
 
   /** Watches these too. A file that is watched already keeps any save that has not been told yet. */
   add(files: Iterable<string>): void {
@@ -29,16 +32,28 @@ export class SaveWatcher {
     for (const file of files) this.#states.set(file, stateOf(file));
   }
 
-  /** The files that have changed, once they hold still. None when `signal` ends the wait. */
+  /** The files that have changed, as soon as one has. None when `signal` ends the wait. */
   async next(signal: AbortSignal): Promise<string[]> {
-    const changed = new Set<string>();
     while (!signal.aborted) {
-      const moving = [...this.#states].flatMap(([file, state]) => (stateOf(file) === state ? [] : file));
-      if (moving.length === 0 && changed.size > 0) return [...changed];
-      this.accept(moving);
-      for (const file of moving) changed.add(file);
+      const changed = this.#changed();
+      if (changed.length > 0) {
+        this.accept(changed);
+        this.#lastSave = performance.now();
+        return changed;
+      }
       await sleep(MS_BETWEEN_LOOKS);
     }
     return [];
+  }
+
+  /** Whether the files have held still since `next` told of them. If not, what was read of them may be half a save. */
+  async haveSettled(): Promise<boolean> {
+    const rest = this.#lastSave + MS_TO_SETTLE - performance.now();
+    if (rest > 0) await sleep(rest);
+    return this.#changed().length === 0;
+  }
+
+  #changed(): string[] {
+    return [...this.#states].flatMap(([file, state]) => (stateOf(file) === state ? [] : file));
   }
 }

@@ -55,28 +55,40 @@ function inputsOf({ folder, config }: Project, { request, dictionary }: Source):
   return [reference ?? [], defaults ?? [], fieldMap ?? [], ig ?? [], releases, dictionary.optionFiles ?? []].flat();
 }
 
+/** Generates, and gives the step that writes and tells the result. */
 async function regenerate(
   request: WatchRequest,
   saves: SaveWatcher,
   page: OpenPage,
   memory: SourceMemory,
   interrupt: AbortSignal,
-): Promise<void> {
+): Promise<() => Promise<void>> {
   const project = await openProject(request.project, { mayBeNew: true });
   const source = await readSource(project, request, memory);
   saves.add(inputsOf(project, source));
   const claude = claudeFor(project, request, interrupt);
   const generated = await generateSource(project, source, { claude, onStage: () => interrupt.throwIfAborted() });
   const generation = await settleReplacement(project, source, generated, { ...request, mayAsk: false });
-  interrupt.throwIfAborted();
-  const postponed: (() => Promise<void>)[] = [];
-  const saving: SaveOptions = {
-    finishPage: (html) => page.live(html),
-    // A person wants the verdict first. A program may open the files that it names at once.
-    postpone: request.json ? undefined : (write) => postponed.push(write),
+  return async () => {
+    const postponed: (() => Promise<void>)[] = [];
+    const saving: SaveOptions = {
+      finishPage: (html) => page.live(html),
+      // A person wants the verdict first. A program may open the files that it names at once.
+      postpone: request.json ? undefined : (write) => postponed.push(write),
+    };
+    report(await conclude(project, source, generation, request, claude?.usage, saving), request);
+    for (const write of postponed) await write();
+    await page.signal();
   };
-  report(await conclude(project, source, generation, request, claude?.usage, saving), request);
-  for (const write of postponed) await write();
+}
+
+async function tellFailure(thrown: unknown, request: WatchRequest, page: OpenPage): Promise<void> {
+  const findings = findingsOf(thrown);
+  report({ findings, data: {}, summary: ['Nothing was generated.'] }, request);
+  process.exitCode = EXIT.badInput;
+  const notice = ['This page is out of date: the last save gave no result.', ...formatFindings(findings)];
+  // The fault may be that nothing can be written.
+  await page.signal(notice.join('\n')).catch(() => {});
 }
 
 /** `generate --watch`: generates after each save, until it is interrupted. The exit code is that of the last run. */
@@ -86,31 +98,27 @@ export async function generateOnSave(first: WatchRequest): Promise<void> {
   /** A person may edit these, and each run writes them. */
   const rewritten = [files.decisions, files.template, join(folder, CONFIG_FILE)];
   const saves = new SaveWatcher();
-  saves.add([dictionary, samples, join(folder, DEFAULTS_FILE)]);
+  saves.add([dictionary, samples, join(folder, DEFAULTS_FILE), ...rewritten]);
   const page = new OpenPage(files.page);
-  let memory = new SourceMemory();
   const stop = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => stop.abort());
 
-  // What may lose hand edits or ids is meant once, and not for every later save.
-  for (let request = first; !stop.signal.aborted; request = { ...first, force: false, rekey: false }) {
-    try {
-      await regenerate(request, saves, page, memory, stop.signal);
-      await page.signal();
-    } catch (thrown) {
-      if (stop.signal.aborted) break;
-      const findings = findingsOf(thrown);
-      report({ findings, data: {}, summary: ['Nothing was generated.'] }, request);
-      process.exitCode = EXIT.badInput;
-      const notice = ['This page is out of date: the last save gave no result.', ...formatFindings(findings)];
-      // The fault may be that nothing can be written.
-      await page.signal(notice.join('\n')).catch(() => {});
+  let [request, memory] = [first, new SourceMemory()];
+  while (!stop.signal.aborted) {
+    const fail = (thrown: unknown): Promise<void> => tellFailure(thrown, request, page);
+    const finish = await regenerate(request, saves, page, memory, stop.signal).catch((thrown) => () => fail(thrown));
+    // A run that another save has overtaken writes nothing, so it cannot overwrite a hand edit either.
+    const hasSettled = await saves.haveSettled();
+    if (hasSettled && !stop.signal.aborted) {
+      await finish().catch(fail);
+      saves.accept(rewritten);
+      printLines(process.stderr, ['', `Watching ${dictionary} and the other inputs. Ctrl+C ends it.`]);
+      // What may lose hand edits or ids is meant once, and not for every later save.
+      request = { ...first, force: false, rekey: false };
     }
-    saves.accept(rewritten);
-    printLines(process.stderr, ['', `Watching ${dictionary} and the other inputs. Ctrl+C ends it.`]);
     const saved = await saves.next(stop.signal);
     if (saved.some((file) => file !== dictionary)) memory = new SourceMemory();
-    if (saved.length > 0) printLines(process.stderr, ['', `Changed: ${saved.join(', ')}`]);
+    if (hasSettled && saved.length > 0) printLines(process.stderr, ['', `Changed: ${saved.join(', ')}`]);
   }
   await page.close();
 }

@@ -1,5 +1,6 @@
+import { remember } from '../collections.js';
 import { isPrimitive, type Member, membersOf, requiredConcepts, structureAt, structureOf } from './definitions.js';
-import { formatStep, type PathStep } from './paths.js';
+import { formatPath, formatStep, type PathStep } from './paths.js';
 import type { Coding, Structure } from './structure.js';
 import { DATA_ABSENT_REASON } from './terminology/systems.js';
 
@@ -20,7 +21,17 @@ const REQUIRED_BY_INVARIANT: Record<string, [element: string, ...beside: string[
 };
 
 /** The required elements of a resource, and of every element in it that one of the paths passes through. */
-export function requiredElements(resourceType: string, paths: readonly (readonly PathStep[])[]): RequiredElement[] {
+export function requiredElements(
+  resourceType: string,
+  paths: readonly (readonly PathStep[])[],
+): readonly RequiredElement[] {
+  return remember(known, `${resourceType} ${paths.map(formatPath)}`, () => findRequired(resourceType, paths));
+}
+
+/** The resources of a form have a few sets of paths between them. */
+const known = new Map<string, RequiredElement[]>();
+
+function findRequired(resourceType: string, paths: readonly (readonly PathStep[])[]): RequiredElement[] {
   const nodes = new Map<string, { structure: Structure; keys: Set<string> }>();
   nodes.set('', { structure: structureAt(resourceType), keys: new Set() });
   for (const steps of paths) {

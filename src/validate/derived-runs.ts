@@ -13,7 +13,6 @@ import type { LayerFinding } from './layers.js';
 import { inLayer } from './layers.js';
 import type { ValidationMemory } from './memory.js';
 import { TEMPLATE_FAULTS } from './refusals.js';
-import { trialNamer } from './trials.js';
 
 /** An Observation's value is the first thing to go missing, and must not cost the whole record. */
 const isMeasurement = ({ path = '' }: Finding): boolean =>
@@ -38,7 +37,7 @@ export class DerivedRuns {
 
   /** The findings of the record as it is, and then of each variation. */
   all(program: Program, variations: readonly Variation[], notationOf: (field: string) => Notation): LayerFinding[] {
-    const namesIn = trialNamer(program, this.#base.entries ?? [], notationOf, this.memory.numberOf);
+    const namesIn = this.memory.names.in(program, this.#base.entries ?? [], notationOf);
     const whole = this.check.whole(this.record, this.#base);
     return [
       ...whole.flatMap((finding) => asDerived(finding, { description: 'every field filled' })),

@@ -1,5 +1,5 @@
 import { stringify } from 'lossless-json';
-import { groupBy, remember } from '../collections.js';
+import { groupBy, remember, unique } from '../collections.js';
 import type { Entry } from '../convert/converter.js';
 import type { Notation } from '../input/notation.js';
 import { isConstant } from '../template/constants.js';
@@ -11,6 +11,7 @@ import type { Variation } from './derived.js';
 export type TrialNamer = (variation: Variation) => (resource: ProgramResource) => string;
 
 interface ResourceShape {
+  /** The same for resources that differ only in what they, their fields and their values are called. */
   number: number;
   /** The fields and the resources through which a variation can reach it, in an order that alike resources share. */
   inputs: (string | ProgramResource)[];
@@ -20,41 +21,56 @@ const IDS_AND_DIGITS = /[\da-f]{8}-[-\da-f]{27}|\d+/g;
 
 /**
  * Names trials so that those with one name have one outcome, as the weights of nine visits have when the patient's number
- * is missing. Their resources differ only in what they and their fields are called, and in the digits that they hold.
- * `entries` are those of the record before it is varied, and `numberOf` gives equal texts the same number.
+ * is missing. A name means the same in every template that one instance is asked about.
  */
-export function trialNamer(
-  { template }: Program,
-  entries: readonly Entry[],
-  notationOf: (field: string) => Notation,
-  numberOf: (text: string) => number,
-): TrialNamer {
-  const made = groupBy(entries, ({ source }) => source);
-  const calls = new Map<Call, number>();
-  const shapes = new Map<ProgramResource, ResourceShape>();
+export class TrialNames {
+  readonly #numbers = new Map<string, number>();
+  readonly #calls = new WeakMap<Call, number>();
+  readonly #shapes = new WeakMap<ProgramResource, ResourceShape>();
 
-  const ofOperand = (operand: Operand): string | undefined => {
-    if (operand.kind === 'constant')
-      return typeof operand.value === 'string' ? `"${operand.value}` : stringify(operand.value);
-    if (operand.kind === 'field') return JSON.stringify(notationOf(operand.name));
-    if (!operand.producer) return `${operand.kind}/${operand.name}`;
-    const { call, position } = operand.producer;
-    return `${remember(calls, call, () => numberOf(JSON.stringify([call.type, call.inputs.map(ofOperand)])))}#${position}`;
-  };
+  /** `entries` are those of the record before it is varied. Those of alike resources differ only in their digits. */
+  in({ template }: Program, entries: readonly Entry[], notationOf: (field: string) => Notation): TrialNamer {
+    const made = groupBy(entries, ({ source }) => source);
+    const states = new Map<ProgramResource, string>();
+    const stateOf = (resource: ProgramResource): string =>
+      remember(states, resource, () => {
+        const { number, inputs } = this.#shapeOf(resource);
+        const notations = unique(inputs).map((input) => typeof input === 'string' && notationOf(input));
+        const texts = made.get(resource)?.map(({ json }) => json.replace(IDS_AND_DIGITS, ''));
+        return `${number} ${this.numberOf(JSON.stringify(notations) + texts)}`;
+      });
+    const { resources: _, assumptions: __, notation: ___, ...settings } = template;
+    const whole = this.numberOf(JSON.stringify(settings));
+    return ({ description, changes, moving }) => {
+      const variation = this.numberOf(`${whole} ${description} ${stringify([...changes])}`);
+      return (resource) => {
+        let name = `${variation} ${stateOf(resource)}`;
+        this.#shapeOf(resource).inputs.forEach((input, at) => {
+          if (typeof input === 'string') name += changes.has(input) ? ` ${at}` : '';
+          else if (moving.has(input)) name += ` ${at} ${input.name} ${stateOf(input)}`;
+        });
+        return name;
+      };
+    };
+  }
 
-  const shapeOf = (resource: ProgramResource): ResourceShape =>
-    remember(shapes, resource, () => {
+  /** Equal texts get the same number, which is quicker to hold and to compare. */
+  numberOf(text: string): number {
+    return remember(this.#numbers, text, () => this.#numbers.size);
+  }
+
+  #shapeOf(resource: ProgramResource): ResourceShape {
+    return remember(this.#shapes, resource, () => {
       const { type, repeat, definition, assignments, keyField, forEach, patches } = resource;
-      const rules = [keyField, forEach, patches].map((operand) => operand && ofOperand(operand));
+      const rules = [keyField, forEach, patches].map((operand) => operand && this.#sketch(operand));
       const values = assignments.map(({ section, path, operand, target }) => [
         section,
         path,
-        target?.type ?? ofOperand(operand),
+        target?.type ?? this.#sketch(operand),
       ]);
-      const texts = made.get(resource)?.map(({ json }) => json.replace(IDS_AND_DIGITS, ''));
       return {
-        number: numberOf(
-          JSON.stringify([type, repeat, definition.checkEachRecord, definition.joinsRecords, rules, values, texts]),
+        number: this.numberOf(
+          JSON.stringify([type, repeat, definition.checkEachRecord, definition.joinsRecords, rules, values]),
         ),
         inputs: [
           ...operandsOf(resource)
@@ -64,19 +80,15 @@ export function trialNamer(
         ],
       };
     });
+  }
 
-  const { resources: _, assumptions: __, notation: ___, ...settings } = template;
-  const whole = numberOf(JSON.stringify(settings));
-  return ({ description, changes, moving }) => {
-    const variation = numberOf(`${whole} ${description} ${stringify([...changes])}`);
-    return (resource) => {
-      const { number, inputs } = shapeOf(resource);
-      let name = `${variation} ${number}`;
-      inputs.forEach((input, at) => {
-        if (typeof input === 'string') name += changes.has(input) ? ` ${at}` : '';
-        else if (moving.has(input)) name += ` ${at} ${input.name} ${shapeOf(input).number}`;
-      });
-      return name;
-    };
-  };
+  #sketch(operand: Operand): string | undefined {
+    if (operand.kind === 'constant')
+      return typeof operand.value === 'string' ? `"${operand.value}` : stringify(operand.value);
+    if (operand.kind === 'field') return operand.kind;
+    if (!operand.producer) return `${operand.kind}/${operand.name}`;
+    const { call, position } = operand.producer;
+    const describe = (): string => JSON.stringify([call.type, call.inputs.map((input) => this.#sketch(input))]);
+    return `${remember(this.#calls, call, () => this.numberOf(describe()))}#${position}`;
+  }
 }

@@ -41,7 +41,9 @@ function* editsOf(template) {
 /** A memory to which no two texts are alike, so that every variation is tried on every resource. */
 function forgetful() {
   let number = 0;
-  return Object.assign(new ValidationMemory(), { numberOf: () => number++ });
+  const memory = new ValidationMemory();
+  memory.names.numberOf = () => number++;
+  return memory;
 }
 
 it('changes no finding, whatever was validated before and however many resources are alike', async () => {
