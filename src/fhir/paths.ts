@@ -40,11 +40,15 @@ export function memberOf(structure: Structure, key: string): Member | undefined 
   return primitive && isPrimitive(primitive.type.code) ? { ...primitive, key, type: { code: 'Element' } } : undefined;
 }
 
-const resolved = new Map<string, Reading<readonly PathStep[]>>();
+const resolved = new Map<string, Map<string, Reading<readonly PathStep[]>>>();
 
 /** Follows a path of JSON names through the definitions of a resource type. */
 export function resolvePath(resourceType: string, path: string): Reading<readonly PathStep[]> {
-  return remember(resolved, `${resourceType}.${path}`, () => follow(resourceType, path));
+  return remember(
+    remember(resolved, resourceType, () => new Map()),
+    path,
+    () => follow(resourceType, path),
+  );
 }
 
 function follow(resourceType: string, path: string): Reading<PathStep[]> {

@@ -10,7 +10,9 @@ const BASELINE_FORMAT = 1;
 const baselineSchema = z.object({ formatVersion: z.literal(BASELINE_FORMAT), template: z.unknown() });
 
 export function writeBaseline(file: string, template: Template): Promise<void> {
-  return writeTemplateFile(file, template, { formatVersion: BASELINE_FORMAT, template });
+  const enclose = (json: string): string =>
+    `{\n  "formatVersion": ${BASELINE_FORMAT},\n  "template": ${json.trimEnd().replaceAll('\n', '\n  ')}\n}\n`;
+  return writeTemplateFile(file, template, enclose);
 }
 
 /** A source's template as it was last generated. What differs from it in structure/ was edited by hand. */

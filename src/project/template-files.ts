@@ -1,3 +1,4 @@
+import { remember } from '../collections.js';
 import { formatJson, parseJson } from '../input/json.js';
 import { readText } from '../input/text.js';
 import type { Template } from '../template/schema.js';
@@ -16,9 +17,16 @@ export async function readTemplateFile(file: string, parse: (json: unknown) => T
   return template;
 }
 
-/** `json` is the template, or holds it. */
-export async function writeTemplateFile(file: string, template: Template, json: unknown = template): Promise<void> {
-  const text = formatJson(json);
+/** A baseline is mostly the very template that is written beside it. */
+const texts = new WeakMap<Template, string>();
+
+/** `enclose` may put the template's JSON inside more. */
+export async function writeTemplateFile(
+  file: string,
+  template: Template,
+  enclose = (json: string): string => json,
+): Promise<void> {
+  const text = enclose(remember(texts, template, () => formatJson(template)));
   await writeText(file, text);
   known.set(file, { text, template });
 }

@@ -10,7 +10,7 @@ import { isReferenceLeaf } from './assignments.js';
 import { isConstant, readConstant } from './constants.js';
 import type { Assignment, Call, Environment, Operand, Program, ProgramResource } from './program.js';
 import { resourceSchema, templateSchema } from './schema.js';
-import { callsBehind, hasOwnList, operandAt } from './trace.js';
+import { assignmentAt, callsBehind, hasOwnList, operandAt } from './trace.js';
 import { unguardedUnits } from './units.js';
 
 /** Each compilation of a converter asks again. */
@@ -149,8 +149,8 @@ function callProblems(call: Call, functions: FunctionTable): Problem[] {
   return problems;
 }
 
-function duplicateProblem(assignment: Assignment, { assignments }: ProgramResource): Problem | undefined {
-  const first = assignments.find(({ path }) => path === assignment.path);
+function duplicateProblem(assignment: Assignment, resource: ProgramResource): Problem | undefined {
+  const first = assignmentAt(resource, assignment.path);
   if (!first || first === assignment || (first.target && first.target === assignment.target)) return undefined;
   return { code: 'duplicate-path', message: `The element is already given in ${first.section}.` };
 }

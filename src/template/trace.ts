@@ -2,9 +2,16 @@ import { remember, unique } from '../collections.js';
 import { textOf } from '../input/value.js';
 import type { Assignment, Call, Operand, Program, ProgramResource } from './program.js';
 
-export function operandAt(resource: ProgramResource, path: string): Operand | undefined {
-  return resource.assignments.find((assignment) => assignment.path === path)?.operand;
-}
+const assignmentsByPath = onceForEach(
+  ({ assignments }: ProgramResource) => new Map(assignments.toReversed().map((it) => [it.path, it])),
+);
+
+/** Of two for one element, the first. */
+export const assignmentAt = (resource: ProgramResource, path: string): Assignment | undefined =>
+  assignmentsByPath(resource).get(path);
+
+export const operandAt = (resource: ProgramResource, path: string): Operand | undefined =>
+  assignmentAt(resource, path)?.operand;
 
 export function constantAt(resource: ProgramResource, path: string): string | undefined {
   const operand = operandAt(resource, path);

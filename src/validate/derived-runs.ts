@@ -20,25 +20,25 @@ const isMeasurement = ({ path = '' }: Finding): boolean =>
 
 /** Tries variations of one record. */
 export class DerivedRuns {
-  readonly #base: Conversion;
   readonly #before: EntriesByUrl;
   readonly #varied: Map<string, Value>;
 
   constructor(
     private readonly record: SourceRecord,
+    /** What the record converts to as it is. */
+    private readonly base: Conversion,
     private readonly convert: Converter,
     private readonly check: ConversionCheck,
     private readonly memory: ValidationMemory,
   ) {
-    this.#base = convert(record);
-    this.#before = check.byFullUrl(this.#base.entries ?? []);
+    this.#before = check.byFullUrl(this.base.entries ?? []);
     this.#varied = new Map(record);
   }
 
   /** The findings of the record as it is, and then of each variation. */
   all(program: Program, variations: readonly Variation[], notationOf: (field: string) => Notation): LayerFinding[] {
-    const namesIn = this.memory.names.in(program, this.#base.entries ?? [], notationOf);
-    const whole = this.check.whole(this.record, this.#base);
+    const namesIn = this.memory.names.in(program, this.base.entries ?? [], notationOf);
+    const whole = this.check.whole(this.record, this.base);
     return [
       ...whole.flatMap((finding) => asDerived(finding, { description: 'every field filled' })),
       ...variations.flatMap((variation) =>
@@ -80,7 +80,7 @@ export class DerivedRuns {
   }
 
   #convertOnly(resources: ReadonlySet<ProgramResource>): Conversion {
-    return this.convert(this.#varied, { key: this.#base.key ?? '', resources });
+    return this.convert(this.#varied, { key: this.base.key ?? '', resources });
   }
 }
 

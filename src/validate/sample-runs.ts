@@ -83,9 +83,10 @@ export class SampleRuns {
   ): { tried: number; findings: LayerFinding[] } {
     const invented = inventValues(this.program);
     const full = fullRecord(this.program, columns, invented);
-    const record = this.#convertDerived(full).entries ? full : fallback;
+    const tried = this.#convertDerived(full);
+    const [record, base] = tried.entries ? [full, tried] : [fallback, this.#convertDerived(fallback)];
     const variations = variationsOf(this.program, invented);
-    const runs = new DerivedRuns(record, this.#convertDerived, this.#check, this.memory);
+    const runs = new DerivedRuns(record, base, this.#convertDerived, this.#check, this.memory);
     return { tried: variations.length + 1, findings: runs.all(this.program, variations, this.#notationOf) };
   }
 }

@@ -1,23 +1,21 @@
 import { groupBy, remember } from '../collections.js';
 import { explainsAbsence } from '../convert/fates.js';
-import { formatPath, valuesAt, withoutIndexes } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { error, type Finding } from '../finding.js';
 import { findMissing } from '../functions/absence.js';
 import { readFinding } from '../functions/meanings.js';
-import { fold } from '../input/names.js';
 import type { Notation } from '../input/notation.js';
 import type { SourceRecord } from '../input/record.js';
 import type { Value } from '../input/value.js';
 import { isBlank, listOf, textOf } from '../input/value.js';
 import { saysNothingFound } from '../input/yes-no.js';
 import { conditionsOn, evaluateOperand } from '../template/conditions.js';
-import { isConstant } from '../template/constants.js';
-import type { Assignment, Call, Operand, ProgramResource } from '../template/program.js';
+import type { Call, Operand, ProgramResource } from '../template/program.js';
 import { type Flow, flowsOf } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { agrees } from './agreement.js';
 import type { CheckedEntry } from './bundle.js';
+import { findValues } from './find-values.js';
 import { asWritten } from './local-time.js';
 
 /** Functions that may rightly hold a value back. */
@@ -75,7 +73,7 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
         );
         if (!direct || isBlank(answer) || excused.has(field)) return [];
         if (leftOut.has(`${source.name} ${direct.assignment.steps[0]?.key}`)) return [];
-        const foundBy = (flow: Flow): unknown[] => valuesOf(flow.assignment, resource, source);
+        const foundBy = (flow: Flow): unknown[] => findValues(flow.assignment, resource, source);
         const holdsAnswer = (flow: Flow): boolean => foundBy(flow).some((found) => isAgreed(answer, found, flow));
         if (flows.some(holdsAnswer)) return [];
         const [found] = foundBy(direct);
@@ -88,34 +86,4 @@ export function valueChecker(notationOf: (field: string) => Notation, timezone: 
     );
   };
   return { check, fieldsHeldBy: (source) => [...flowsByField(source).keys()] };
-}
-
-/** The values at a path. Empty items drop out of lists, so an item is known by its constants and not by its index. */
-function valuesOf({ steps }: Assignment, resource: unknown, { assignments }: ProgramResource): unknown[] {
-  // A constant in an inner list comes and goes with the answers beside it.
-  const isAlwaysIn = (prefix: string, path: string): boolean => {
-    const inner = /^.*\.\d+\./.exec(path)?.[0] ?? prefix;
-    return (
-      inner.length <= prefix.length ||
-      !assignments.some((other) => other.path.startsWith(inner) && !isConstant(other.operand))
-    );
-  };
-  return steps.reduce<unknown[]>(
-    (nodes, step, depth) => {
-      const items = nodes.flatMap((node) => valuesAt(node, step.key));
-      if (items.length < 2) return items;
-      const prefix = `${formatPath(steps.slice(0, depth + 1))}.`;
-      const marks = assignments.flatMap(({ path, operand, target }) =>
-        path.startsWith(prefix) && operand.kind === 'constant' && !target && isAlwaysIn(prefix, path)
-          ? { path: withoutIndexes(path.slice(prefix.length)), text: fold(textOf(operand.value)) }
-          : [],
-      );
-      const bears = (item: unknown, { path, text }: (typeof marks)[number]): boolean => {
-        const held = valuesAt(item, path).filter((value) => typeof value === 'string');
-        return held.length === 0 || held.some((value) => fold(value) === text);
-      };
-      return items.filter((item) => marks.every((mark) => bears(item, mark)));
-    },
-    [resource],
-  );
 }
