@@ -1,3 +1,4 @@
+import { groupBy } from '../../collections.js';
 import { areExclusive } from '../../dictionary/formulas/exclusion.js';
 import { isSameFormula } from '../../dictionary/formulas/formula.js';
 import type { PathStep } from '../../fhir/paths.js';
@@ -68,13 +69,16 @@ function* placesFor(field: InferredField, others: readonly InferredField[], dept
   }
   const isFree = ({ element, index }: PathStep): boolean => Boolean(element.repeats) && index === undefined;
   const isOpen = isFree(step) && (urlsAlong(field)[depth] !== undefined || !steps.slice(depth + 1).some(isFree));
-  const most = isOpen ? others.filter((other) => other.steps[depth]?.key === step.key).length : 0;
-  for (let index = 0; index <= most; index++) {
+  const alike = others.filter((other) => other.steps[depth]?.key === step.key);
+  const taken = byIndexAt(depth, alike);
+  for (let index = 0; index <= (isOpen ? alike.length : 0); index++) {
     const moved = isOpen ? { ...step, index } : step;
-    const beside = others.filter((other) => isSameStep(moved, other.steps[depth]));
-    yield* placesFor({ ...field, steps: steps.with(depth, moved) }, beside, depth + 1);
+    yield* placesFor({ ...field, steps: steps.with(depth, moved) }, taken.get(moved.index ?? 0) ?? [], depth + 1);
   }
 }
+
+const byIndexAt = (depth: number, fields: readonly InferredField[]): Map<number, InferredField[]> =>
+  groupBy(fields, ({ steps }) => steps[depth]?.index ?? 0);
 
 /**
  * The group with the field at the first free place for its path. Nothing when there is none. `isOneResource` says that
@@ -92,11 +96,12 @@ export function joined(
     (other: InferredField): boolean => other.system === field.system && areAlternatives(field, other),
     (other: InferredField): boolean => mayTakeTurns(field, other, isOneResource),
   ];
+  const rivals = byIndexAt(0, group);
   for (const mayShare of sharings) {
     for (const placed of placesFor({ ...field, steps }, group)) {
       const collides = (other: InferredField): boolean =>
         urlsClash(placed, other) || (pathsCollide(placed.steps, other.steps) && !mayShare(other));
-      if (!group.some(collides)) return [...group, placed];
+      if (!rivals.get(placed.steps[0]?.index ?? 0)?.some(collides)) return [...group, placed];
     }
   }
   return undefined;

@@ -1,6 +1,8 @@
 import { groupBy, remember, unique } from '../../collections.js';
 import { codeLabel } from '../../diff/subjects.js';
 import { withoutIndexes } from '../../fhir/paths.js';
+import type { ProgramResource } from '../../template/program.js';
+import { onceForEach } from '../../template/trace.js';
 import { count } from '../../wording.js';
 import type { Concern, ConcernKind, ConcernSpot } from '../view/concerns.js';
 import { CONCERN_KINDS } from '../view/concerns.js';
@@ -89,6 +91,9 @@ function noteText({ concern: { kind, text }, spot }: LineNote): string {
   return kind === 'unverified' ? `Not looked up: ${[spot.label, spot.note].filter(Boolean).join(', ')}.` : text;
 }
 
+/** A questionnaire's is large, and each of its questions shows it. */
+const definitionText = onceForEach(({ definition }: ProgramResource) => JSON.stringify(definition));
+
 function lineBody({ questions }: FormLine, shown: FormQuestion, notes: readonly LineNote[], store: JsonStore): Markup {
   const { outcomes, example, reasons, alsoIn } = shown;
   const options = unique(outcomes.flatMap((it) => it.options)).map(
@@ -119,7 +124,7 @@ function lineBody({ questions }: FormLine, shown: FormQuestion, notes: readonly 
     const sent = example?.entries.find(({ source }) => source === resource);
     return [
       sent && store.panel(`The sample's ${resource.type}`, sent.json),
-      store.panel(`In the template: ${resource.name}`, JSON.stringify(resource.definition)),
+      store.panel(`In the template: ${resource.name}`, definitionText(resource)),
     ];
   });
   return html`<div class="body"><dl>${facts.map(([name, content]) => content.length > 0 && html`<dt>${name}</dt><dd>${content}</dd>`)}</dl>
