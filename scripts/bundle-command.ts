@@ -1,11 +1,14 @@
 /** Joins the command's modules into a few files, since Node takes a third of a second to load them one by one. */
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 
 /** esbuild has each chunk import all that those below it do, and Node resolves every one. No module is there for an effect. */
 const IMPORT_FOR_EFFECT = /^import "\.[^"]*\/chunk-\w+\.js";\n/gm;
+
+/** Only of a namespace can esbuild leave out what is not used. */
+const withTrimmableZod = (code: string): string => code.replace("import { z } from 'zod'", "import * as z from 'zod'");
 
 /** A module finds data and prompts by its own place, so it keeps the place that the compiler gave it. */
 function keepPlaces(dist: string): Plugin {
@@ -16,7 +19,7 @@ function keepPlaces(dist: string): Plugin {
         if (!path.startsWith(dist)) return undefined;
         const place = JSON.stringify(`../${relative(dist, path).replaceAll(sep, '/')}`);
         const url = `new URL(${place}, import.meta.url).href`;
-        return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+        return { contents: withTrimmableZod(readFileSync(path, 'utf8')).replaceAll('import.meta.url', url) };
       });
     },
   };
@@ -47,6 +50,7 @@ export async function bundleCommand(dist: string): Promise<void> {
     target: 'node20',
     plugins: [keepPlaces(dist)],
   });
+  copyFileSync(new URL('LICENSE', import.meta.resolve('zod')), join(dist, 'zod-licence.txt'));
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text.replace(IMPORT_FOR_EFFECT, ''));

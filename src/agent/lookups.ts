@@ -1,5 +1,5 @@
 /** The two look-ups that a model has, in `init` and over MCP alike. They read published definitions, and no record. */
-import * as z from 'zod';
+import { z } from 'zod';
 import type { CodeMatch, CodeSearch } from '../codes/search.js';
 import type { ToolDeclaration } from '../decide/claude/tools.js';
 import { systemLabels } from '../fhir/terminology/systems.js';

@@ -4,7 +4,7 @@
  * Each further line lists the concepts of one word.
  */
 import { createHash } from 'node:crypto';
-import * as z from 'zod';
+import { z } from 'zod';
 import { groupBy, remember, unique } from '../collections.js';
 import { type CodeTable, conceptsOf } from '../fhir/terminology/code-table.js';
 import { untaggedNames } from '../fhir/terminology/semantic-tags.js';

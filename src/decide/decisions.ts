@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Place } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { editSchema } from './edits.js';

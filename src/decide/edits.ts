@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 /** All that Claude can do to a failing resource. prompts/repair.md says what each means. */
 export const editSchema = z.discriminatedUnion('op', [

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { groupBy } from '../collections.js';
 import { canonicalSystem } from '../fhir/terminology/systems.js';
 import type { Finding } from '../finding.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import { error, type Finding, isError, warning } from '../finding.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { readJsonIfThere, writeJson, writeText, writing } from '../project/files.js';

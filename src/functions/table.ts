@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { type Place, rejectInput } from '../finding.js';
 import { parseShape } from '../input/json.js';
 import * as absence from './absence.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import * as z from 'zod';
+import { z } from 'zod';
 import { shipped } from '../decide/claude/prompts.js';
 import { type Finding, info } from '../finding.js';
 import { parseJson, parseShape } from '../input/json.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { sourceName } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { readSource, type Source, type SourceRequest } from '../project/source.js';

@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type { z } from 'zod';
 import type { ToolDeclaration } from '../decide/claude/tools.js';
 import type { Redaction } from '../decide/privacy/redaction.js';
 import type { Finding } from '../finding.js';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import * as z from 'zod';
+import { z } from 'zod';
 import { parseShape, rejectNewerFormat } from '../input/json.js';
 import { parseTemplate, type Template } from '../template/schema.js';
 import { filesOf } from './layout.js';

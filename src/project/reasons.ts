@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Decision } from '../decide/decisions.js';
 import type { Basis } from '../plan/basis.js';
 import { BASIS_KINDS, FACTS } from '../plan/basis.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Place } from '../finding.js';
 import { EXAMPLE_ZONE } from '../input/dates.js';
 import { parseShape, rejectNewerFormat } from '../input/json.js';

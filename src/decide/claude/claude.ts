@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type { z } from 'zod';
 import { type Finding, warning } from '../../finding.js';
 import { count } from '../../wording.js';
 import type { Cleared } from '../privacy/cleared.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { remember, sole } from '../../collections.js';
 import { info } from '../../finding.js';
 import type { Defaults } from '../../plan/defaults.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { type FunctionTable, signatureOf } from '../../functions/define.js';
 import { BUILT_IN_FUNCTIONS } from '../../functions/table.js';
 import type { Program, ProgramResource } from '../../template/program.js';

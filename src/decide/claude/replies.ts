@@ -1,5 +1,5 @@
 /** What comes back from the model, parsed at the edge. */
-import * as z from 'zod';
+import { z } from 'zod';
 
 const LONGEST_LINE = 300;
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 export const DEFAULT_MODEL = 'claude-opus-5-5';
 export const DEFAULT_BUDGET = { turns: 40, tokens: 500_000 };

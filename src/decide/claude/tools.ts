@@ -1,5 +1,5 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Cleared } from '../privacy/cleared.js';
 import type { ModelMessage } from './replies.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TableField } from '@google-cloud/bigquery';
-import * as z from 'zod';
+import { z } from 'zod';
 import { rejectInput } from '../../finding.js';
 import { parseJson, parseShape, rejectNewerFormat } from '../../input/json.js';
 import type { ValueObject } from '../../input/value.js';

@@ -12,7 +12,7 @@ import {
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { lock } from 'proper-lockfile';
-import * as z from 'zod';
+import { z } from 'zod';
 import { type Finding, rejectInput, warning } from '../../finding.js';
 import { parseShape, rejectNewerFormat } from '../../input/json.js';
 import { writeText, writing } from '../../project/files.js';

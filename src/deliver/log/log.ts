@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Finding, Place } from '../../finding.js';
 import { ServiceFailure } from '../failure.js';
 import type { RecordHistory, ServerIds } from '../submission.js';

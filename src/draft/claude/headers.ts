@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Claude } from '../../decide/claude/claude.js';
 import { readPrompt } from '../../decide/claude/prompts.js';
 import { closedObject } from '../../decide/claude/replies.js';

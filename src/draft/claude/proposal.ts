@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { CodeMatch } from '../../codes/search.js';
 import { oneLine, reasonSchema } from '../../decide/claude/replies.js';
 import { FIELD_TYPES, IGNORE } from '../../dictionary/dictionary.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { describeElement } from '../../agent/describe-element.js';
 import { DESCRIBE_ELEMENT, SEARCH_CODES, searchCodes } from '../../agent/lookups.js';
 import type { CodeSearch } from '../../codes/search.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join, parse } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import { COLUMNS } from '../../dictionary/columns.js';
 import { type Finding, InputError, warning } from '../../finding.js';
 import { parseShape, rejectNewerFormat } from '../../input/json.js';

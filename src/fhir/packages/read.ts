@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import { type Finding, InputError, messageOf, rejectInput, warning } from '../../finding.js';
 import { parseJson, parseShape } from '../../input/json.js';
 import type { LoadedDefinition, PackageId } from '../profiles/registry.js';

@@ -1,5 +1,5 @@
 /** The parts of R4's conformance resources that fhirloom reads. Parsing drops the rest, which is most of a package. */
-import * as z from 'zod';
+import { z } from 'zod';
 
 const text = z.string().optional();
 const texts = z.array(z.string().nullable()).transform((items) => items.filter((item) => item !== null));

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { type CodeTable, type Concept, MAIN_BRANCH, tableOf } from './code-table.js';
 import { LOINC, SNOMED_CT, UCUM } from './systems.js';
 

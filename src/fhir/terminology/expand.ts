@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { unique } from '../../collections.js';
 import type { Concept } from './code-table.js';
 import { callOperation, type Endpoint, type OperationCall, ServerFailure } from './request.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { groupBy, unique } from '../../collections.js';
 import { type Finding, info, warning } from '../../finding.js';
 import { count, listSome } from '../../wording.js';

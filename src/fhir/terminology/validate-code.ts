@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { callOperation, type Endpoint, outcomeSchema, ServerFailure } from './request.js';
 import type { BareCode } from './terminology.js';
 

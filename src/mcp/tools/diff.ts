@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { compareVersions } from '../../agent/compare.js';
 import { inside } from '../paths.js';
 import { openConfined } from '../project.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import * as z from 'zod';
+import { z } from 'zod';
 import type { ReviewState } from '../../dictionary/columns.js';
 import { DraftOutgoing } from '../../draft/claude/outgoing.js';
 import { completeDraft } from '../../draft/complete.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { explainField } from '../../agent/explain.js';
 import { clipped } from '../../decide/privacy/cleared.js';
 import type { Redaction } from '../../decide/privacy/redaction.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { outgoingOf } from '../../agent/consult.js';
 import { generateSource } from '../../agent/flow.js';
 import { mergeGeneration } from '../../agent/regenerate.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { outgoingOf } from '../../agent/consult.js';
 import { planSource } from '../../agent/flow.js';
 import { previewPlan } from '../../agent/preview.js';

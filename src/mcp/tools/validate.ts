@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { writeJson } from '../../project/files.js';
 import { readTemplate } from '../../project/templates.js';
 import { readValidationInput } from '../../project/validation-input.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 /** How patiently and how fast the FHIR server is asked. */
 export const limitsSchema = z.object({

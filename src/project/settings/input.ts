@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { COLUMNS } from '../../dictionary/columns.js';
 import { FIELD_TYPES } from '../../dictionary/dictionary.js';
 import { isEncoding } from '../../input/encoding.js';

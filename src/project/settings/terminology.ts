@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';
 
 const systemSchema = z

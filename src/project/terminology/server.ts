@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Endpoint } from '../../fhir/terminology/request.js';
 import { answerSchema, type CodeLookup, TerminologyServer } from '../../fhir/terminology/server.js';
 import { canonicalSystem } from '../../fhir/terminology/systems.js';

@@ -3,7 +3,7 @@
  * It is a line of JSON that says where each bucket ends, and then the buckets. Each line in those is a key, a tab and
  * JSON. A code's key leads to its entries, and a name's key to its code.
  */
-import * as z from 'zod';
+import { z } from 'zod';
 import { groupBy, unique } from '../../../collections.js';
 import { type CodeTable, type Concept, nameKey } from '../code-table.js';
 import type { ReleaseEntry } from './release.js';
