@@ -117,9 +117,6 @@ function recordKeyOf(template: Template, { formIds, key }: Mapping, own: string 
       : key?.use === 'first'
         ? [[own], ...usual]
         : usual.flatMap((parts) => [[...parts, own], parts]);
-  const K = (t: Template) =>
-    JSON.stringify(bindTemplate(t, BUILT_IN_FUNCTIONS).recordKeys.map((p) => p.map(formatExpression)));
-  if (process.env.VITEST && K(template) !== K({ ...template, resources })) throw new Error('KEYDIFF'); // TMP
   const [only, other] = keys;
   if (!only) return undefined;
   return other ? keys : only.length === 1 ? only[0] : only;

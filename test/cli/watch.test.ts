@@ -90,6 +90,31 @@ it('follows the samples and a file of options, and forces only the first run', a
   expect(await verdict()).toContain('[implausible-value]');
 });
 
+it('writes after each edit what a plain generate does', async () => {
+  const [watched, plain] = [smallForm(), smallForm()];
+  const { verdict, save } = watching(watched);
+  const whole = dictionaryOf(FORM);
+  const edits = [
+    whole,
+    whole.replace('29463-7,Body weight', '3141-9,Body weight Measured'),
+    whole.replace('in kg', 'in g'),
+    dictionaryOf([...FORM, 'catatan,Note,Observation,valueString,,,,text']),
+    dictionaryOf(FORM.toReversed()),
+  ];
+  for (const text of edits) {
+    if (text !== whole) save('form.csv', text);
+    writeFileSync(join(plain, 'form.csv'), text);
+    expect(await verdict()).toBe(fhirloom(plain, GENERATE).stdout);
+    for (const file of [
+      TEMPLATE,
+      'baselines/form.json',
+      'reports/form/validation_report.json',
+      'reports/form/bundle.json',
+    ])
+      expect(textAt(watched, file)).toBe(textAt(plain, file));
+  }
+});
+
 it('is refused beside --check', () => {
   expect(fhirloom(smallForm(), [...GENERATE, '--watch', '--check']).status).toBe(2);
 });

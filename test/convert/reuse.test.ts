@@ -62,6 +62,15 @@ describe('resources that are alike', () => {
     expect(skipped.map(({ resource }) => resource)).toEqual(['urn:uuid:weight', 'urn:uuid:second']);
   });
 
+  it('are each named when a value that they share is wanting', () => {
+    const resources = twoWeights();
+    for (const resource of resources.slice(1)) resource.requiredFields['code.text'] = '[label]';
+    resources[1].keyField = '[first]';
+    const convert = converterFor(resources);
+    const refusedFor = (record) => convert({ ...RECORD, ...record }).findings.at(-1).resource;
+    expect([refusedFor({ first: 'yes' }), refusedFor({})]).toEqual(['urn:uuid:weight', 'urn:uuid:second']);
+  });
+
   it('keep their own constants beside a value that they share', () => {
     const resources = twoWeights();
     resources[1].optionalFields = { 'valueQuantity.value': '[berat_badan]', 'valueQuantity.unit': 'kg' };
