@@ -8,7 +8,7 @@ import { outputName, parseExpression } from './expression.js';
 import type { Call, Operand, Output, Program, ProgramResource } from './program.js';
 import { defaultRecordKeys, writtenRecordKeys } from './record-key.js';
 import type { ResourceDefinition, Template } from './schema.js';
-import { callsBehind, hasOwnList, operandAt } from './trace.js';
+import { callsBehind, hasOwnList, onceForEach, operandAt } from './trace.js';
 import { unchangedResources } from './unchanged.js';
 
 /** A template never changes once it is made, and a regeneration asks for each in several stages. */
@@ -78,6 +78,11 @@ function outline(
   return owner;
 }
 
+/** Each output is one object, also in the programs that take its resource over. */
+const outputsOf = onceForEach(({ calls }: ProgramResource): readonly Output[] =>
+  calls.flatMap((call) => call.outputs.map((_, position) => ({ call, position }))),
+);
+
 type Binder = (value: Value, beforeCall: number, reader?: ProgramResource) => Operand;
 
 /**
@@ -85,9 +90,7 @@ type Binder = (value: Value, beforeCall: number, reader?: ProgramResource) => Op
  * of a resource with `forEach` are its own, or else shared within its repeat.
  */
 function operandBinder(resources: ProgramResource[]): Binder {
-  const outputs = resources
-    .flatMap(({ calls }) => calls)
-    .flatMap((call) => call.outputs.map((_, position): Output => ({ call, position })));
+  const outputs = resources.flatMap(outputsOf);
   const producers = groupBy(outputs, ({ call, position }) => call.outputs[position]);
   return (value, beforeCall, reader) => {
     const expression = parseExpression(value);
