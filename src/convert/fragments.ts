@@ -5,7 +5,7 @@ import { inSpecificationOrder } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
-import { fieldsBehind } from '../template/trace.js';
+import { fieldsBehind, onceForEach } from '../template/trace.js';
 import { settlingField } from './answers.js';
 import { byMember, type Filler, layOutMember, type ValueSlot } from './layout.js';
 import type { SlottedLayout } from './stencil.js';
@@ -29,12 +29,9 @@ export function fragmentsOf(
   filler: Filler,
   known: Map<string, Fragment | undefined>,
 ): Fragment[] {
-  const assignments = resource.assignments.filter(({ path }) => path !== 'id');
-  const elements = byMember(inSpecificationOrder(resource.type, assignments)).flatMap((element) => {
-    const field = fieldThatSettles(element, resource);
-    if (field !== undefined) return fragmentOf(element, filler, { kind: 'answer', field }) ?? [];
-    const signature = signatureOf(element, resource);
-    return remember(known, signature, () => fragmentOf(element, filler, { kind: 'record', signature })) ?? [];
+  const elements = elementsOf(resource).flatMap(([element, dependence]) => {
+    const make = (): Fragment | undefined => fragmentOf(element, filler, dependence);
+    return (dependence.kind === 'answer' ? make() : remember(known, dependence.signature, make)) ?? [];
   });
   const fragments: Fragment[] = [{ kind: 'constant', text: '"' }];
   for (const next of [...elements, { kind: 'constant', text: '}' } as const]) {
@@ -44,6 +41,17 @@ export function fragmentsOf(
   }
   return fragments;
 }
+
+const elementsOf = onceForEach((resource: ProgramResource): [WrittenElement, Dependence][] => {
+  const assignments = resource.assignments.filter(({ path }) => path !== 'id');
+  return byMember(inSpecificationOrder(resource.type, assignments)).map((element) => {
+    const field = fieldThatSettles(element, resource);
+    return [
+      element,
+      field === undefined ? { kind: 'record', signature: signatureOf(element, resource) } : { kind: 'answer', field },
+    ];
+  });
+});
 
 function fieldThatSettles(element: WrittenElement, resource: ProgramResource): string | undefined {
   const varying = element.filter(({ operand, target }) => target || !isConstant(operand));

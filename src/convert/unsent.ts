@@ -2,7 +2,7 @@ import { unique } from '../collections.js';
 import { saysNo } from '../functions/guards.js';
 import { isBlank, textOf } from '../input/value.js';
 import type { Call, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, isCondition, operandsOf, readersByField } from '../template/trace.js';
+import { conditionsOf, fieldsBehind, isCondition, onceForEach, operandsOf, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Evaluation, fieldIn, isInside, type Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
@@ -25,6 +25,11 @@ interface Risk {
   resource: string;
 }
 
+/** A field that only conditions read has done its work. */
+const fieldsSentBy = onceForEach(
+  (resource: ProgramResource) => new Set(fieldsBehind(operandsOf(resource), resource.forEach, isCondition)),
+);
+
 /** Compiles the warning for values that only skipped resources would have held, such as those of an undated visit. */
 export function compileUnsentCheck(
   operands: OperandCompiler,
@@ -33,15 +38,8 @@ export function compileUnsentCheck(
 ): (evaluation: Evaluation) => void {
   const { program } = operands;
   const repeats = unique(program.resources.flatMap(({ repeat }) => repeat ?? [])).sort((a, b) => b.length - a.length);
-  // A field that only conditions read has done its work.
-  const sent = new Map(
-    program.resources.map((resource) => [
-      resource,
-      new Set(fieldsBehind(operandsOf(resource), resource.forEach, isCondition)),
-    ]),
-  );
   const risks = [...readersByField(program)].flatMap(([field, all]): Risk | [] => {
-    const readers = all.filter((resource) => sent.get(resource)?.has(field));
+    const readers = all.filter((resource) => fieldsSentBy(resource).has(field));
     const [reader] = readers;
     if (!reader || repeats.includes(field) || readers.some((resource) => conditionsOf(resource).length === 0))
       return [];

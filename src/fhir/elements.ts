@@ -8,16 +8,18 @@ export function visitElements(
   visit: (value: unknown, typeCode: string, path: () => string) => void,
 ): void {
   const walk = (node: object, structure: Structure, at: () => string): void => {
-    for (const [key, held] of Object.entries(node)) {
+    for (const key of Object.keys(node)) {
       const type = memberOf(structure, key)?.type;
       if (!type || type.code === 'Resource') continue;
-      const items: unknown[] = Array.isArray(held) ? held : [held];
-      for (const [index, item] of items.entries()) {
-        if (item === null) continue;
-        const path = (): string => `${at()}.${key}${Array.isArray(held) ? `[${index}]` : ''}`;
+      const enter = (item: unknown, index?: number): void => {
+        if (item === null) return;
+        const path = (): string => `${at()}.${key}${index === undefined ? '' : `[${index}]`}`;
         visit(item, type.code, path);
         if (typeof item === 'object' && !isPrimitive(type.code)) walk(item, structureOf(type), path);
-      }
+      };
+      const held: unknown = node[key as keyof object];
+      if (Array.isArray(held)) held.forEach(enter);
+      else enter(held);
     }
   };
   const { resourceType } = resource;

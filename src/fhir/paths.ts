@@ -75,10 +75,13 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
   return { value: steps };
 }
 
+/** A path comes from the code or a template, and is asked of every resource. */
+const keysOfPaths = new Map<string, string[]>();
+
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
   let nodes = [json];
-  for (const key of path.includes('.') ? path.split('.') : [path]) {
+  for (const key of remember(keysOfPaths, path, () => path.split('.'))) {
     const inner: unknown[] = [];
     for (const node of nodes) {
       const value = (node as Record<string, unknown> | undefined)?.[key];

@@ -20,8 +20,12 @@ export function wordsOf(text: string): string[] {
   return fold(text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).match(/\p{L}+|\d+/gu) ?? [];
 }
 
+/** One text is mostly held against several lists in turn. */
+let last = { text: '', words: [] as string[] };
+
 export function mentions(text: string, words: readonly string[]): boolean {
-  return wordsOf(text).some((word) => isAmong(word, words));
+  if (text !== last.text) last = { text, words: wordsOf(text) };
+  return last.words.some((word) => isAmong(word, words));
 }
 
 /** ASCII words joined by hyphens. */

@@ -22,6 +22,10 @@ const isMeasurement = ({ path = '' }: Finding): boolean =>
 export class DerivedRuns {
   readonly #before: EntriesByUrl;
   readonly #varied: Map<string, Value>;
+  /** The trials of this run that have passed, now or in an earlier one. */
+  readonly #covered = new Set<string>();
+  /** The derived records so far, but for those of which every trial was like an earlier one. */
+  tried = 1;
 
   constructor(
     private readonly record: SourceRecord,
@@ -47,20 +51,31 @@ export class DerivedRuns {
     ];
   }
 
-  /** Tries one of each set of alike resources that has not passed yet, and all of them if that shows anything. */
   #try(variation: Variation, nameOf: (resource: ProgramResource) => string): LayerFinding[] {
     const { passed, moves } = this.memory;
     const { readers, moving } = variation;
     // Most changes leave a Patient's id as it was, and then the hundreds of resources that refer to it need no trial.
     const hasMoved = moving.size > 0 && remember(moves, String([...moving].map(nameOf)), () => this.#hasMoved(moving));
     const all = hasMoved ? variation.affected : readers;
-    const untried = [...groupBy(all, nameOf)].filter(([name]) => !passed.has(name));
+    const trials = [...groupBy(all, nameOf)].filter(([name]) => !this.#covered.has(name));
+    if (trials.length > 0) this.tried++;
+    const findings = this.#tryUnlessPassed({ ...variation, affected: all }, trials);
+    for (const [name] of trials) if (passed.has(name)) this.#covered.add(name);
+    return findings;
+  }
+
+  /** Tries one of each set of alike resources, and all of them if that shows anything. */
+  #tryUnlessPassed(
+    variation: Variation,
+    trials: [name: string, alike: [ProgramResource, ...ProgramResource[]]][],
+  ): LayerFinding[] {
+    const { passed } = this.memory;
+    const untried = trials.filter(([name]) => !passed.has(name));
     if (untried.length === 0) return [];
-    const some = new Set([...moving, ...untried.map(([, [first]]) => first)]);
+    const some = new Set([...variation.moving, ...untried.map(([, [first]]) => first)]);
     const gaps = this.check.gaps.size;
     const { findings, isRefused } = this.#run({ ...variation, affected: some });
-    if (findings.length > 0)
-      return some.size < all.size ? this.#run({ ...variation, affected: all }).findings : findings;
+    if (findings.length > 0) return some.size < variation.affected.size ? this.#run(variation).findings : findings;
     if (!isRefused && this.check.gaps.size === gaps) for (const [name] of untried) passed.add(name);
     return [];
   }

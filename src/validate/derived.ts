@@ -2,7 +2,7 @@ import { groupBy, remember, unique } from '../collections.js';
 import { isWithin } from '../input/cells.js';
 import type { Value } from '../input/value.js';
 import { isBlank } from '../input/value.js';
-import type { Program, ProgramResource } from '../template/program.js';
+import type { Call, Program, ProgramResource } from '../template/program.js';
 import { callsBehind, conditionsOf, fieldsBehind, operandAt, operandsOf, readersByField } from '../template/trace.js';
 
 /** A change to the full record, of a kind that production will bring. */
@@ -92,12 +92,15 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
 
 /** The answers that conditions name, so that the rows are tried which no sample makes count. */
 function answersTested({ resources }: Program): [field: string, answer: Value][] {
-  const pairs = callsBehind(resources.flatMap(operandsOf)).flatMap(({ type, inputs }): [string, Value][] => {
-    const [subject, wanted] = [inputs[0], inputs.at(-1)];
-    const isTest =
-      (type === 'compare' || type === 'isSelected') && subject?.kind === 'field' && wanted?.kind === 'constant';
-    return isTest && !isBlank(wanted.value) ? [[subject.name, wanted.value]] : [];
-  });
+  const isComparison = ({ type }: Call): boolean => type === 'compare' || type === 'isSelected';
+  if (!resources.some(({ calls }) => calls.some(isComparison))) return [];
+  const pairs = callsBehind(resources.flatMap(operandsOf))
+    .filter(isComparison)
+    .flatMap(({ inputs }): [string, Value][] => {
+      const [subject, wanted] = [inputs[0], inputs.at(-1)];
+      const isTest = subject?.kind === 'field' && wanted?.kind === 'constant';
+      return isTest && !isBlank(wanted.value) ? [[subject.name, wanted.value]] : [];
+    });
   return [...new Map(pairs.map((pair) => [JSON.stringify(pair), pair])).values()];
 }
 

@@ -87,6 +87,7 @@ export class SampleRuns {
     const [record, base] = tried.entries ? [full, tried] : [fallback, this.#convertDerived(fallback)];
     const variations = variationsOf(this.program, invented);
     const runs = new DerivedRuns(record, base, this.#convertDerived, this.#check, this.memory);
-    return { tried: variations.length + 1, findings: runs.all(this.program, variations, this.#notationOf) };
+    const findings = runs.all(this.program, variations, this.#notationOf);
+    return { tried: runs.tried, findings };
   }
 }

@@ -1,5 +1,5 @@
 import { stringify } from 'lossless-json';
-import { groupBy, remember, unique } from '../collections.js';
+import { groupBy, lazy, remember, unique } from '../collections.js';
 import type { Entry } from '../convert/converter.js';
 import type { Notation } from '../input/notation.js';
 import { isConstant } from '../template/constants.js';
@@ -20,8 +20,8 @@ interface ResourceShape {
 const IDS_AND_DIGITS = /[\da-f]{8}-[-\da-f]{27}|\d+/g;
 
 /**
- * Names trials so that those with one name have one outcome, as the weights of nine visits have when the patient's number
- * is missing. A name means the same in every template that one instance is asked about.
+ * Names trials so that those with one name have one outcome, as the weights of nine visits have when each is
+ * missing, or when the patient's number is. A name means the same in every template that one instance is asked about.
  */
 export class TrialNames {
   readonly #numbers = new Map<string, number>();
@@ -42,12 +42,12 @@ export class TrialNames {
     const { resources: _, assumptions: __, notation: ___, ...settings } = template;
     const whole = this.numberOf(JSON.stringify(settings));
     return ({ description, changes, moving }) => {
-      const variation = this.numberOf(`${whole} ${description} ${stringify([...changes])}`);
+      const variation = lazy(() => this.numberOf(`${description} ${stringify([...changes])}`));
       return (resource) => {
-        let name = `${variation} ${stateOf(resource)}`;
+        let name = `${whole} ${stateOf(resource)}`;
         this.#shapeOf(resource).inputs.forEach((input, at) => {
-          if (typeof input === 'string') name += changes.has(input) ? ` ${at}` : '';
-          else if (moving.has(input)) name += ` ${at} ${input.name} ${stateOf(input)}`;
+          if (typeof input === 'string') name += changes.has(input) ? ` ${at}=${stringify(changes.get(input))}` : '';
+          else if (moving.has(input)) name += ` ${at} ${variation()} ${input.name} ${stateOf(input)}`;
         });
         return name;
       };

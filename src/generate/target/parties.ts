@@ -1,4 +1,4 @@
-import { remember } from '../../collections.js';
+import { groupBy, lazy, remember } from '../../collections.js';
 import { atFreeIndex, formatPath, stepsOf, withoutIndexes } from '../../fhir/paths.js';
 import { isWithin } from '../../input/cells.js';
 import type { Value } from '../../input/value.js';
@@ -8,6 +8,8 @@ import type { Draft } from '../draft.js';
 
 /** Finds who held a visit and where: from the record's own field, from a resource that the dictionary describes, or from a setting. */
 export class Parties {
+  readonly #byType = lazy(() => groupBy(this.drafts, ({ plan }) => plan.resourceType));
+
   readonly #fromSettings = new Map<Party, readonly [reference: string, id: string]>();
 
   constructor(
@@ -53,8 +55,8 @@ export class Parties {
 
   /** Those of a type that the draft can read: the ones of its own visit, or else all. */
   #near(type: string, { plan }: Draft): Draft[] {
-    const visible = this.drafts.filter(
-      (other) => other.plan.resourceType === type && !other.forEach && isWithin(plan.repeat, other.plan.repeat),
+    const visible = (this.#byType().get(type) ?? []).filter(
+      (other) => !other.forEach && isWithin(plan.repeat, other.plan.repeat),
     );
     const own = visible.filter((other) => other.plan.visit === plan.visit);
     return own.length > 0 ? own : visible.filter((other) => plan.visit === undefined || other.plan.visit === undefined);

@@ -48,10 +48,12 @@ function counterpartOf(
 ): ReferenceMatch | undefined {
   const candidates = (conventions.reference && candidatesByType(conventions.reference).get(resourceType)) ?? [];
   const name = fold(key);
-  const coding = `${codeElement(resourceType)?.key}.coding.0`;
-  const codeOf = (resource: ProgramResource): string | undefined => constantAt(resource, `${coding}.code`);
+  const [codePath, systemPath] = ['code', 'system'].map(
+    (part) => `${codeElement(resourceType)?.key}.coding.0.${part}`,
+  ) as [string, string];
+  const codeOf = (resource: ProgramResource): string | undefined => constantAt(resource, codePath);
   const hasCode = (resource: ProgramResource): boolean =>
-    codeOf(resource) === code && constantAt(resource, `${coding}.system`) === system;
+    codeOf(resource) === code && constantAt(resource, systemPath) === system;
   const found =
     // One name under two codes is two different questions.
     candidates.find(({ resource, folded }) => folded === name && (!code || !codeOf(resource) || hasCode(resource))) ??
