@@ -21,8 +21,6 @@ export interface Room {
   fragments: number;
 }
 
-const NO_ROOM: Room = { resources: 0, slots: 0, fragments: 0 };
-
 /** The state of one record's conversion. Calls run when their output is first needed, and only once. */
 export class Evaluation {
   readonly findings: Finding[] = [];
@@ -47,7 +45,7 @@ export class Evaluation {
     readonly templateName: string,
     readonly record: SourceRecord,
     private readonly findKey: (evaluation: Evaluation) => string,
-    { resources, slots, fragments }: Room = NO_ROOM,
+    { resources, slots, fragments }: Room,
   ) {
     this.instances = new Array(resources);
     this.root = { evaluation: this, outputs: new Array(slots), fragments: new Array(fragments) };

@@ -19,6 +19,7 @@ export interface CompileContext {
   /** Each constant text, once. Resources are much alike, and less memory is faster to read. */
   constants: Map<string, string>;
   stencils: Map<string, Stencil>;
+  /** Each element that no one answer settles, by its signature. */
   elements: Map<string, Fragment | undefined>;
   /** For each signature of a fragment, its place among a scope's `fragments`, and its writer. */
   places: Map<string, { place: number; writer: FragmentWriter }>;

@@ -24,12 +24,13 @@ export function toRecord(object: ValueObject): SourceRecord {
   return new Row(lastHeader, cells);
 }
 
-let lastNames = lastHeader.names;
+const headersByNames = new WeakMap<readonly string[], Header>();
 
 /** A record of these very names, which shares its header with the one before it if it can. */
 export function rowOf(names: readonly string[], cells: readonly Value[]): Row {
-  if (names !== lastNames && !areSame(names, lastHeader.names)) lastHeader = new Header(names);
-  lastNames = names;
+  lastHeader = remember(headersByNames, names, () =>
+    areSame(names, lastHeader.names) ? lastHeader : new Header(names),
+  );
   return new Row(lastHeader, cells);
 }
 

@@ -1,5 +1,11 @@
-import type { ConvertOptions } from '../convert/converter.js';
-import { type Conversion, type Converter, compileConverter, type Entry, notationFinder } from '../convert/converter.js';
+import {
+  type Conversion,
+  type Converter,
+  type ConvertOptions,
+  compileConverter,
+  type Entry,
+  notationFinder,
+} from '../convert/converter.js';
 import { RecordSequence } from '../convert/sequence/sequence.js';
 import { type Finding, isError } from '../finding.js';
 import type { Notation } from '../input/notation.js';
