@@ -24,7 +24,7 @@ export class DerivedRuns {
   readonly #varied: Map<string, Value>;
   /** The trials of this run that have passed, now or in an earlier one. */
   readonly #covered = new Set<string>();
-  /** The derived records so far, but for those of which every trial was like an earlier one. */
+  /** The derived records so far, but for those that vary one field just as an earlier one varied another. */
   tried = 1;
 
   constructor(
@@ -58,7 +58,7 @@ export class DerivedRuns {
     const hasMoved = moving.size > 0 && remember(moves, String([...moving].map(nameOf)), () => this.#hasMoved(moving));
     const all = hasMoved ? variation.affected : readers;
     const trials = [...groupBy(all, nameOf)].filter(([name]) => !this.#covered.has(name));
-    if (trials.length > 0) this.tried++;
+    if (trials.length > 0 || variation.field === undefined) this.tried++;
     const findings = this.#tryUnlessPassed({ ...variation, affected: all }, trials);
     for (const [name] of trials) if (passed.has(name)) this.#covered.add(name);
     return findings;
