@@ -4,10 +4,10 @@ import type { PathStep } from '../fhir/paths.js';
 import { inSpecificationOrder } from '../fhir/paths.js';
 import { subjectElement } from '../fhir/resource-types.js';
 import { isConstant } from '../template/constants.js';
-import type { Assignment, ProgramResource } from '../template/program.js';
+import type { ProgramResource } from '../template/program.js';
 import { fieldsBehind, onceForEach } from '../template/trace.js';
 import { settlingField } from './answers.js';
-import { byMember, type Filler, layOutMember, type ValueSlot } from './layout.js';
+import { type Assignments, byMember, type Filler, layOutMember, type ValueSlot } from './layout.js';
 import type { SlottedLayout } from './stencil.js';
 
 type Dependence =
@@ -20,8 +20,6 @@ type Dependence =
 export type Fragment = { kind: 'constant'; text: string } | (Dependence & SlottedLayout);
 
 type Whole = SlottedLayout['layout'];
-
-type WrittenElement = readonly [Assignment, ...Assignment[]];
 
 /** A resource's JSON from the end of its id onwards. `known` holds the template's elements so far, by their signatures. */
 export function fragmentsOf(
@@ -42,7 +40,7 @@ export function fragmentsOf(
   return fragments;
 }
 
-const elementsOf = onceForEach((resource: ProgramResource): [WrittenElement, Dependence][] => {
+const elementsOf = onceForEach((resource: ProgramResource): [Assignments, Dependence][] => {
   const assignments = resource.assignments.filter(({ path }) => path !== 'id');
   return byMember(inSpecificationOrder(resource.type, assignments)).map((element) => {
     const field = fieldThatSettles(element, resource);
@@ -53,7 +51,7 @@ const elementsOf = onceForEach((resource: ProgramResource): [WrittenElement, Dep
   });
 });
 
-function fieldThatSettles(element: WrittenElement, resource: ProgramResource): string | undefined {
+function fieldThatSettles(element: Assignments, resource: ProgramResource): string | undefined {
   const varying = element.filter(({ operand, target }) => target || !isConstant(operand));
   return sole(
     unique(
@@ -62,7 +60,7 @@ function fieldThatSettles(element: WrittenElement, resource: ProgramResource): s
   );
 }
 
-function fragmentOf(element: WrittenElement, filler: Filler, dependence: Dependence): Fragment | undefined {
+function fragmentOf(element: Assignments, filler: Filler, dependence: Dependence): Fragment | undefined {
   const slots: ValueSlot[] = [];
   const leaf: Filler['leaf'] = (assignment) => {
     const made = filler.leaf(assignment);
@@ -94,7 +92,7 @@ function describeSteps(steps: readonly PathStep[], type: string): string {
 }
 
 /** All that an element's text and its warnings depend on, but for the name of the resource. */
-function signatureOf(element: WrittenElement, { type, forEach }: ProgramResource): string {
+function signatureOf(element: Assignments, { type, forEach }: ProgramResource): string {
   const lines = element.map(({ path, steps, section, target, operand }) => {
     const { producer } = operand;
     // One name may stand for the outputs of different calls.

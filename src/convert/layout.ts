@@ -24,7 +24,7 @@ export interface Filler {
   gate(target: ProgramResource, key: string): ValueSlot;
 }
 
-type Assignments = readonly [Assignment, ...Assignment[]];
+export type Assignments = readonly [Assignment, ...Assignment[]];
 
 /** The key and the value of one member of an object. The assignments share their paths up to that key, at `depth`. */
 export function layOutMember(assignments: Assignments, filler: Filler, depth = 0): Part | undefined {

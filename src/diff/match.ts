@@ -2,7 +2,7 @@ import { remember } from '../collections.js';
 import { withoutIndexes } from '../fhir/paths.js';
 import { textOf } from '../input/value.js';
 import type { Assignment, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, operandsOf } from '../template/trace.js';
+import { conditionsOf, fieldsBehind, fieldsReadBy, operandsOf } from '../template/trace.js';
 import { overlap, Pairing } from './pairing.js';
 import { codeLabel, conceptOf, isContext, type Subjects } from './subjects.js';
 
@@ -23,7 +23,7 @@ interface Fingerprint {
 function traitsOf(resource: ProgramResource, subjects: Subjects): Fingerprint {
   const own = new Set(subjects.own(resource));
   const coding = conceptOf(resource);
-  const context = fieldsBehind(operandsOf(resource), resource.forEach).filter((field) => !own.has(field));
+  const context = fieldsReadBy(resource).filter((field) => !own.has(field));
   const all = resource.assignments.map((it) => `${withoutIndexes(it.path)}=${sketchOf(it, resource)}`);
   return {
     all: new Set([...all, `when ${fieldsBehind(conditionsOf(resource))}`]),

@@ -56,7 +56,7 @@ export function namesOfKind(kind: Exclude<Operand['kind'], 'constant'>, resource
 }
 
 /** The fields on which a resource's content or existence depends. */
-const fieldsReadBy = onceForEach((resource: ProgramResource): readonly string[] =>
+export const fieldsReadBy = onceForEach((resource: ProgramResource): readonly string[] =>
   fieldsBehind(operandsOf(resource), resource.forEach),
 );
 
