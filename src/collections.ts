@@ -23,11 +23,11 @@ export function sole<T>(items: readonly T[]): T | undefined {
 export function remember<K, V>(
   cache: Pick<Map<K, V>, 'get' | 'has'> & { set(key: K, value: V): unknown },
   key: K,
-  make: () => V,
+  make: (key: K) => V,
 ): V {
   const kept = cache.get(key);
   if (kept !== undefined || cache.has(key)) return kept as V;
-  const made = make();
+  const made = make(key);
   cache.set(key, made);
   return made;
 }

@@ -80,7 +80,7 @@ function fragmentOf(element: Assignments, filler: Filler, dependence: Dependence
     const text = part(fill);
     return text === undefined ? '' : `,${text}`;
   };
-  return { ...dependence, layout, slots, gates };
+  return { layout, slots, gates, ...dependence };
 }
 
 /** All resources of a type share their steps. */

@@ -21,7 +21,7 @@ export function parseRow(
   const findings: Finding[] = [];
   const beside = (column: string): string => cells[column] ?? '';
   const report = (...found: Finding[]): void => void findings.push(...found);
-  let parsed: DictionaryRow = {
+  const parsed: DictionaryRow = {
     row,
     ...(sheet && { sheet }),
     field: '',
@@ -35,7 +35,7 @@ export function parseRow(
     if ([IGNORE, SKIP].some((kind) => parsed.resources.includes(kind) && !alsoOn.includes(kind))) continue;
     const text = beside(column);
     const given = saysNothing(text) ? undefined : text;
-    parsed = { ...parsed, ...read({ text, given, beside, row: parsed, typeNamed, report }) };
+    Object.assign(parsed, read({ text, given, beside, row: parsed, typeNamed, report }));
   }
   findings.push(...statementFaults(parsed, beside).map((problem) => error(problem)));
   // UCUM says what a value is measured in, never what is measured.

@@ -36,7 +36,7 @@ const structures = new Map<string, Structure>();
 
 /** `path` is a type's name or a backbone's path, and must exist. */
 export function structureAt(path: string): Structure {
-  return structures.get(path) ?? remember(structures, path, () => readStructure(path));
+  return remember(structures, path, readStructure);
 }
 
 function readStructure(path: string): Structure {
@@ -57,12 +57,14 @@ const members = new Map<Structure, ReadonlyMap<string, Member>>();
 
 /** The members by JSON name, in the order of the specification. */
 export function membersOf(structure: Structure): ReadonlyMap<string, Member> {
-  return remember(members, structure, () => {
-    const all = structure.elements.flatMap((element) =>
-      element.types.map((type): Member => ({ key: jsonKey(element, type.code), element, type })),
-    );
-    return new Map(all.map((member) => [member.key, member]));
-  });
+  return remember(members, structure, listMembers);
+}
+
+function listMembers({ elements }: Structure): ReadonlyMap<string, Member> {
+  const all = elements.flatMap((element) =>
+    element.types.map((type): Member => ({ key: jsonKey(element, type.code), element, type })),
+  );
+  return new Map(all.map((member) => [member.key, member]));
 }
 
 /** The concepts of an element's required binding; nothing when there is none, or its value set cannot be listed. */

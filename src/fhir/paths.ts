@@ -25,8 +25,10 @@ const formatted = new WeakMap<readonly PathStep[], string>();
 
 /** The path as a template writes it, with an index on every list. */
 export function formatPath(steps: readonly PathStep[]): string {
-  return remember(formatted, steps, () => steps.map(formatStep).join('.'));
+  return remember(formatted, steps, formatSteps);
 }
+
+const formatSteps = (steps: readonly PathStep[]): string => steps.map(formatStep).join('.');
 
 export function formatStep({ key, element, index = 0 }: PathStep): string {
   return element.repeats ? `${key}.${index}` : key;
@@ -44,11 +46,8 @@ const resolved = new Map<string, Map<string, Reading<readonly PathStep[]>>>();
 
 /** Follows a path of JSON names through the definitions of a resource type. */
 export function resolvePath(resourceType: string, path: string): Reading<readonly PathStep[]> {
-  return remember(
-    remember(resolved, resourceType, () => new Map()),
-    path,
-    () => follow(resourceType, path),
-  );
+  const ofType = remember(resolved, resourceType, () => new Map());
+  return ofType.get(path) ?? remember(ofType, path, () => follow(resourceType, path));
 }
 
 function follow(resourceType: string, path: string): Reading<PathStep[]> {
@@ -70,7 +69,7 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
       const cause = `${structure.path} has no element "${segment}"`;
       return unknown(cause, didYouMean(segment, [...membersOf(structure).keys()]));
     }
-    steps.push({ ...member });
+    steps.push({ key: member.key, element: member.element, type: member.type, index: undefined });
   }
   return { value: steps };
 }
@@ -80,17 +79,17 @@ const keysOfPaths = new Map<string, string[]>();
 
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
-  let nodes = [json];
-  for (const key of remember(keysOfPaths, path, () => path.split('.'))) {
-    const inner: unknown[] = [];
-    for (const node of nodes) {
-      const value = (node as Record<string, unknown> | undefined)?.[key];
-      if (Array.isArray(value)) for (const item of value) inner.push(item);
-      else if (value !== undefined && value !== null) inner.push(value);
-    }
-    nodes = inner;
-  }
-  return nodes;
+  const found: unknown[] = [];
+  collect(json, remember(keysOfPaths, path, splitPath), 0, found);
+  return found;
+}
+
+function collect(node: unknown, keys: readonly string[], depth: number, found: unknown[]): void {
+  const key = keys[depth];
+  if (key === undefined) return void found.push(node);
+  const value = (node as Record<string, unknown> | undefined)?.[key];
+  if (Array.isArray(value)) for (const item of value) collect(item, keys, depth + 1, found);
+  else if (value !== undefined && value !== null) collect(value, keys, depth + 1, found);
 }
 
 const ranks = new WeakMap<readonly PathStep[], number[]>();
@@ -109,8 +108,8 @@ export function inSpecificationOrder<T extends { steps: readonly PathStep[] }>(
       }),
     );
   const compare = (a: number[], b: number[]): number => {
-    const at = a.findIndex((rank, position) => rank !== (b[position] ?? 0));
-    return at < 0 ? 0 : (a[at] ?? 0) - (b[at] ?? 0);
+    for (let at = 0; at < a.length; at++) if (a[at] !== (b[at] ?? 0)) return (a[at] ?? 0) - (b[at] ?? 0);
+    return 0;
   };
   return items
     .map((item) => ({ item, rank: rankOf(item) }))
@@ -141,7 +140,8 @@ export function stepsOf(resourceType: string, path: string): readonly PathStep[]
 
 /** Whether two paths cannot both have a value: they are the same, or take two types of one choice. */
 export function pathsCollide(a: readonly PathStep[], b: readonly PathStep[]): boolean {
-  for (const [depth, step] of a.entries()) {
+  for (let depth = 0; depth < a.length; depth++) {
+    const step = a[depth] as PathStep;
     const other = b[depth];
     if (other?.element !== step.element || (other.index ?? 0) !== (step.index ?? 0)) return false;
     if (other.key !== step.key) return other.key.replace(/^_/, '') !== step.key.replace(/^_/, '');

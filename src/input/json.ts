@@ -1,5 +1,6 @@
 import { parse, stringify } from 'lossless-json';
 import type { ZodType } from 'zod';
+import { remember } from '../collections.js';
 import { error, InputError, messageOf, type Place, rejectErrors, rejectInput } from '../finding.js';
 import { exactNumber, isObject, type Value } from './value.js';
 
@@ -51,21 +52,22 @@ export function rejectNewerFormat(json: unknown, supported: number, place: Place
 
 /** JSON for people: a small object or list stays on one line, and numbers keep their digits. */
 export function formatJson(value: unknown): string {
-  return `${layOut(value, '', 0)}\n`;
+  return `${layOut(value, '', 0, new Map())}\n`;
 }
 
 /** It takes one line if that fits, and then so have all its parts. */
-function layOut(value: unknown, indent: string, labelWidth: number): string {
-  if (typeof value === 'string') return JSON.stringify(value);
+function layOut(value: unknown, indent: string, labelWidth: number, quoted: Map<string, string>): string {
+  if (typeof value === 'string') return remember(quoted, value, JSON.stringify);
   const isList = Array.isArray(value);
   if (!isList && !isObject(value)) return stringify(value) ?? 'null';
   const deeper = `${indent}  `;
   const parts: string[] = [];
-  if (isList) for (const item of value) parts.push(layOut(item ?? null, deeper, 0));
+  if (isList) for (const item of value) parts.push(layOut(item ?? null, deeper, 0, quoted));
   else
     for (const key of Object.keys(value)) {
-      const label = `${JSON.stringify(key)}: `;
-      if (value[key] !== undefined) parts.push(label + layOut(value[key], deeper, label.length));
+      if (value[key] === undefined) continue;
+      const label = `${remember(quoted, key, JSON.stringify)}: `;
+      parts.push(label + layOut(value[key], deeper, label.length, quoted));
     }
   const [open, close] = isList ? ['[', ']'] : ['{', '}'];
   if (parts.length === 0) return open + close;

@@ -101,7 +101,8 @@ function operandBinder(resources: ProgramResource[]): Binder {
     );
     // A template's own keys need a place for their calls even when every resource has a forEach.
     if (!reader) visible.push(...named.filter(({ call }) => !readsItem(call)));
-    return { ...expression, producer: visible.findLast(({ call }) => call.index < beforeCall) ?? visible[0] };
+    const producer = visible.findLast(({ call }) => call.index < beforeCall) ?? visible[0];
+    return { kind: expression.kind, name: expression.name, producer };
   };
 }
 

@@ -85,15 +85,10 @@ export function fieldsBehind(
   list?: Operand,
   isPassedOver?: OperandTest,
 ): string[] {
-  const fields = new Set<string>();
-  const known = remember(inputsKnown, isPassedOver, () => new WeakMap());
-  for (const operand of 'kind' in operands ? [operands] : operands) {
-    for (const input of recordInputs(operand, isPassedOver, known)) {
-      if (input !== AN_ITEM) fields.add(input);
-      else for (const field of list ? fieldsBehind(list) : []) fields.add(field);
-    }
-  }
-  return [...fields];
+  const inputs = 'kind' in operands ? recordInputs(operands, isPassedOver) : inputsOfAll(operands, isPassedOver);
+  const ofList = list && inputs.includes(AN_ITEM) ? fieldsBehind(list) : [];
+  if (ofList.length === 0) return inputs.filter((input) => input !== AN_ITEM);
+  return unique(inputs.flatMap((input) => (input === AN_ITEM ? ofList : input)));
 }
 
 const AN_ITEM = Symbol('item');
@@ -103,20 +98,30 @@ const NO_INPUTS: RecordInputs = [];
 /** A visit's date stands behind a hundred resources, so each call is traced once. */
 const inputsKnown = new Map<OperandTest | undefined, WeakMap<Call, RecordInputs>>();
 
-function recordInputs(
-  operand: Operand,
-  isPassedOver: OperandTest | undefined,
-  known: WeakMap<Call, RecordInputs>,
-): RecordInputs {
+function recordInputs(operand: Operand, isPassedOver: OperandTest | undefined): RecordInputs {
   if (operand.kind === 'field') return [operand.name];
   if (operand.kind === 'item') return [AN_ITEM];
   const call = operand.producer?.call;
   if (!call || isPassedOver?.(operand)) return NO_INPUTS;
-  return remember(known, call, () => {
+  const known = remember(inputsKnown, isPassedOver, () => new WeakMap());
+  let inputs = known.get(call);
+  if (!inputs) {
     // This ends a cycle, which the static check reports.
     known.set(call, NO_INPUTS);
-    return unique(call.inputs.flatMap((input) => recordInputs(input, isPassedOver, known)));
-  });
+    inputs = inputsOfAll(call.inputs, isPassedOver);
+    known.set(call, inputs);
+  }
+  return inputs;
+}
+
+function inputsOfAll(operands: readonly Operand[], isPassedOver: OperandTest | undefined): RecordInputs {
+  const [only] = operands;
+  if (only && operands.length === 1) return recordInputs(only, isPassedOver);
+  const inputs = new Set<RecordInputs[number]>();
+  for (const operand of operands) {
+    if (operand.kind !== 'constant') for (const input of recordInputs(operand, isPassedOver)) inputs.add(input);
+  }
+  return [...inputs];
 }
 
 /** A program and its resources never change once they are bound, and many stages ask them the same. */
@@ -124,7 +129,7 @@ export function onceForEach<T, Bound extends Program | ProgramResource = Program
   work: (bound: Bound) => T,
 ): (bound: Bound) => T {
   const results = new WeakMap<Bound, T>();
-  return (bound) => remember(results, bound, () => work(bound));
+  return (bound) => remember(results, bound, work);
 }
 
 /** Every field that a template names, whether or not anything comes of it. */

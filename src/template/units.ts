@@ -6,7 +6,7 @@ import { fieldsBehind } from './trace.js';
 const UNIT_PARTS = ['unit', 'system', 'code'];
 
 export function isUnitPart({ steps }: Assignment): boolean {
-  const [parent, leaf] = steps.slice(-2);
+  const [parent, leaf] = [steps.at(-2), steps.at(-1)];
   return parent !== undefined && UNIT_PARTS.includes(leaf?.key ?? '') && isQuantity(parent.type);
 }
 

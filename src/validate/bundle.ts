@@ -48,7 +48,7 @@ export function entryCheck(
 function checkEntry(entry: Entry, checker: Checker, terminology: Terminology): EntryVerdict {
   const resource = JSON.parse(entry.json);
   const { findings, references, codings, unchecked } = checker.check(resource);
-  const wrongCodes = codings.flatMap(({ path, ...coding }) => judgeCoding(terminology, coding, { path }));
+  const wrongCodes = codings.flatMap((coding) => judgeCoding(terminology, coding, { path: coding.path }));
   const located = [...inLayer('schema', findings), ...inLayer('terminology', wrongCodes)].map((finding) => ({
     ...finding,
     path: templatePath(finding.path ?? '') || undefined,

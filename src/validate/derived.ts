@@ -48,8 +48,8 @@ export function variationsOf(program: Program, invented: ReadonlyMap<string, Val
   const single = fields.flatMap((field) => {
     const wrong = invented.get(field) === 'text' ? 42 : 'unclear';
     return [
-      { ...vary(`${field} missing`, [field]), field },
-      { ...vary(`${field} holding ${JSON.stringify(wrong)}`, [field], wrong), field, isWrongKind: true },
+      { field, ...vary(`${field} missing`, [field]) },
+      { field, isWrongKind: true, ...vary(`${field} holding ${JSON.stringify(wrong)}`, [field], wrong) },
     ];
   });
   const byFirstReader = groupBy(fields, (field) => readers.get(field)?.[0]);

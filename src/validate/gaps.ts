@@ -38,6 +38,7 @@ const alwaysUnknown = onceForEach((resource: ProgramResource): readonly string[]
   resource.assignments.flatMap(({ path, steps }) => {
     if (steps.length === 1 && steps[0]?.type.code === 'code')
       return constantAt(resource, path) === 'unknown' ? path : [];
+    if (!path.endsWith('.url') && !path.endsWith('.system')) return [];
     const [, element, marker] =
       /^(.*?)\.(extension\.\d+\.url|coding\.\d+\.system)$/.exec(path.replace(/^(.*\.)?_/, '$1')) ?? [];
     const isExtension = marker?.endsWith('url');

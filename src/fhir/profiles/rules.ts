@@ -82,9 +82,9 @@ export function baseRules(element: ElementDefinition, ofStructure: readonly Inva
     min: element.required ? 1 : 0,
     max: element.repeats ? Number.POSITIVE_INFINITY : 1,
     types: element.types.map((type) => ({
-      ...type,
       profiles: [],
       targetProfiles: type.targets?.map((target) => CORE + target) ?? [],
+      ...type,
     })),
     binding: element.binding,
     alsoRequired: [],

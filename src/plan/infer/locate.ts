@@ -33,17 +33,8 @@ export function locateField(entry: PlanRow, planning: Planning): InferredField |
     ...(!entry.type && { type: inferred(`The type ${type} is inferred from the path and the samples.`) }),
   };
   return {
-    ...{
-      field: key,
-      sheet,
-      row,
-      description,
-      type,
-      resourceType,
-      path: formatPath(steps),
-      form,
-      coding: codingOf(entry),
-    },
+    field: key,
+    ...{ sheet, row, description, type, resourceType, path: formatPath(steps), form, coding: codingOf(entry) },
     ...{ value, when, missing, isShared, refersTo, systemField, extensionUrls },
     ...{ part, subject: person, visit, instance, repeats, basis, steps, entry },
   };
@@ -116,7 +107,7 @@ function locate(entry: PlanRow, type: FieldType, planning: Planning): Location |
       entry.extensionUrls?.at(-1),
     );
     if (problem) planning.fail(entry, problem);
-    return value && { ...value, basis: ground === undefined ? undefined : inferred(ground) };
+    return value && ground !== undefined ? { ...value, basis: inferred(ground) } : value;
   };
   const found = find(path);
   if (!found) return undefined;

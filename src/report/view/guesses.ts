@@ -68,13 +68,16 @@ function guessOn({ kind, ground = '', question }: Basis, spot: ConcernSpot): Gue
 }
 
 function guessesAbout(field: MappedField, mapping: Mapping, source: SourceSheet): Guess[] {
-  const facts = FACTS.flatMap((fact) => (field.basis[fact] ? { fact, basis: field.basis[fact] } : []));
+  const facts = FACTS.flatMap((fact) => {
+    const basis = field.basis[fact];
+    return basis && KIND_OF_BASIS[basis.kind] ? { fact, basis } : [];
+  });
   return [...groupBy(facts, ({ basis }) => `${basis.kind} ${basis.ground}`).values()].flatMap((alike) => {
     const [{ fact, basis }] = alike;
     const [column, read] = CELL_OF_FACT[fact] ?? [];
     // No single value states several facts.
     const cell = column && { column, value: alike.length === 1 ? read?.(field, mapping) : undefined };
-    return guessOn(basis, { ...spotOf(field, source), cell });
+    return guessOn(basis, { cell, ...spotOf(field, source) });
   });
 }
 
@@ -90,10 +93,10 @@ function guessesAboutResource(
     const spot = spotOf(nearest, source);
     if (code === undefined) {
       const named = { ...spot, label: profile ?? resourceType, fields: [], values: [] };
-      return guessOn({ ...rest, ground: `The profile is chosen for each resource. ${ground}` }, named);
+      return guessOn({ ground: `The profile is chosen for each resource. ${ground}`, ...rest }, named);
     }
-    const told = { ...rest, ground: `${resourceType}.${element} is sent as ${code}. ${ground}` };
-    return guessOn(told, { ...spot, cell: { column: 'value', value: code, path: element } });
+    const told = { ground: `${resourceType}.${element} is sent as ${code}. ${ground}`, ...rest };
+    return guessOn(told, { cell: { column: 'value', value: code, path: element }, ...spot });
   });
 }
 
