@@ -2,7 +2,7 @@ import { unique } from '../collections.js';
 import { saysNo } from '../functions/guards.js';
 import { isBlank, textOf } from '../input/value.js';
 import type { Call, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, isCondition, onceForEach, operandsOf, readersByField } from '../template/trace.js';
+import { conditionsOf, fieldsBehind, fieldsSentBy, isCondition, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Evaluation, fieldIn, isInside, type Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
@@ -25,11 +25,6 @@ interface Risk {
   resource: string;
 }
 
-/** A field that only conditions read has done its work. */
-const fieldsSentBy = onceForEach(
-  (resource: ProgramResource) => new Set(fieldsBehind(operandsOf(resource), resource.forEach, isCondition)),
-);
-
 /** Compiles the warning for values that only skipped resources would have held, such as those of an undated visit. */
 export function compileUnsentCheck(
   operands: OperandCompiler,
@@ -39,6 +34,7 @@ export function compileUnsentCheck(
   const { program } = operands;
   const repeats = unique(program.resources.flatMap(({ repeat }) => repeat ?? [])).sort((a, b) => b.length - a.length);
   const risks = [...readersByField(program)].flatMap(([field, all]): Risk | [] => {
+    // A field that only conditions read has done its work.
     const readers = all.filter((resource) => fieldsSentBy(resource).has(field));
     const [reader] = readers;
     if (!reader || repeats.includes(field) || readers.some((resource) => conditionsOf(resource).length === 0))

@@ -4,6 +4,7 @@ import { bindTemplate } from '../template/bind.js';
 import { checkProgram, stopsConversion } from '../template/check.js';
 import type { Environment, Operand, Program, ProgramResource } from '../template/program.js';
 import type { ResourceDefinition, Template } from '../template/schema.js';
+import { fieldsSentBy } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Change, changeOf, type Difference, fieldSite, groupEdits, keySite, renaming } from './change.js';
 import { type Comparison, compare } from './comparison.js';
@@ -62,7 +63,9 @@ function describePresence(
   const what = [resource.type, concept && codeLabel(concept), concept?.display && quote(concept.display)]
     .filter(Boolean)
     .join(' ');
-  const own = subjects.own(resource);
+  // A field that only its condition reads is not what the resource sends.
+  const sent = subjects.own(resource).filter((field) => fieldsSentBy(resource).has(field));
+  const own = sent.length > 0 ? sent : subjects.own(resource);
   const lone = own.filter((field) => !mapped[side === 'after' ? 'before' : 'after'].has(field));
   const place = { fields: lone.length > 0 ? lone : own, resource, sites: [resource, ...lone.map(fieldSite)] };
   if (side === 'after') {

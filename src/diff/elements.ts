@@ -4,7 +4,7 @@ import { withoutIndexes } from '../fhir/paths.js';
 import { isBlank } from '../input/value.js';
 import { readConstant } from '../template/constants.js';
 import type { Assignment, Program, ProgramResource } from '../template/program.js';
-import { callsBehind } from '../template/trace.js';
+import { callsBehind, fieldsBehind } from '../template/trace.js';
 import { listSome } from '../wording.js';
 import { type Difference, fieldSite, keySite, renaming } from './change.js';
 import type { Comparison } from './comparison.js';
@@ -266,8 +266,11 @@ function summarise(assignments: readonly Assignment[]): string {
   const parts = assignments.map((assignment) => {
     const { target, operand } = assignment;
     if (target) return `a reference to the ${target.type}`;
-    const last = callsBehind([operand]).at(-1);
-    return last ? `by ${last.type}` : showContent(assignment);
+    if (operand.producer)
+      return fieldsBehind(operand).length > 0 ? 'from the record' : `by ${operand.producer.call.type}`;
+    return showContent(assignment);
   });
-  return listSome(unique(parts));
+  // A system or an extension's URL says less than the code beside it.
+  const telling = parts.filter((_, at) => !/\.(system|url)$/.test(assignments[at]?.path ?? ''));
+  return listSome(unique(telling.length > 0 ? telling : parts));
 }

@@ -9,6 +9,7 @@ import {
   constantAt,
   fieldsBehind,
   flowsOf,
+  isCondition,
   namesOfKind,
   onceForEach,
   operandAt,
@@ -65,7 +66,10 @@ export class Subjects {
 
   #behind(resource: ProgramResource, assignments: Assignment[]): string[] {
     const operands = assignments.map(({ operand }) => operand);
-    return fieldsBehind(operands, resource.forEach).filter((field) => this.own(resource).includes(field));
+    const ownAmong = (fields: string[]): string[] => fields.filter((field) => this.own(resource).includes(field));
+    // A field that only a condition reads is not what the elements hold.
+    const held = ownAmong(fieldsBehind(operands, resource.forEach, isCondition));
+    return held.length > 0 ? held : ownAmong(fieldsBehind(operands, resource.forEach));
   }
 }
 

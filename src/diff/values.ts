@@ -3,7 +3,7 @@ import type { MissingAnswer } from '../functions/absence.js';
 import { indexOptions, type Option } from '../functions/options.js';
 import type { Value } from '../input/value.js';
 import { listOf } from '../input/value.js';
-import { conditionsOn, describeCondition } from '../template/conditions.js';
+import { conditionsAmong, conditionsOn, describeCondition } from '../template/conditions.js';
 import type { Call, Operand } from '../template/program.js';
 import { callsBehind, fieldsBehind, isCondition } from '../template/trace.js';
 import { quote } from '../wording.js';
@@ -16,6 +16,9 @@ import { codeLabel, shortName } from './subjects.js';
 
 /** Functions that only settle what happens when a value is missing. */
 const ABOUT_ABSENCE = /OrDataAbsentReason$|^addValueIf|^keepUnreadText$/;
+
+/** The functions that a cell in the column `missing` brings. */
+const OF_MISSING_CELL = /^(unlessMissing|firstNotEmpty|addValueIf.*)$/;
 
 /** Where two operands stand: in an element, or as the input of a call. */
 export interface Position {
@@ -116,12 +119,17 @@ export class ValueComparer {
     const unchanged = new Set(calls.older.keys());
     const { older, removed, added } = calls.by(({ type }) => type);
     const [was, is] = [before, after].map((operand) =>
-      unique(conditionsOn(callsBehind([operand])).map((it) => describeCondition(it))).join(' or '),
+      unique(
+        [...conditionsOn(callsBehind([operand])), ...conditionsAmong(operand)].map((it) => describeCondition(it)),
+      ).join(' or '),
     );
     const [from, to] = [before, after].map((operand) => fieldsBehind(operand, undefined, isCondition));
     if (from?.length && String(from) === String(to) && (was === '') !== (is === '')) {
       const message = is ? `now counts only when ${is}` : `no longer counts only when ${was}`;
-      return [{ kind: 'requirement', message, impact: is ? 'dropped' : undefined, fields: from.slice(0, 1), sites }];
+      // What decides on a whole resource starts with its visit's date, which is not what has changed.
+      const isOfResource = [before, after].some((operand) => conditionsAmong(operand).length > 0);
+      const fields = isOfResource ? place.fields : from.slice(0, 1);
+      return [{ kind: 'requirement', message, impact: is ? 'dropped' : undefined, fields, sites }];
     }
     if (!from?.length || String(from) !== String(to) || removed.length + added.length === 0) {
       const message = `${label} ${showOperand(before)} → ${showOperand(after)}`;
@@ -136,6 +144,14 @@ export class ValueComparer {
       .filter(([call]) => !unchanged.has(call))
       .flatMap(([newer, earlier]) => this.#compareCalls(earlier, newer, fields))
       .filter(({ kind }) => kind !== 'handler');
+    const [gone, come] = [removed, added].map((route) => route.find(({ type }) => type === 'unlessMissing'));
+    const ofCell = gone ?? come;
+    if (ofCell && [...removed, ...added].every(({ type }) => OF_MISSING_CELL.test(type))) {
+      const [from, to] = [gone, come].map((call) =>
+        call?.inputs[1]?.kind === 'constant' ? call.inputs[1].value : undefined,
+      );
+      return [missingChange(from, to, { fields: fieldsBehind(ofCell.inputs).slice(0, 1), sites }), ...inputs];
+    }
     return [
       { kind: 'handler', message: `handler ${names(removed)} → ${names(added)}`, impact, fields, sites },
       ...inputs,
@@ -154,13 +170,16 @@ function conditionChange(before: Operand, after: Operand, { fields, sites }: Pos
   };
 }
 
+function missingChange(before: Value, after: Value, place: Omit<Position, 'label'>): Difference {
+  const [from, to] = [before, after].map(
+    (table) =>
+      (listOf(table) as MissingAnswer[]).map(({ answer, reason }) => `${answer}=${reason}`).join('; ') || undefined,
+  );
+  return { kind: 'value', message: `missing answers ${fromTo(from, to)}`, impact: 'meaning', ...place };
+}
+
 function compareConstants(before: Value, after: Value, { label, ...place }: Position): Difference[] {
-  if (label === 'missing of unlessMissing') {
-    const [from, to] = [before, after].map((table) =>
-      (listOf(table) as MissingAnswer[]).map(({ answer, reason }) => `${answer}=${reason}`).join('; '),
-    );
-    return [{ kind: 'value', message: `missing answers ${fromTo(from, to)}`, impact: 'meaning', ...place }];
-  }
+  if (label === 'missing of unlessMissing') return [missingChange(before, after, place)];
   if (isOptionTable(before) && isOptionTable(after)) {
     const edits = compareOptions(indexOptions(before).options, indexOptions(after).options);
     const told = edits.length > 0 ? edits : [{ message: 'the options are in another order or form' }];

@@ -36,9 +36,13 @@ export function describeCondition(operand: Operand, within: readonly Call[] = []
 }
 
 /** The conditions under which alone a resource is made. */
-export function statedConditionsOf({ keyField }: ProgramResource): Operand[] {
-  const call = keyField?.producer?.call;
-  return (call?.type === 'allNotEmpty' ? call.inputs : keyField ? [keyField] : []).filter(isCondition);
+export const statedConditionsOf = ({ keyField }: ProgramResource): Operand[] =>
+  keyField ? conditionsAmong(keyField) : [];
+
+/** The conditions among the values that an operand needs all of. */
+export function conditionsAmong(operand: Operand): Operand[] {
+  const call = operand.producer?.call;
+  return (call?.type === 'allNotEmpty' ? call.inputs : [operand]).filter(isCondition);
 }
 
 /** The conditions under which alone a value passes these calls. */

@@ -60,6 +60,12 @@ export const fieldsReadBy = onceForEach((resource: ProgramResource): readonly st
   fieldsBehind(operandsOf(resource), resource.forEach),
 );
 
+/** The same, without those that only its conditions read. */
+export const fieldsSentBy = onceForEach(
+  (resource: ProgramResource): ReadonlySet<string> =>
+    new Set(fieldsBehind(operandsOf(resource), resource.forEach, isCondition)),
+);
+
 /** The calls that must run for these operands, each after those that it needs. Safe on a cycle. */
 export function callsBehind(operands: readonly Operand[]): Call[] {
   const seen = new Set<Call>();

@@ -71,6 +71,41 @@ describe('a change of the dictionary', () => {
     expect(diffLines(await templateOf(before), await templateOf(after))).toEqual(lines);
   });
 
+  describe('in a statement', () => {
+    const HEADER = 'field,resource,path,code_system,code,type,unit,when,missing';
+    const pulse = (cells) => `pulse,Observation,,LOINC,8867-4,numeric,/min,${cells}`;
+    const linesOf = async (...versions) => {
+      const rows = [
+        HEADER,
+        'nik,Patient,identifier.value,NIK,,text',
+        'day,Encounter,period.start,,,date',
+        'seen,ignore',
+      ];
+      const sample = { _uuid: 'r1', nik: VISIT.nik, day: '2024-03-05', seen: 'yes', pulse: '70' };
+      const forms = versions.map((more) =>
+        weave([], [sample], { files: { 'form.csv': [...rows, ...more].join('\n') } }),
+      );
+      const [before, after] = await Promise.all(forms);
+      return diffLines(before.template, after.template);
+    };
+    const SEEN = "${seen} = 'yes'";
+
+    it('names the answers of a missing cell that comes or goes', async () => {
+      const [plain, listed] = [[pulse(',')], [pulse(',0=not-performed')]];
+      expect(await linesOf(plain, listed)).toEqual(['pulse: missing answers none → 0=not-performed [meaning]']);
+      expect(await linesOf(listed, plain)).toEqual(['pulse: missing answers 0=not-performed → none [meaning]']);
+    });
+
+    it("tells a condition at its own row, and not at the visit's date or at the field that it reads", async () => {
+      expect(await linesOf([pulse(',')], [pulse(`${SEEN},`)])).toEqual([
+        `pulse: now counts only when ${SEEN} [dropped]`,
+      ]);
+      expect(await linesOf([], [pulse(`${SEEN},`)])).toContainEqual(
+        expect.stringMatching(/^pulse: now mapped, to Observation/),
+      );
+    });
+  });
+
   it('tells a unit once, though four values carry it', async () => {
     const lines = diffLines(await templateOf([FUNDUS]), await templateOf([FUNDUS.replace('in cm', 'in mm')]));
     expect(lines.filter((line) => !line.includes('plausible range'))).toEqual(['tb: unit cm → mm [meaning]']);
