@@ -14,6 +14,42 @@ const questionsOf = ({ form }) => form.flatMap(({ lines }) => lines.flatMap(({ q
 const question = (view, name) => questionsOf(view).find(({ field }) => field === name);
 const headlineOf = (review, kind = 'Review') => /class="headline (\w+)">(.*?)</.exec(reviewPage(review, kind)).slice(1);
 
+describe('a form whose fields lie in groups', () => {
+  const rows = [
+    'nik,,Patient,identifier.value,NIK,,,text',
+    'day,,Encounter,period.start,,,,date',
+    'weight,Weight in kg,Observation,,LOINC,29463-7,,numeric',
+    'drug,Medicine,MedicationStatement,medicationCodeableConcept,,,,text',
+  ];
+  const samples = [
+    {
+      _uuid: 'a',
+      'who/nik': '9901014507950001',
+      'visit/day': '2024-03-05',
+      'visit/weight': '58',
+      'visit/drug': 'Iron',
+    },
+  ];
+  const concernsOf = async (wanted) =>
+    (
+      await reviewed({ 'form.csv': dictionaryOf(rows), 'samples.json': samples }, { samples: 'samples.json' })
+    ).view.concerns.filter(({ kind }) => kind === wanted);
+
+  it('tells the match of their names once, after the inferences that change what is said', async () => {
+    const cells = (await concernsOf('inferred')).map(({ spots }) => [spots[0].cell.column, spots.length]);
+    expect(cells).toEqual([
+      ['unit', 1],
+      ['field', 4],
+    ]);
+  });
+
+  it('places a warning about a whole resource at its row', async () => {
+    expect(await concernsOf('warning')).toMatchObject([
+      { code: 'unfilled-element', spots: [{ rows: [{ row: 5 }], cell: { column: 'value', path: 'status' } }] },
+    ]);
+  });
+});
+
 describe('a form with three visits', () => {
   let view: TemplateView;
   const ofKind = (wanted) => view.concerns.filter(({ kind }) => kind === wanted);

@@ -25,6 +25,7 @@ import { SampleValues } from './sample-values.js';
 import { checkStatements } from './statements.js';
 
 const NO_KEY = '(none of these)';
+const BY_GROUP = "The dictionary and the records name the field alike, but for its group's name.";
 
 /** Crosses the dictionary with the samples. Every field of either ends as a row, as unlisted, or in a finding. */
 export function matchSamples(
@@ -59,8 +60,7 @@ export function matchSamples(
     const read = [...answerFields(source), ...expressionFields(source).map(([, field]) => field)];
     const [name = '', repeats] = [read[0], read.map(repeatsOf).sort((a, b) => (b?.length ?? 0) - (a?.length ?? 0))[0]];
     const key = keyOf(name);
-    const field =
-      renamed.get(name) ?? (repeats || key === name ? undefined : inferred(`The dictionary calls it ${quote(name)}.`));
+    const field = renamed.get(name) ?? (repeats || key === name ? undefined : inferred(BY_GROUP));
     return {
       ...withExpressionFields(source, keyOf),
       field: source.field || name,

@@ -53,7 +53,7 @@ export interface Concern {
 }
 
 /** The cell that settles a finding. A withheld value with any other code belongs in `missing`. */
-const CELL_OF_CODE: Readonly<Record<string, SettlingCell>> = {
+const CELL_OF_CODE: Readonly<Record<string, SettlingCell | undefined>> = {
   'answer-outside-options': { column: 'options' },
   'implausible-value': { column: 'unit', or: 'missing' },
   'invalid-key': { column: 'key' },
@@ -69,9 +69,16 @@ const CELL_OF_CODE: Readonly<Record<string, SettlingCell>> = {
   'unknown-resource-type': { column: 'resource' },
   'unknown-type': { column: 'type' },
   'unknown-unit': { column: 'unit' },
+  // The value is sound, and the cause lies in another field.
+  'value-not-sent': undefined,
   'wrong-code': { column: 'code', or: 'options' },
   'wrong-display': { column: 'display', or: 'options' },
 };
+
+function cellOf({ code, path }: Finding, isWithheld: boolean): SettlingCell | undefined {
+  if (code === 'unfilled-element') return { column: 'value', path };
+  return Object.hasOwn(CELL_OF_CODE, code) || !isWithheld ? CELL_OF_CODE[code] : { column: 'missing' };
+}
 
 export function spotOfField(field: string, source: SourceSheet, records?: readonly number[]): ConcernSpot {
   const rows = source.rowsOf(field);
@@ -110,7 +117,7 @@ function spotsOfFinding(finding: Finding, records: readonly number[], source: So
       `record${records.length > 1 ? 's' : ''} ${records.slice(0, 3).join(', ')}${records.length > 3 ? ', …' : ''}`,
     item && `item ${item}`,
     !isPlaced && resource && shortName({ name: resource }),
-    !isPlaced && path,
+    finding.field === undefined && path,
   ]
     .filter(Boolean)
     .join(' · ');
@@ -141,7 +148,7 @@ export function concernsOfFindings(
     const { code, message, fix, derived } = finding;
     const records = unique((values.length > 0 ? values : [finding]).flatMap(({ record }) => record ?? []));
     const isWithheld = values.length > 0 || (finding.severity === 'warning' && finding.withheld === true);
-    const cell = CELL_OF_CODE[code] ?? (isWithheld ? { column: 'missing' as const } : undefined);
+    const cell = cellOf(finding, isWithheld);
     return {
       kind: isWithheld ? 'withheld' : kindOf(finding),
       text: derived ? `With ${derived}: ${message}` : message,

@@ -33,6 +33,19 @@ const CELL_OF_FACT: Readonly<Partial<Record<(typeof FACTS)[number], CellOfFact>>
   id: ['key'],
 };
 
+/** The cells at which a wrong guess changes what is said, and of whom: the gravest last. The others weigh less than any. */
+const BY_WEIGHT: readonly (Column | undefined)[] = [
+  undefined,
+  'group',
+  'instance',
+  'resource',
+  'missing',
+  'unit',
+  'code',
+  'options',
+  'subject',
+];
+
 const COLUMN_OF_QUESTION: Readonly<Record<string, Column>> = {
   'resource-type': 'resource',
   'coded-or-text': 'type',
@@ -106,11 +119,9 @@ function guessesOf(mapping: Mapping, source: SourceSheet): Guess[] {
   const ofKey = (key?.fields ?? []).flatMap(({ field }) =>
     key ? guessOn(key.basis, { ...spotOfField(field, source), cell: { column: 'key', value: 'yes' } }) : [],
   );
-  return [
-    ...ofKey,
-    ...resources.flatMap(({ fields }) => fields.flatMap((it) => guessesAbout(it, mapping, source))),
-    ...ofResources,
-  ];
+  const ofFields = resources.flatMap(({ fields }) => fields.flatMap((it) => guessesAbout(it, mapping, source)));
+  const weight = ({ spot: { cell } }: Guess): number => BY_WEIGHT.indexOf(cell?.column);
+  return [...ofKey, ...ofFields.sort((a, b) => weight(b) - weight(a)), ...ofResources];
 }
 
 /** "The unit kg is read from…" and "The unit cm is read from…" are one ground, and each row shows its own unit. */

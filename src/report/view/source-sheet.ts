@@ -20,6 +20,8 @@ export class SourceSheet {
   readonly rows: readonly DictionaryRow[];
   readonly #byPlace: Map<string, DictionaryRow>;
   readonly #byField: Map<string, DictionaryRow[]>;
+  /** The first row of each resource, by its name. */
+  readonly #byResource: Map<string | undefined, DictionaryRow | undefined>;
   readonly #link: ReturnType<typeof recordLinker>;
   readonly #values = new Map<Sample, Map<string, string>>();
   readonly #byNumber: Map<number | undefined, Sample>;
@@ -39,6 +41,9 @@ export class SourceSheet {
       field: row.value ? '' : (keys.get(rowKey(row)) ?? find(row.field) ?? row.field),
     }));
     this.#byPlace = new Map(this.rows.map((row) => [rowKey(row), row]));
+    this.#byResource = new Map(
+      mapping?.resources.map(({ name, fields: [first] }) => [name, first && this.rowAt(first)]),
+    );
     const uses = this.rows.flatMap((row) =>
       [row.field || [], fieldsOfFormula(row.value)].flat().map((field) => ({ field, row })),
     );
@@ -58,10 +63,11 @@ export class SourceSheet {
   }
 
   /** A finding's own row counts only where it is the dictionary's, and not a line of the records. */
-  rowsOfFinding({ file, sheet, row, record, field = '' }: Place): readonly DictionaryRow[] {
+  rowsOfFinding({ file, sheet, row, record, field, resource }: Place): readonly DictionaryRow[] {
     const isOwn = row !== undefined && record === undefined && file === this.dictionary?.file;
-    const own = isOwn ? this.rowAt({ sheet, row }) : undefined;
-    return own ? [own] : this.rowsOf(field);
+    const isOfResource = field === undefined && record === undefined;
+    const own = isOwn ? this.rowAt({ sheet, row }) : isOfResource ? this.#byResource.get(resource) : undefined;
+    return own ? [own] : this.rowsOf(field ?? '');
   }
 
   /** The first label on each sheet that lists the field. */
