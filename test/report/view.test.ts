@@ -38,6 +38,7 @@ describe('a form whose fields lie in groups', () => {
   it('tells the match of their names once, after the inferences that change what is said', async () => {
     const cells = (await concernsOf('inferred')).map(({ spots }) => [spots[0].cell.column, spots.length]);
     expect(cells).toEqual([
+      ['options', 1],
       ['unit', 1],
       ['field', 4],
     ]);
