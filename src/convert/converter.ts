@@ -10,6 +10,7 @@ import { fieldsNamed, readersByField } from '../template/trace.js';
 import { quote } from '../wording.js';
 import { bundleText, type Entry, WrittenEntry } from './entry.js';
 import { Evaluation, Refusal } from './evaluation.js';
+import { type Excerpt, KnownOutputs } from './excerpt.js';
 import { InstanceFinder } from './instances.js';
 import { LeafCompiler } from './leaves.js';
 import { OperandCompiler } from './operands.js';
@@ -57,12 +58,6 @@ export interface Remainder {
   stretches?: Uint8Array[];
   /** What `editWatcher` says of all entries. */
   ofEdit: Finding[];
-}
-
-/** Part of a conversion, for trying a small change to a record that was linked to the fields and converted already. */
-export interface Excerpt {
-  key: string;
-  resources: ReadonlySet<ProgramResource>;
 }
 
 export type Converter = (record: SourceRecord, excerpt?: Excerpt) => Conversion;
@@ -156,18 +151,33 @@ export function compileConverter(program: Program, options: ConvertOptions): Con
     checkPlausibility(evaluation, entries);
     return converted(evaluation, entries);
   };
-  return (record, excerpt) => {
-    const evaluation = excerpt
-      ? new Evaluation(name, record, () => excerpt.key, room)
-      : new Evaluation(name, link(record), findKey, room);
+  const known = new KnownOutputs(operands);
+  const part = (record: SourceRecord, excerpt: Excerpt): Conversion => {
+    const { key, change } = excerpt;
+    const evaluation = new Evaluation(name, record, () => key, room, change && known.without(change.of, change.fields));
     try {
-      return excerpt ? converted(evaluation, entriesOf(evaluation, makersOf(excerpt))) : wholeRecord(evaluation);
+      return converted(evaluation, entriesOf(evaluation, makersOf(excerpt)));
     } catch (thrown) {
-      if (!(thrown instanceof Refusal)) throw thrown;
-      const findings = [...evaluation.findings, error(thrown.problem, thrown.place)];
-      return excerpt ? { findings } : { findings, refusedKey: keyIfAny(evaluation) };
+      return { findings: withRefusal(evaluation, thrown) };
+    } finally {
+      // A call that has warned must run again, or the next excerpt would lack the warning.
+      if (change) known.without(change.of, [...change.fields, ...evaluation.findings.map(({ field }) => field)]);
     }
   };
+  return (record, excerpt) => {
+    if (excerpt) return part(record, excerpt);
+    const evaluation = new Evaluation(name, link(record), findKey, room);
+    try {
+      return wholeRecord(evaluation);
+    } catch (thrown) {
+      return { findings: withRefusal(evaluation, thrown), refusedKey: keyIfAny(evaluation) };
+    }
+  };
+}
+
+function withRefusal({ findings }: Evaluation, thrown: unknown): Finding[] {
+  if (!(thrown instanceof Refusal)) throw thrown;
+  return [...findings, error(thrown.problem, thrown.place)];
 }
 
 function keyIfAny(evaluation: Evaluation): string | undefined {

@@ -46,9 +46,10 @@ export class Evaluation {
     readonly record: SourceRecord,
     private readonly findKey: (evaluation: Evaluation) => string,
     { resources, slots, fragments }: Room,
+    outputs: Value[] = new Array(slots),
   ) {
     this.instances = new Array(resources);
-    this.root = { evaluation: this, outputs: new Array(slots), fragments: new Array(fragments) };
+    this.root = { evaluation: this, outputs, fragments: new Array(fragments) };
   }
 
   get key(): string {

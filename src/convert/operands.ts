@@ -130,7 +130,8 @@ class CompiledCall {
 export class OperandCompiler {
   /** The slots that all calls take in a scope. */
   readonly slotCount: number = 0;
-  readonly #slots = new Map<Call, number>();
+  /** The first slot of each call. */
+  readonly slots = new Map<Call, number>();
   readonly #calls = new Map<Call, CompiledCall>();
   readonly #constants = new Map<Value, OperandReader>();
   readonly #named = new Map<unknown, OperandReader>();
@@ -145,7 +146,7 @@ export class OperandCompiler {
     // The calls that may run for an item come first, so that an item's scope stays small.
     const itemsFirst = program.resources.toSorted((a, b) => Number(!a.forEach) - Number(!b.forEach));
     for (const call of itemsFirst.flatMap(({ calls }) => calls)) {
-      this.#slots.set(call, this.slotCount);
+      this.slots.set(call, this.slotCount);
       this.slotCount += 1 + call.outputs.length;
     }
   }
@@ -198,6 +199,6 @@ export class OperandCompiler {
       },
     };
     const inputs = call.inputs.map((input) => this.source(input));
-    return new CompiledCall(this.#slots.get(call) as number, call, inputs, cursor, context, place);
+    return new CompiledCall(this.slots.get(call) as number, call, inputs, cursor, context, place);
   }
 }

@@ -62,16 +62,18 @@ function layOut(value: unknown, indent: string, labelWidth: number, quoted: Map<
   if (!isList && !isObject(value)) return stringify(value) ?? 'null';
   const deeper = `${indent}  `;
   const parts: string[] = [];
-  if (isList) for (const item of value) parts.push(layOut(item ?? null, deeper, 0, quoted));
-  else
-    for (const key of Object.keys(value)) {
-      if (value[key] === undefined) continue;
-      const label = `${remember(quoted, key, JSON.stringify)}: `;
-      parts.push(label + layOut(value[key], deeper, label.length, quoted));
-    }
-  const [open, close] = isList ? ['[', ']'] : ['{', '}'];
-  if (parts.length === 0) return open + close;
-  const width = parts.reduce((sum, { length }) => sum + length + 2, indent.length + labelWidth + 2);
-  if (indent === '' || width > LINE_WIDTH) return `${open}\n${deeper}${parts.join(`,\n${deeper}`)}\n${indent}${close}`;
-  return isList ? `[${parts.join(', ')}]` : `{ ${parts.join(', ')} }`;
+  let width = indent.length + labelWidth + 2;
+  for (const key of isList ? value.keys() : Object.keys(value)) {
+    const inner: unknown = (value as Record<string, unknown>)[key];
+    if (inner === undefined && !isList) continue;
+    const label = isList ? '' : `${remember(quoted, String(key), JSON.stringify)}: `;
+    const part = label + layOut(inner ?? null, deeper, label.length, quoted);
+    parts.push(part);
+    width += part.length + 2;
+  }
+  if (parts.length === 0) return isList ? '[]' : '{}';
+  if (indent !== '' && width <= LINE_WIDTH) return isList ? `[${parts.join(', ')}]` : `{ ${parts.join(', ')} }`;
+  // A join would copy the text again at every depth.
+  const lines = parts.reduce((text, part) => `${text},\n${deeper}${part}`);
+  return isList ? `[\n${deeper}${lines}\n${indent}]` : `{\n${deeper}${lines}\n${indent}}`;
 }

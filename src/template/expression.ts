@@ -7,16 +7,18 @@ export type Expression =
 
 /** `record/` is needed only for a field whose own name starts like one of these. */
 const KINDS = { generated: 'generated', settings: 'setting', each: 'item', record: 'field' } as const;
-const PREFIX = /^(generated|settings|each|record)\/(.*)$/s;
-const BRACKETED = /^(\\*)\[(.+)\]$/s;
+const PREFIX = /^(?:generated|settings|each|record)\//;
+const BRACKETED = /^\\*\[.+\]$/s;
 
 export function parseExpression(value: Value): Expression {
   if (typeof value !== 'string' || !value.endsWith(']')) return { kind: 'constant', value };
-  const [, escapes, inner] = BRACKETED.exec(value) ?? [];
-  if (inner === undefined) return { kind: 'constant', value };
-  if (escapes) return { kind: 'constant', value: `${escapes.slice(1)}[${inner}]` };
-  const [, prefix = 'record', name = inner] = PREFIX.exec(inner) ?? [];
-  return { kind: KINDS[prefix as keyof typeof KINDS], name: prefix === 'record' ? interned(name.trim()) : name.trim() };
+  if (!BRACKETED.test(value)) return { kind: 'constant', value };
+  if (value.startsWith('\\')) return { kind: 'constant', value: value.slice(1) };
+  const inner = value.slice(1, -1);
+  const slash = PREFIX.test(inner) ? inner.indexOf('/') : -1;
+  const kind = slash < 0 ? 'field' : KINDS[inner.slice(0, slash) as keyof typeof KINDS];
+  const name = inner.slice(slash + 1).trim();
+  return { kind, name: kind === 'field' ? interned(name) : name };
 }
 
 export const fromField = (name: string): string => (PREFIX.test(name) ? `[record/${name}]` : `[${name}]`);

@@ -55,7 +55,8 @@ export class DerivedRuns {
     const { passed, moves } = this.memory;
     const { readers, moving } = variation;
     // Most changes leave a Patient's id as it was, and then the hundreds of resources that refer to it need no trial.
-    const hasMoved = moving.size > 0 && remember(moves, String([...moving].map(nameOf)), () => this.#hasMoved(moving));
+    const hasMoved =
+      moving.size > 0 && remember(moves, String([...moving].map(nameOf)), () => this.#hasMoved(variation));
     const all = hasMoved ? variation.affected : readers;
     const trials = [...groupBy(all, nameOf)].filter(([name]) => !this.#covered.has(name));
     if (trials.length > 0 || variation.field === undefined) this.tried++;
@@ -80,22 +81,24 @@ export class DerivedRuns {
     return [];
   }
 
-  #hasMoved(resources: ReadonlySet<ProgramResource>): boolean {
-    const was = [...this.#before.values()].filter(({ source }) => resources.has(source));
-    const now = this.#convertOnly(resources).entries?.map(this.check.entry);
+  #hasMoved(variation: Variation): boolean {
+    const { moving } = variation;
+    const was = [...this.#before.values()].filter(({ source }) => moving.has(source));
+    const now = this.#convertOnly(moving, variation).entries?.map(this.check.entry);
     return !now || seenByOthers(was) !== seenByOthers(now);
   }
 
   #run(variation: Variation): { findings: LayerFinding[]; isRefused: boolean } {
-    const conversion = this.#convertOnly(variation.affected);
+    const conversion = this.#convertOnly(variation.affected, variation);
     const found = conversion.entries
       ? this.check.changes(this.#varied, conversion, variation, this.#before)
       : judgeRefusal(conversion);
     return { findings: found.flatMap((finding) => asDerived(finding, variation)), isRefused: !conversion.entries };
   }
 
-  #convertOnly(resources: ReadonlySet<ProgramResource>): Conversion {
-    return this.convert(this.#varied, { key: this.base.key ?? '', resources });
+  #convertOnly(resources: ReadonlySet<ProgramResource>, { changes }: Variation): Conversion {
+    const change = { of: this.record, fields: [...changes.keys()] };
+    return this.convert(this.#varied, { key: this.base.key ?? '', resources, change });
   }
 }
 

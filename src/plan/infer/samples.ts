@@ -62,10 +62,10 @@ export function matchSamples(
     const key = keyOf(name);
     const field = renamed.get(name) ?? (repeats || key === name ? undefined : inferred(BY_GROUP));
     return {
-      ...withExpressionFields(source, keyOf),
-      field: source.field || name,
       resourceType: '',
       person: MAIN_SUBJECT,
+      ...withExpressionFields(source, keyOf),
+      field: source.field || name,
       key,
       values: sampled.of(source, repeats),
       cells: lazy(() => sampled.cellsOf(source)),

@@ -1,5 +1,6 @@
 import { shortName } from '../../diff/subjects.js';
 import type { Program, ProgramResource } from '../../template/program.js';
+import { onceForEach } from '../../template/trace.js';
 import { spaced } from './clinical-words.js';
 
 /** The resource of a type that this one is, or refers to. */
@@ -10,7 +11,9 @@ export const contextOf = (resource: ProgramResource, type: string): ProgramResou
 export const visitName = (encounter: ProgramResource): string => shortName(encounter).replace(/^encounter-?/, '');
 
 /** "Patient", or what tells one of several, such as "Baby". */
-export function patientName(patient: ProgramResource, { resources }: Program): string {
-  const isMother = shortName(patient) === 'patient' && resources.some((it) => shortName(it).startsWith('patient-baby'));
+const hasBaby = onceForEach(({ resources }) => resources.some((it) => shortName(it).startsWith('patient-baby')));
+
+export function patientName(patient: ProgramResource, program: Program): string {
+  const isMother = shortName(patient) === 'patient' && hasBaby(program);
   return isMother ? 'Mother' : spaced(shortName(patient).replace(/^patient-/, ''));
 }

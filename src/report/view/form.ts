@@ -182,7 +182,7 @@ export function formOf(
     const [{ section }] = own;
     return {
       ...section,
-      lines: own.map(({ question }) => ({ questions: [{ ...question, visit: section.visits[0] }] })),
+      lines: own.map(({ question }) => ({ questions: [{ visit: section.visits[0], ...question }] })),
     };
   });
   const isAside = ({ lines }: FormSection): number => Number(lines[0]?.questions[0].outcomes.length === 0);

@@ -24,6 +24,7 @@ export class SourceSheet {
   readonly #byResource: Map<string | undefined, DictionaryRow | undefined>;
   readonly #link: ReturnType<typeof recordLinker>;
   readonly #values = new Map<Sample, Map<string, string>>();
+  readonly #firstValues = new Map<string, string[]>();
   readonly #byNumber: Map<number | undefined, Sample>;
 
   /** `fields` are the template's. A mapping knows for certain which of them each row is. */
@@ -89,7 +90,14 @@ export class SourceSheet {
 
   /** A few distinct answers: of these records, or else of the first. */
   valuesOf(field: string, records: readonly number[] = []): string[] {
-    const samples = records.length > 0 ? records.flatMap((number) => this.#byNumber.get(number) ?? []) : this.samples;
+    if (records.length === 0) return remember(this.#firstValues, field, () => this.#valuesIn(this.samples, field));
+    return this.#valuesIn(
+      records.flatMap((number) => this.#byNumber.get(number) ?? []),
+      field,
+    );
+  }
+
+  #valuesIn(samples: readonly Sample[], field: string): string[] {
     return unique(samples.slice(0, MOST_READ).flatMap((sample) => this.valueIn(sample, field) ?? [])).slice(
       0,
       MOST_VALUES,
