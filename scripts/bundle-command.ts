@@ -1,58 +1,79 @@
-/** Joins the command's modules into a few files, since Node takes a third of a second to load them one by one. */
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+/** Joins the compiled modules into the one script that `src/launcher.ts` starts, and writes the entries that call it. */
+import { createHash } from 'node:crypto';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { join, relative, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 
-/** esbuild has each chunk import all that those below it do, and Node resolves every one. No module is there for an effect. */
-const IMPORT_FOR_EFFECT = /^import "\.[^"]*\/chunk-\w+\.js";\n/gm;
+/** `host` is the `ScriptHost`. The build fails if the library needs a module that awaits, since it must load at once. */
+const ENTRIES = `entries = {
+  command: () => import('./cli/main.js'),
+  thread: () => import('./cli/thread.js'),
+  library: () => require('./index.js'),
+};`;
 
-/** Only of a namespace can esbuild leave out what is not used. */
-const withTrimmableZod = (code: string): string => code.replace("import { z } from 'zod'", "import * as z from 'zod'");
+/** The packages that the library imports. Each has a CommonJS build. Any other is awaited, as an import would be. */
+const REQUIRED =
+  /^(csv-parse|fastest-levenshtein|iconv-lite|lossless-json|proper-lockfile|write-file-atomic|commander)\b/;
 
-/** A module finds data and prompts by its own place, so it keeps the place that the compiler gave it. */
-function keepPlaces(dist: string): Plugin {
+/** A script has neither `import` nor `import.meta`. */
+function asPartOfScript(code: string, place: string): string {
+  return (
+    code
+      .replaceAll('import.meta.url', `new URL(${JSON.stringify(place)}, host.base).href`)
+      .replace(/\bimport\((?!'\.)/g, 'host.import(')
+      // Only of a namespace can esbuild leave out what is not used.
+      .replace("import { z } from 'zod'", "import * as z from 'zod'")
+  );
+}
+
+async function standInFor(name: string): Promise<string> {
+  if (isBuiltin(name) || REQUIRED.test(name)) return `module.exports = host.require('${name}');`;
+  const names = Object.keys(await import(name)).filter((key) => /^\w+$/.test(key));
+  const exports = names.map((key) => `const $${key} = all.${key};\nexport { $${key} as ${key} };`);
+  return [`const all = await host.import('${name}');`, ...exports].join('\n');
+}
+
+function throughHost(dist: string): Plugin {
   return {
-    name: 'keep-places',
+    name: 'through-host',
     setup(bundler) {
+      bundler.onResolve({ filter: /^[^./]/ }, ({ path }) =>
+        // It comes in a hundred files, most of them messages in other languages, and every command needs it.
+        path === 'zod' ? { path: fileURLToPath(import.meta.resolve(path)) } : { path, namespace: 'package' },
+      );
+      bundler.onLoad({ filter: /./, namespace: 'package' }, async ({ path }) => ({ contents: await standInFor(path) }));
       bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
         if (!path.startsWith(dist)) return undefined;
-        const place = JSON.stringify(`../${relative(dist, path).replaceAll(sep, '/')}`);
-        const url = `new URL(${place}, import.meta.url).href`;
-        return { contents: withTrimmableZod(readFileSync(path, 'utf8')).replaceAll('import.meta.url', url) };
+        return { contents: asPartOfScript(readFileSync(path, 'utf8'), relative(dist, path).replaceAll(sep, '/')) };
       });
     },
   };
 }
 
-/**
- * Replaces the entries of the command and of its threads, and writes the library's. They share their chunks, so that a project's functions which
- * import the library get the classes of the running command. Every file is one folder below `dist`.
- */
+/** The entries share one script, so that a project's functions which import the library get the running command's classes. */
 export async function bundleCommand(dist: string): Promise<void> {
   const { outputFiles } = await build({
-    entryPoints: {
-      'cli/main': join(dist, 'cli/main.js'),
-      'cli/thread': join(dist, 'cli/thread.js'),
-      'chunks/library': join(dist, 'index.js'),
-    },
-    outdir: dist,
-    chunkNames: 'chunks/[name]-[hash]',
-    allowOverwrite: true,
+    stdin: { contents: ENTRIES, resolveDir: dist },
     write: false,
     bundle: true,
-    splitting: true,
-    packages: 'external',
-    // It comes in a hundred files, most of them messages in other languages, and every command needs it.
-    alias: { zod: fileURLToPath(import.meta.resolve('zod')) },
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    plugins: [keepPlaces(dist)],
+    banner: { js: "(function (host) {\n'use strict';\nlet entries;" },
+    footer: { js: 'return entries;\n})' },
+    plugins: [throughHost(dist)],
   });
+  const script = outputFiles[0]?.text ?? '';
+  const name = `fhirloom-${createHash('sha256').update(script).digest('hex').slice(0, 12)}.js`;
+  const library = Object.keys(await import(pathToFileURL(join(dist, 'index.js')).href));
+  const files = {
+    [name]: script,
+    'cli/main.js': `#!/usr/bin/env node\nimport { launch } from '../launcher.js';\nawait launch('${name}', { mayKeepBytecode: true }).command();\n`,
+    'cli/thread.js': `import { launch } from '../launcher.js';\nexport default (await launch('${name}').thread()).default;\n`,
+    'library.js': `import { launch } from './launcher.js';\nexport const { ${library.join(', ')} } = launch('${name}').library();\n`,
+  };
+  for (const [file, text] of Object.entries(files)) writeFileSync(join(dist, file), text);
   copyFileSync(new URL('LICENSE', import.meta.resolve('zod')), join(dist, 'zod-licence.txt'));
-  for (const { path, text } of outputFiles) {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text.replace(IMPORT_FOR_EFFECT, ''));
-  }
 }

@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { compileConverter } from '../../src/convert/converter.js';
 import { callFunction, defineFunction } from '../../src/functions/define.js';
 import { BUILT_IN_FUNCTIONS, PURE_FUNCTIONS } from '../../src/functions/table.js';
+import { toRecord } from '../../src/input/record.js';
+import { bindTemplate } from '../../src/template/bind.js';
 import { parseTemplate } from '../../src/template/schema.js';
 import { arbitraryForm, seeded } from '../support/arbitraries.js';
 import { codesOf, converterOf, weave } from '../support/forms.js';
@@ -44,6 +47,34 @@ describe('a converter that has seen other records', () => {
       settings: {},
     });
     expect([1, 2].map(() => convert(RECORD).all('Patient')[0].multipleBirthInteger)).toEqual([1, 2]);
+  });
+});
+
+describe('the excerpts of one record', () => {
+  it('each give what a new converter gives, whatever the earlier ones changed', async () => {
+    let compared = 0;
+    const property = fc.asyncProperty(arbitraryForm, async ({ rows, sample, records }) => {
+      const { template } = await weave(rows, [sample]);
+      if (!template) return;
+      const environment = { functions: BUILT_IN_FUNCTIONS, settings: {} };
+      const program = bindTemplate(template, environment.functions);
+      const excerpt = { key: 'k', resources: new Set(program.resources) };
+      const said = ({ entries, findings }) => [entries?.map(({ json }) => json), findings];
+      const seasoned = compileConverter(program, environment);
+      for (const original of [sample, records[0] ?? sample].map((record) => toRecord(record))) {
+        const changes = records
+          .slice(0, 2)
+          .flatMap((other) => [...original.keys()].map((field) => [field, other[field]]));
+        for (const [field, value] of changes) {
+          const varied = new Map([...original, [field, value]]);
+          const again = seasoned(varied, { ...excerpt, change: { of: original, fields: [field] } });
+          expect(said(again)).toEqual(said(compileConverter(program, environment)(varied, excerpt)));
+          compared++;
+        }
+      }
+    });
+    await fc.assert(property, seeded(25));
+    expect(compared).toBeGreaterThan(200);
   });
 });
 
