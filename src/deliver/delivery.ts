@@ -8,7 +8,7 @@ import type { Attempt } from './reconcile/attempt.js';
 import type { Committer } from './reconcile/commit.js';
 import { mayBeOrphaned } from './reconcile/orphans.js';
 import { planWrites } from './reconcile/plan.js';
-import { contentOf, digestOf } from './reconcile/stamp.js';
+import { contentDigestOf } from './reconcile/stamp.js';
 import { Duplicate } from './server/transaction.js';
 import type { ServerView } from './server/view.js';
 import type { Receipt, Submission } from './submission.js';
@@ -113,7 +113,7 @@ export class RecordDelivery {
         .catch((thrown: unknown) => {
           const changed = attempt.writes
             .filter(({ stored }) => stored)
-            .map(({ resource }) => digestOf(contentOf(resource)));
+            .map(({ resource }) => contentDigestOf(resource));
           this.#receipt.pending = unique([...(attempt.pending ?? []), ...changed]);
           throw thrown;
         });

@@ -10,7 +10,7 @@ import { idKeyOf } from '../submission.js';
 import type { Attempt, Placement } from './attempt.js';
 import { LABEL_SYSTEM } from './label.js';
 import { inReferenceOrder, namesOfNew, withoutReferencesTo } from './pieces.js';
-import { contentOf, digestOf, isUnresolved, stampOf, versionOf, withStamp } from './stamp.js';
+import { contentDigestOf, isUnresolved, stampOf, versionOf, withStamp } from './stamp.js';
 
 /** One resource to be written. */
 export interface Write extends Pick<Placement, 'item' | 'address' | 'stored' | 'label'> {
@@ -105,7 +105,7 @@ export class Committer {
   #entryOf({ item, address, stored, label, stamp }: Write, resource: ExactResource): TransactionEntry {
     if (item.patches) return { item, address, resource: { ...resource, id: undefined } };
     const isStamped = this.dialect.keepsStamps && this.policy.stamp !== false;
-    const stamped = withStamp(resource, isStamped ? (stamp ?? digestOf(contentOf(resource))) : undefined);
+    const stamped = withStamp(resource, isStamped ? (stamp ?? contentDigestOf(resource)) : undefined);
     return {
       item,
       address,
@@ -129,7 +129,7 @@ function enter(
   if (!changes[change].includes(address)) changes[change].push(address);
   if (account) {
     const stamp = stampOf(now);
-    const exact = stamp === undefined || isUnresolved(stamp) ? digestOf(contentOf(now)) : stamp;
+    const exact = stamp === undefined || isUnresolved(stamp) ? contentDigestOf(now) : stamp;
     written[address] = { ...account, version, stamp: write.stamp ?? exact };
     if (items.includes(item)) ids[idKeyOf(item)] = address;
   }

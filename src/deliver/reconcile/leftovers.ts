@@ -14,7 +14,7 @@ import { leaveOpen, overrules } from './attempt.js';
 import { keptForGap } from './gaps.js';
 import { isUntouched } from './replace.js';
 import { isRetracted, retracted } from './retraction.js';
-import { contentOf, digestOf } from './stamp.js';
+import { contentDigestOf, contentOf } from './stamp.js';
 
 /** The rules for what an earlier version of a record gave, and this one does not. */
 
@@ -59,7 +59,7 @@ export function planRetractions(attempt: Attempt, leftovers: readonly ExactResou
     if (isRetracted(stored)) {
       // The stamp tells later whose retraction this was. After an attempt that was cut short, only a person may know.
       const theirs = attempt.wasCutShort ? undefined : last?.stamp;
-      written[address] = { ...entry, stamp: isUntouched(attempt, stored) ? digestOf(contentOf(stored)) : theirs };
+      written[address] = { ...entry, stamp: isUntouched(attempt, stored) ? contentDigestOf(stored) : theirs };
       continue;
     }
     const alike =

@@ -12,7 +12,7 @@ import { withLabel } from './label.js';
 import { covers } from './merge.js';
 import { isRetracted, withoutStatus } from './retraction.js';
 import { checkPatient } from './same-patient.js';
-import { contentOf, digestOf, isDigestOf, isUnresolved, stampOf, versionOf } from './stamp.js';
+import { contentDigestOf, contentOf, isDigestOf, isUnresolved, stampOf, versionOf } from './stamp.js';
 
 /** The rules for a resource that a record gives whole. */
 
@@ -38,8 +38,7 @@ export function isUntouched({ written, pending = [], outline, isInDoubt }: Attem
 function saysTheSame(stored: ExactResource, wanted: ExactResource, isChanged: boolean): boolean {
   const heading = ({ text, meta }: ExactResource): Value => ({ text, meta: { ...(meta as ValueObject), source: '' } });
   return (
-    digestOf(contentOf(stored)) === digestOf(contentOf(wanted)) &&
-    (!isChanged || covers(heading(stored), heading(wanted)))
+    contentDigestOf(stored) === contentDigestOf(wanted) && (!isChanged || covers(heading(stored), heading(wanted)))
   );
 }
 
@@ -88,7 +87,7 @@ export async function planReplacement(attempt: Attempt, placement: Placement, js
   const place = { resource: item.name };
 
   if (address && stored && saysTheSame(stored, wanted, last ? last.given !== given : attempt.isFromFormat1 === true)) {
-    const stamp = stampOf(stored) ?? digestOf(contentOf(stored));
+    const stamp = stampOf(stored) ?? contentDigestOf(stored);
     attempt.written[address] = { ...entry, version: versionOf(stored), stamp };
     return;
   }

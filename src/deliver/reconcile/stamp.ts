@@ -51,6 +51,8 @@ export function contentOf({ id: _id, meta: _meta, text: _text, ...content }: Exa
   return content;
 }
 
+export const contentDigestOf = (resource: ExactResource): string => digestOf(contentOf(resource));
+
 const isStamp = ({ url }: ValueObject): boolean => url === STAMP_URL;
 
 export const stampOf = (resource: ExactResource): string | undefined =>
