@@ -9,7 +9,7 @@ import { VOID } from './pack.js';
 import type { RunAccounts } from './preflight.js';
 import { recordText } from './preflight.js';
 import { typeIn } from './resource.js';
-import type { BatchSender, Receipt, Submission } from './submission.js';
+import type { BatchSender, Receipt, Share, Submission } from './submission.js';
 import { CHANGES } from './submission.js';
 import type { Fate } from './tally.js';
 import { traceToField } from './trace.js';
@@ -30,10 +30,18 @@ export interface DueRecord {
   findings: Finding[];
 }
 
+/** A record that takes a value back. It goes after all others, when the log shows which of them give that value. */
+export interface WaitingRecord extends Pick<DueRecord, 'about' | 'earlier'> {
+  /** What it gives now, by address. */
+  shares: Record<string, Share>;
+}
+
 /** Takes batches through the log and to the server. */
 export class BatchRunner {
   readonly #stop = new AbortController();
   readonly signal: AbortSignal = this.#stop.signal;
+  /** By key. */
+  readonly waiting = new Map<string, WaitingRecord>();
   #failuresInARow = 0;
 
   constructor(
@@ -45,25 +53,14 @@ export class BatchRunner {
 
   async run(batch: readonly DueRecord[]): Promise<void> {
     const { log, tally } = this.accounts;
-    await log.append(
-      batch.map(({ submission: { key, ids, written, pending, trail }, hash, about }) => ({
-        key,
-        status: 'sending',
-        hash,
-        about,
-        ids,
-        written,
-        pending,
-        trail,
-      })),
-    );
+    await log.append(batch.map(announcementOf));
 
     const byKey = new Map(batch.map((due) => [due.submission.key, due]));
     const writes: Promise<void>[] = [];
     const onReceipt = (receipt: Receipt): void => {
       const due = byKey.get(receipt.key);
       if (!due) return;
-      const write = log.append([this.#account(due, receipt)]);
+      const write = log.append(receipt.waitsWith ? this.#postpone(due, receipt) : [this.#account(due, receipt)]);
       writes.push(write);
       write.catch(() => this.#stop.abort());
       this.#watch(receipt, due.earlier?.status === 'failed');
@@ -79,6 +76,16 @@ export class BatchRunner {
     } finally {
       await Promise.all(writes);
     }
+  }
+
+  #postpone(due: DueRecord, { key, ids, changes, hasWritten, waitsWith: shares = {} }: Receipt): LogLine[] {
+    const { log, tally } = this.accounts;
+    this.waiting.set(key, { about: due.about, earlier: hasWritten ? log.stateOf(key) : due.earlier, shares });
+    if (!hasWritten) return [];
+    // A national server has a Patient created while the rest is planned.
+    tally.mayHaveWritten = true;
+    for (const change of CHANGES) tally.resources[change] += changes[change].length;
+    return [{ ...announcementOf(due), ids }];
   }
 
   #account(due: DueRecord, receipt: Receipt): LogLine {
@@ -123,6 +130,10 @@ export class BatchRunner {
     const message = `The run stopped, since ${stopsRun ? 'no record can be sent' : `${MOST_FAILURES_IN_A_ROW} records in a row failed`}.`;
     this.accounts.tally.note([error({ code: 'run-stopped', message, fix: 'The next run goes on from here.' })]);
   }
+}
+
+function announcementOf({ submission: { key, ids, written, pending, trail }, hash, about }: DueRecord): LogLine {
+  return { key, status: 'sending', hash, about, ids, written, pending, trail };
 }
 
 const ofGoneRecord = (finding: Finding, key: string): Finding => ({

@@ -63,6 +63,8 @@ export class RecordDelivery {
     for (let retries = 0; ; retries++) {
       try {
         const attempt = await ((retries === 0 && this.#planned) || this.#plan(retries > 0));
+        if (attempt.waitsForOthers)
+          return { ...this.#receipt, status: 'held', findings: [], waitsWith: attempt.shares };
         await this.#carryOut(attempt);
         return this.#conclude(attempt);
       } catch (thrown) {
@@ -94,6 +96,7 @@ export class RecordDelivery {
       writes: [],
       findings: [],
       settled: [],
+      shares: {},
     };
     attempt.items = await resolveLinks(attempt, dialect, foreseen);
     await planWrites(attempt, dialect);

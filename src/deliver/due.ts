@@ -3,7 +3,7 @@ import type { Finding } from '../finding.js';
 import { error, warning } from '../finding.js';
 import { isOlder } from '../input/form-marks.js';
 import { count, quote } from '../wording.js';
-import type { RecordState, RunLog } from './log/log.js';
+import type { RecordAbout, RecordState, RunLog } from './log/log.js';
 import { REFUSAL_PREFIX } from './log/log.js';
 import { VOID } from './pack.js';
 import type { Latest, RunAccounts, SourceSurvey } from './preflight.js';
@@ -39,6 +39,17 @@ export async function dueWork(
   accounts.tally.gone = gone.length;
   accounts.tally.startSending(records.size + gone.length);
   return { records, gone };
+}
+
+/** The work of sending some of the records that were due, each with what is to be logged about it. */
+export function workOf(some: ReadonlyMap<string, { about?: RecordAbout }>, { latest }: SourceSurvey): DueWork {
+  const work: DueWork = { records: new Map(), gone: [] };
+  for (const [key, { about = {} }] of some) {
+    const last = latest.get(key);
+    if (last) work.records.set(last.position, { ...last, about });
+    else work.gone.push(key);
+  }
+  return work;
 }
 
 /** The records to send, and how many are older than what the log has. */

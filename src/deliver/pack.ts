@@ -7,7 +7,7 @@ import type { ProgramResource } from '../template/program.js';
 import { operandAt } from '../template/trace.js';
 import { linksIn } from './links.js';
 import { motherIdOf, nationalIdOf, type Person, personIn } from './patients/person.js';
-import type { IdCall } from './reading.js';
+import type { IdCall, ReadRecord } from './reading.js';
 import { mayBeOrphaned } from './reconcile/orphans.js';
 import { identifiersOf, idIn, parseResource, textAt, withReferences } from './resource.js';
 import type { Claims } from './schedule.js';
@@ -17,8 +17,8 @@ import { caseIdOf, digest, type PatientCase, type SubmittedResource } from './su
 const GENDERS = ['male', 'female', 'other'];
 
 /** What has been sent is known by this. */
-export const contentHash = (entries: readonly Entry[]): string =>
-  digest(entries.map(({ json, patches = '' }) => patches + json));
+export const contentHash = ({ entries = [], unfilled }: Pick<ReadRecord, 'entries' | 'unfilled'>): string =>
+  digest(entries.map(({ uuid, json, patches = '' }) => patches + (unfilled?.get(uuid)?.json ?? json)));
 
 /** The hash of a record that gives nothing. */
 export const VOID = 'void';
@@ -26,7 +26,7 @@ export const VOID = 'void';
 /** `scope` names the server, the template and the record. */
 export function packItems(
   entries: readonly Entry[],
-  calls: ReadonlyMap<string, IdCall>,
+  { calls, unfilled }: Pick<ReadRecord, 'calls' | 'unfilled'>,
   scope: string[],
   isOwn: (source: ProgramResource) => boolean,
 ): SubmittedResource[] {
@@ -55,7 +55,10 @@ export function packItems(
       ...(links.length > 0 && { links }),
       ...(value && system && { sharedBy: { system, value } }),
     };
-    if (source.type === 'Patient') return { ...item, patient: caseOf(entry, call, scope) };
+    if (source.type === 'Patient') {
+      const own = unfilled?.get(entry.uuid);
+      return { ...item, patient: caseOf(entry, call, scope), ownJson: own && withReferences(own.json, inRecord) };
+    }
     const idParts = call?.type === 'deriveId' ? listOf(call.inputs[0]).map(textOf) : undefined;
     return idParts && !idParts.includes('') ? { ...item, idParts } : item;
   });

@@ -122,7 +122,7 @@ export async function preflight(
       else survey.refusedKeys.add(refusedKey);
       await refuse(accounts, { record, place, findings });
     } else {
-      const hash = entries ? contentHash(entries) : VOID;
+      const hash = entries ? contentHash(read) : VOID;
       enter(survey.latest, { key, position, place, hash, about: describe(read) }, source, tally);
     }
   }

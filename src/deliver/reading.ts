@@ -26,6 +26,8 @@ export interface IdCall {
 export interface ReadRecord extends RecordConversion {
   /** By the id or the reference that each made. */
   calls: ReadonlyMap<string, IdCall>;
+  /** By UUID: the merged resources whose blanks were filled from earlier records, as this record alone gives them. */
+  unfilled?: ReadonlyMap<string, Entry>;
 }
 
 /** Converts a source's records as `convert` does, and notes from what their ids were made. */
@@ -33,10 +35,20 @@ export class RecordReader {
   readonly program: Program;
   readonly #converter: SourceConverter;
   #calls = new Map<string, IdCall>();
+  /** The merged resources of the last record, before it was held against the others. */
+  #merged: Entry[] = [];
 
   constructor(template: Template, options: ConvertOptions & Pick<SequenceOptions, 'areVersions'>) {
     this.program = bindTemplate(template, this.#watched(options.functions));
-    this.#converter = new SourceConverter(this.program, options, (given) => compileConverter(this.program, given));
+    this.#converter = new SourceConverter(this.program, options, (given) => {
+      const convert = compileConverter(this.program, given);
+      return (record, part) => {
+        const conversion = convert(record, part);
+        if (!part)
+          this.#merged = conversion.entries?.filter(({ source }) => source.definition.mergeWithExistingData) ?? [];
+        return conversion;
+      };
+    });
   }
 
   /**
@@ -57,7 +69,9 @@ export class RecordReader {
     for await (const conversion of this.#converter.each(source, wanted)) {
       const calls = this.#calls;
       this.#calls = new Map();
-      yield { ...conversion, calls };
+      const filled = this.#merged.filter((entry) => conversion.entries?.includes(entry) === false);
+      const unfilled = filled.length > 0 ? new Map(filled.map((entry) => [entry.uuid, entry])) : undefined;
+      yield { ...conversion, calls, unfilled };
       // Timers and replies get their turn, since a source in memory never waits.
       await yieldToEvents();
     }

@@ -5,7 +5,7 @@ import { openRecords } from '../input/records.js';
 import { isSourceName } from '../project/layout.js';
 import type { Project } from '../project/project.js';
 import { limitsSchema, policySchema } from '../project/settings/delivery.js';
-import type { TemplateFile } from '../project/templates.js';
+import { readTemplate, type TemplateFile } from '../project/templates.js';
 import { readValidationInput } from '../project/validation-input.js';
 import { DEFAULT_TARGET } from '../targets/targets.js';
 import { bindTemplate } from '../template/bind.js';
@@ -13,13 +13,14 @@ import { checkProgram, stopsConversion } from '../template/check.js';
 import { fieldsKnown } from '../template/fields.js';
 import { unsettledSettings } from '../template/placeholders.js';
 import { outgoingChecker } from '../validate/outgoing.js';
-import { BatchRunner } from './batch-runner.js';
+import { BatchRunner, type WaitingRecord } from './batch-runner.js';
 import { openTableRecords, type Selection } from './bigquery/source.js';
 import { isBigQuery } from './bigquery/table.js';
-import type { Completeness } from './due.js';
-import { dueWork } from './due.js';
+import type { Completeness, DueWork } from './due.js';
+import { dueWork, workOf } from './due.js';
 import { ServiceFailure } from './failure.js';
 import { Forecaster } from './forecast.js';
+import { Givers } from './givers.js';
 import { openBigQueryLog } from './log/bigquery.js';
 import { openFileLog } from './log/file.js';
 import type { RunLog } from './log/log.js';
@@ -27,12 +28,13 @@ import { claimsOf } from './pack.js';
 import { preflight, type RecordSource } from './preflight.js';
 import { openDispatcher } from './queue/dispatch.js';
 import { RecordReader } from './reading.js';
+import { templateMark } from './reconcile/stamp.js';
 import { evenBatch, inBatches } from './schedule.js';
 import { Sender } from './sender.js';
 import { isInTheClear } from './server/address.js';
 import { readCredentials, type Variables } from './server/credentials.js';
 import { type BatchSender, digest } from './submission.js';
-import { dueRecords } from './submissions.js';
+import { dueRecords, type SubmissionContext } from './submissions.js';
 import type { Tally } from './tally.js';
 
 export interface RunRequest extends Selection, Completeness {
@@ -74,22 +76,19 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
     const survey = await preflight(source, reader, accounts);
     if (tally.records === 0)
       tally.note([warning({ code: 'no-records', message: 'The source holds no records.' }, { file: request.from })]);
-    const due = dueRecords(await dueWork(survey, accounts, request), {
-      ...request,
-      ...accounts,
-      source,
-      reader,
-      survey,
-      check,
-    });
     const runner = new BatchRunner(reader.program, accounts, sender, dryRun ?? false);
-    await inBatches(due, {
-      workers: request.workers,
-      batch: evenBatch(tally.due ?? 0, request),
-      perform: (batch) => runner.run(batch),
-      claimsOf: ({ submission }) => claimsOf(submission),
-      signal: runner.signal,
-    });
+    const context = { ...request, ...accounts, source, reader, survey, check };
+    const send = (work: DueWork, resumed?: SubmissionContext['resumed']): Promise<void> =>
+      inBatches(dueRecords(work, { ...context, resumed }), {
+        workers: request.workers,
+        batch: evenBatch(work.records.size + work.gone.length, request),
+        perform: (batch) => runner.run(batch),
+        claimsOf: ({ submission }) => claimsOf(submission),
+        signal: runner.signal,
+      });
+    await send(await dueWork(survey, accounts, request));
+    if (runner.waiting.size > 0 && !runner.signal.aborted)
+      await send(workOf(runner.waiting, survey), await withOthers(runner.waiting, log, request));
   } catch (thrown) {
     // Once a record has left, the account of the run matters more than the exit code for bad input.
     if (thrown instanceof InputError && tally.done > 0) tally.note(thrown.findings);
@@ -102,6 +101,42 @@ export async function runDelivery(request: RunRequest, tally: Tally): Promise<st
     await log?.close();
   }
   return log?.location;
+}
+
+/** Tells each record that has waited what the records of all the project's templates give. */
+async function withOthers(
+  waiting: ReadonlyMap<string, WaitingRecord>,
+  log: RunLog,
+  request: RunRequest,
+): Promise<SubmissionContext['resumed']> {
+  const givers = new Givers([...waiting.values()].map(({ shares }) => shares));
+  await givers.read(log, (key) => waiting.has(key));
+  const templates = [templateMark(request.stored.template.name)];
+  for (const stored of await otherMergingTemplates(request)) {
+    const other = await openLog({ ...request, stored, dryRun: true });
+    await givers.read(other).finally(() => other.close());
+    if ([...other.states()].length > 0) templates.push(templateMark(stored.template.name));
+  }
+  const isComplete = request.complete ?? false;
+  return new Map(
+    [...waiting].map(([key, { earlier, shares }]) => [
+      key,
+      { earlier, others: { given: givers.to(Object.keys(shares)), templates, isComplete } },
+    ]),
+  );
+}
+
+/** One that cannot be read counts as a template from outside the project. */
+async function otherMergingTemplates({ project, stored }: RunRequest): Promise<TemplateFile[]> {
+  const read = await Promise.allSettled(
+    Object.keys(project.config.sources ?? {}).map((name) => readTemplate(project, name)),
+  );
+  return read
+    .flatMap((it) => (it.status === 'fulfilled' ? it.value : []))
+    .filter(
+      ({ template: { name, resources } }) =>
+        name !== stored.template.name && resources.some((it) => it.mergeWithExistingData),
+    );
 }
 
 function faultsOf({ project: { environment }, stored: { template, file }, dryRun }: RunRequest): Finding[] {

@@ -13,6 +13,8 @@ export interface SubmittedResource {
   id: string;
   fullUrl: string;
   json: string;
+  /** Of a Patient whose blanks `json` fills from earlier records of the source: what this record itself gives. */
+  ownJson?: string;
   /** The template's `mergeWithExistingData`. */
   merges: boolean;
   /** No other record gives it, so it goes when this record no longer does. */
@@ -55,8 +57,24 @@ export type ServerIds = Record<string, string>;
 /** What stands in `ServerIds` for a patient whom a person has found to be none of the server's. */
 export const NEW_PATIENT = 'new';
 
+/** What a record gives to a merged resource. */
+export interface Share {
+  /** A digest of each value. */
+  values?: string[];
+  /** The element of each, in the same order. It is empty for one that only says that the value is absent. */
+  elements?: string[];
+}
+
+/** What all live records give to a merged resource. */
+export interface GivenValues {
+  /** Each value's element, by its digest. */
+  values: Record<string, string>;
+  /** Whether there is a record of which the log does not say. */
+  hasUnknown?: boolean;
+}
+
 /** What a record last wrote to one resource. */
-export interface LastWrite {
+export interface LastWrite extends Share {
   /** The server's version of it. */
   version?: string;
   /** Of the resource as the record gave it. Nothing is written while that stays the same. */
@@ -65,8 +83,8 @@ export interface LastWrite {
   stamp?: string;
   /** Of a resource that is the record's own: its name in the template. */
   name?: string;
-  /** Of a merged resource: a digest of each value that the record gave. */
-  values?: string[];
+  /** Of a merged resource: the digests of the values that the record no longer gives, and that wait for a person. */
+  takenBack?: string[];
   isRetracted?: boolean;
 }
 
@@ -108,6 +126,14 @@ export interface Submission extends RecordHistory {
   gaps?: ColumnGaps;
   /** What the history has and a record of the source still gives, by address. For a Patient: as whom. */
   kept?: Record<string, Pick<Person, 'names' | 'birthDate'>>;
+  /** What the other records give. It is worked out only for a record that has been seen to take a value back. */
+  others?: {
+    given: Record<string, GivenValues | undefined>;
+    /** The marks of the templates whose logs were read. */
+    templates: string[];
+    /** Whether the source is whole, so that no record is unknown for want of a log. */
+    isComplete: boolean;
+  };
   /** A person's answers, by case. */
   answers?: Record<string, string>;
 }
@@ -132,6 +158,8 @@ export interface Receipt extends Pick<RecordHistory, 'ids' | 'written' | 'pendin
   isOpen?: boolean;
   /** The cases for which a person's answer was used. */
   settled?: string[];
+  /** Set when the record takes a value back, and was not sent for want of `others`: what it gives now, by address. */
+  waitsWith?: Record<string, Share>;
   /** Set when no other record would fare better. */
   stopsRun?: boolean;
 }

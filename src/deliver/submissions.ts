@@ -4,7 +4,7 @@ import { isFormId } from '../convert/sequence/versions.js';
 import type { Finding } from '../finding.js';
 import { error } from '../finding.js';
 import { isOlder } from '../input/form-marks.js';
-import type { DueRecord } from './batch-runner.js';
+import type { DueRecord, WaitingRecord } from './batch-runner.js';
 import type { DueWork } from './due.js';
 import { isOwnResource, outlineOf } from './outline.js';
 import { contentHash, packItems, trailOf, VOID } from './pack.js';
@@ -28,6 +28,8 @@ export interface SubmissionContext extends RunAccounts {
   answers: ReadonlyMap<string, string>;
   /** For how many records the log is asked at once. */
   batch: number;
+  /** For the records that go last, by key: what the log said of each before this run, and what the others give. */
+  resumed?: ReadonlyMap<string, Pick<WaitingRecord, 'earlier'> & Pick<Submission, 'others'>>;
 }
 
 /** A record that is due, before the log has been asked for its history. */
@@ -59,12 +61,12 @@ async function* packedRecords(due: Map<number, Latest>, context: SubmissionConte
   const { program } = reader;
   const own = new Set(program.resources.filter((resource) => isOwnResource(resource, program)));
   for await (const read of due.size > 0 ? reader.conversions(source, due) : []) {
-    const { position, place, record, key = '', keyIndex = -1, entries = [], skipped, calls } = read;
+    const { position, place, record, key = '', keyIndex = -1, entries = [], skipped } = read;
     const expected = due.get(position);
     if (!expected || !record) continue;
     // The preflight has told which record replaces which.
     const findings = skipped ? [] : read.findings.filter(({ code }) => code !== 'repeated-record-key');
-    const hash = skipped ? VOID : contentHash(entries);
+    const hash = skipped ? VOID : contentHash(read);
     const errors = [...doubtsAbout(expected, key), ...check(entries).map((fault) => traceToField(program, fault))];
     due.delete(position);
     if (errors.length > 0) {
@@ -74,7 +76,7 @@ async function* packedRecords(due: Map<number, Latest>, context: SubmissionConte
     }
     const items = packItems(
       skipped ? reader.asIfLive(read) : entries,
-      calls,
+      read,
       [server, program.template.name, key],
       (it) => own.has(it),
     );
@@ -103,12 +105,13 @@ function submitter({
   answers,
   log,
   tally,
+  resumed,
 }: SubmissionContext): (packed: Packed, history: RecordHistory) => DueRecord {
   const outline = outlineOf(program);
   const [absent, unanswered] = [gapsOf(program, survey.absent, true), gapsOf(program, survey.unanswered, false)];
   const sides = Object.fromEntries([...answers].filter(([, answer]) => CONFLICT_SIDES.some((side) => side === answer)));
   return ({ key, items, trail, mayChangePatient, ...due }, history) => {
-    const earlier = log.stateOf(key);
+    const { earlier, others } = resumed?.get(key) ?? { earlier: log.stateOf(key) };
     const ids = { ...history.ids };
     for (const { patient: { caseId } = { caseId: '' } } of items) {
       const answer = answers.get(caseId);
@@ -137,6 +140,7 @@ function submitter({
       mayChangePatient,
       gaps: items.length === 0 ? undefined : (absent ?? (isEdited ? undefined : unanswered)),
       kept: keptOf(ids, survey),
+      others,
       answers: sides,
     };
     return { ...due, submission, earlier };

@@ -111,8 +111,9 @@ export class EpisodePlacer {
     const isEnding = this.#endsWithThisRecord && episode.status === 'active';
     if (isEnding) this.#write(episode, this.#end);
     // Its dates and its status are the whole episode's, and no single record's.
-    const { status: _, statusHistory: __, period: ___, ...rest } = ours;
-    return { item, address, stored: episode, use: isOwn && !isEnding ? 'merge' : 'refer', json: formatResource(rest) };
+    const leaves = ['status', 'statusHistory', 'period'];
+    const json = formatResource(Object.fromEntries(Object.entries(ours).filter(([key]) => !leaves.includes(key))));
+    return { item, address, stored: episode, use: isOwn && !isEnding ? 'merge' : 'refer', json, leaves };
   }
 
   /** The episode of the same pregnancy or illness, which another facility or an earlier record has opened. */

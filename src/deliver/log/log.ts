@@ -24,6 +24,8 @@ export const historySchema: z.ZodType<RecordHistory> = z.object({
         stamp: text,
         name: text,
         values: texts,
+        elements: texts,
+        takenBack: texts,
         isRetracted: z.boolean().optional(),
       }),
     )

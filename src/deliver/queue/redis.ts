@@ -6,7 +6,7 @@ import type { Variables } from '../server/credentials.js';
 import type { Receipt, Submission } from '../submission.js';
 
 export const QUEUE_NAME = 'fhirloom';
-export const JOB_FORMAT = 3;
+export const JOB_FORMAT = 4;
 
 /**
  * BullMQ has no timer that would remove a job, so a job holds no patient data. That is under a key of its own, which

@@ -4,7 +4,7 @@ import type { Value } from '../../input/value.js';
 import type { DeliveryPolicy } from '../../project/settings/delivery.js';
 import type { ExactResource } from '../resource.js';
 import type { ServerView } from '../server/view.js';
-import type { Receipt, ServerIds, Submission, SubmittedResource } from '../submission.js';
+import type { Receipt, ServerIds, Share, Submission, SubmittedResource } from '../submission.js';
 import { CONFLICT_SIDES, caseIdOf } from '../submission.js';
 import type { Write } from './commit.js';
 import type { Label } from './label.js';
@@ -26,6 +26,10 @@ export interface Attempt extends Submission {
   guard?(): Promise<void>;
   /** Set when the server will still differ from the record. */
   isOpen?: boolean;
+  /** What the record gives to the merged resources that the server has, by address. */
+  shares: Record<string, Share>;
+  /** Set when the plan depends on `others`, which it was not given. */
+  waitsForOthers?: boolean;
 }
 
 /** Where one of a record's resources is on the server, and what the record may do with it. */
@@ -39,6 +43,8 @@ export interface Placement {
   isNew?: boolean;
   /** What is to be written, where the server needs more or less than the item says. */
   json?: string;
+  /** The elements of a merged resource that are left out of `json` as not the record's to say. */
+  leaves?: string[];
   /** What a server that gives the ids will know it by. */
   label?: Label;
 }

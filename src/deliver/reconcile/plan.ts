@@ -7,7 +7,7 @@ import { leftoversOf, planRetractions } from './leftovers.js';
 import { planOrphans } from './orphans.js';
 import { planPatches } from './patch.js';
 import { planReplacement } from './replace.js';
-import { planMerge } from './share.js';
+import { planDepartures, planMerge } from './share.js';
 
 /** Works out the writes that bring the server into line with a record, and notes what must be left as it is. */
 export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<void> {
@@ -22,7 +22,7 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
   // Side by side, so that their reads go as one search.
   await allSettled(
     placements.map(async (placement) => {
-      const json = withReferences(placement.json ?? placement.item.json, addresses);
+      const json = withReferences(placement.json ?? placement.item.ownJson ?? placement.item.json, addresses);
       if (placement.use === 'merge') await planMerge(attempt, placement, json);
       if (placement.use === 'replace') await planReplacement(attempt, placement, json);
     }),
@@ -34,7 +34,10 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
 
   const current = new Set(placements.map(({ address }) => address));
   planRetractions(attempt, await leftoversOf(attempt, current, found));
-  if (attempt.policy.retract !== false) await planOrphans(attempt, current, found);
+  if (attempt.policy.retract !== false) {
+    await planOrphans(attempt, current, found);
+    await planDepartures(attempt, current);
+  }
   await planPatches(attempt, jsonOf);
 }
 

@@ -77,6 +77,8 @@ export type Authorship = Map<string, string>;
 
 export const templateMark = (template: string): string => `${digest([template], 4)}.`;
 export const recordMark = (template: string, key: string): string => templateMark(template) + digest([key], 8);
+/** Whether a mark is a template's alone, as that of a value which is made of several records' parts. */
+export const isJoint = (mark: string): boolean => mark.endsWith('.');
 
 export function readAuthorship(stamp = ''): Authorship {
   const groups = stamp.split(' ').map((group) => group.split(':'));

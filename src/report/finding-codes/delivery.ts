@@ -136,6 +136,11 @@ export const DELIVERY_CODES: HelpByCode = {
     cause: 'A value on the server stays, because somebody else set it or because this export lacks its column.',
     fix: 'If the record is right, correct the value on the server, or send an export with that column.',
   },
+  'value-taken-back': {
+    cause:
+      'A record no longer gives a value that a shared resource has, and it is not known whether anybody else does. The value stays.',
+    fix: 'Run again with `--settle CASE=source` to remove it, or `--settle CASE=server` to keep it.',
+  },
   'left-on-server': {
     cause: 'The record no longer gives something that an earlier version sent, and fhirloom cannot take it back.',
     fix: 'Retract it on the server, as the message describes.',
