@@ -8,7 +8,7 @@ import type { RunRequest } from '../deliver/run.js';
 import { runDelivery } from '../deliver/run.js';
 import { serverBase } from '../deliver/server/address.js';
 import { CHANGES, CONFLICT_SIDES, NEW_PATIENT } from '../deliver/submission.js';
-import { FATES, type Fate, Tally } from '../deliver/tally.js';
+import { FATES, type Fate, noteStrandings, Tally } from '../deliver/tally.js';
 import { InputError, rejectInput, warning } from '../finding.js';
 import { fromStoredPath } from '../project/layout.js';
 import { openProject, type Project } from '../project/project.js';
@@ -140,7 +140,7 @@ async function run(names: string[], options: RunOptions): Promise<void> {
     server,
     log: options.log ?? logLocation(project),
     answers: new Map(options.settle),
-    foreseen: new Set<string>(),
+    foreseen: new Map(),
   };
   const runs: SourceRun[] = [];
   for (const source of sources) {
@@ -149,6 +149,7 @@ async function run(names: string[], options: RunOptions): Promise<void> {
     // The rest would fail in the same way, or be held.
     if (runs.at(-1)?.tally.hasServiceFailed) break;
   }
+  noteStrandings(runs.map(({ tally }) => tally));
   reportRuns(runs, sources.slice(runs.length), { ...options, server, answers: [...given.answers.keys()] });
   if (runs.some(({ tally }) => tally.hasServiceFailed)) process.exitCode = EXIT.serviceFailed;
 }

@@ -97,19 +97,22 @@ export class BatchRunner {
       place,
       submission: { key, trail },
     } = due;
-    const { status, ids, written, pending = due.submission.pending, changes, isOpen } = receipt;
+    const { status, ids, written, pending = due.submission.pending, vacated, changes, isOpen } = receipt;
+    const placed = (finding: Finding): Finding => (place ? { ...finding, ...place } : ofGoneRecord(finding, key));
     const findings = [
       ...due.findings,
       ...receipt.findings.map((finding) => traceToField(this.program, finding)),
       ...(this.isDryRun ? forecastOf(changes) : []),
-    ].map((finding) => (place ? { ...finding, ...place } : ofGoneRecord(finding, key)));
+    ].map(placed);
     tally.done++;
     tally.count(this.#fateOf(due, receipt));
     tally.note(findings);
+    for (const stranding of receipt.strandings ?? []) tally.strandings.push({ stranding, placed });
+    for (const address of [...changes.updated, ...changes.retracted]) tally.rewritten.add(address);
     tally.mayHaveWritten ||= receipt.hasWritten ?? false;
     for (const change of CHANGES) tally.resources[change] += changes[change].length;
     for (const caseId of receipt.settled ?? []) tally.settled.add(caseId);
-    const line = { key, status, hash, about: { ...about, isOpen }, ids, written, place, findings };
+    const line = { key, status, hash, about: { ...about, isOpen }, ids, written, vacated, place, findings };
     return status === 'sent' ? line : { ...line, pending, trail, record: record && recordText(record) };
   }
 
@@ -132,8 +135,12 @@ export class BatchRunner {
   }
 }
 
-function announcementOf({ submission: { key, ids, written, pending, trail }, hash, about }: DueRecord): LogLine {
-  return { key, status: 'sending', hash, about, ids, written, pending, trail };
+function announcementOf({
+  submission: { key, ids, written, pending, trail, vacated },
+  hash,
+  about,
+}: DueRecord): LogLine {
+  return { key, status: 'sending', hash, about, ids, written, pending, trail, vacated };
 }
 
 const ofGoneRecord = (finding: Finding, key: string): Finding => ({

@@ -8,10 +8,12 @@ import type { Attempt } from './reconcile/attempt.js';
 import type { Committer } from './reconcile/commit.js';
 import { mayBeOrphaned } from './reconcile/orphans.js';
 import { planWrites } from './reconcile/plan.js';
+import { isRetracted } from './reconcile/retraction.js';
 import { contentDigestOf } from './reconcile/stamp.js';
+import { subjectOf } from './resource.js';
 import { Duplicate } from './server/transaction.js';
 import type { ServerView } from './server/view.js';
-import type { Receipt, Submission } from './submission.js';
+import type { Foresight, Receipt, Submission } from './submission.js';
 import { CUT_SHORT, idKeyOf, noChanges, Undeliverable } from './submission.js';
 
 /** What the records of one batch share on their way. */
@@ -21,8 +23,8 @@ export interface DeliveryContext {
   committer: Committer;
   policy: DeliveryPolicy;
   guard?(): Promise<void>;
-  /** Makes it a dry run, which only reads. It holds the ids that would have been created so far. */
-  foreseen?: Set<string>;
+  /** Makes it a dry run, which only reads. */
+  foreseen?: Foresight;
 }
 
 /** The receipt of a record that did not get through. Anything but a known kind of failure is thrown on. */
@@ -43,8 +45,8 @@ export class RecordDelivery {
     private readonly submission: Submission,
     private readonly context: DeliveryContext,
   ) {
-    const { key, ids, written, pending } = submission;
-    this.#receipt = { key, ids: { ...ids }, written: { ...written }, pending, changes: noChanges() };
+    const { key, ids, written, pending, vacated } = submission;
+    this.#receipt = { key, ids: { ...ids }, written: { ...written }, pending, vacated, changes: noChanges() };
   }
 
   /** Plans before its turn. After a lookup that failed for a whole batch, each record tries alone. */
@@ -65,6 +67,8 @@ export class RecordDelivery {
         const attempt = await ((retries === 0 && this.#planned) || this.#plan(retries > 0));
         if (attempt.waitsForOthers)
           return { ...this.#receipt, status: 'held', findings: [], waitsWith: attempt.shares };
+        // A write whose reply is lost may have been made.
+        if (attempt.vacated) this.#receipt.vacated = attempt.vacated;
         await this.#carryOut(attempt);
         return this.#conclude(attempt);
       } catch (thrown) {
@@ -80,13 +84,14 @@ export class RecordDelivery {
 
   async #plan(isRetry: boolean): Promise<Attempt> {
     const { view, dialect, policy, foreseen } = this.context;
-    const { ids, written, pending, changes } = this.#receipt;
+    const { ids, written, pending, vacated, changes } = this.#receipt;
     const guard = foreseen ? undefined : (): Promise<void> => this.#guard();
-    const attempt = {
+    const attempt: Attempt = {
       ...this.submission,
       ids,
       written,
       pending,
+      vacated,
       changes,
       ...(isRetry && CUT_SHORT),
       beforeCreating: this.#beforeCreating,
@@ -97,8 +102,9 @@ export class RecordDelivery {
       findings: [],
       settled: [],
       shares: {},
+      strandings: [],
     };
-    attempt.items = await resolveLinks(attempt, dialect, foreseen);
+    await resolveLinks(attempt, dialect, foreseen);
     await planWrites(attempt, dialect);
     return attempt;
   }
@@ -121,14 +127,16 @@ export class RecordDelivery {
           throw thrown;
         });
     }
-    for (const { item, address = `${item.type}/${item.id}`, change } of attempt.writes) {
+    for (const { item, address = `${item.type}/${item.id}`, change, stored, resource } of attempt.writes) {
       const isRepeated = change === 'created' && foreseen.has(item.id);
       if (!isRepeated) attempt.changes[change].push(address);
+      if (attempt.outline.sharedTypes.includes(item.type))
+        foreseen.set(stored ? address : item.id, { patient: subjectOf(resource), isRetracted: isRetracted(resource) });
     }
-    for (const { id, isOwn, sharedBy } of attempt.items) if (!isOwn || sharedBy) foreseen.add(id);
+    for (const { id, isOwn, sharedBy } of attempt.items) if (!isOwn || sharedBy) foreseen.set(id, foreseen.get(id));
   }
 
-  #conclude({ findings, isOpen, settled, items }: Attempt): Receipt {
+  #conclude({ findings, isOpen, settled, items, vacated, strandings }: Attempt): Receipt {
     const { ids, written } = this.#receipt;
     const isHeld = findings.some(isError);
     // Of the people and episodes that the record has let go of, nothing more need be known.
@@ -139,6 +147,6 @@ export class RecordDelivery {
         : Object.entries(ids).filter(([key, address]) => !current.has(key) && mayBeOrphaned(address));
     for (const [key] of former) delete ids[key];
     for (const [, address] of former) if (!Object.values(ids).includes(address)) delete written[address];
-    return { ...this.#receipt, status: isHeld ? 'held' : 'sent', findings, isOpen, settled };
+    return { ...this.#receipt, status: isHeld ? 'held' : 'sent', findings, isOpen, settled, vacated, strandings };
   }
 }

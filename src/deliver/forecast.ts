@@ -20,7 +20,7 @@ function fromLog(
     const isSame = address && written[address]?.given === givenDigest(withReferences(item.json, addresses));
     if (!address && !foreseen.has(item.id)) changes.created.push(`${item.type}/${item.id}`);
     else if (address && !isSame && (item.isOwn || item.patches)) changes.updated.push(address);
-    if (!item.isOwn) foreseen.add(item.id);
+    if (!item.isOwn) foreseen.set(item.id, undefined);
   }
   const current = new Set(addresses.values());
   const isLeft = (address: string): boolean =>

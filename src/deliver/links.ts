@@ -8,11 +8,12 @@ import { listSome, quote } from '../wording.js';
 import type { Dialect } from './dialects/dialect.js';
 import { holdsIdentifier, isReplaced } from './patients/match.js';
 import type { Attempt } from './reconcile/attempt.js';
+import { isRetracted } from './reconcile/retraction.js';
 import { isWithdrawn } from './reconcile/stamp.js';
-import type { Identifier } from './resource.js';
-import { addressOf, idIn, typeIn, withReferences } from './resource.js';
+import type { ExactResource, Identifier } from './resource.js';
+import { addressOf, idIn, subjectOf, typeIn, withReferences } from './resource.js';
 import type { ServerView } from './server/view.js';
-import type { Link, SubmittedResource } from './submission.js';
+import type { Foresight, Link } from './submission.js';
 import { Undeliverable } from './submission.js';
 
 /** The references of a resource whose id derives from the identifier beside them. */
@@ -31,15 +32,11 @@ export function linksIn(json: string): Link[] {
   return links;
 }
 
-/** The items with their references pointing to where the server has the targets. Holds a record whose target is not there. */
-export async function resolveLinks(
-  { items, view }: Attempt,
-  dialect: Dialect,
-  /** In a dry run: the ids that sources before this one would have created. */
-  foreseen?: ReadonlySet<string>,
-): Promise<SubmittedResource[]> {
+/** Points the items' references to where the server has the targets. Holds a record whose target is not there. */
+export async function resolveLinks(attempt: Attempt, dialect: Dialect, foreseen?: Foresight): Promise<void> {
+  const { items, view } = attempt;
   const links = items.flatMap(({ name, links = [] }) => links.map((link) => ({ ...link, resource: name })));
-  if (links.length === 0) return items;
+  if (links.length === 0) return;
   const distinct = [...groupBy(links, (it) => it.reference).values()].map(([link]) => link);
   const targets = await Promise.all(
     distinct.map(async (link) => ({ link, ...(await linkTarget(link, view, dialect)) })),
@@ -48,9 +45,16 @@ export async function resolveLinks(
     problem && !foreseen?.has(idIn(reference)) ? error(problem, { resource, path }) : [],
   );
   if (findings.length > 0) throw new Undeliverable('held', findings);
-  const addresses = new Map(targets.map(({ link, value }) => [link.reference, value ?? link.reference]));
+  attempt.targets = new Map(
+    targets.map(({ link: { reference }, value: stored }) => {
+      const now = { patient: stored && subjectOf(stored), isRetracted: stored !== undefined && isRetracted(stored) };
+      const address = stored ? addressOf(stored) : reference;
+      return [reference, { address, ...(foreseen?.get(address) ?? foreseen?.get(idIn(reference)) ?? now) }];
+    }),
+  );
+  const addresses = new Map([...attempt.targets].map(([reference, { address }]) => [reference, address]));
   const moved = new Map([...addresses].map(([from, to]) => [idIn(from), idIn(to)]));
-  return items.map((item) => ({
+  attempt.items = items.map((item) => ({
     ...item,
     json: withReferences(item.json, addresses),
     idParts: item.idParts?.map((part) => moved.get(part) ?? part),
@@ -61,7 +65,7 @@ async function linkTarget(
   { reference, identifier }: Link,
   view: ServerView,
   dialect: Dialect,
-): Promise<Reading<string>> {
+): Promise<Reading<ExactResource>> {
   const type = typeIn(reference);
   const own = await dialect.copyOf(view, type, idIn(reference));
   // A server that ignores a parameter returns everything, so each match is verified.
@@ -75,7 +79,7 @@ async function linkTarget(
     const message = `${other ? 'Several resources have' : 'The server has replaced the Patient with'} ${named}: ${listSome(all.map(addressOf))}.`;
     return { problem: { code: 'uncertain-target', message, fix: 'Settle that on the server, and run again.' } };
   }
-  if (target) return { value: addressOf(target) };
+  if (target) return { value: target };
   const fix = 'The record goes with a later run, once that is there. Send the source that describes it.';
   return { problem: { code: 'target-not-on-server', message: `The server has no ${type} with ${named} yet.`, fix } };
 }

@@ -11,11 +11,16 @@ export interface TemplateOutline {
   elements: Record<string, string[]>;
   /** The types of which every resource is one record's own. */
   ownTypes: string[];
+  /** The types of which other templates can refer to a resource by its identifier. */
+  sharedTypes: string[];
   /** Whether a Patient has nothing on the server only when no record gives her any more. */
   tracksPatients: boolean;
 }
 
 const elementOf = ({ path }: Assignment): string => splitPath(path)[0] ?? path;
+
+const hasSharedId = (resource: ProgramResource): boolean =>
+  operandAt(resource, 'id')?.producer?.call.type === 'deriveSharedId';
 
 /** Whether each record has a resource of its own, and shares none with others. */
 export function isOwnResource(resource: ProgramResource, { recordKeys }: Program): boolean {
@@ -40,6 +45,7 @@ export function outlineOf(program: Program): TemplateOutline {
       byType.map(([type, alike]) => [type, unique(alike.flatMap(({ assignments }) => assignments.map(elementOf)))]),
     ),
     ownTypes: byType.flatMap(([type, alike]) => (alike.every((it) => own.includes(it)) ? type : [])),
+    sharedTypes: byType.flatMap(([type, alike]) => (alike.some(hasSharedId) ? type : [])),
     tracksPatients: own.length === 0 || resources.every((it) => it.type !== 'Patient' || referred.includes(it)),
   };
 }

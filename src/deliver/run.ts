@@ -33,7 +33,7 @@ import { evenBatch, inBatches } from './schedule.js';
 import { Sender } from './sender.js';
 import { isInTheClear } from './server/address.js';
 import { readCredentials, type Variables } from './server/credentials.js';
-import { type BatchSender, digest } from './submission.js';
+import { type BatchSender, digest, type Foresight } from './submission.js';
 import { dueRecords, type SubmissionContext } from './submissions.js';
 import type { Tally } from './tally.js';
 
@@ -49,8 +49,8 @@ export interface RunRequest extends Selection, Completeness {
   batch: number;
   queue?: string;
   dryRun?: boolean;
-  /** In a dry run of several sources: the ids that those before this one would have created. */
-  foreseen?: Set<string>;
+  /** In a dry run of several sources: what those before this one would have written. */
+  foreseen?: Foresight;
   /** A person's answers by case: `Patient/id` or `new` about a patient, `source` or `server` about a conflict. */
   answers: ReadonlyMap<string, string>;
   variables: Variables;
@@ -179,7 +179,7 @@ function withoutWriting(log: RunLog): RunLog {
 }
 
 async function openSender(request: RunRequest, log: RunLog, tally: Tally): Promise<BatchSender> {
-  const { project, stored, server, queue, variables, say, dryRun, foreseen = new Set() } = request;
+  const { project, stored, server, queue, variables, say, dryRun, foreseen = new Map() } = request;
   const { name: template, target = DEFAULT_TARGET } = stored.template;
   const { delivery = {} } = project.config;
   const [limits, policy] = [limitsSchema.parse(delivery), policySchema.parse(delivery)];

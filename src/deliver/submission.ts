@@ -39,6 +39,22 @@ export interface Link {
   path: string;
 }
 
+/** What the server has, or in a dry run would have, at the end of a link. */
+export interface LinkTarget {
+  address: string;
+  /** Whom it is about. */
+  patient?: string;
+  isRetracted: boolean;
+}
+
+/** In a dry run: the shared resources that the records so far would have given, by our id, and those that they would have changed, by address. */
+export type Foresight = Map<string, Omit<LinkTarget, 'address'> | undefined>;
+
+/** A patient's live resources that refer to what is retracted, or is no longer hers. */
+export interface Stranding extends Required<LinkTarget> {
+  referrers: string[];
+}
+
 /** The question of who a record's patient is on the server. */
 export interface PatientCase extends Person {
   /** Changes with the server, the record and the person's details, so that no answer outlives its question. */
@@ -96,6 +112,8 @@ export interface RecordHistory {
   /** The digests of what attempts without a known outcome may have written. */
   pending?: string[];
   trail?: Trail;
+  /** The shared resources that the record has retracted or moved while others referred to them, each with its former patient. */
+  vacated?: Record<string, string>;
 }
 
 /** How to find a record on the server when no log says where it is. */
@@ -146,7 +164,7 @@ export type WriteKind = (typeof CHANGES)[number];
 /** A finding from the server's side. `suspects` are the template's resources that it may be about, if several. */
 export type Objection = Finding & { suspects?: string[] };
 
-export interface Receipt extends Pick<RecordHistory, 'ids' | 'written' | 'pending'> {
+export interface Receipt extends Pick<RecordHistory, 'ids' | 'written' | 'pending' | 'vacated'> {
   key: string;
   status: 'sent' | 'held' | 'rejected' | 'failed';
   findings: Objection[];
@@ -156,6 +174,7 @@ export interface Receipt extends Pick<RecordHistory, 'ids' | 'written' | 'pendin
   hasWritten?: boolean;
   /** The server still differs from the record, so every run looks at it again. */
   isOpen?: boolean;
+  strandings?: Stranding[];
   /** The cases for which a person's answer was used. */
   settled?: string[];
   /** Set when the record takes a value back, and was not sent for want of `others`: what it gives now, by address. */

@@ -134,6 +134,7 @@ function submitter({
         ...rewritten.map(({ json }) => unresolvedDigestOf(contentOf(parseResource(json)))),
       ]),
       trail: trail ?? history.trail,
+      vacated: history.vacated,
       isInDoubt: earlier !== undefined && earlier.status !== 'sent',
       isFromFormat1: earlier !== undefined && earlier.about === undefined,
       wasCutShort: earlier?.status === 'sending' || earlier?.status === 'failed',

@@ -1,5 +1,6 @@
-import { type Finding, isError } from '../finding.js';
-import type { WriteKind } from './submission.js';
+import { type Finding, isError, warning } from '../finding.js';
+import { stillReferredTo } from './reconcile/linked.js';
+import type { Stranding, WriteKind } from './submission.js';
 
 /** How many findings of one code are kept in memory. The log has those of every record. */
 const MOST_KEPT = { error: 1000, other: 100 };
@@ -44,6 +45,10 @@ export class Tally {
   readonly findings: Finding[] = [];
   /** The cases for which a person's answer was used. */
   readonly settled = new Set<string>();
+  /** They become findings only when the command ends, since a later source may correct what they name. */
+  readonly strandings: { stranding: Stranding; placed(finding: Finding): Finding }[] = [];
+  /** The addresses of the resources that were updated or retracted. */
+  readonly rewritten = new Set<string>();
   readonly #fates = new Map<Fate, number>();
   readonly #seen = new Map<string, number>();
   #sendingSince?: number;
@@ -76,5 +81,16 @@ export class Tally {
     const untried = [...this.#fates.values()].reduce((rest, amount) => rest - amount, this.records + this.gone);
     const counted = Object.fromEntries(FATES.map((fate) => [fate, this.#fates.get(fate) ?? 0]));
     return { ...(counted as Record<Fate, number>), untried };
+  }
+}
+
+/** Warns of the references that are left wrong when all sources of a command have had their turn. */
+export function noteStrandings(tallies: readonly Tally[]): void {
+  const isLeft = (address: string): boolean => !tallies.some(({ rewritten }) => rewritten.has(address));
+  for (const tally of tallies) {
+    for (const { stranding, placed } of tally.strandings) {
+      const referrers = stranding.referrers.filter(isLeft);
+      if (referrers.length > 0) tally.note([placed(warning(stillReferredTo({ ...stranding, referrers })))]);
+    }
   }
 }

@@ -31,6 +31,7 @@ export const historySchema: z.ZodType<RecordHistory> = z.object({
     )
     .default({}),
   pending: texts,
+  vacated: z.record(z.string(), z.string()).optional(),
   trail: z
     .object({
       source: text,

@@ -4,7 +4,7 @@ import type { Value } from '../../input/value.js';
 import type { DeliveryPolicy } from '../../project/settings/delivery.js';
 import type { ExactResource } from '../resource.js';
 import type { ServerView } from '../server/view.js';
-import type { Receipt, ServerIds, Share, Submission, SubmittedResource } from '../submission.js';
+import type { LinkTarget, Receipt, ServerIds, Share, Stranding, Submission, SubmittedResource } from '../submission.js';
 import { CONFLICT_SIDES, caseIdOf } from '../submission.js';
 import type { Write } from './commit.js';
 import type { Label } from './label.js';
@@ -28,6 +28,9 @@ export interface Attempt extends Submission {
   isOpen?: boolean;
   /** What the record gives to the merged resources that the server has, by address. */
   shares: Record<string, Share>;
+  /** By the reference of each link. */
+  targets?: Map<string, LinkTarget>;
+  strandings: Stranding[];
   /** Set when the plan depends on `others`, which it was not given. */
   waitsForOthers?: boolean;
 }

@@ -4,6 +4,7 @@ import type { SubmittedResource } from '../submission.js';
 import { idKeyOf } from '../submission.js';
 import type { Attempt } from './attempt.js';
 import { leftoversOf, planRetractions } from './leftovers.js';
+import { checkReferrers, checkTargets } from './linked.js';
 import { planOrphans } from './orphans.js';
 import { planPatches } from './patch.js';
 import { planReplacement } from './replace.js';
@@ -18,6 +19,7 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
     if (address && stored) attempt.ids[idKeyOf(item)] = address;
   }
   const jsonOf = ({ json }: SubmittedResource): string => withReferences(json, addresses);
+  checkTargets(attempt, jsonOf);
 
   // Side by side, so that their reads go as one search.
   await allSettled(
@@ -39,6 +41,7 @@ export async function planWrites(attempt: Attempt, dialect: Dialect): Promise<vo
     await planDepartures(attempt, current);
   }
   await planPatches(attempt, jsonOf);
+  await checkReferrers(attempt);
 }
 
 /** Fails only when all have ended, so that none goes on changing an attempt that is over. */

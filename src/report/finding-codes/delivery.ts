@@ -127,6 +127,19 @@ export const DELIVERY_CODES: HelpByCode = {
     cause: 'The record refers to an identifier that several resources have, or whose Patient the server has replaced.',
     fix: 'Settle that on the server, and run again.',
   },
+  'target-of-another-patient': {
+    cause: 'The record refers to a visit, or another resource, that belongs to another patient, so it is held.',
+    fix: "Correct the patient or the reference. If both are right, as for a baby at its mother's visit, run with `--settle CASE=source`.",
+  },
+  'target-retracted': {
+    cause: 'The record refers to a resource that is retracted on the server. It is sent all the same.',
+    fix: 'Correct the reference or void the record, or bring back what it refers to.',
+  },
+  'still-referred-to': {
+    cause:
+      "A visit, or another shared resource, is retracted or has moved to another patient, and its former patient's resources still refer to it.",
+    fix: 'Correct or void the records that give those resources, and send them.',
+  },
   'changed-on-server': {
     cause:
       "Somebody changed a resource on the server after it was sent, and the record now conflicts with that. The server's version stays.",
