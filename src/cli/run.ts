@@ -42,6 +42,10 @@ const DRY_MEANINGS: Partial<typeof MEANINGS> = {
   held: `would be held: ${MEANINGS.held}`,
 };
 
+const GONE_MEANINGS: Partial<typeof MEANINGS> = {
+  skipped: 'void, left out by a condition, or gone from the source, and nothing is retracted for it',
+};
+
 interface RunOptions extends ProjectOptions, ReportOptions, Completeness {
   from: string[];
   all?: boolean;
@@ -230,16 +234,20 @@ function reportRuns(
 }
 
 function summarise(tally: Tally, seconds: number, isDryRun: boolean, log: string | undefined): string[] {
-  const { records, gone, counts, resources, done, secondsSending, findingsLeftOut } = tally;
+  const { records, gone, rekeyed, dropped, counts, resources, done, secondsSending, findingsLeftOut } = tally;
   const rate = done > 0 && seconds >= 1 ? `, ${formatRate(done / secondsSending)}` : '';
-  const meanings = { ...MEANINGS, ...(isDryRun && DRY_MEANINGS) };
+  const meanings = { ...MEANINGS, ...(gone > 0 && GONE_MEANINGS), ...(isDryRun && DRY_MEANINGS) };
   const changes = CHANGES.map((change) => `${resources[change]} ${change}`).join(', ');
   const isUnconfirmed = tally.mayHaveWritten && counts.failed + counts.untried > 0;
   const lines = [
     `${count(records, 'record')}${gone > 0 ? `, and ${gone} gone from the source,` : ''} in ${formatDuration(seconds)}${rate}.${tally.mayHaveWritten ? '' : ' Nothing was sent.'}`,
     ...table(FATES.filter((fate) => counts[fate] > 0).map((fate) => [fate, String(counts[fate]), meanings[fate]])),
     done > 0 &&
-      (isDryRun ? `Resources that would be written: ${changes}. ` : tally.mayHaveWritten && `Resources: ${changes}.`),
+      (isDryRun ? `Resources that would be written: ${changes}.` : tally.mayHaveWritten && `Resources: ${changes}.`),
+    rekeyed > 0 &&
+      `Of those that are gone, ${rekeyed} seem${rekeyed === 1 ? 's' : ''} to be in the source under a new key.`,
+    dropped > 0 &&
+      `The log ${isDryRun ? 'would stop' : 'stops'} waiting for ${count(dropped, 'record')} that never reached the server, and whose key the source no longer has.`,
     isUnconfirmed && 'More may have reached the server. The next run looks, and stores nothing twice.',
     isDryRun &&
       done > 0 &&

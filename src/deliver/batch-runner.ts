@@ -24,6 +24,8 @@ export interface DueRecord {
   about?: RecordAbout;
   /** What the log said of it before this run. */
   earlier?: RecordState;
+  /** It has left the source, and the log shows nothing of it on the server. */
+  isUnsent?: boolean;
   record?: SourceRecord;
   place?: Place;
   /** The warnings of its conversion. */
@@ -105,7 +107,12 @@ export class BatchRunner {
       ...(this.isDryRun ? forecastOf(changes) : []),
     ].map(placed);
     tally.done++;
-    tally.count(this.#fateOf(due, receipt));
+    const fate = this.#fateOf(due, receipt);
+    if (due.isUnsent && fate === 'skipped') tally.dropped++;
+    else {
+      if (due.isUnsent) tally.gone++;
+      tally.count(fate);
+    }
     tally.note(findings);
     for (const stranding of receipt.strandings ?? []) tally.strandings.push({ stranding, placed });
     for (const address of [...changes.updated, ...changes.retracted]) tally.rewritten.add(address);

@@ -7,7 +7,9 @@ import type { RecordAbout, RecordState, RunLog } from './log/log.js';
 import { REFUSAL_PREFIX } from './log/log.js';
 import { VOID } from './pack.js';
 import type { Latest, RunAccounts, SourceSurvey } from './preflight.js';
-import { caseIdOf } from './submission.js';
+import { mayBeOrphaned } from './reconcile/orphans.js';
+import type { RecordHistory } from './submission.js';
+import { caseIdOf, NEW_PATIENT } from './submission.js';
 
 /** Holds the source against the log: what is to be sent, and what has left the source. */
 
@@ -25,6 +27,8 @@ export interface DueWork {
   records: Map<number, Latest>;
   /** The keys of the records to be retracted. */
   gone: string[];
+  /** Those of them that were held or rejected before anything was stored. */
+  unsent?: ReadonlySet<string>;
 }
 
 const isSettled = (state: RecordState | undefined): boolean => state?.status === 'sent' && !state.about?.isOpen;
@@ -35,10 +39,10 @@ export async function dueWork(
   options: Completeness & { answers: ReadonlyMap<string, string> },
 ): Promise<DueWork> {
   const { records, outdated } = await changedRecords(survey, accounts, options.answers);
-  const gone = goneKeys({ ...survey, outdated }, accounts, options);
-  accounts.tally.gone = gone.length;
+  const { gone, unsent } = await goneKeys({ ...survey, outdated }, accounts, options);
+  accounts.tally.gone = gone.length - unsent.size;
   accounts.tally.startSending(records.size + gone.length);
-  return { records, gone };
+  return { records, gone, unsent };
 }
 
 /** The work of sending some of the records that were due, each with what is to be logged about it. */
@@ -92,20 +96,35 @@ async function changedRecords(
   return { records, outdated };
 }
 
-function goneKeys(
+async function goneKeys(
   survey: SourceSurvey & { outdated: number },
   { log, tally }: RunAccounts,
   options: Completeness,
-): string[] {
+): Promise<{ gone: string[]; unsent: Set<string> }> {
   const isLive = ([key, state]: [string, RecordState]): boolean =>
     !key.startsWith(REFUSAL_PREFIX) && !(state.hash === VOID && isSettled(state));
   const live = [...log.states()].filter(isLive);
   const lacking = live.filter(([key]) => !survey.latest.has(key) && !survey.refusedKeys.has(key));
-  const refusal = options.complete ? reasonToKeep(lacking.length, live.length, { ...survey, ...options }) : undefined;
+  const unsent = await neverStored(log, lacking);
+  const stored = lacking.filter(([key]) => !unsent.has(key));
+  const refusal = options.complete
+    ? reasonToKeep(stored.length, live.length - unsent.size, { ...survey, ...options })
+    : undefined;
   const retracts = options.complete && !refusal;
-  tally.note([...(refusal ? [refusal] : []), ...(retracts ? [] : signsOfCorrection(survey, log, lacking))]);
+  tally.note([...(refusal ? [refusal] : []), ...(retracts ? [] : signsOfCorrection(survey, log, stored))]);
+  if (retracts) tally.rekeyed = correctedKeys(survey, stored).filter(({ key }) => !log.stateOf(key)).length;
   // A retraction that was begun goes on, whatever this source is.
-  return lacking.filter(([, { hash }]) => retracts || hash === VOID).map(([key]) => key);
+  const gone = lacking.filter(([, { hash }]) => retracts || hash === VOID).map(([key]) => key);
+  return { gone, unsent: retracts ? unsent : new Set() };
+}
+
+/** A Patient may have been found for such a record, and nothing was written. */
+async function neverStored(log: RunLog, records: readonly [string, RecordState][]): Promise<Set<string>> {
+  const stopped = records.filter(([, { status, hash }]) => hash !== VOID && ['held', 'rejected'].includes(status));
+  const histories = [...(await log.historiesOf(stopped.map(([key]) => key)))];
+  const isEmpty = ({ ids, written }: RecordHistory): boolean =>
+    Object.keys(written).length === 0 && Object.values(ids).every((it) => it === NEW_PATIENT || mayBeOrphaned(it));
+  return new Set(histories.flatMap(([key, history]) => (isEmpty(history) ? key : [])));
 }
 
 function reasonToKeep(
@@ -139,11 +158,8 @@ const shapeOf = (key: string): string =>
     .join();
 
 /** A record whose key has changed is on the server twice. */
-function signsOfCorrection(
-  { latest }: SourceSurvey,
-  log: RunLog,
-  lacking: readonly [string, RecordState][],
-): Finding[] {
+function signsOfCorrection(survey: SourceSurvey, log: RunLog, lacking: readonly [string, RecordState][]): Finding[] {
+  const { latest } = survey;
   const standing = lacking.filter(([, { hash }]) => hash !== VOID);
   const rules = new Set([...latest.values()].flatMap(({ about }) => about.keyRule ?? []));
   const shapes = new Set([...latest.keys()].map(shapeOf));
@@ -155,13 +171,22 @@ function signsOfCorrection(
     const message = `The log has ${count(rekeyed.length, 'record')} whose keys were made from other fields than this source's. Any of them that the source still has is now on the server twice.`;
     return [warning({ code: 'record-keys-changed', message, fix: SEND_ALL })];
   }
-  const byLikeness = new Map(
-    standing.flatMap(([key, { about }]) => about?.likeness?.map((it) => [it, key] as const) ?? []),
-  );
-  return [...latest.values()].flatMap(({ about, place }) => {
-    const former = about.likeness?.map((it) => byLikeness.get(it)).find(Boolean);
-    if (former === undefined) return [];
+  return correctedKeys(survey, standing).map(({ former, place }) => {
     const message = `This looks like a correction of the record with the key ${quote(decodeURIComponent(former))}, which stays on the server beside it.`;
     return warning({ code: 'corrected-key', message, fix: SEND_ALL }, place);
+  });
+}
+
+/** The source's records that look like one which it lacks, each with that one's key. */
+function correctedKeys(
+  { latest }: SourceSurvey,
+  lacking: readonly [string, RecordState][],
+): (Latest & { former: string })[] {
+  const byLikeness = new Map(
+    lacking.flatMap(([key, { about }]) => about?.likeness?.map((it) => [it, key] as const) ?? []),
+  );
+  return [...latest.values()].flatMap((last) => {
+    const former = last.about.likeness?.map((it) => byLikeness.get(it)).find(Boolean);
+    return former === undefined ? [] : { ...last, former };
   });
 }

@@ -36,7 +36,10 @@ export interface SubmissionContext extends RunAccounts {
 type Packed = Omit<DueRecord, 'submission'> & Pick<Submission, 'key' | 'items' | 'trail' | 'mayChangePatient'>;
 
 /** Turns the work that is due into submissions. What has left the source goes first, since it may be in the way. */
-export async function* dueRecords({ records, gone }: DueWork, context: SubmissionContext): AsyncGenerator<DueRecord> {
+export async function* dueRecords(
+  { records, gone, unsent }: DueWork,
+  context: SubmissionContext,
+): AsyncGenerator<DueRecord> {
   const { log, batch } = context;
   const submit = submitter(context);
   let waiting: Packed[] = [];
@@ -48,7 +51,10 @@ export async function* dueRecords({ records, gone }: DueWork, context: Submissio
   };
   for (const key of gone) {
     const { version } = log.stateOf(key)?.about ?? {};
-    if (waiting.push({ key, hash: VOID, about: { version }, items: [], findings: [] }) === batch)
+    if (
+      waiting.push({ key, hash: VOID, about: { version }, items: [], findings: [], isUnsent: unsent?.has(key) }) ===
+      batch
+    )
       yield* await withHistories();
   }
   for await (const packed of packedRecords(records, context))

@@ -29,7 +29,11 @@ export class Tally {
   records = 0;
   /** Records that have left the source and are to be retracted. They have a fate too. */
   gone = 0;
-  /** How many of them are to be sent. Known once all are read. */
+  /** How many of those look like a record that the source has under a new key. */
+  rekeyed = 0;
+  /** Keys that have left the source before anything was stored under them. They are not `gone`, and have no fate. */
+  dropped = 0;
+  /** How many records are to be sent. Known once all are read. */
   due?: number;
   /** How many of those have an outcome. */
   done = 0;

@@ -467,3 +467,40 @@ it.each(['its lookups', 'its write'])(
     expect([await values(), readdirSync(dirname(logFile)).sort()]).toEqual([[60], ['.gitignore', 'log.ndjson']]);
   },
 );
+
+describe('when the rows of a register are renumbered', () => {
+  // Without a NIK or a form id, a record's key is its content.
+  const row = (No, number, changes) =>
+    visit(number, { _uuid: undefined, No, nik: '', nama: `Ibu ${'ABCDEFGHIJKL'[number].repeat(5)}`, ...changes });
+
+  it('those that were held are not gone, however many, and nothing is said to stay on the server', async () => {
+    const { server, run, write, command } = await setUp();
+    const numbers = [1, 2, 3, 4, 5, 6];
+    for (const number of numbers)
+      for (const twin of 'ab')
+        await server.add({
+          resourceType: 'Patient',
+          id: `${twin}${number}`,
+          name: [{ text: row(0, number).nama }],
+          birthDate: '1995-07-05',
+        });
+    expect((await run(numbers.map((number) => row(number, number)))).counts).toEqual({ held: 6 });
+    const renumbered = numbers.map((number) => row(number + 10, number));
+    expect((await run(renumbered, { dryRun: true })).finding('corrected-key')).toBeUndefined();
+    write(renumbered);
+    const { stdout, stderr } = await command('--complete').ended;
+    expect(stdout + stderr).toMatch(/^6 records in .*\n {2}held {2}6 .*\nThe log stops waiting for 6 records/m);
+    expect(stdout + stderr).not.toMatch(/mass-retraction/);
+  });
+
+  it('one that was sent is said to have a new key', async () => {
+    const { run, write, command } = await setUp();
+    await run([row(1, 1, { nama: 'Dewi Teladan' }), row(2, 2, { nama: 'Sari Contoh' })]);
+    write([row(1, 2, { nama: 'Sari Contoh' })]);
+    const { stdout, stderr } = await command('--complete', '--dry-run').ended;
+    expect(stdout + stderr).toContain('1 record, and 2 gone from the source');
+    expect(stdout + stderr).toContain(
+      'retracted.\nOf those that are gone, 1 seems to be in the source under a new key.',
+    );
+  });
+});
