@@ -51,11 +51,22 @@ describe.each(Object.keys(PATIENT_SHAPES))('where a search by NIK shows a Patien
   it.each([
     ['a stranger', { name: [{ text: 'Dewi Teladan' }], birthDate: '1988-01-02' }],
     ['someone whose name starts alike', { name: [{ text: 'Salma Wuryani' }] }],
+    ['a stranger with a title, born on the same day', { name: [{ text: 'Ny. Dewi Wulandari' }] }],
     ['a namesake born on another day', { birthDate: '1975-07-05' }],
   ])('the NIK of %s is held', async (_, details) => {
     const { server, run } = await setUp(CLIENT, { shows });
     server.add({ ...SARI, ...details });
     expect([(await run([visit(1)])).counts, server.transactions()]).toEqual([{ held: 1 }, []]);
+  });
+
+  it.each([
+    ['Ny. Sari Wulandari', 'Sari Wulandari'],
+    ['Sari Wulandari', 'Ny. Sari Wulandari'],
+    ['Ibu Sari Wulandari', 'NY.Sari Wulandari'],
+  ])('%s is confirmed by a record of %s', async (text, nama) => {
+    const { server, run, amounts } = await setUp(CLIENT, { shows });
+    server.add({ ...SARI, name: [{ text }] });
+    expect([(await run([visit(1, { nama })])).counts, amounts('Patient')]).toEqual([{ sent: 1 }, [1]]);
   });
 
   it('its owner is confirmed, and a record without a name is not', async () => {
@@ -187,6 +198,12 @@ it('finds a woman without a NIK by her details, and creates nobody without a NIK
   ]);
   expect([counts, amounts('Patient')]).toEqual([{ sent: 1, held: 2 }, [1]]);
   expect(finding('incomplete-patient')).toMatchObject({ field: 'jalan', record: 3 });
+});
+
+it('finds a woman without a NIK whose record puts a title before her name', async () => {
+  const { server, run } = await setUp();
+  server.add(SARI);
+  expect((await run([visit(1, { nik: '', nama: 'Ny. Sari Wulandari' })])).counts).toEqual({ sent: 1 });
 });
 
 it('does not take "success": false for a new Patient', async () => {

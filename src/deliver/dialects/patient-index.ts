@@ -5,7 +5,15 @@ import { isObject, type Value } from '../../input/value.js';
 import type { AssigningServer } from '../../targets/target.js';
 import { ServiceFailure } from '../failure.js';
 import { hold, isPatient, PatientFinder, type PatientIndex, type PatientItem } from '../patients/match.js';
-import { contradicts, isNamesake, motherIdOf, nationalIdOf, personIn } from '../patients/person.js';
+import {
+  contradicts,
+  isNamesake,
+  motherIdOf,
+  nationalIdOf,
+  personIn,
+  possibleTitles,
+  spellingsOf,
+} from '../patients/person.js';
 import type { Attempt, Placement } from '../reconcile/attempt.js';
 import { saysAbsent } from '../reconcile/merge.js';
 import type { ExactResource } from '../resource.js';
@@ -37,7 +45,18 @@ function registryOf(attempt: Attempt, copies: StoredResources): PatientIndex {
       const identifier = nationalIdOf(person);
       if (!identifier || isNamesake(person, personIn(holder))) return holder;
       if (name === undefined) return birthDate !== undefined && holder.birthDate === birthDate ? holder : undefined;
-      return among(holder, { name, ...(birthDate && { birthdate: birthDate }), identifier });
+      const named = (start: string): Promise<ExactResource | undefined> =>
+        among(holder, { name: start, ...(birthDate && { birthdate: birthDate }), identifier });
+      // The server searches the name as it is written, and either side may have a title before it.
+      for (const spelling of spellingsOf(name)) {
+        const whole = await named(spelling);
+        if (whole) return whole;
+      }
+      for (const title of birthDate ? possibleTitles(holder) : []) {
+        const whole = await named(title);
+        if (whole) return isNamesake(person, personIn(whole)) ? whole : undefined;
+      }
+      return undefined;
     },
     async namesakes(person) {
       const {
@@ -47,7 +66,10 @@ function registryOf(attempt: Attempt, copies: StoredResources): PatientIndex {
       } = person;
       // The index knows people by their number, and is searched by details only with all three.
       if (nationalIdOf(person) || motherIdOf(person) || !name || !birthDate || !gender) return [];
-      return client.search('Patient', { name, birthdate: birthDate, gender });
+      const found: ExactResource[] = [];
+      for (const spelling of spellingsOf(name))
+        found.push(...(await client.search('Patient', { name: spelling, birthdate: birthDate, gender })));
+      return [...new Map(found.map((it) => [it.id, it])).values()];
     },
   };
 }

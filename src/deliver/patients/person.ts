@@ -1,7 +1,9 @@
 import type { PersonDetails } from '../../convert/sequence/same-person.js';
 import { comparePeople } from '../../convert/sequence/same-person.js';
+import { fold } from '../../input/names.js';
 import type { Likeness } from '../../input/person-names.js';
 import { compareNames, isRealName } from '../../input/person-names.js';
+import { WORDS } from '../../locales/words.js';
 import { motherScheme, ownScheme } from '../../targets/national/countries.js';
 import { type ExactResource, type Identifier, identifiersOf, objectsAt, textAt, textsAt } from '../resource.js';
 
@@ -40,6 +42,21 @@ export function personIn(patient: ExactResource): Person {
     birthOrder,
     isTwin: patient.multipleBirthBoolean === true || birthOrder !== undefined,
   };
+}
+
+/** The name as it is written, and without its title if it has one. */
+export function spellingsOf(name: string): string[] {
+  const [, first = '', rest = ''] = /^(\p{L}+)[\s.,]+(.+)$/u.exec(name) ?? [];
+  return WORDS.people.titles.includes(fold(first)) ? [name, rest] : [name];
+}
+
+/** The titles with which a Patient's name may start, by the little that a server shows of it. */
+export function possibleTitles(patient: ExactResource): string[] {
+  const { titles } = WORDS.people;
+  const [, start = '', mask = '*'] = /^(\p{L}*)(\*?)/u.exec(fold(textAt(patient, 'name.text') ?? '*')) ?? [];
+  const fitting = titles.filter((title) => (mask ? title.startsWith(start) : title === start));
+  // A search for the shorter finds the longer too.
+  return fitting.filter((title) => !fitting.some((other) => other !== title && title.startsWith(other)));
 }
 
 /** A server may hide the digits of identifiers in what it returns. */
