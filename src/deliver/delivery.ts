@@ -10,7 +10,7 @@ import { mayBeOrphaned } from './reconcile/orphans.js';
 import { planWrites } from './reconcile/plan.js';
 import { isRetracted } from './reconcile/retraction.js';
 import { contentDigestOf } from './reconcile/stamp.js';
-import { subjectOf } from './resource.js';
+import { idIn, subjectOf } from './resource.js';
 import { Duplicate } from './server/transaction.js';
 import type { ServerView } from './server/view.js';
 import type { Foresight, Receipt, Submission } from './submission.js';
@@ -127,6 +127,8 @@ export class RecordDelivery {
           throw thrown;
         });
     }
+    // A national server's new Patients are counted while the record is planned.
+    attempt.changes.created = attempt.changes.created.filter((address) => !foreseen.has(idIn(address)));
     for (const { item, address = `${item.type}/${item.id}`, change, stored, resource } of attempt.writes) {
       const isRepeated = change === 'created' && foreseen.has(item.id);
       if (!isRepeated) attempt.changes[change].push(address);

@@ -47,6 +47,12 @@ it('creates one Patient and one active episode for the records of one new woman'
   expect(server.tokens.issued).toBe(1);
 });
 
+it('a dry run counts a new Patient once, however many records she has', async () => {
+  const { run } = await setUp();
+  // One Patient and one episode, and for each visit an Encounter and three Observations.
+  expect((await run([again(1), again(2)], { dryRun: true })).resources.created).toBe(10);
+});
+
 describe.each(Object.keys(PATIENT_SHAPES))('where a search by NIK shows a Patient %s', (shows) => {
   it.each([
     ['a stranger', { name: [{ text: 'Dewi Teladan' }], birthDate: '1988-01-02' }],

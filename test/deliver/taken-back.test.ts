@@ -1,11 +1,13 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { startWorker } from '../../src/deliver/queue/worker.js';
 import { formatJson } from '../../src/input/json.js';
 import { ROOT, textAt } from '../support/files.js';
 import { ROWS, VISIT_ROWS, weave } from '../support/forms.js';
 import { clinic, nikNumber } from './support/clinic.js';
 import { fhirServer } from './support/fhir-server.js';
+import { hasRedis, startRedis } from './support/redis.js';
 
 const FORM = [
   ...VISIT_ROWS,
@@ -94,6 +96,26 @@ it('a later version in the same export takes it back', async () => {
   await run([dead(1)]);
   await run([dead(1, { Edits: 0 }), visit(1, { Edits: 1 })]);
   expect(await death()).toBeUndefined();
+});
+
+it('a death whose write was never confirmed goes too', async () => {
+  const { server, run, death } = await setUp({ delivery: { retries: 0 } });
+  await run([visit(1)]);
+  server.interfere = async (request, proceed) => (request.isTransaction ? (await proceed()) && 'drop' : proceed());
+  expect([(await run([dead(1)])).counts, await death()]).toEqual([{ failed: 1 }, DEATH]);
+  server.behave();
+  await run([visit(1)]);
+  expect(await death()).toBeUndefined();
+});
+
+it.skipIf(!hasRedis)('a death goes through the queue', async ({ onTestFinished }) => {
+  const { queue } = await startRedis();
+  const worker = await startWorker({ queue, workers: 2, limits: {}, variables: {}, say() {} });
+  onTestFinished(() => worker.stop());
+  const { run, death } = await setUp();
+  await run([dead(1), dead(2)], { queue });
+  const { counts } = await run([visit(1), visit(2)], { queue });
+  expect([counts, await death()]).toEqual([{ sent: 2 }, undefined]);
 });
 
 it('a date that somebody else has changed stays', async () => {

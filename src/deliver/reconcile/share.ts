@@ -167,8 +167,10 @@ class Contribution {
     const { values, elements = [], takenBack } = this.#last;
     if (saysAbsent(value) || isLabel(value) || placement.leaves?.includes(key)) return false;
     if (takenBack?.includes(digest)) return true;
-    if (!values)
-      return author === markOf(attempt) && attempt.outline.elements[placement.item.type]?.includes(key) === true;
+    // The log may be lost, or lack a write whose outcome was never known.
+    const isPossible = attempt.outline.elements[placement.item.type]?.includes(key);
+    if ((!values || attempt.wasCutShort) && author === markOf(attempt) && isPossible) return true;
+    if (!values) return false;
     if (this.#gave.has(digest)) return author !== undefined || stampOf(stored) === undefined;
     const isLost = (part: string): boolean => ![...this.#ours, ...this.#theirs].some((it) => it.digest === part);
     return author !== undefined && isJoint(author) && values.some((part, at) => elements[at] === key && isLost(part));
