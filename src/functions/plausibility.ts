@@ -9,10 +9,13 @@ export const looksLikeStandIn = (text: string): boolean => /^(-?(9+[5-9]|77+|88+
 export interface Measured {
   amount: number;
   written: string;
+  /** Its Observation cannot be sent without a value. */
+  isRequired?: boolean;
 }
 
 /** Nothing for a usual value. An impossible one is `withheld`. */
-export function judgeAmount({ amount, written }: Measured, scale: Scale, age?: number): Problem | undefined {
+export function judgeAmount(measured: Measured, scale: Scale, age?: number): Problem | undefined {
+  const { amount, written, isRequired = scale.isRequired } = measured;
   const { usual, possible, whom } = scale.at(age);
   if (amount >= usual[0] && amount <= usual[1]) return undefined;
   const isImpossible = amount < possible[0] || amount > possible[1];
@@ -26,9 +29,10 @@ export function judgeAmount({ amount, written }: Measured, scale: Scale, age?: n
   const check = whom
     ? 'Check the value, the birth date, and the row\'s "unit" and "subject".'
     : 'Check the value, and the row\'s "unit".';
+  const absence = isRequired ? 'Its Observation needs a value, so it is left out.' : 'It is sent as absent.';
   return {
     code: 'implausible-value',
-    message: `${value} is ${what}: values lie between ${lowest} and ${highest}. It is sent ${withheld ? 'as absent' : 'all the same'}.`,
+    message: `${value} is ${what}: values lie between ${lowest} and ${highest}. ${withheld ? absence : 'It is sent all the same.'}`,
     fix:
       looksLikeStandIn(written) || amount === 0
         ? `If it means "not measured", put ${written}=not-performed in the column "missing".`

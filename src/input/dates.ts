@@ -112,7 +112,9 @@ function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
   if (!parts || (parts.clock !== undefined && !clock)) {
     const serial = serialMoment(text);
     if (serial) return { value: serial };
-    const fix = 'Write it as 2024-03-05 or 2024-03-05 06:30, with a four-digit year.';
+    const fix = /\d/.test(text)
+      ? 'Write it as 2024-03-05 or 2024-03-05 06:30, with a four-digit year.'
+      : 'If it stands for no date, put it in the column "missing".';
     return { problem: { code: 'not-a-date', message: `${quote(text)} is not a date.`, fix } };
   }
   let { month = parts.monthAlone, day } = parts;
@@ -130,7 +132,12 @@ function readMoment(value: Value, order?: DateOrder): Reading<Moment> {
   if (/^[a-z]/.test(monthName)) month = String(MONTHS.findIndex((names) => names.includes(monthName)) + 1);
   if (!isCalendarDate(Number(year), Number(month ?? 1), Number(day ?? 1))) {
     const reading = first !== undefined && order ? `, read ${order},` : '';
-    return { problem: { code: 'impossible-date', message: `${quote(text)}${reading} is not a day of the calendar.` } };
+    const message = `${quote(text)}${reading} is not a day of the calendar.`;
+    const shown = dateOrderShownBy(text);
+    if (!order || !shown || shown === order) return { problem: { code: 'impossible-date', message } };
+    const doubt = `It is one if read ${shown}, so dates such as 03/04/2024 in this field may be sent with day and month swapped.`;
+    const fix = `Correct the record. If the whole source is ${shown}, set "dateOrder" in fhirloom.json, and generate again.`;
+    return { problem: { code: 'impossible-date', message: `${message} ${doubt}`, fix } };
   }
   return { value: { date: [year, month && pad(month), day && pad(day)].filter(Boolean).join('-'), clock } };
 }

@@ -10,7 +10,7 @@ export interface Measurement {
 }
 
 const COMPARATORS: Record<string, string> = { '<': '<', '<=': '<=', '≤': '<=', '>': '>', '>=': '>=', '≥': '>=' };
-const MARKS: Record<DecimalMark, string> = { point: '.', comma: ',' };
+export const MARKS: Record<DecimalMark, string> = { point: '.', comma: ',' };
 const WRITTEN_WITH: Record<DecimalMark, RegExp> = {
   point: /^(?:\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.\d+)?$/,
   comma: /^(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d+)?$/,
@@ -37,6 +37,9 @@ export function decimalMarkShownBy(text: string): DecimalMark | undefined {
   const [only, other] = marksThatFit(split(text)?.[3] ?? '');
   return other === undefined ? only : undefined;
 }
+
+/** Whether only the column's decimal mark tells what the number is, as with 2.150. */
+export const needsDecimalMark = (value: Value): boolean => readMeasurement(value).problem?.code === 'ambiguous-number';
 
 /** Whether the value is a number in some notation, with or without a comparator and a unit. */
 export function looksNumeric(value: Value): boolean {

@@ -103,7 +103,7 @@ describe('a measurement', () => {
     );
     expect(form.one('Observation', { x: '4.8' }).valueQuantity).toEqual({ value: 4.8 });
     expect(codesOf(form.warnings)).toEqual(['no-unit', 'unit-mismatch']);
-    expect((await table([PATIENT, DAY, measured('2093-3', 'mmol/L')], each(['4.8']))).warnings).toEqual([]);
+    expect((await table([PATIENT, DAY, measured('14647-2', 'mmol/L')], each(['4.8']))).warnings).toEqual([]);
   });
 
   it('needs no unit as a count', async () => {

@@ -1,37 +1,14 @@
-import { stringify } from 'lossless-json';
-import { valuesAt } from '../../fhir/paths.js';
-import { DATA_ABSENT_REASON } from '../../fhir/terminology/systems.js';
 import type { Problem } from '../../finding.js';
-import { parseJson } from '../../input/json.js';
-import { isObject, listOf, type ValueObject } from '../../input/value.js';
+import { isBlank } from '../../input/value.js';
 import type { Entry } from '../entry.js';
 import type { Evaluation, Instance, Scope } from '../evaluation.js';
 import type { OperandCompiler } from '../operands.js';
 import { AmountProbe } from './amounts.js';
 import { compileDateCheck } from './dates.js';
+import { compileMarkCheck } from './marks.js';
 import type { PressurePair } from './pressures.js';
 import { pairPressures, swappedPressures } from './pressures.js';
-
-/** The Observation with a reason in place of one number. */
-function withoutAmount(json: string, probe: AmountProbe, { scope }: Instance): string {
-  const dataAbsentReason = {
-    coding: [{ system: DATA_ABSENT_REASON, code: 'error', display: 'Error' }],
-    text: probe.writtenIn(scope),
-  };
-  const without = (holder: ValueObject): ValueObject =>
-    Object.fromEntries(
-      Object.entries(holder).map(([key, value]) =>
-        key === probe.key ? ['dataAbsentReason', dataAbsentReason] : [key, value],
-      ),
-    );
-  const resource = parseJson(json) as ValueObject;
-  if (probe.prefix === '') return stringify(without(resource)) as string;
-  // Components without a value drop out, so this one is known by its code.
-  const isMeant = (component: ValueObject): boolean =>
-    valuesAt(component, 'code.coding.code').includes(probe.codeIn(scope));
-  const component = listOf(resource.component).map((it) => (isObject(it) && isMeant(it) ? without(it) : it));
-  return stringify({ ...resource, component }) as string;
-}
+import { withhold } from './withholding.js';
 
 /**
  * Compiles the checks that a record's numbers and dates can be true. They go by the codes, units and elements of the
@@ -42,6 +19,8 @@ export function compilePlausibility(operands: OperandCompiler): (evaluation: Eva
   const amounts = operands.program.resources.flatMap((resource) => AmountProbe.allIn(resource, context));
   const pairs = pairPressures(amounts);
   const checkDates = compileDateCheck(context);
+  const checkMarks = compileMarkCheck(amounts, context);
+  const varying = amounts.filter(({ variesByRecord }) => variesByRecord);
   return (evaluation, entries) => {
     let verdicts: AmountVerdict[] | undefined;
     for (const probe of amounts) {
@@ -56,9 +35,25 @@ export function compilePlausibility(operands: OperandCompiler): (evaluation: Eva
         if (problem) verdicts = withSwap(verdicts ?? [], pair, scope, problem);
       }
     }
+    for (const probe of varying) {
+      for (const instance of probe.number.instancesIn(evaluation)) checkVarying(probe, instance, entries);
+    }
     if (verdicts) carryOut(verdicts, evaluation, entries);
+    checkMarks(evaluation);
     checkDates(evaluation);
   };
+}
+
+/** Where the record gives the code or the unit, the template cannot see to it that they fit the value. */
+function checkVarying(probe: AmountProbe, instance: Instance, entries: Entry[]): void {
+  const { scope } = instance;
+  if (isBlank(probe.number.valueIn(scope))) {
+    const isAbsent = ({ uuid, json }: Entry): boolean => uuid === instance.uuid && json.includes('"dataAbsentReason"');
+    if (probe.prefix === '' && probe.isRequiredIn(scope) && entries.some(isAbsent)) withhold(entries, probe, instance);
+    return;
+  }
+  const problem = probe.unitProblemIn(scope);
+  if (problem) scope.evaluation.warn(problem, probe.number.place, scope);
 }
 
 interface AmountVerdict {
@@ -84,8 +79,6 @@ function carryOut(verdicts: readonly AmountVerdict[], evaluation: Evaluation, en
   for (const { probe, problem } of verdicts) evaluation.withdraw(problem.code, probe.number.field);
   for (const { probe, instance, problem } of verdicts) {
     evaluation.warn(problem, probe.number.place, instance.scope);
-    const at = problem.withheld ? entries.findIndex(({ uuid }) => uuid === instance.uuid) : -1;
-    const entry = entries[at];
-    if (entry) entries[at] = { ...entry, json: withoutAmount(entry.json, probe, instance) };
+    if (problem.withheld) withhold(entries, probe, instance);
   }
 }

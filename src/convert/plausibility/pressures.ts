@@ -34,9 +34,11 @@ export function swappedPressures([systolic, diastolic]: PressurePair, scope: Sco
   if (!(high <= low) || low === 0) return undefined;
   const other = diastolic.number.field === systolic.number.field ? '' : ` in ${diastolic.number.field}`;
   const withheld = high < low;
+  const isLeftOut = systolic.isRequiredIn(scope) || diastolic.isRequiredIn(scope);
+  const fate = withheld ? (isLeftOut ? 'withheld' : 'sent as absent') : 'sent all the same';
   return {
     code: 'implausible-value',
-    message: `The systolic pressure, ${high}, is not above the diastolic${other}, ${low}. Both are sent ${withheld ? 'as absent' : 'all the same'}.`,
+    message: `The systolic pressure, ${high}, is not above the diastolic${other}, ${low}. Both are ${fate}.`,
     fix: 'Correct the record. If it is so in most records, the two rows have each other\'s "code".',
     withheld,
   };

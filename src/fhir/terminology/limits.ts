@@ -107,11 +107,17 @@ const BY_CODE = new Map(
   ),
 );
 
+/** Of R4's profiles of vital signs, only that of the body mass index requires `value[x]`. */
+export const needsValue = (coding: Coding | undefined): boolean =>
+  coding?.code === '39156-5' && coding.system === LOINC;
+
 /** What is known of one measurement in one unit. */
 export interface Scale {
   name: string;
   unit: string;
   dependsOnAge: boolean;
+  /** R4's profile for the code allows no dataAbsentReason in place of the value. */
+  isRequired: boolean;
   /** The bounds at an age in days, and whom they hold for when that is not everyone. */
   at(age?: number): Bounds & { whom?: string };
 }
@@ -137,6 +143,7 @@ export function scaleOf(coding: Coding | undefined, unit: string): Scale | undef
     name: limits.name,
     unit,
     dependsOnAge: bands.length > 0,
+    isRequired: needsValue(coding),
     at: (age = -1) => bands.find(({ days: [from, to] }) => age >= from && age <= to) ?? general,
   };
 }

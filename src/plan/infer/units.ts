@@ -1,8 +1,12 @@
 import { sole, unique } from '../../collections.js';
 import { isConstantRow } from '../../dictionary/formulas/value-text.js';
+import type { Coding } from '../../fhir/structure.js';
+import { builtInTables } from '../../fhir/terminology/built-in.js';
+import { describeMisfit } from '../../fhir/terminology/concentrations.js';
 import { scaleOf } from '../../fhir/terminology/limits.js';
 import type { Measure } from '../../fhir/terminology/measures.js';
 import { canMeasure, measureOf, rangeOfUnit } from '../../fhir/terminology/measures.js';
+import { LOINC } from '../../fhir/terminology/systems.js';
 import { unitOf, unitsMentioned } from '../../fhir/terminology/units.js';
 import { daysInWeeks } from '../../functions/readings.js';
 import { mentions } from '../../input/names.js';
@@ -81,12 +85,18 @@ export function readUnit(field: InferredField, planning: Planning): InferredFiel
     return revise(field, { unit: '1' }, { unit: basis });
   }
   const range = rangeOfUnit(coding, unit);
-  if (measure && !canMeasure(measure, unit)) {
-    const message = `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`;
-    planning.warn(entry, { code: 'unit-does-not-fit', message, fix: 'Check the code and the unit.' });
-  }
+  const misfit =
+    measure && !canMeasure(measure, unit)
+      ? `This code is measured in ${measure.units.join(' or ')}, and the unit is ${unit}.`
+      : coding?.system === LOINC && /\/.?L$/i.test(unit) && describeMisfit(withShippedName(coding), unit);
+  if (misfit) planning.warn(entry, { code: 'unit-does-not-fit', message: misfit, fix: 'Check the code and the unit.' });
   const isInWeeks = unit === 'd' && entry.values.some((value) => daysInWeeks(value) !== undefined);
   return revise(field, { unit, range, ...(isInWeeks && { isInWeeks }) }, { unit: basis });
+}
+
+function withShippedName(coding: Coding): Coding {
+  const [display] = builtInTables(LOINC).flatMap((table) => table.find(coding.code)?.names ?? []);
+  return display === undefined ? coding : { ...coding, display };
 }
 
 /** A count or a score has none. */

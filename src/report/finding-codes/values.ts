@@ -17,6 +17,16 @@ export const VALUE_CODES: HelpByCode = {
     cause: 'In a number such as 1,250, the mark may be a decimal mark or may separate thousands.',
     fix: 'Set `decimalMark` to `point` or `comma` in `fhirloom.json`.',
   },
+  'decimal-mark-differs': {
+    cause:
+      'A number has another decimal mark than the samples of its field had. It is sent as written, but a number such as 2.150 is still read as in the samples.',
+    fix: 'Check the numbers with three digits after a mark. Then set `decimalMark` in `fhirloom.json`, and generate again.',
+  },
+  'thousands-inferred': {
+    cause:
+      'In a column of several tests, the mark in a number such as 2.150 is taken to separate thousands, because of other values. It is sent so.',
+    fix: 'If that is right, set `decimalMark` in `fhirloom.json`. Otherwise export all numbers with one decimal mark.',
+  },
   'not-a-date': {
     cause: 'The value is not a date, or names no day where one is needed.',
     fix: 'Correct the record. If the text stands for no date, put it in the column `missing`.',
@@ -92,6 +102,14 @@ export const VALUE_CODES: HelpByCode = {
   'unit-mismatch': {
     cause: 'The value is written in another unit than its row has.',
     fix: 'Correct the record, or the column `unit`.',
+  },
+  'unit-missing': {
+    cause: "The record's unit is blank, and its code needs one. The number is sent without it.",
+    fix: 'Fill in the unit in the record.',
+  },
+  'unit-of-other-kind': {
+    cause: "The record's unit is a mass per volume and its code is for moles, or the reverse. Both are sent.",
+    fix: 'Correct the record, or give the results in this unit a code of their own.',
   },
   'implausible-value': {
     cause: 'A number is unusual or impossible for what it measures. The message says whether it is sent.',
