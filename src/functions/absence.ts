@@ -1,6 +1,7 @@
 import { remember } from '../collections.js';
 import { DATA_ABSENT_REASON, SNOMED_CT } from '../fhir/terminology/systems.js';
 import { readNumber } from '../input/numbers.js';
+import { exportedText } from '../input/sql-null.js';
 import { isBlank, isObject, listOf, textOf, type Value } from '../input/value.js';
 import { foldAnswer } from '../input/yes-no.js';
 import { conceptFor, EXAMPLE_OPTIONS } from './choices.js';
@@ -70,7 +71,9 @@ export function findMissing(answer: Value, table: readonly Value[]): MissingAnsw
     const rows = table.filter(isObject) as MissingAnswer[];
     return new Map(rows.map((row) => [missingKey(row.answer), row]));
   });
-  return isBlank(answer) ? undefined : index.get(missingKey(answer));
+  if (!isBlank(answer)) return index.get(missingKey(answer));
+  const exported = exportedText(answer);
+  return exported === '' ? undefined : index.get(missingKey(exported));
 }
 
 export const unlessMissing = defineFunction({

@@ -1,4 +1,5 @@
 import { DAMAGED_IDENTIFIER, readIdentifier, sharedId } from '../fhir/identifiers.js';
+import { exportedText } from '../input/sql-null.js';
 import type { Value } from '../input/value.js';
 import { isBlank, listOf, textOf } from '../input/value.js';
 import { quote } from '../wording.js';
@@ -52,7 +53,7 @@ export const referenceByIdentifier = defineFunction({
 function keyText(part: Value, context: FunctionContext): string {
   const { problem } = readIdentifier(part, '');
   if (problem?.code === DAMAGED_IDENTIFIER) context.refuse(problem);
-  return textOf(part)
+  return exportedText(part)
     .replace(/(?<=T[\d:.]{8,})[-+]\d\d:\d\d$|(?<=^\d+)\.0$/, '')
     .replace(/[~!]/g, '!$&');
 }

@@ -1,4 +1,6 @@
+import { absenceIn } from '../input/meanings.js';
 import type { Value } from '../input/value.js';
+import type { MappedField } from '../plan/mapping.js';
 import { fromField } from '../template/expression.js';
 import type { Draft } from './draft.js';
 import { isFromRecord } from './missing-data.js';
@@ -29,6 +31,17 @@ export function unlessStay(encounter: Draft, value: Value, output: string): Valu
   return stay === true ? undefined : encounter.compute('addValueIfEmpty', [stay, value], `${encounter.stem}_${output}`);
 }
 
+/** NULL and 9999-12-31 are a system's way to leave the end blank, while "unknown" says that there may be one. */
+function endGiven(encounter: Draft, { field, missing = [] }: MappedField): Value {
+  const blanks = missing.filter(
+    ({ answer, reason }) =>
+      reason === 'not-applicable' || (reason === 'unknown' && (/^null$/i.test(answer) || !absenceIn(answer))),
+  );
+  if (blanks.length === 0) return fromField(field);
+  const outputs = ['given', 'reason', 'reason_display'].map((suffix) => `${encounter.stem}_end_${suffix}`);
+  return encounter.call('unlessMissing', [fromField(field), blanks], outputs)[0];
+}
+
 /** Without an end, a stay is in progress where the form has a place for one, and otherwise not known to be over. */
 export function writeStayStatus(encounter: Draft): void {
   if (stayOf(encounter) === undefined || encounter.has('status')) return;
@@ -48,7 +61,7 @@ export function writeStayStatus(encounter: Draft): void {
   );
   const statuses = [
     isOver && encounter.compute('addValueIfNotEmpty', [isOver, 'finished'], name('finished')),
-    end?.field && encounter.compute('addValueIfEmpty', [fromField(end.field), 'in-progress'], name('goes_on')),
+    end?.field && encounter.compute('addValueIfEmpty', [endGiven(encounter, end), 'in-progress'], name('goes_on')),
     'unknown',
   ];
   encounter.require('status', encounter.any(statuses.filter(Boolean), name('status')));

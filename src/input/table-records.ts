@@ -3,12 +3,15 @@ import type { Place } from '../finding.js';
 import { warning } from '../finding.js';
 import { anyOf } from '../locales/locale.js';
 import { WORDS } from '../locales/words.js';
+import { DRAFTING_WORDS } from '../locales/words-drafting.js';
 import { quote } from '../wording.js';
 import type { TableRow } from './grid.js';
-import { fold } from './names.js';
+import { fold, wordsOf } from './names.js';
+import { phraseOf, says } from './phrases.js';
 import type { SourceRecord } from './record.js';
 import { type RecordEntry, refused } from './record-file.js';
 import { Header, Row } from './row.js';
+import { blankIfNull } from './sql-null.js';
 import { type AnyTable, describeOverflow, repeatsHeader } from './table.js';
 import { isBlank, textOf, type Value } from './value.js';
 
@@ -103,7 +106,7 @@ function recordMaker(names: readonly string[]): (cells: readonly Value[]) => Sou
   return (cells) =>
     new Row(
       header,
-      names.map((_, column) => unwrapText(cells[column] ?? '')),
+      names.map((name, column) => readCell(cells[column] ?? '', name)),
     );
 }
 
@@ -112,9 +115,17 @@ function looseRecord(cells: readonly Value[], header: readonly string[]): Source
   const record = new Map<string, Value>();
   for (const [column, name] of header.entries()) {
     const cell = cells[column] ?? '';
-    if (name !== '' || !isBlank(cell)) record.set(name || `column ${column + 1}`, unwrapText(cell));
+    if (name !== '' || !isBlank(cell)) record.set(name || `column ${column + 1}`, readCell(cell, name));
   }
   return record;
+}
+
+const holdsSurnames = (column: string): boolean =>
+  says(phraseOf(wordsOf(column).join(' ')), DRAFTING_WORDS.details.family, 'anywhere');
+
+/** Null is a surname, and registers write names in capitals. */
+function readCell(cell: Value, column: string): Value {
+  return cell === 'NULL' && holdsSurnames(column) ? cell : unwrapText(blankIfNull(cell));
 }
 
 /** Exports write ="0123" so that a spreadsheet keeps every digit. */
