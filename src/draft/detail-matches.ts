@@ -4,7 +4,7 @@ import { mentions, wordsOf } from '../input/names.js';
 import { textOf } from '../input/value.js';
 import { DRAFTING_WORDS } from '../locales/words-drafting.js';
 import { DETAILS, detailNamed, type FormDetail, type NamedDetail, type NamedPerson, personIn } from './details.js';
-import { bareName, type FormRow, isVisitName } from './form-rows.js';
+import { bareName, type FormRow, isVisitName, ownName } from './form-rows.js';
 
 /** A row that is one of the usual details. */
 export interface DetailMatch extends NamedDetail {
@@ -18,7 +18,7 @@ const SHAPES: Partial<Record<FormDetail, (answer: string) => boolean>> = {
   name: (answer) => /\p{L}/u.test(answer),
   birthDate: looksLikeDate,
   visitDate: looksLikeDate,
-  phone: (answer) => /^[\d\s()+./-]+$/.test(answer),
+  phone: (answer) => /^[\d\s()+./-]+$/.test(answer) && !/^\d{1,3}$/.test(answer),
   email: (answer) => answer.includes('@'),
   // 2 is the second visit of every patient, and identifies none.
   visitNumber: (answer) => !/^\d{1,2}$/.test(answer),
@@ -46,7 +46,7 @@ function withoutVisit(name: string): { rest: string; visit?: string } {
 
 function matchDetail(row: FormRow): DetailMatch | undefined {
   const { field, description = '', sections = [], type, values = [] } = row;
-  const { rest, visit } = withoutVisit(bareName(field));
+  const { rest, visit } = withoutVisit(ownName(row));
   const [byName, byLabel] = [detailNamed(rest), detailNamed(description)];
   const named = byLabel ?? byName;
   if (!named || (visit && DETAILS[named.detail].resource !== 'Encounter')) return undefined;

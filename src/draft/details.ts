@@ -88,11 +88,20 @@ const keyOf = (words: readonly string[]): string =>
     .sort()
     .join(' ');
 
+const literalKeyOf = (words: readonly string[]): string => words.toSorted().join(' ');
+
+/** One language's filler is another's word: without Swahili's "wa", the Indonesian "no WA" would be any "No". */
+function keyOfName(name: string): string {
+  const words = wordsIn(name);
+  const key = keyOf(words);
+  return key.includes(' ') ? key : literalKeyOf(words);
+}
+
 const detailsByKey = lazy(
   () =>
     new Map(
       Object.entries(DRAFTING_WORDS.details).flatMap(([detail, names]) =>
-        names.map((name) => [keyOf(wordsIn(name)), detail as FormDetail] as const),
+        names.map((name) => [keyOfName(name), detail as FormDetail] as const),
       ),
     ),
 );
@@ -120,7 +129,7 @@ export function detailNamed(text: string): NamedDetail | undefined {
   const isNumber = (word: string): boolean => plain(DRAFTING_WORDS.ownIdentifier).includes(word);
   const scheme = SCHEMES.find((it) => wordsIn(text).some((word) => it.words.includes(word)));
   const rest = keyOf(words.filter((word) => !scheme?.words.includes(word)));
-  const detail = detailsByKey().get(key);
+  const detail = detailsByKey().get(literalKeyOf(words)) ?? detailsByKey().get(key);
   if (scheme && (rest === '' || isNumber(rest) || detailsByKey().get(rest) === 'identifier'))
     return { ...found, detail: 'identifier', scheme };
   if (detail) return { ...found, detail };

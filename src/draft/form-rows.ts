@@ -17,6 +17,13 @@ export interface FormRow extends DraftRow {
 
 export const bareName = (field: string): string => field.slice(field.lastIndexOf('/') + 1);
 
+/** The bare name, except in a header such as M/F, where the first letter is no group. */
+export function ownName({ field, sections = [] }: FormRow): string {
+  const steps = field.includes('/') ? field.split('/') : [...sections, field];
+  const pair = steps.slice(-2);
+  return pair.every((step) => step.length <= 2) ? pair.join('/') : bareName(field);
+}
+
 /** As `suggest`, for a row that may be open or faulty. A proposal for one cell makes neither fit to be accepted. */
 export function propose(row: DraftRow, cells: DraftCells, why: string): DraftRow {
   const changed = { ...row, cells: { ...row.cells, ...cells } };

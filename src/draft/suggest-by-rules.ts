@@ -12,6 +12,7 @@ import { type DetailMatch, isName, matchDetails, personOfRow, sectionOf } from '
 import { DETAILS, type FormDetail } from './details.js';
 import { type DraftCells, type DraftPass, type DraftRow, draftCells, isOpenRow, suggest } from './draft.js';
 import { type FormRow, propose } from './form-rows.js';
+import { withShapedColumn } from './shaped-columns.js';
 import { withFaultsMarked } from './trial.js';
 
 /**
@@ -46,7 +47,8 @@ export const suggestByRules: DraftPass = async (draft, context) => {
     if (match) return chosen.has(match) ? withDetail(match, people) : row;
     if (isFormMetadata(row.field) && draft.source === 'dictionary')
       return withDetail({ row, detail: 'bookkeeping' }, people);
-    return withResourceOfCode(people === 'both' ? withSubject(row, ofBaby.has(sectionOf(row))) : row);
+    const placed = people === 'both' ? withSubject(row, ofBaby.has(sectionOf(row))) : row;
+    return withShapedColumn(placed) ?? withResourceOfCode(placed);
   });
   return rows.every((row, at) => row === given[at]) ? draft : { ...draft, rows: await withFaultsMarked(rows, context) };
 };

@@ -9,6 +9,7 @@ import { CVX, canonicalSystem, labelOfSystem, SNOMED_CT } from '../fhir/terminol
 import { topicOf } from '../fhir/terminology/topics.js';
 import { unitOf, unitsMentioned } from '../fhir/terminology/units.js';
 import type { Option } from '../functions/options.js';
+import { absenceIn } from '../input/meanings.js';
 import { fold } from '../input/names.js';
 import { WORDS } from '../locales/words.js';
 import { CLINICAL } from '../locales/words-clinical.js';
@@ -107,7 +108,8 @@ const nameOf = ({ answer, display }: Option): string => display ?? answer;
 
 function isYesNo(options: readonly Option[]): boolean {
   const has = (words: readonly string[]): boolean => options.some((option) => words.includes(fold(nameOf(option))));
-  return options.length === 2 && has(WORDS.answers.yes) && has(WORDS.answers.no);
+  const answers = options.filter((option) => absenceIn(nameOf(option)) === undefined);
+  return answers.length === 2 && has(WORDS.answers.yes) && has(WORDS.answers.no);
 }
 
 /** The best usable match of the longest phrase that has one. A server is asked only when nothing here is usable. */

@@ -5,6 +5,7 @@ import { unique } from '../../collections.js';
 import { isAmong } from '../../locales/locale.js';
 import { WORDS } from '../../locales/words.js';
 import { CLINICAL } from '../../locales/words-clinical.js';
+import { DRAFTING_WORDS } from '../../locales/words-drafting.js';
 import type { DraftCells } from '../draft.js';
 
 const { before, around, done, date, vaccine, complaints, hedges, or } = CLINICAL.questions;
@@ -13,6 +14,8 @@ const { people, findings, fields, units, answers } = WORDS;
 const UNIT_WORDS = [...Object.values(units.certain), ...Object.values(units.doubtful), units.introduction]
   .flat()
   .flatMap(writtenWords);
+
+const ORDINALS = Object.values(people.ordinals).flat();
 
 const OTHER_RELATIVES = findings.relatives.filter((word) => !people.mother.includes(word));
 
@@ -85,6 +88,17 @@ export interface Trimming {
   isName?: boolean;
 }
 
+/** The second reading of a pressure is a pressure. An ordinal alone may mean another time, as in "first weight". */
+function withoutReadingNumber(words: string[]): string[] {
+  const isOrdinal = (word = ''): boolean => /^[1-3](st|nd|rd)?$/.test(word) || ORDINALS.includes(word);
+  const isReading = (word = ''): boolean => DRAFTING_WORDS.reading.includes(word);
+  const at = words.findIndex(
+    (word, place) =>
+      (isOrdinal(word) && isReading(words[place + 1])) || (isReading(word) && isOrdinal(words[place + 1])),
+  );
+  return at < 0 ? words : words.toSpliced(at, 2);
+}
+
 /** The label with ever more of the question's own words taken from its ends, the longest first. */
 export function phrasesOf(
   label: string,
@@ -92,7 +106,8 @@ export function phrasesOf(
   { isMeasured, isAct, isVaccine, isName }: Trimming,
 ): string[] {
   // A dose's number is written on to a vaccine's name: `opv1`.
-  const words = wordsIn(isVaccine ? label.replace(/(\p{L}{3})(\d)(?!\d)/gu, '$1 $2') : label);
+  const written = wordsIn(isVaccine ? label.replace(/(\p{L}{3})(\d)(?!\d)/gu, '$1 $2') : label);
+  const words = isMeasured ? withoutReadingNumber(written) : written;
   if (words.length > MOST_WORDS) return [];
   const spare = [...around, ...patient, ...(isAct ? [...done, ...date] : []), ...(isVaccine ? vaccine : [])];
   const isSpare = (word: string): boolean => isFiller(word) || isAmong(word, spare);

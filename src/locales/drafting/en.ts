@@ -76,7 +76,7 @@ export const en = {
     given: 'first name, firstname, given name, given names, forename, fname',
     family: 'last name, lastname, family name, surname, lname',
     birthDate: 'date of birth, birth date, birthdate, dob, birthday, born',
-    gender: 'sex, gender, sex at birth',
+    gender: 'sex, gender, sex at birth, m f',
     phone: `phone, telephone, mobile, tel, phone number, telephone number, mobile number, mobile phone, mobile phone number,
       cell phone, cellphone, phone no, whatsapp, whatsapp number`,
     email: 'email, e mail, email address',
@@ -93,13 +93,23 @@ export const en = {
       last modified, last updated, entered by, entry date, data entry date, submitted at, submitted by, submission time,
       submission date, row number, serial number, form version, device id, sync status, signature`,
   },
+  /** These name a column only when its samples have the shape for it. */
+  shaped: {
+    rowNumber: 'no, nr, num, number, sn, s n, s no, sl no, row',
+    bloodPressure: 'bp',
+    diagnosis: 'diagnosis, diagnoses, diag, dx',
+    /** Which of a visit's diagnoses it is. */
+    rank: 'main, principal, secondary, final, discharge',
+  },
+  /** Beside an ordinal, one of several measurements at a sitting. */
+  reading: 'reading, measurement',
   /** These say as much only beside a word for a person: "patient number". */
   ownIdentifier: 'id, number, no, code',
   /** With one of these, a field about phones or cards counts them. */
   counting: 'how many, number of, count, total, times, calls, minutes, has, have, owns',
   /** This alone is the date of the visit, unless another field says more. */
   bareDate: 'date',
-  patient: 'patient, patients, client, clients, participant, respondent, woman, person, pt',
+  patient: 'patient, patients, client, clients, participant, respondent, woman, person, pt, pat',
   filler: 'the, of, s, a, and, what, is, was, your, her, his, their, please, enter, current, primary, this, in, on',
   /** A field that repeats another, to check it. */
   again: 'again, confirm, confirmation, repeat, retype, reenter, re enter, verify',

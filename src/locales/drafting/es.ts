@@ -46,6 +46,8 @@ export const es: DraftingLocale = {
     visitNumber: 'número de visita, número de consulta',
     bookkeeping: 'fecha de digitación, digitador, firma',
   },
+  shaped: { rowNumber: 'número', bloodPressure: 'ta, pa', diagnosis: 'diagnóstico' },
+  reading: 'toma, medición',
   ownIdentifier: 'número, código',
   bareDate: 'fecha',
   patient: 'paciente, usuaria, participante',

@@ -41,6 +41,8 @@ export const fr: DraftingLocale = {
     visitNumber: 'numéro de visite, numéro de consultation',
     bookkeeping: 'date de saisie, saisi par',
   },
+  shaped: { rowNumber: 'numéro', bloodPressure: 'ta, pa', diagnosis: 'diagnostic' },
+  reading: 'mesure',
   ownIdentifier: 'numéro',
   patient: 'patiente, cliente, femme',
   filler: 'du, le, l, d, et, votre, quel, quelle, est',

@@ -35,6 +35,8 @@ export const pt: DraftingLocale = {
     bookkeeping: 'data de digitação, assinatura',
   },
   bareDate: 'data',
+  shaped: { rowNumber: 'número', bloodPressure: 'pa', diagnosis: 'diagnóstico' },
+  reading: 'medição, aferição',
   patient: 'utente',
   filler: 'da, do, qual, seu, sua',
   others: 'parteira, enfermeira, enfermeiro, agente, profissional, unidade, marido, parceiro, pai, responsável, vacina',
