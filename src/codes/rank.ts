@@ -8,7 +8,7 @@ import { CLINICAL } from '../locales/words-clinical.js';
 import type { Paraphrase } from './query.js';
 import { stemOf, termOf, termsOf } from './terms.js';
 import type { WordIndex } from './word-index.js';
-import { isAnyProduct, wordingsOf } from './wordings.js';
+import { impliedWordingsOf, isAnyProduct, wordingsOf } from './wordings.js';
 
 export interface NameFit {
   /** 0 for no match. */
@@ -29,6 +29,8 @@ const FRAMING = 0.25;
 /** What is left of a score when only one of the query and the name denies something. */
 const OPPOSITE = 0.5;
 const RETIRED = 0.5;
+/** What a name counts without the specimen that a query leaves unsaid: just less than the substance of that name. */
+const IMPLIED = 0.89;
 /** A query that names no product of a vaccine means any. */
 const ANY_PRODUCT = 1.01;
 /** More concepts than any word is in. */
@@ -72,9 +74,15 @@ export class Ranker {
   fit(paraphrases: readonly Paraphrase[], system: string, concept: Concept): NameFit {
     const tag = system === SNOMED_CT ? semanticTag(concept) : undefined;
     const isClinical = tag ? CLINICAL_TAGS.includes(tag) : [LOINC, SNOMED_CT, CVX].includes(system);
-    const fits = wordingsOf(system, concept)
-      .map((name) => unique(termsOf(name)))
-      .flatMap((name) => paraphrases.map((paraphrase) => this.#fit(paraphrase, name, isClinical)));
+    const fitsOf = (names: readonly string[]): NameFit[] =>
+      names
+        .map((name) => unique(termsOf(name)))
+        .flatMap((name) => paraphrases.map((paraphrase) => this.#fit(paraphrase, name, isClinical)));
+    const implied = fitsOf(impliedWordingsOf(system, concept)).filter(({ isExact }) => isExact);
+    const fits = [
+      ...fitsOf(wordingsOf(system, concept)),
+      ...implied.map(({ score }) => ({ score: score * IMPLIED, isExact: false })),
+    ];
     const weight =
       (tag && !isClinical ? OTHER_TAG : 1) *
       (concept.isRetired ? RETIRED : 1) *

@@ -24,6 +24,12 @@ function usualLabels(system: string, { code }: Concept): readonly string[] {
   return topic?.codings.find((coding) => coding.system === system)?.code === code ? topic.labels : [];
 }
 
+const IN_BLOOD = / \[[^\]]+\/volume\] in (Blood|Serum or Plasma)$/;
+
+/** Whoever asks for "potassium" mostly means its level in the blood. That is likely, and never exact. */
+export const impliedWordingsOf = (system: string, { names }: Concept): string[] =>
+  system === LOINC ? names.filter((name) => IN_BLOOD.test(name)).map((name) => name.replace(IN_BLOOD, '')) : [];
+
 export function wordingsOf(system: string, concept: Concept): string[] {
   const names = untaggedNames(concept);
   const short = names.flatMap((name) => SHORT_FORMS.get(system)?.(name) ?? []);

@@ -60,12 +60,18 @@ export function topicOf({ system, code }: Coding): Topic | undefined {
   return TOPICS.find(({ codings }) => codings.some((coding) => coding.system === system && coding.code === code));
 }
 
-/** The codes of the topics, as a table for each system. */
+/** Common on forms, and not among the names that are distilled from FHIR R4. */
+const OTHER_CODES: readonly Required<Coding>[] = [
+  loinc('4548-4', 'Hemoglobin A1c/Hemoglobin.total in Blood'),
+  loinc('72166-2', 'Tobacco smoking status'),
+];
+
+/** The codes of the topics and those others, as a table for each system. */
 export const topicTables = lazy((): CodeTable[] =>
   [LOINC, SNOMED_CT].map((system) =>
     tableOf(
       { system, source: 'common measurements', complete: [] },
-      TOPICS.flatMap(({ codings }) => codings)
+      [...TOPICS.flatMap(({ codings }) => codings), ...OTHER_CODES]
         .filter((coding) => coding.system === system)
         .map(({ code, display }) => ({ code, names: [display] })),
     ),
