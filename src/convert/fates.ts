@@ -5,6 +5,10 @@ import { flowsOf, onceForEach } from '../template/trace.js';
 /** Warnings about a field whose value is sent, or which has none. */
 const SENT_ANYWAY = new Set([
   'implausible-value',
+  'decimal-mark-differs',
+  'thousands-inferred',
+  'unit-missing',
+  'unit-of-other-kind',
   'date-may-be-shifted',
   'dates-out-of-order',
   'date-in-future',

@@ -1,7 +1,8 @@
 import { deriveUuid, readIdentifier } from '../fhir/identifiers.js';
 import type { Finding } from '../finding.js';
 import { warning } from '../finding.js';
-import { isBlank, textOf, type Value } from '../input/value.js';
+import { exportedText } from '../input/sql-null.js';
+import type { Value } from '../input/value.js';
 import type { Evaluation } from './evaluation.js';
 import type { OperandCompiler } from './operands.js';
 
@@ -16,8 +17,9 @@ function keyPart(value: Value): string | undefined {
 }
 
 function contentHash({ record }: Evaluation): string {
-  const filled = [...record].filter(([, value]) => !isBlank(value)).sort(([a], [b]) => (a < b ? -1 : 1));
-  return deriveUuid('record', JSON.stringify(filled.map(([field, value]) => [field, textOf(value)])));
+  const texts = [...record].map(([field, value]) => [field, exportedText(value)] as const);
+  const filled = texts.filter(([, text]) => text !== '').sort(([a], [b]) => (a < b ? -1 : 1));
+  return deriveUuid('record', JSON.stringify(filled));
 }
 
 /** A record's key is the first of the template's whose parts all have a value, written as a URI path. */

@@ -10,6 +10,7 @@ export const FACTS = [
   'system',
   'type',
   'unit',
+  'notation',
   'subject',
   'visit',
   'answers',

@@ -16,6 +16,7 @@ import {
 import { readStances, separateOtherTexts } from './findings.js';
 import { findMotherIdentifiers, readSystem } from './identifiers.js';
 import { locateField } from './locate.js';
+import { readNotation } from './notation.js';
 import { findPatches } from './patches.js';
 import { pairQuantityColumns } from './quantity-columns.js';
 import { reconsiderType } from './reconsider.js';
@@ -70,6 +71,7 @@ export const FIELD_PASSES: readonly FieldPass[] = [
   readStances,
   readSystem,
   readUnit,
+  readNotation,
 ];
 
 export function inferFields(given: readonly PlanRow[], planning: Planning): InferredField[] {
