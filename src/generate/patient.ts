@@ -20,11 +20,11 @@ export interface WrittenPatient {
   /** Absent when the id follows the record. */
   id?: Value;
   nationalId?: WrittenIdentifier;
-  /** What `subject.identifier` carries. */
+  /** What `subject.identifier` carries: the national identifier where there is one, whichever gives the id. */
   identifier?: { value: Value; system?: Value };
 }
 
-/** A national identifier first, then the person's other own identifiers, and last those that a family shares. */
+/** The person's own identifiers, those marked `shared` first and then a national one; and those that a family shares. */
 function identifiersOf(draft: Draft): { own: WrittenIdentifier[]; shared: WrittenIdentifier[] } {
   const fields = draft.plan.fields
     .filter(({ path }) => /^identifier\.\d+\.value$/.test(path))
@@ -56,7 +56,7 @@ export function completePatient(draft: Draft, mapping: Mapping, mother?: Written
   const id = draft.valueAt('id') ?? idOf(draft, mapping, own, motherId);
   draft.require('id', id);
   draft.mergeWithExistingData = mapping.identity.mergeWithExistingData || undefined;
-  return { draft, id, nationalId, identifier: traceable(draft, [...own, ...shared]) };
+  return { draft, id, nationalId, identifier: traceable(draft, [...own.toSorted(nationalFirst), ...shared]) };
 }
 
 function idOf(draft: Draft, mapping: Mapping, own: WrittenIdentifier[], motherId: Value): Value {
