@@ -9,11 +9,11 @@ import { phraseOf, says } from '../../input/phrases.js';
 import { textOf } from '../../input/value.js';
 import { WORDS } from '../../locales/words.js';
 import { listSome, quote } from '../../wording.js';
-import { saysBaby, saysChild, saysMother } from '../infer/subjects.js';
+import { clashIn, isTakenAtBirth, onlyNamed, saysBaby, saysChild, saysMother } from '../infer/subjects.js';
 import type { MappedField, PlannedResource } from '../mapping.js';
 import { MAIN_SUBJECT } from '../mapping.js';
 import type { Planning } from '../planning.js';
-import { isObservedValue, type PlanRow, wordingOf } from '../row.js';
+import { isIdentifying, isObservedValue, type PlanRow, wordingOf } from '../row.js';
 
 /** Rows that are valid, and would say something false. Each warning gives the cell that settles it. */
 
@@ -139,6 +139,38 @@ const secondName: Doubt = ({ field, row, resource }) => {
   };
 };
 
+/** Where a form has a mother and a baby, a Question asks this of every row but a Patient's own. */
+const otherPerson: Doubt = (suspect) => {
+  const { field, row, resource, all, planning } = suspect;
+  const patients = all.filter(({ resourceType }) => resourceType === 'Patient');
+  if (row.subject === 'mother' || (patients.length > 1 && row.subject) || field.basis.subject?.question)
+    return undefined;
+  if (resource.resourceType === 'Patient') {
+    const clash = isIdentifying(row) && !row.subject && !/^identifier/.test(field.path) && clashIn(row, planning);
+    if (!clash) return undefined;
+    return {
+      code: 'subject-unclear',
+      message: `${clash}. It is sent as the ${resource.subject === MAIN_SUBJECT ? 'patient' : 'baby'}'s.`,
+      fix: 'Put mother or baby in the column "subject".',
+    };
+  }
+  const [patient, second] = patients;
+  const isMother = patient?.fields.some(
+    (it) => /^(name|birthDate)/.test(it.path) && onlyNamed(wordingOf(it), planning) === 'mother',
+  );
+  const isBabys =
+    isTakenAtBirth(row) ||
+    (statesFact(suspect) &&
+      resource.resourceType === 'Observation' &&
+      onlyNamed(wordingOf(field), planning) === 'baby');
+  if (second || !isMother || !isBabys) return undefined;
+  return {
+    code: 'subject-unclear',
+    message: "The row measures a baby, and the form's only Patient is the mother, so it is sent as hers.",
+    fix: 'Add a row on the baby\'s Patient, and put baby in the column "subject" of both. If it is hers, put mother there.',
+  };
+};
+
 const foreignWords: Doubt = ({ field, row, planning }) => {
   const isScriptUnknown = row.values.some((value) => /[^\P{L}\p{Script=Latin}]/u.test(textOf(value)));
   const isUncoded =
@@ -153,7 +185,7 @@ const foreignWords: Doubt = ({ field, row, planning }) => {
   };
 };
 
-const DOUBTS: readonly Doubt[] = [aboutRelative, aboutPast, unrecordedDeath, secondName, foreignWords];
+const DOUBTS: readonly Doubt[] = [aboutRelative, aboutPast, unrecordedDeath, secondName, otherPerson, foreignWords];
 
 export function reportDoubts(all: readonly PlannedResource[], rows: readonly PlanRow[], planning: Planning): void {
   const rowAt = new Map(rows.map((row) => [`${row.sheet} ${row.row}`, row]));

@@ -8,12 +8,14 @@ import { assumed, inferred, revise, stated } from '../basis.js';
 import { MAIN_SUBJECT } from '../mapping.js';
 import type { Planning, Settlement } from '../planning.js';
 import type { PlanRow } from '../row.js';
-import { isIdentifying, isVisitDate, topElement, wordingOf } from '../row.js';
+import { codingOf, isIdentifying, isVisitDate, topElement, wordingOf } from '../row.js';
 
 const BABY = 'baby';
 const MOTHER = 'mother';
-/** LOINC's measured birth weight, which is the baby's whatever the field is called. */
-const BIRTH_WEIGHT = '8339-4';
+/** Weight, length and head circumference at birth in LOINC, and birth weight in SNOMED CT. */
+const AT_BIRTH = ['8339-4', '89269-5', '8290-9', '364589006'];
+
+export const isTakenAtBirth = (row: PlanRow): boolean => AT_BIRTH.includes(codingOf(row)?.code ?? '');
 
 export const saysChild = (text: string, { words }: Planning): boolean => mentions(text, words.people.child);
 export const saysBaby = (text: string, { words: { people } }: Planning): boolean =>
@@ -118,19 +120,41 @@ function motherOrBaby(entry: PlanRow, planning: Planning): Settlement {
   const hintsAtBaby =
     (visit === undefined && saysBaby(description, planning)) ||
     (isMeasured && (described === BABY || saysChild(field, planning))) ||
-    code === BIRTH_WEIGHT;
+    isTakenAtBirth(entry);
+  const clash = clashIn(entry, planning);
   const isContested = inName
     ? saysMother(field, planning) || (isMeasured && !namesBaby && described === MOTHER)
     : hintsAtBaby && !saysMother(field, planning);
-  if (!isContested) return { answer: inName ? BABY : MOTHER, basis: byWording(inName) };
-  const isMothers = inName ? !namesBaby : described === MOTHER;
+  if (!isContested && !clash) return { answer: inName ? BABY : MOTHER, basis: byWording(inName) };
+  // The name stands, unless the description and the code are both against it.
+  const byName = !namesBaby && !(described === BABY && isTakenAtBirth(entry));
+  const isMothers = isContested ? (inName ? !namesBaby : described === MOTHER) : byName;
+  const whose = `The row speaks of the ${isMothers ? MOTHER : BABY}.`;
   return planning.ask(entry.source, {
     kind: 'subject',
     question: "Is this the mother's or the baby's?",
     candidates: [MOTHER, BABY],
     default: isMothers ? MOTHER : BABY,
-    why: isMothers ? 'The row speaks of the mother.' : 'The row speaks of the baby.',
+    why: isContested ? whose : `${clash}. The column "subject" settles it.`,
   });
+}
+
+/** The one person of whom a text speaks. */
+export function onlyNamed(text: string, planning: Planning): string | undefined {
+  const [baby, mother] = [mentions(text, planning.words.people.baby), saysMother(text, planning)];
+  return baby === mother ? undefined : baby ? BABY : MOTHER;
+}
+
+/** How a row's name disagrees with its description or its code about whom it is, if it does. */
+export function clashIn(row: PlanRow, planning: Planning): string | undefined {
+  const named = onlyNamed(row.field, planning);
+  if (!named) return undefined;
+  const coding = codingOf(row);
+  const described = (coding && measureOf(coding) ? firstNamed : onlyNamed)(row.description, planning) ?? named;
+  if (described !== named) return `Its name speaks of the ${named}, and its description of the ${described}`;
+  return named === MOTHER && isTakenAtBirth(row)
+    ? 'Its name speaks of the mother, and its code is of a measurement at birth'
+    : undefined;
 }
 
 /** Whom a description is about: "The baby is yellow, as the mother sees it" is about the baby. */
