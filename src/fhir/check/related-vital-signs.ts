@@ -1,6 +1,7 @@
 /** R4 asks for a vital sign's own LOINC code beside any other code that means it. */
 import { CORE } from '../profiles/canonical.js';
 import type { Coding } from '../structure.js';
+import { BLOOD_PRESSURE_PANEL } from '../terminology/measures.js';
 import { LOINC, SNOMED_CT } from '../terminology/systems.js';
 import type { Item } from './item.js';
 import type { Run } from './run.js';
@@ -43,6 +44,12 @@ const PROFILES = new Map(
 
 export const relatedProfile = ({ system, code }: Coding): string | undefined => PROFILES.get(`${system}|${code}`);
 
+/** The panel's code on one pressure would claim both. */
+function fixFor(url: string): string {
+  if (url !== `${CORE}bp`) return "Add the profile's own LOINC code as a second coding.";
+  return `Send both pressures as components of one Observation with the code ${BLOOD_PRESSURE_PANEL.code}. In a dictionary, give their two rows the same "instance"; for one field such as 120/80, put "blood-pressure: panel" in defaults.md.`;
+}
+
 /**
  * The profile that an Observation without a sign's own code is held to all the same. A narrower LOINC code gets only
  * a warning, since data dictionaries commonly give it alone, and their templates write it so.
@@ -56,7 +63,7 @@ export function relatedVitalSign(observation: Item, codings: readonly Coding[], 
       run.skip(observation, {
         code: 'profile-unchecked',
         message: `HL7's validator holds an Observation with the LOINC code ${code} to ${url}, which is not checked.`,
-        fix: "Add the profile's own LOINC code as a second coding.",
+        fix: fixFor(url),
       });
       return [];
     }

@@ -31,7 +31,27 @@ function partByName(entry: PlanRow): MappedField['part'] {
 
 /** Gives a field that holds 120/80 one row for each pressure. */
 export function splitBloodPressures(rows: readonly PlanRow[], planning: Planning): PlanRow[] {
-  return rows.flatMap((row) => split(row, rows, planning));
+  const parts = rows.flatMap((row) => split(row, rows, planning));
+  if (planning.defaults['blood-pressure'] === 'panel') reportColumnsApart(parts, planning);
+  return parts;
+}
+
+/** The decision leaves two columns alone, since their Observations have ids of their own on servers. */
+function reportColumnsApart(rows: readonly PlanRow[], planning: Planning): void {
+  const loose = rows.filter(
+    (row) => row.resourceType === 'Observation' && !row.instance && /^(value|$)/i.test(row.path),
+  );
+  const diastolics = loose.filter((row) => partByCode(row) === 'diastolic');
+  for (const row of loose.filter((it) => partByCode(it) === 'systolic')) {
+    const others = diastolics.filter(({ visit, person }) => visit === row.visit && person === row.person);
+    const other = others.find((it) => it.row > row.row) ?? others.at(-1);
+    if (!other) continue;
+    planning.warn(row, {
+      code: 'pressures-apart',
+      message: `"blood-pressure: panel" is for a field such as 120/80. This field and ${other.field} are sent as two Observations.`,
+      fix: 'For one panel, give both rows the same name in the column "instance". To keep them apart, give each its own.',
+    });
+  }
 }
 
 function split(entry: PlanRow, all: readonly PlanRow[], planning: Planning): PlanRow[] {

@@ -149,8 +149,9 @@ export const CHECKER_CODES: HelpByCode = {
     fix: 'Correct the value, and check its unit.',
   },
   'profile-unchecked': {
-    cause: 'A profile or an extension applies and is not checked, usually because it is not loaded.',
-    fix: 'Give its package with `--ig`.',
+    cause:
+      'A profile or an extension applies and is not checked, because it is not loaded, or because a vital sign has only a related LOINC code, as a systolic pressure by itself does.',
+    fix: "Give a missing package with `--ig`. For a blood pressure, give its two rows the same `instance`, or decide `blood-pressure: panel` if one field holds both. For another vital sign, add the profile's own LOINC code as a second coding.",
   },
   'questionnaire-unchecked': {
     cause: "A response's Questionnaire is not loaded, so the answers are not checked against it.",
