@@ -18,10 +18,13 @@ import { inferred, revise, stated } from '../basis.js';
 import { isCompound } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
+import { conceptNamed, meaningOf, ofBinding } from './binding.js';
 import { TYPE_OF_ELEMENT } from './field-type.js';
 import { legendIn } from './legend.js';
 import { sexOptions } from './sexes.js';
 import { readYesOrNo } from './yes-or-no.js';
+
+export { conceptNamed };
 
 const AS_TEXT = '(keep as text)';
 const MOST_QUESTIONS_PER_FIELD = 10;
@@ -44,16 +47,18 @@ export function readAnswers(field: InferredField, planning: Planning): InferredF
   if (entry.numberRow) return withOptions(field, entry.options, given);
   const concepts = requiredConcepts(leaf.element);
   const isCoded = form === 'concept' || form === 'coding' || typeCode === 'code';
+  const bound = concepts ? undefined : ofBinding(field, planning);
   const options = concepts
     ? boundOptions(entry, concepts, isSex, planning)
-    : (ofBinding(field, planning) ??
-      entry.options.map((option) => (isCoded ? withRowSystem(option, entry) : asLabel(option))));
+    : (bound ?? entry.options.map((option) => (isCoded ? withRowSystem(option, entry) : asLabel(option))));
   const matches = options.length === 0 ? [] : askAboutUnlisted(entry, options, planning);
   const basis = matches[0]?.basis;
   const isSpelledOut =
     entry.options.length > 0 && entry.options.every((option) => conceptNamed(concepts ?? [], meaningOf(option)));
   const matched =
-    concepts && !isSpelledOut ? inferred("Its answers are matched with R4's codes by their words.") : given;
+    (concepts && !isSpelledOut) || (bound && !given)
+      ? inferred("Its answers are matched with R4's codes by their words.")
+      : given;
   return withOptions(field, [...options, ...matches.map(({ option }) => option)], basis ?? matched);
 }
 
@@ -72,13 +77,6 @@ function withoutOptions(field: InferredField, planning: Planning): InferredField
   }
   return withOptions(field, [], undefined);
 }
-
-const meaningOf = ({ answer, code, display }: Option): string => code ?? display ?? answer;
-
-export const conceptNamed = (concepts: readonly Coding[], name = ''): Coding | undefined =>
-  concepts.find(({ code, display }) =>
-    [code, display].some((known) => known !== undefined && fold(known) === fold(name)),
-  );
 
 function boundOptions(entry: PlanRow, concepts: Coding[], isGender: boolean, planning: Planning): Option[] {
   if (entry.options.length === 0) {
@@ -124,20 +122,6 @@ function withLegend({ options, description }: PlanRow): Option[] {
   const { male, female } = WORDS.people;
   const named = legend.filter(({ display = '' }) => ['male', 'female', ...male, ...female].includes(fold(display)));
   return options.length === 0 && named.length > 1 ? named : options;
-}
-
-/** A Coding has no text, so a label that is a code of the element's value set, as IMP of a visit's class, is that code. */
-function ofBinding({ form, steps, entry }: InferredField, planning: Planning): Option[] | undefined {
-  const url =
-    form === 'coding' && !entry.system && !entry.systemField ? steps.at(-1)?.element.binding?.valueSet : undefined;
-  const concepts = url === undefined ? undefined : planning.conventions.standards.registry.expand(url);
-  if (!concepts) return undefined;
-  if (entry.options.length > 0)
-    return entry.options.map((option) =>
-      option.code ? option : { ...option, ...conceptNamed(concepts, meaningOf(option)) },
-    );
-  const areNamed = entry.values.some((value) => conceptNamed(concepts, textOf(value)));
-  return areNamed ? concepts.map((concept) => ({ answer: concept.code, ...concept })) : undefined;
 }
 
 /** The samples' answers, choice by choice, that name no option. */
