@@ -127,12 +127,25 @@ export const vitalSignCategory = defineFunction({
 });
 
 export const splitChoices = defineFunction({
-  description: 'The choices of a multi-select answer, as a list for forEach.',
+  description:
+    'The choices of a multi-select answer, as a list for forEach. A choice that `options` lists with a data-absent `reason` is left out.',
   inputs: ['answer', 'options'],
   outputs: ['choices'],
   carries: { choices: 'answer' },
   example: { input: ['fever cough', [{ answer: 'fever' }, { answer: 'cough' }]], output: [['fever', 'cough']] },
   run: (answer, options) => [indexOptions(options).split(answer)],
+});
+
+export const addChoice = defineFunction({
+  description:
+    'The choices, and this one too when the guard is not empty. A text under "Other" counts without its tick.',
+  inputs: ['choices', 'choice', 'guard'],
+  outputs: ['choices'],
+  carries: { choices: 'choices' },
+  example: { input: [['fever'], 'other', 'Itching'], output: [['fever', 'other']] },
+  run: (choices, choice, guard) => [
+    isBlank(guard) || listOf(choices).includes(choice) ? choices : [...listOf(choices), choice],
+  ],
 });
 
 export const atLeastOne = defineFunction({

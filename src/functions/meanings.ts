@@ -1,11 +1,13 @@
 import type { Problem } from '../finding.js';
 import { isMark, type Stance, stanceOf, testResultIn } from '../input/meanings.js';
+import { phraseOf, says } from '../input/phrases.js';
 import { isBlank, listOf, type Reading, textOf, type Value } from '../input/value.js';
 import { isFiller, readYesNo, SAY_WHAT_IT_MEANS, saysNothingFound } from '../input/yes-no.js';
+import { WORDS } from '../locales/words.js';
 import { quote } from '../wording.js';
 import { defineFunction, readOrWarn } from './define.js';
 import { memoised } from './memo.js';
-import { indexOptions, type Option, type OptionIndex } from './options.js';
+import { ANY_OTHER, indexOptions, type Option, type OptionIndex } from './options.js';
 
 /** `index` gives each answer the display yes or no, or the label that was not understood. */
 export function readByTable(answer: Value, index: OptionIndex, language: string | undefined): Reading<boolean> {
@@ -32,9 +34,25 @@ export const decideYesOrNo = defineFunction({
   ],
 });
 
-const stanceIn = memoised((answer) => ({ stance: stanceOf(answer) }));
+/** "Other", "Otro (especifique)" and "Obat lain", but not "Other viral pneumonia". */
+export function saysOther(text: string): boolean {
+  const { other, besideOther } = WORDS.findings;
+  const phrase = phraseOf(text);
+  return says(phrase, other, 'anywhere') && phrase.split(' ').every((it) => says(it, other) || says(it, besideOther));
+}
 
-const CAUSES: Partial<Record<Stance, string>> = {
+type StanceOrOther = Stance | 'other';
+
+const stanceIn = memoised((answer): { stance: StanceOrOther } => ({
+  stance: saysOther(textOf(answer)) ? 'other' : stanceOf(answer),
+}));
+
+/** Whether the option stands for all that its list lacks. */
+export const isOtherOption = ({ answer, display }: Option): boolean =>
+  answer !== ANY_OTHER && (stanceIn(answer).stance === 'other' || stanceIn(display).stance === 'other');
+
+const CAUSES: Partial<Record<StanceOrOther, string>> = {
+  other: 'does not say which',
   yes: 'is a yes that does not say to what',
   mark: 'is a bare number or letter',
   well: 'says that all is well',
@@ -43,9 +61,11 @@ const CAUSES: Partial<Record<Stance, string>> = {
   relative: 'is about a relative',
 };
 
-/** A code is the dictionary's own word that the option is sent, unless it is the code for "no" or for "unknown". */
-function namesFinding({ answer, code, display = answer }: Option, kept: readonly Value[]): boolean {
+/** A code is the dictionary's own word that the option is sent, unless it is the code for "no", "unknown" or "other". */
+export function namesFinding(option: Option, kept: readonly Value[]): boolean {
+  const { answer, code, display = answer } = option;
   const { stance } = stanceIn(display);
+  if (code ? stance === 'other' && option.display !== undefined : isOtherOption(option)) return false;
   if (!code) return kept.includes(stance) || !['nothing', 'absent', 'denied', 'well'].includes(stance);
   const isNo = (text: string): boolean => saysNothingFound(text) && !isMark(text) && !isFiller(text);
   return stance !== 'absent' && !isNo(answer) && !isNo(display) && testResultIn(display) !== false;
@@ -71,7 +91,7 @@ export function readFinding(answer: Value, options: Value, kept: readonly Value[
 
 export const asFinding = defineFunction({
   description:
-    'The answer, if it names a finding of this patient today. "None" and "don\'t know" give nothing. A denial, or a text about the past or a relative, gives nothing and a warning. `kept` may list `yes`, `well`, `past`, `relative` and `code`, which are then sent.',
+    'The answer, if it names a finding of this patient today. "None", "don\'t know" and the option "Other" give nothing. A denial, or a text about the past or a relative, gives nothing and a warning. `kept` may list `yes`, `well`, `past`, `relative` and `code`, which are then sent.',
   inputs: ['answer', 'options', 'kept'],
   outputs: ['finding'],
   carries: { finding: 'answer' },

@@ -27,9 +27,12 @@ export class OptionIndex {
   readonly #byName = new Map<string, Option>();
   /** Nearly every answer is written just as its option has it. */
   readonly #byAnswer = new Map<Value, Option | undefined>();
+  readonly #missing: ReadonlySet<string>;
 
-  constructor(options: readonly Option[]) {
+  /** `missing` are the choices that stand for no value. */
+  constructor(options: readonly Option[], missing: readonly string[] = []) {
     this.options = options;
+    this.#missing = new Set(missing.map(foldAnswer));
     this.other = options.find(({ answer }) => answer === ANY_OTHER);
     for (const key of ['display', 'code'] as const) {
       for (const [name, alike] of groupBy(options, (option) => foldAnswer(option[key]))) {
@@ -52,10 +55,11 @@ export class OptionIndex {
     return named && (this.#byAnswer.get(text) ?? named);
   }
 
-  /** The choices of a multi-select answer, each once and under its option's own name. */
+  /** The choices of a multi-select answer, each once and under its option's own name, less those that are missing. */
   split(answer: Value): string[] {
     const choices = isList(answer) ? answer.map(textOf) : this.#splitText(textOf(answer));
-    const named = choices.filter(Boolean).map((choice) => this.find(choice)?.answer ?? choice);
+    const given = this.#missing.size > 0 ? choices.filter((it) => !this.#missing.has(foldAnswer(it))) : choices;
+    const named = given.filter(Boolean).map((choice) => this.find(choice)?.answer ?? choice);
     return [...groupBy(named, foldAnswer).values()].map(([first]) => first);
   }
 
@@ -123,7 +127,11 @@ export function indexOptions(table: Value): OptionIndex {
   const rows = listOf(table);
   const known = indexes.get(rows);
   if (known) return known;
-  const index = new OptionIndex(rows.filter(isObject).map(toOption));
+  const listed = rows.filter(isObject);
+  const index = new OptionIndex(
+    listed.filter(({ reason }) => reason === undefined).map(toOption),
+    listed.filter(({ reason }) => reason !== undefined).map(({ answer }) => textOf(answer)),
+  );
   indexes.set(rows, index);
   return index;
 }

@@ -2,7 +2,9 @@ import { isConstantRow } from '../dictionary/formulas/value-text.js';
 import { requiredConcepts } from '../fhir/definitions.js';
 import { formatPath } from '../fhir/paths.js';
 import type { Value } from '../input/value.js';
+import type { MappedField } from '../plan/mapping.js';
 import { literal } from '../template/expression.js';
+import { choicesOf } from './choices.js';
 import { answerTextPath, type FieldDraft, handleAbsence, startField, systemOf, withAbsence } from './field-draft.js';
 import { decoded } from './primitive.js';
 
@@ -41,6 +43,14 @@ function conceptOf(part: FieldDraft): ConceptExpressions {
   return { system: literal(system), code, text };
 }
 
+/** Whether a row gives the text of a concept whose own answers may be text too. It is written first. */
+export const isWordingOf = (row: MappedField, concept: MappedField): boolean =>
+  row.path === `${concept.path}.text` &&
+  concept.form === 'concept' &&
+  (concept.options !== undefined || (concept.system ?? concept.systemField) === undefined) &&
+  ![row, concept].some(isConstantRow) &&
+  !row.path.includes('dataAbsentReason');
+
 function place(part: FieldDraft, path: string, { system, code, display, text }: ConceptExpressions): void {
   const { draft, field, steps, name } = part;
   // Beside the row's own code, which is the first coding, the answer's is a second one.
@@ -54,7 +64,15 @@ function place(part: FieldDraft, path: string, { system, code, display, text }: 
   const isTaken = draft.plan.fields.some((other) => other.path === textPath);
   draft.offer(`${coding}.system`, system);
   draft.offer(`${coding}.code`, code);
-  const label = textPath || isBound ? display : draft.any([display ?? text, text], name('label'));
+  const wording =
+    isBound || !draft.plan.fields.some((other) => isWordingOf(other, field))
+      ? undefined
+      : draft.valueAt(`${path}.text`);
+  // An answer without a code is the text. Where a row of its own gives that, the answer is kept as a display.
+  const ousted = wording && draft.compute('addValueIfNotEmpty', [wording, text], name('ousted'));
+  if (wording) draft.replace(`${path}.text`, draft.any([wording, text], name('wording')));
+  const uncoded = textPath || isBound ? ousted : text;
+  const label = uncoded ? draft.any([display ?? uncoded, uncoded], name('label')) : display;
   // A row of its own names the code first.
   const named = label && draft.plan.fields.find((other) => other.path === `${coding}.display` && !isConstantRow(other));
   draft.offer(
@@ -85,9 +103,9 @@ export function choiceListOf({ field, steps }: FieldDraft): { list: string; rest
 
 /** Writes one item for each option, there when it is chosen, and one for all choices without a code. */
 export function writeChoiceList(part: FieldDraft, { list, rest }: { list: string; rest: string }): Value {
-  const { draft, field, input, name } = part;
+  const { draft, field, name } = part;
   const { options = [], form } = field;
-  const choices = draft.compute('splitChoices', [input, options], name('choices'));
+  const choices = choicesOf(part);
   const nextItem = (): string => `${list}.${draft.freeIndex(list, field.path)}`;
   for (const [position, { answer, system, code, display }] of options.entries()) {
     if (system === undefined || code === undefined) continue;

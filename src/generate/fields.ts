@@ -3,14 +3,14 @@ import { formatPath, inSpecificationOrder, stepsOf } from '../fhir/paths.js';
 import { ownCodeKey } from '../fhir/resource-types.js';
 import type { Value } from '../input/value.js';
 import { isFiller, saysNothingFound } from '../input/yes-no.js';
-import type { Defaults } from '../plan/defaults.js';
 import type { MappedField } from '../plan/mapping.js';
 import { isCompound } from '../plan/mapping.js';
-import { EACH_VALUE, literal } from '../template/expression.js';
+import { literal } from '../template/expression.js';
 import { withdrawReasonBesideValue, writeAbsenceReason } from './absence-reason.js';
 import { settleFlagAndDetail, turnOf, writeInTurn } from './alternatives.js';
+import { forEachChoice, forOwnChoice } from './choices.js';
 import { writeCompound } from './compound.js';
-import { choiceListOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
+import { choiceListOf, isWordingOf, writeChoiceList, writeChoicesAsText, writeConcept } from './concept.js';
 import { anchorOf, isPlainConstant, writeConstant } from './constant.js';
 import type { Draft, Slot } from './draft.js';
 import type { Naming, WrittenRow } from './existence.js';
@@ -42,8 +42,10 @@ export function writeFields(draft: Draft, rules: FieldRules): void {
       })),
   ).map(({ field }) => field);
   const written = new Map<MappedField, WrittenRow>();
+  const wordings = ordered.filter((row) => row.path.endsWith('.text') && fields.some((it) => isWordingOf(row, it)));
+  const early = new Map(wordings.map((field) => [field, writeRow(draft, field, naming, rules)]));
   for (const field of ordered.filter((it) => !isConstantRow(it)))
-    written.set(field, writeRow(draft, field, naming, rules));
+    written.set(field, early.get(field) ?? writeRow(draft, field, naming, rules));
   // A constant goes with the answers around it, so they come first.
   const answers = [...draft.slots];
   for (const field of ordered.filter(isConstantRow)) written.set(field, writeConstantRow(draft, field, answers, rules));
@@ -138,7 +140,7 @@ function writeField(given: FieldDraft, decides: boolean, isName: boolean, rules:
   if (field.form === 'presence') return constant(writePresence(given, decides, defaults));
   if (field.form === 'reference') return constant(writeReference(given));
   if (isCompound(field.form)) return constant(writeCompound(given, field.form));
-  let part = given;
+  let part = forOwnChoice(given);
   if (field.type === 'multi-select') {
     const isSplit = defaults['multi-select'] === 'resource-per-choice';
     const isOwnResource = isName || (field.handler !== undefined && given.steps.length === 1);
@@ -177,12 +179,4 @@ function hasCodeForNo({ options = [], type }: MappedField): boolean {
     ({ answer, code, display }) =>
       code && (isFiller(answer) || (/^\d/.test(answer) && saysNothingFound(answer) && !saysNothingFound(display))),
   );
-}
-
-function forEachChoice(part: FieldDraft, defaults: Defaults): FieldDraft {
-  const { draft, field, input, name } = part;
-  const choices = draft.compute('splitChoices', [input, field.options ?? []], name('choices'));
-  const keepsGap = field.handler !== undefined && defaults['blank-value'] !== 'omit';
-  draft.forEach = keepsGap ? draft.compute('atLeastOne', [choices], name('items')) : choices;
-  return { ...part, input: EACH_VALUE };
 }

@@ -67,6 +67,11 @@ export const en = {
       nothing significant, nothing abnormal*, no known*, no abnormalit*, no allerg*, no problem*, no illness*, no disease*,
       no diagnosis, no symptom*, no medication*, no medicine*, no complication*, no danger sign*, no significant*, none of*,
       denies, denied, not allergic*, not on *, not taking*, never, nope`,
+    /** The choice for what a list lacks has one of these words, and besides only those of `besideOther`. */
+    other: 'other, others, another, else, unlisted',
+    besideOther: `specify, specified, please, describe, explain, state, list, write, in, below, which, what, if, any, some,
+      something, not, listed, above, s, type, kind, diagnos*, condition*, disease*, illness*, problem*, symptom*, sign, signs,
+      danger, complaint*, complication*, medic*, drug*, treatment*, allerg*, vaccin*, procedure*, test, tests, reason*, cause*`,
     /** No diagnosis, though a delivery may be normal. */
     well: 'normal, all normal, within normal limits, wnl, unremarkable, healthy, well, fine, ok, good, asymptomatic',
     /** At the start of a clause, and at its end. */

@@ -38,6 +38,8 @@ export const es: Locale = {
     },
   },
   findings: {
+    other: 'otro, otra, otros, otras',
+    besideOther: `especifique, especificar, indique, por, favor, cuál, cuáles, a, o, tipo, diagnóstico*, enfermedad*, síntoma*, signo*, complicaci*, alergia*, vacuna*, procedimiento*`,
     well: 'sano, sana, asintomático, asintomática',
     nothing: `niega, negado, negada, negados, negadas, no refiere, no conocida, no conocidas,
       ninguna conocida, ninguno conocido, ninguna de*, ninguno de*, ningún *, ninguna *, sin alergia*, sin patología*,

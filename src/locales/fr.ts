@@ -34,6 +34,8 @@ export const fr: Locale = {
     },
   },
   findings: {
+    other: 'autre, autres',
+    besideOther: `préciser, précisez, spécifier, spécifiez, veuillez, à, si, lequel, laquelle, maladie*, symptôme*, signe*, médicament*, traitement*, acte, actes`,
     well: 'sain, saine, normale, asymptomatique, bonne santé',
     nothing: `ras, rien à signaler, aucun *, aucune *, pas d'allergie*,
       sans particularité*, sans complication*, jamais`,

@@ -41,6 +41,8 @@ export const id: Locale = {
     },
   },
   findings: {
+    other: 'lain, lainnya, dll',
+    besideOther: `sebutkan, tuliskan, jelaskan, yang, dan, jenis, diagnosa, penyakit, keluhan, gejala, tanda, bahaya, komplikasi, obat, alergi, vaksin, tindakan`,
     well: 'sehat, baik, dbn, dalam batas normal',
     nothing: `tak, taa, disangkal, tidak ada alergi*, tidak alergi*, tidak ada masalah,
       tidak ada penyakit*, tidak ada komplikasi, tidak ada tanda bahaya`,

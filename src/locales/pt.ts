@@ -36,6 +36,8 @@ export const pt: Locale = {
     },
   },
   findings: {
+    other: 'outro, outra, outros, outras',
+    besideOther: `especifique, especificar, indique, por, favor, qual, quais, a, o, tipo, diagnóstico*, doença*, sintoma*, queixa*, complica*, remédio*, alergia*, vacina*, procedimento*`,
     well: 'saudável, hígido, hígida, assintomático, assintomática',
     nothing: `nega, ndn, nada consta, nada digno de nota, nenhum *,
       nenhuma *, sem alergia*, sem alterações, sem particularidades, sem intercorrências, sem complicações`,

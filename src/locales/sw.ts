@@ -30,6 +30,8 @@ export const sw: Locale = {
     },
   },
   findings: {
+    other: 'nyingine, nyinginezo, mengine, mengineyo, mwingine, zingine, nyengine, kingine, vingine, lingine',
+    besideOther: `taja, eleza, tafadhali, ugonjwa, magonjwa, dalili, tatizo, matatizo, dawa, chanjo`,
     well: 'mzima, kawaida, salama',
     nothing: 'hana, hakuna tatizo, hakuna shida, hakuna ugonjwa, hana mzio, hakuna mzio, hana tatizo',
     deniedBefore: 'hakuna, hana, hamna, sina, bila, si, sio, siyo, hajawahi',

@@ -64,6 +64,8 @@ export interface MappedField extends Readonly<Statements> {
   readonly concept?: Coding;
   /** For words that name a finding: what they may say besides, and still be sent. */
   readonly stancesKept?: readonly (Stance | 'code')[];
+  /** For the text of "Other (specify)" beside a multi-select: that choice, and whether the text may come without it. */
+  readonly otherChoice?: { answer: string; isImplied: boolean };
   /** A whole number is weeks, though the unit is days. */
   readonly isInWeeks?: boolean;
   readonly sheet?: string;

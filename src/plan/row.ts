@@ -29,6 +29,9 @@ export interface PlanRow extends Readonly<DictionaryRow> {
   readonly unitColumn?: PlanRow;
   /** For a Quantity's unit or comparator: the row of the number. */
   readonly numberRow?: DictionaryRow;
+  /** For the text of "Other (specify)": the row of its list, and in a multi-select the choice that it words. */
+  readonly listRow?: DictionaryRow;
+  readonly otherChoice?: MappedField['otherChoice'];
   /** The code of what the row is about, where a constant in another row gives it. */
   readonly topic?: Coding;
   /** The row as the dictionary has it. */

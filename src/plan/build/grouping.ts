@@ -39,11 +39,22 @@ const startsResource = (field: InferredField): boolean => isMain(field) && !/\.c
 export function groupFields(fields: Group, planning: Planning): Group[] {
   if (traitsOf(fields[0].resourceType).isSingle) return [fillOne(fields, planning)];
   const parts = fields.filter(({ entry }) => entry.numberRow);
+  const texts = fields.filter(({ entry }) => fields.some((list) => list.entry.source === entry.listRow));
   const groups = sortIntoGroups(
-    fields.filter((field) => !parts.includes(field)),
+    fields.filter((field) => !parts.includes(field) && !texts.includes(field)),
     planning,
   );
-  return groups.map((group) => parts.reduce((grown, part) => withPart(part, grown, planning), group));
+  return groups
+    .map((group) => texts.reduce((grown, text) => withOtherText(text, grown, planning), group))
+    .map((group) => parts.reduce((grown, part) => withPart(part, grown, planning), group));
+}
+
+/** The text of "Other (specify)" goes into the resource of its list. */
+function withOtherText(text: InferredField, group: Group, planning: Planning): Group {
+  if (!group.some(({ entry }) => entry.source === text.entry.listRow)) return group;
+  const grown = joined({ ...text, otherChoice: text.entry.otherChoice }, group, text.steps, true);
+  if (!grown) reportTaken(text, group, planning);
+  return grown ?? group;
 }
 
 /** A unit or a comparator goes into the Quantity of its number, of which a blood pressure has two. */

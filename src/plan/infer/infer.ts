@@ -13,10 +13,11 @@ import {
   foldUnits,
   placeReferences,
 } from './companions.js';
-import { readStances, separateOtherTexts } from './findings.js';
+import { readStances } from './findings.js';
 import { findMotherIdentifiers, readSystem } from './identifiers.js';
 import { locateField } from './locate.js';
 import { readNotation } from './notation.js';
+import { placeOtherTexts } from './other-texts.js';
 import { findPatches } from './patches.js';
 import { pairQuantityColumns } from './quantity-columns.js';
 import { reconsiderType } from './reconsider.js';
@@ -59,7 +60,7 @@ export const ROW_PASSES: readonly RowPass[] = [
   foldTimes,
   ...[findRepeats, findVisits, placeUnplacedFields, findSubjects, findMotherIdentifiers].map(apartFromAdditions),
   (rows, planning) => (refersInstead(rows, 'Encounter') ? rows : apartFromAdditions(dateVisits)(rows, planning)),
-  ...[findStandIns, separateOtherTexts, pairQuantityColumns, splitBloodPressures].map(apartFromAdditions),
+  ...[findStandIns, placeOtherTexts, pairQuantityColumns, splitBloodPressures].map(apartFromAdditions),
 ];
 
 /** These work on one field, once it has its type and its element. */

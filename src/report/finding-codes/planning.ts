@@ -21,6 +21,11 @@ export const PLANNING_CODES: HelpByCode = {
     cause: "The row's type does not fit the element in its path.",
     fix: 'Change the column `type` or the column `path`.',
   },
+  'other-unspecified': {
+    cause:
+      'A list of diagnoses, medicines or the like has the option "Other", and no row says which. That choice is not sent.',
+    fix: 'Add a row for the field that specifies it, on the text of the same element. If the form has none, put the option in the column `missing`.',
+  },
   'path-taken': {
     cause: 'Two rows fill the same element of one resource.',
     fix: 'Give one of them another `instance`, or another path.',
@@ -120,6 +125,21 @@ export const PLANNING_CODES: HelpByCode = {
   'baby-assumed': {
     cause: 'The form has several babies and this field has no number, so only the first baby gets its value.',
     fix: 'Give a row for each baby, with its number as the `instance`.',
+  },
+  'subject-unclear': {
+    cause:
+      "A row's name, description and code disagree on whether it is the mother's or the baby's, or it measures a baby and the only Patient is the mother.",
+    fix: 'Put `mother` or `baby` in the column `subject`. A baby needs a row on its own Patient, such as its date of birth.',
+  },
+  'pressures-apart': {
+    cause:
+      '`blood-pressure: panel` joins the pressures of one field, such as 120/80. Two columns stay two Observations, and so keep their ids.',
+    fix: 'For one panel, give both rows the same `instance`. To keep them apart, give each its own.',
+  },
+  'codes-as-text': {
+    cause:
+      "Some answers look like codes of the element's value set, but they may mean something else. All are sent as text.",
+    fix: 'Say what they mean in `options`, or put the system in `code_system` if all are its codes. To keep the text, make the type `text`.',
   },
   'second-name': {
     cause: "A second row gives the Patient a whole name. It may be another person's, such as a baby's.",
