@@ -1,8 +1,17 @@
 import { unique } from '../collections.js';
 import { saysNo } from '../functions/guards.js';
-import { isBlank, textOf } from '../input/value.js';
+import { isOtherOption, namesFinding } from '../functions/meanings.js';
+import { indexOptions } from '../functions/options.js';
+import { isBlank, listOf, textOf, type Value } from '../input/value.js';
 import type { Call, ProgramResource } from '../template/program.js';
-import { conditionsOf, fieldsBehind, fieldsSentBy, isCondition, readersByField } from '../template/trace.js';
+import {
+  conditionsOf,
+  fieldsBehind,
+  fieldsSentBy,
+  isCondition,
+  onceForEach,
+  readersByField,
+} from '../template/trace.js';
 import { quote } from '../wording.js';
 import { type Evaluation, fieldIn, isInside, type Scope } from './evaluation.js';
 import type { InstanceFinder } from './instances.js';
@@ -19,6 +28,8 @@ interface Risk {
   /** Whether it is itself among the fields that skip its first reader. */
   decides: boolean;
   others: string[];
+  /** Whether a field's answer is a no, or an option such as "don't know". */
+  declines(field: string, value: Value): boolean;
   readers: InstanceFinder[];
   /** The answer as each row has it, where a condition or a list of missing answers may have taken it away. */
   gated: OperandReader[];
@@ -47,6 +58,7 @@ export function compileUnsentCheck(
       first: reader.index,
       decides: deciders.includes(field),
       others: deciders.filter((other) => other !== field && !repeats.includes(other)),
+      declines: (other, value) => saysNo(value) || namesNothing(reader, other, value),
       readers: readers.map(finderOf),
       gated: gatesOn(field, readers).map((call) =>
         operands.source({ kind: 'generated', name: '', producer: { call, position: 0 } }),
@@ -62,6 +74,22 @@ export function compileUnsentCheck(
   };
 }
 
+const judgesOf = onceForEach(
+  ({ calls, forEach }: ProgramResource) =>
+    new Map(
+      calls.flatMap(({ type, inputs }) =>
+        type === 'asFinding' ? [[fieldsBehind(inputs.slice(0, 1), forEach, isCondition)[0], inputs] as const] : [],
+      ),
+    ),
+);
+
+/** "Other" names nothing either, but what it lacks is its text. */
+function namesNothing(resource: ProgramResource, field: string, value: Value): boolean {
+  const [, options, kept] = (judgesOf(resource).get(field) ?? []).map((it) => (it.kind === 'constant' ? it.value : []));
+  const option = options === undefined ? undefined : indexOptions(options).find(value);
+  return option !== undefined && !isOtherOption(option) && !namesFinding(option, listOf(kept));
+}
+
 /** The last call on each way by which a field passes `onlyWhen` or `unlessMissing`. */
 function gatesOn(field: string, readers: readonly ProgramResource[]): Call[] {
   const isGate = ({ type, inputs: [first] }: Call): boolean =>
@@ -72,16 +100,16 @@ function gatesOn(field: string, readers: readonly ProgramResource[]): Call[] {
   return gates.filter((gate) => !gates.some(({ inputs: [first] }) => first?.producer?.call === gate));
 }
 
-function check({ field, answer, readers, gated, resource, decides, others }: Risk, scope: Scope): void {
+function check({ field, answer, readers, gated, resource, decides, others, declines }: Risk, scope: Scope): void {
   const { evaluation } = scope;
   const value = answer.valueIn(scope);
   // An answer that skips its own resource has been heard.
-  if (isBlank(value) || (decides && saysNo(value))) return;
+  if (isBlank(value) || (decides && declines(field, value))) return;
   if (readers.some((reader) => reader.all(evaluation).some((instance) => isInside(instance.scope, scope)))) return;
   if (readers.every((reader) => reader.isRuledOut(scope))) return;
   if (gated.length > 0 && gated.every((kept) => isBlank(kept.valueIn(scope)))) return;
   if (evaluation.findings.some((finding) => finding.field === field && finding.code !== 'value-not-sent')) return;
-  const wanting = others.find((other) => isBlank(fieldIn(scope, other)) || saysNo(fieldIn(scope, other)));
+  const wanting = others.find((other) => isBlank(fieldIn(scope, other)) || declines(other, fieldIn(scope, other)));
   if (decides && wanting === undefined) return;
   const cause = wanting === undefined ? '' : ` because ${wanting} is empty or says no`;
   const message = `${quote(textOf(value))} is not sent: its resource is skipped${cause}.`;

@@ -9,6 +9,7 @@ import { fieldsBehind } from '../../template/trace.js';
 /** The functions that a row's cells bring back. Some tell the field's type. */
 const READERS: ReadonlyMap<string, FieldType | undefined> = new Map([
   ['splitChoices', 'multi-select'],
+  ['addChoice', 'multi-select'],
   ['splitRange', 'text'],
   ['splitRatio', 'text'],
   ['parseQuantityAndUnit', 'numeric'],
@@ -115,9 +116,16 @@ function guardedOrigins(call: Call, origins: (operand: Operand) => FieldSource[]
   return origins(value).map((origin) => ({ ...origin, via: unique([...conditions, ...origin.via]) }));
 }
 
+/** An option's label, which stands in where a row for the text has no answer. The options bring it back. */
+function isLabel({ producer }: Operand): boolean {
+  const { call, position = 0 } = producer ?? {};
+  const guarded = call?.type === 'addValueIfNotEmpty' ? call.inputs[1] : undefined;
+  return guarded ? isLabel(guarded) : call?.type === 'mapAnswer' && call.function?.outputs[position] === 'text';
+}
+
 /** Rows that share an element each have a condition. A last "unknown" is what a required element gets by itself. */
 function alternativeOrigins(call: Call, origins: (operand: Operand) => FieldSource[]): FieldSource[] | undefined {
-  const rivals = call.inputs.filter((input, at) => at === 0 || fixedText(input) !== 'unknown');
+  const rivals = call.inputs.filter((input, at) => at === 0 || (fixedText(input) !== 'unknown' && !isLabel(input)));
   const found = rivals.flatMap(origins);
   return rivals.length === 1 || found.every(({ via }) => conditionsIn(via).length > 0) ? found : undefined;
 }
