@@ -32,6 +32,21 @@ export function remember<K, V>(
   return made;
 }
 
+const MOST_TEXTS = 2000;
+const LONGEST_TEXT = 200;
+
+/**
+ * A function of a dictionary's names and labels, which every pass asks about. It keeps its first results and then no more,
+ * since records may bring it any number of texts.
+ */
+export function onceForText<T>(work: (text: string) => T): (text: string) => T {
+  const results = new Map<string, T>();
+  return (text) => {
+    const hasRoom = results.size < MOST_TEXTS && text.length <= LONGEST_TEXT;
+    return hasRoom ? remember(results, text, work) : (results.get(text) ?? work(text));
+  };
+}
+
 /** Defers costly loading until the first use. */
 export function lazy<T>(make: () => T): () => T {
   let made: { value: T } | undefined;

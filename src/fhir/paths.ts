@@ -1,4 +1,4 @@
-import { remember } from '../collections.js';
+import { onceForText, remember } from '../collections.js';
 import { didYouMean } from '../input/names.js';
 import type { Reading } from '../input/value.js';
 import { isPrimitive, type Member, membersOf, structureAt, structureOf } from './definitions.js';
@@ -16,9 +16,7 @@ export function splitPath(path: string): string[] {
 
 export const isIndex = (segment: string): boolean => /^\d+$/.test(segment);
 
-export function withoutIndexes(path: string): string {
-  return path.replace(/^(\d+(\.|$))+|\.\d+(?![^.[])|\[\d+\]/g, '');
-}
+export const withoutIndexes = onceForText((path) => path.replace(/^(\d+(\.|$))+|\.\d+(?![^.[])|\[\d+\]/g, ''));
 
 /** All resources of a type share their resolved paths. */
 const formatted = new WeakMap<readonly PathStep[], string>();

@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { sole } from '../collections.js';
+import { onceForText, sole } from '../collections.js';
 import { isAmong } from '../locales/locale.js';
 
 const NEEDS_MORE_THAN_CASE = /[^ -~]|^ | $| {2}/;
@@ -20,12 +20,10 @@ export function wordsOf(text: string): string[] {
   return fold(text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).match(/\p{L}+|\d+/gu) ?? [];
 }
 
-/** One text is mostly held against several lists in turn. */
-let last = { text: '', words: [] as string[] };
+const wordsKnown = onceForText(wordsOf);
 
 export function mentions(text: string, words: readonly string[]): boolean {
-  if (text !== last.text) last = { text, words: wordsOf(text) };
-  return last.words.some((word) => isAmong(word, words));
+  return wordsKnown(text).some((word) => isAmong(word, words));
 }
 
 /** ASCII words joined by hyphens. */

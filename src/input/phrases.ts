@@ -1,14 +1,14 @@
-import { remember } from '../collections.js';
+import { onceForText, remember } from '../collections.js';
 import { withoutAccents } from '../locales/locale.js';
 import { fold } from './names.js';
 
 /** Text as words with one space between them, so that "Don’t know." is "dont_know", and "N.K.D.A." is "nkda". */
-export function phraseOf(text: string): string {
-  return withoutAccents(fold(text))
+export const phraseOf = onceForText((text) =>
+  withoutAccents(fold(text))
     .replace(/['’`](?=t\b)|(?<=(?:^|[ .])\p{L})\.(?=\p{L}(?:\.|$))/gu, '')
     .replace(/[^\p{L}\p{M}\d*]+/gu, ' ')
-    .trim();
-}
+    .trim(),
+);
 
 const PLACES = {
   whole: (any: string) => `^${any}$`,

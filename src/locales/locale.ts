@@ -48,9 +48,14 @@ export function anyOf(words: readonly string[], rest = '.*'): string {
   return `(?:${sources.join('|') || '(?!)'})`;
 }
 
-const stemsOf = new WeakMap<readonly string[], string[]>();
+const indexes = new WeakMap<readonly string[], ReturnType<typeof indexOf>>();
+
+const indexOf = (words: readonly string[]): { whole: Set<string>; stems: string[] } => ({
+  whole: new Set(words),
+  stems: words.flatMap((word) => (word.endsWith('*') ? word.slice(0, -1) : [])),
+});
 
 export function isAmong(text: string, words: readonly string[]): boolean {
-  const stems = remember(stemsOf, words, () => words.flatMap((word) => (word.endsWith('*') ? word.slice(0, -1) : [])));
-  return words.includes(text) || stems.some((stem) => text.startsWith(stem));
+  const { whole, stems } = remember(indexes, words, indexOf);
+  return whole.has(text) || stems.some((stem) => text.startsWith(stem));
 }

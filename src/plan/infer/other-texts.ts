@@ -1,4 +1,4 @@
-import { unique } from '../../collections.js';
+import { onceForText, unique } from '../../collections.js';
 import type { Formula, WrittenFormula } from '../../dictionary/formulas/formula.js';
 import { call, evaluateFormula, fieldsOfFormula } from '../../dictionary/formulas/formula.js';
 import { ownCodeKey } from '../../fhir/resource-types.js';
@@ -19,9 +19,13 @@ import { mayShareResource } from './position.js';
 
 /** What a row's path says after the element that names its resource. Nothing for a row on another element. */
 function afterCode({ resourceType, path }: PlanRow): string | undefined {
-  const key = ownCodeKey(resourceType)?.replace(/CodeableConcept$/, String.raw`(?:$&|\[x\])?`);
-  return FINDING_TYPES.includes(resourceType) ? new RegExp(`^(?:${key}|$)(\\..*|)$`, 'i').exec(path)?.[1] : undefined;
+  return FINDING_TYPES.includes(resourceType) ? codePathOf(resourceType).exec(path)?.[1] : undefined;
 }
+
+const codePathOf = onceForText((resourceType) => {
+  const key = ownCodeKey(resourceType)?.replace(/CodeableConcept$/, String.raw`(?:$&|\[x\])?`);
+  return new RegExp(`^(?:${key}|$)(\\..*|)$`, 'i');
+});
 
 const isList = (row: PlanRow): boolean =>
   /^(\.coding.*)?$/i.test(afterCode(row) ?? '-') && row.options.some((option) => option.code || isOtherOption(option));
