@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Command, Option } from 'commander';
 import { claudeFor } from '../agent/consult.js';
 import { generateSource, type Stage } from '../agent/flow.js';
@@ -11,6 +10,7 @@ import { STAGE_NAMES } from './interactive/stages.js';
 import { examples, withFindings, withJson, withProject, withSource } from './options.js';
 import { printLines, report } from './outcome.js';
 import { generateUnattended, isUnattended, settleReplacement, withReplacement } from './replace.js';
+import { tuneForShortRun } from './short-run.js';
 
 export function buildCommand(): Command {
   const command = withReplacement(withPrompts(withSource(new Command('generate'), { mayLackFiles: true })))
@@ -44,10 +44,7 @@ async function generate(
   options: GenerateOptions,
   command: Command,
 ): Promise<void> {
-  // Little of this code runs for long, so V8 would spend more on inlining it than that gains.
-  setFlagsFromString('--no-turbo-inlining');
-  // And most of what survives is needed to the end, so there is little to collect.
-  setFlagsFromString('--heap-growing-percent=200');
+  tuneForShortRun();
   if (isUnattended(options) && !options.showPrompts) return generateUnattended({ dictionary, samples }, options);
   if (hasPerson(options)) {
     const { generateInTerminal } = await import('./interactive/session.js');

@@ -12,6 +12,8 @@ export interface ByteFile {
   chunks(): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
+const HEAD_BYTES = 65_536;
+
 const REASONS: Record<string, string> = {
   ENOENT: 'There is no such file.',
   EISDIR: 'This is a folder, not a file.',
@@ -22,12 +24,13 @@ export async function openBytes(file: string): Promise<ByteFile> {
   try {
     const stats = await stat(file);
     if (stats.isFile()) {
-      const head = await collect(createReadStream(file, { end: 65_535 }), file);
-      return { file, size: stats.size, head, chunks: () => createReadStream(file) };
+      const head = await collect(createReadStream(file, { end: HEAD_BYTES - 1 }), file);
+      const isWhole = head.length < HEAD_BYTES;
+      return { file, size: stats.size, head, chunks: () => (isWhole ? [head] : createReadStream(file)) };
     }
     // A pipe gives its bytes only once.
     const whole = await collect(createReadStream(file), file);
-    return { file, size: whole.length, head: whole.subarray(0, 65_536), chunks: () => [whole] };
+    return { file, size: whole.length, head: whole.subarray(0, HEAD_BYTES), chunks: () => [whole] };
   } catch (thrown) {
     const { code } = thrown as NodeJS.ErrnoException;
     if (code === undefined) throw thrown;

@@ -37,18 +37,21 @@ export class TrialNames {
         const { number, inputs } = this.#shapeOf(resource);
         const notations = unique(inputs).map((input) => typeof input === 'string' && notationOf(input));
         const texts = made.get(resource)?.map(({ json }) => json.replace(IDS_AND_DIGITS, ''));
-        return `${number} ${this.numberOf(JSON.stringify(notations) + texts)}`;
+        return String(this.numberOf(`${whole} ${number} ${JSON.stringify(notations)}${texts}`));
       });
     const { resources: _, assumptions: __, notation: ___, ...settings } = template;
     const whole = this.numberOf(JSON.stringify(settings));
     return ({ description, changes, moving }) => {
       const variation = lazy(() => this.numberOf(`${description} ${stringify([...changes])}`));
       return (resource) => {
-        let name = `${whole} ${stateOf(resource)}`;
-        this.#shapeOf(resource).inputs.forEach((input, at) => {
-          if (typeof input === 'string') name += changes.has(input) ? ` ${at}=${stringify(changes.get(input))}` : '';
-          else if (moving.has(input)) name += ` ${at} ${variation()} ${input.name} ${stateOf(input)}`;
-        });
+        const { inputs } = this.#shapeOf(resource);
+        let name = stateOf(resource);
+        for (let at = 0; at < inputs.length; at++) {
+          const input = inputs[at] as (typeof inputs)[number];
+          if (typeof input !== 'string') {
+            if (moving.has(input)) name += ` ${at} ${variation()} ${input.name} ${stateOf(input)}`;
+          } else if (changes.has(input)) name += ` ${at}=${stringify(changes.get(input))}`;
+        }
         return name;
       };
     };
