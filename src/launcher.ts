@@ -2,7 +2,7 @@
  * Starts the one script into which the build joins the command and the library. Compiling would take a tenth of a `generate`,
  * so V8's bytecode is kept beside the script. Node 20 cannot do that for a module.
  */
-import { accessSync, constants, existsSync, readFileSync, rmSync } from 'node:fs';
+import { accessSync, constants, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -47,10 +47,10 @@ function compile(name: string, mayKeepBytecode: boolean): Script {
   const file = fileURLToPath(new URL(name, import.meta.url));
   const source = readFileSync(file, 'utf8');
   const kept = `${file}.${cachedDataVersionTag()}.bytecode`;
-  const cachedData = existsSync(kept) ? unlessDenied(() => readFileSync(kept)) : undefined;
+  const cachedData = unlessItFails(() => readFileSync(kept));
   if (!cachedData && mayKeepBytecode && isWritable(dirname(file))) return compileAndKeep(source, file, kept);
   const script = new Script(source, { filename: file, cachedData });
-  if (script.cachedDataRejected && mayKeepBytecode) unlessDenied(() => rmSync(kept));
+  if (script.cachedDataRejected && mayKeepBytecode) unlessItFails(() => rmSync(kept));
   return script;
 }
 
@@ -60,14 +60,21 @@ function compileAndKeep(source: string, filename: string, kept: string): Script 
   const script = new Script(source, { filename });
   setFlagsFromString('--lazy');
   const { sync: write }: typeof import('write-file-atomic') = require('write-file-atomic');
-  unlessDenied(() => write(kept, script.createCachedData()));
+  unlessItFails(() => write(kept, script.createCachedData()));
   return script;
 }
 
-const isWritable = (folder: string): boolean => unlessDenied(() => accessSync(folder, constants.W_OK) ?? true) === true;
+function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
-/** Without the bytecode a command is only slower, so a read-only or full disk is no error. */
-function unlessDenied<T>(step: () => T): T | undefined {
+/** Without the bytecode a command is only slower, so a missing file or a full disk is no error. */
+function unlessItFails<T>(step: () => T): T | undefined {
   try {
     return step();
   } catch {

@@ -1,6 +1,6 @@
 import { formatOption } from '../dictionary/options.js';
 import { isResourceType, requiredConcepts } from '../fhir/definitions.js';
-import { conceptNamed } from '../plan/infer/answers.js';
+import { conceptNamed } from '../plan/infer/binding.js';
 import { findDestination } from '../plan/infer/destination.js';
 import type { DraftCells, DraftRow } from './draft.js';
 

@@ -73,12 +73,12 @@ function follow(resourceType: string, path: string): Reading<PathStep[]> {
 }
 
 /** A path comes from the code or a template, and is asked of every resource. */
-const keysOfPaths = new Map<string, string[]>();
+const keysOf = onceForText(splitPath);
 
 /** Everything at an index-free path of a JSON value. */
 export function valuesAt(json: unknown, path: string): unknown[] {
   const found: unknown[] = [];
-  collect(json, remember(keysOfPaths, path, splitPath), 0, found);
+  collect(json, keysOf(path), 0, found);
   return found;
 }
 

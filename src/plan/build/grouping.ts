@@ -39,7 +39,9 @@ const startsResource = (field: InferredField): boolean => isMain(field) && !/\.c
 export function groupFields(fields: Group, planning: Planning): Group[] {
   if (traitsOf(fields[0].resourceType).isSingle) return [fillOne(fields, planning)];
   const parts = fields.filter(({ entry }) => entry.numberRow);
-  const texts = fields.filter(({ entry }) => fields.some((list) => list.entry.source === entry.listRow));
+  const texts = fields.filter(
+    ({ entry }) => entry.listRow && fields.some((list) => list.entry.source === entry.listRow),
+  );
   const groups = sortIntoGroups(
     fields.filter((field) => !parts.includes(field) && !texts.includes(field)),
     planning,

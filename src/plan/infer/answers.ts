@@ -24,8 +24,6 @@ import { legendIn } from './legend.js';
 import { sexOptions } from './sexes.js';
 import { readYesOrNo } from './yes-or-no.js';
 
-export { conceptNamed };
-
 const AS_TEXT = '(keep as text)';
 const MOST_QUESTIONS_PER_FIELD = 10;
 const GENDER_VALUE_SET = 'http://hl7.org/fhir/ValueSet/administrative-gender';

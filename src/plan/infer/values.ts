@@ -20,7 +20,7 @@ import { listSome, quote } from '../../wording.js';
 import { isCompound } from '../mapping.js';
 import type { Planning } from '../planning.js';
 import type { InferredField, PlanRow } from '../row.js';
-import { conceptNamed } from './answers.js';
+import { conceptNamed } from './binding.js';
 import { takesMoment } from './field-type.js';
 
 /** Text may lack a part and still be true. A part of an identifier, a code, a date or a number is another one. */

@@ -10,9 +10,9 @@ export const contextOf = (resource: ProgramResource, type: string): ProgramResou
 /** What tells a visit from the template's others, such as kf1. Empty for the only one. */
 export const visitName = (encounter: ProgramResource): string => shortName(encounter).replace(/^encounter-?/, '');
 
-/** "Patient", or what tells one of several, such as "Baby". */
 const hasBaby = onceForEach(({ resources }) => resources.some((it) => shortName(it).startsWith('patient-baby')));
 
+/** "Patient", or what tells one of several, such as "Baby". */
 export function patientName(patient: ProgramResource, program: Program): string {
   const isMother = shortName(patient) === 'patient' && hasBaby(program);
   return isMother ? 'Mother' : spaced(shortName(patient).replace(/^patient-/, ''));
