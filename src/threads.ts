@@ -98,7 +98,9 @@ export class Threads {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await this.#pool?.destroy();
+    // Tinypool awaits each thread with `events.once`, which needs this method if the thread fails meanwhile.
+    for (const thread of this.#pool?.threads ?? []) Object.assign(thread, { removeListener: () => {} });
+    await this.#pool?.destroy().catch(giveUp);
   }
 
   async *#drain<Item, Result>(

@@ -56,6 +56,22 @@ it.each([
   expect(pairs).toEqual(counted(5000).map((item) => [item, undefined]));
 });
 
+it('closes quietly when a thread has failed and its error is still on its way', async () => {
+  const failed = new Int32Array(new SharedArrayBuffer(4));
+  const source = `import { workerData } from 'node:worker_threads';
+    process.on('exit', () => { workerData[1][0] = 1; Atomics.notify(workerData[1], 0); });
+    await new Promise(() => setTimeout(() => { throw new Error('broken'); }));`;
+  const module = pathToFileURL(fileWith('thread.mjs', source));
+  const threads = new Threads({ module, setup: () => failed, inputBytes: 2 ** 30, amount: 2 });
+  await threads.startEarly();
+  // Blocks this thread, so that it hears of the error only while it closes.
+  Atomics.wait(failed, 0, 0, 5000);
+  expect(failed[0]).toBe(1);
+  // Node posts the error just after that event.
+  Atomics.wait(failed, 0, 1, 300);
+  await expect(threads.close()).resolves.toBeUndefined();
+});
+
 it('gives all that was read before a fault of the input', async () => {
   const pairs = [];
   await expect(taken(threadsOf(SQUARES, 2).ahead(upTo(5000, new Error('cut off'))), pairs)).rejects.toThrow('cut off');
